@@ -1,0 +1,50 @@
+"""Split a table into train and test parts that each look like the whole table.
+
+Importing this package adds the ``split`` accessor to pandas and polars:
+
+>>> import dfsplit, pandas as pd
+>>> train, test = pd.DataFrame({"x": range(10)}).split.support(0.2)
+>>> len(train), len(test)
+(8, 2)
+"""
+
+from dfsplit import _accessors
+from dfsplit._api import duplex, folds, kennard_stone, random, spxy, support
+from dfsplit._encoding.record import ColumnEncoding, Encoding
+from dfsplit._frames import register as _register
+from dfsplit._measures import energy_distance, optimal_test_size, report, support_points
+from dfsplit._messages import SplitWarning
+from dfsplit._report.report import Report
+from dfsplit._result import Folds, Split
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ColumnEncoding",
+    "Encoding",
+    "Folds",
+    "Report",
+    "Split",
+    "SplitWarning",
+    "duplex",
+    "energy_distance",
+    "folds",
+    "kennard_stone",
+    "optimal_test_size",
+    "random",
+    "report",
+    "spxy",
+    "support",
+    "support_points",
+]
+
+_register.register(_accessors.FrameAccessor, _accessors.ExpressionAccessor)
+
+
+def __getattr__(name: str) -> object:
+    # `dfsplit.model_selection` works without its own import, yet scikit-learn loads only then.
+    if name == "model_selection":
+        from importlib import import_module
+
+        return import_module("dfsplit.model_selection")
+    raise AttributeError(f"module 'dfsplit' has no attribute {name!r}")

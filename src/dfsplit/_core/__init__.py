@@ -1,0 +1,1 @@
+"""The solvers, in numpy and scipy alone: arrays in, row positions out."""

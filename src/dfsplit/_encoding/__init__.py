@@ -1,0 +1,1 @@
+"""Neutral columns in; a standardized matrix in canonical order, and a record of how, out."""

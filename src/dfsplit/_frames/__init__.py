@@ -1,0 +1,67 @@
+"""Adapters between frame libraries and the rest of the package: columns in, rows out.
+
+Nothing else imports pandas, polars or pyarrow.
+"""
+
+import sys
+
+import numpy as np
+
+from dfsplit._frames.base import Frame, LazyFrame
+
+
+def _is(data: object, module: str, name: str) -> bool:
+    # A library that nobody has imported cannot have made `data`.
+    return isinstance(data, getattr(sys.modules.get(module), name, ()))
+
+
+def adapt(data: object) -> Frame | LazyFrame:
+    """Wrap the caller's table in the adapter for its library."""
+    if _is(data, "pandas", "DataFrame"):
+        from dfsplit._frames.pandas import PandasFrame
+
+        return PandasFrame(data)
+    if _is(data, "polars", "DataFrame"):
+        from dfsplit._frames.polars import PolarsFrame
+
+        return PolarsFrame(data)
+    if _is(data, "polars", "LazyFrame"):
+        from dfsplit._frames.polars_lazy import PolarsLazyFrame
+
+        return PolarsLazyFrame(data)
+    if _is(data, "pyarrow", "Table"):
+        from dfsplit._frames.arrow import ArrowFrame
+
+        return ArrowFrame(data)
+    if isinstance(data, np.ndarray):
+        from dfsplit._frames.numpy import ArrayFrame
+
+        return ArrayFrame(data)
+    remedy = "Convert it to one of these."
+    if _is(data, "dask.dataframe", "DataFrame"):
+        remedy = "For Dask, `import dfsplit.dask` and call `frame.split.support(...)`."
+    elif hasattr(data, "to_frame"):
+        remedy = "Call `.to_frame()` on it first."
+    raise TypeError(
+        f"Cannot split a {type(data).__name__}: the table must be a pandas or polars DataFrame, "
+        f"a polars LazyFrame, a pyarrow Table or a 2-D numpy array. {remedy}"
+    )
+
+
+def adapt_in_memory(data: object) -> Frame:
+    """The same, collecting a lazy frame."""
+    source = adapt(data)
+    return source if isinstance(source, Frame) else source.collect()
+
+
+def adapt_column(values: object) -> Frame | None:
+    """Wrap a Series, 1-D array or list as a one-column table; None for anything else."""
+    if _is(values, "pandas", "Series") or _is(values, "polars", "Series"):
+        values = values.to_frame()  # type: ignore[attr-defined]
+    elif isinstance(values, list | tuple | range):
+        values = np.fromiter(values, object, len(values))[:, None]
+    elif hasattr(values, "__array__") and np.ndim(values) == 1:  # type: ignore[arg-type]
+        values = np.asanyarray(values)[:, None]
+    else:
+        return None
+    return adapt_in_memory(values)

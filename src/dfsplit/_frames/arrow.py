@@ -1,0 +1,98 @@
+"""pyarrow Tables, and the Arrow-backed columns of pandas."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import types
+
+from dfsplit._columns import Column, Fields, Labels, Numbers, Unusable, Vectors
+from dfsplit._frames.base import Frame
+from dfsplit._frames.numpy import read_array
+from dfsplit._types import Array
+
+
+def read_arrow(chunks: Any) -> Column:
+    """Read a ChunkedArray."""
+    kind = chunks.type
+    if types.is_floating(kind):
+        return Numbers(chunks.to_numpy())
+    if types.is_decimal(kind) or types.is_null(kind):
+        # Through text, as the direct cast does not round to the nearest float.
+        return Numbers(chunks.cast(pa.string()).cast(pa.float64()).to_numpy())
+    if types.is_integer(kind) or types.is_boolean(kind):
+        return read_array(*_filled(chunks))
+    if types.is_temporal(kind) and not types.is_interval(kind):
+        ticks = chunks.cast(pa.int32() if kind.bit_width == 32 else pa.int64())
+        return Numbers(*_filled(ticks), "time", _ticks(kind))
+    if types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
+        return _read_dictionary(chunks.cast(pa.large_string()).dictionary_encode(), text=True)
+    if types.is_dictionary(kind):
+        return _read_dictionary(chunks, text=False)
+    if types.is_struct(kind):
+        parts = zip(kind, chunks.flatten(), strict=True)
+        return Fields([(field.name, read_arrow(part)) for field, part in parts])
+    if types.is_fixed_size_list(kind) or types.is_list(kind) or types.is_large_list(kind):
+        return _read_vectors(chunks)
+    return Unusable(f"dtype {kind}")
+
+
+def _filled(chunks: Any) -> tuple[Array, Array | None]:
+    if not chunks.null_count:
+        return chunks.to_numpy(), None
+    return chunks.fill_null(pa.scalar(0).cast(chunks.type)).to_numpy(), chunks.is_null().to_numpy()
+
+
+def _ticks(kind: Any) -> str:
+    if types.is_date(kind):
+        return "datetime64[D]" if types.is_date32(kind) else "datetime64[ms]"
+    return f"{'datetime64' if types.is_timestamp(kind) else 'timedelta64'}[{kind.unit}]"
+
+
+def _read_dictionary(chunks: Any, *, text: bool) -> Labels:
+    array = chunks.unify_dictionaries().combine_chunks()
+    codes = array.indices.cast(pa.int64()).fill_null(-1).to_numpy()
+    # A dictionary may itself hold nulls, or the same value twice.
+    seen: dict[Any, int] = {}
+    values = array.dictionary.to_pylist()
+    recode = [-1 if v is None or v != v else seen.setdefault(v, len(seen)) for v in values]
+    return Labels(np.array([*recode, -1])[codes], list(seen), bool(chunks.type.ordered), text)
+
+
+def _read_vectors(chunks: Any) -> Column:
+    inner = chunks.type.value_type
+    if not (types.is_integer(inner) or types.is_floating(inner) or types.is_boolean(inner)):
+        return Unusable(f"dtype {chunks.type}")
+    present = chunks.drop_null()
+    lengths = pc.list_value_length(present).unique().to_pylist()
+    if len(lengths) > 1:
+        return Unusable("lists that differ in length")
+    float_type = pa.float32() if types.is_float32(inner) else pa.float64()
+    elements = pc.list_flatten(present).cast(float_type, safe=False).to_numpy()
+    values = np.full((len(chunks), sum(lengths)), np.nan, elements.dtype)
+    values[chunks.is_valid().to_numpy()] = elements.reshape(len(present), sum(lengths))
+    return Vectors(values)
+
+
+class ArrowFrame(Frame):
+    def __init__(self, native: Any) -> None:
+        super().__init__(native, native.column_names)
+
+    def column(self, position: int) -> Column:
+        return read_arrow(self.native.column(position))
+
+    def filter(self, mask: Array) -> Any:
+        return self.native.filter(pa.array(mask))
+
+    def series(self, name: str, values: Array, levels: Sequence[str] | None = None) -> Any:
+        return pa.chunked_array([values if levels is None else pa.array(levels).take(values)])
+
+    def with_series(self, name: str, series: Any) -> Any:
+        if name in self.names:
+            return self.native.set_column(self.names.index(name), name, series)
+        return self.native.append_column(name, series)
+
+    def table(self, columns: Mapping[str, list[Any]]) -> Any:
+        return pa.table({name: pa.array(v, from_pandas=True) for name, v in columns.items()})

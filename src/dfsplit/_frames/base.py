@@ -1,0 +1,60 @@
+"""What the package asks of a frame library."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any
+
+from dfsplit._columns import Column
+from dfsplit._types import Array
+
+
+class Table(ABC):
+    """A table in memory. Rows and columns are reached by position, as names may repeat."""
+
+    def __init__(self, native: Any, names: Sequence[Hashable]) -> None:
+        self.native = native
+        self.names = list(names)
+        self.n_rows = len(native)
+
+    @abstractmethod
+    def column(self, position: int) -> Column:
+        """Read one column, without a copy where the library allows."""
+
+
+class Frame(Table):
+    """A table of one library, which can also make that library's objects."""
+
+    @abstractmethod
+    def filter(self, mask: Array) -> Any:
+        """The rows where `mask` is True, in their order."""
+
+    @abstractmethod
+    def series(self, name: str, values: Array, levels: Sequence[str] | None = None) -> Any:
+        """A value per row. With `levels`, the values are positions in it."""
+
+    @abstractmethod
+    def with_series(self, name: str, series: Any) -> Any:
+        """A new table with `series` in place of the column of that name, or else at the end."""
+
+    @abstractmethod
+    def table(self, columns: Mapping[str, list[Any]]) -> Any:
+        """A small table of this library, from plain lists."""
+
+    def check_aligned(self, other: "Frame") -> None:
+        """Raise if matching `other` to this table by position would surprise the caller."""
+
+
+class LazyFrame(ABC):
+    """A plan for a table."""
+
+    @abstractmethod
+    def empty(self) -> Frame:
+        """A table with the plan's columns and no rows."""
+
+    @abstractmethod
+    def collect(self) -> Frame:
+        """Run the plan."""
+
+    @abstractmethod
+    def defer(self, make: Callable[[], Any], like: Any) -> Any:
+        """A plan that calls `make` for its rows and has the schema of `like`."""

@@ -1,0 +1,61 @@
+"""Several arrays of any kind, side by side as one table, the way scikit-learn passes them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from dfsplit._columns import Column, Vectors
+from dfsplit._frames import adapt_column, adapt_in_memory
+from dfsplit._frames.base import Frame, Table
+from dfsplit._types import Array
+
+#: A sparse matrix with more columns or cells than this is seen through random projections.
+DENSE_COLUMNS, DENSE_CELLS, PROJECTIONS = 256, 50_000_000, 32
+#: Of a wider array or vector, such as an image, this many evenly spaced columns are balanced.
+MOST_COLUMNS = 2048
+
+
+def _thinned(matrix: Array) -> Array:
+    return matrix[:, :: -(-matrix.shape[1] // MOST_COLUMNS) or 1]
+
+
+def _densified(matrix: Any) -> Array:
+    rows, width = matrix.shape
+    if width <= PROJECTIONS or (width <= DENSE_COLUMNS and rows * width <= DENSE_CELLS):
+        return matrix.toarray()
+    return matrix @ np.random.default_rng(0).standard_normal((width, PROJECTIONS), np.float32)
+
+
+def _adapt(values: Any) -> Frame:
+    if sparse.issparse(values) and values.ndim == 2:
+        return adapt_in_memory(_densified(values))
+    if hasattr(values, "columns"):
+        return adapt_in_memory(values)
+    if sparse.issparse(values):
+        values = values.toarray()
+    if frame := adapt_column(values):
+        return frame
+    if hasattr(values, "__array__"):
+        array = np.asanyarray(values)
+        return adapt_in_memory(_thinned(array.reshape(len(array), np.prod(array.shape[1:]))))
+    return _adapt(list(values))
+
+
+class JoinedTable(Table):
+    def __init__(self, arrays: Mapping[str, Any]) -> None:
+        frames = {argument: _adapt(values) for argument, values in arrays.items()}
+        self._columns = [(f, at) for f in frames.values() for at in range(len(f.names))]
+        #: The names of each array's columns.
+        self.names_of = {
+            argument: [f"{argument}[{name!r}]" for name in frame.names]
+            for argument, frame in frames.items()
+        }
+        names = [name for some in self.names_of.values() for name in some]
+        super().__init__(next(iter(frames.values())).native, names)
+
+    def column(self, position: int) -> Column:
+        frame, at = self._columns[position]
+        column = frame.column(at)
+        return Vectors(_thinned(column.values)) if isinstance(column, Vectors) else column

@@ -1,0 +1,107 @@
+"""pandas DataFrames."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dfsplit._columns import Column, Labels, Numbers, Unusable
+from dfsplit._frames.base import Frame
+from dfsplit._frames.numpy import read_array
+from dfsplit._frames.objects import read_objects
+from dfsplit._types import Array
+
+_MASKED = (pd.arrays.IntegerArray, pd.arrays.FloatingArray, pd.arrays.BooleanArray)
+
+
+def _read(series: Any) -> Column:
+    dtype, array = series.dtype, series.array
+    if isinstance(dtype, np.dtype) and dtype.kind != "O":
+        return read_array(series.to_numpy())
+    if isinstance(dtype, pd.CategoricalDtype):
+        return Labels(array.codes, dtype.categories.tolist(), bool(dtype.ordered))
+    if isinstance(dtype, pd.ArrowDtype):
+        from dfsplit._frames.arrow import read_arrow
+
+        return read_arrow(array.__arrow_array__())
+    if isinstance(array, _MASKED):
+        return read_array(array.to_numpy(dtype.numpy_dtype, na_value=0), array.isna())
+    if isinstance(dtype, pd.DatetimeTZDtype):
+        return read_array(series.dt.tz_convert(None).to_numpy())
+    if isinstance(dtype, pd.PeriodDtype):
+        return Numbers(array.asi8, array.isna(), "time")
+    if isinstance(dtype, pd.IntervalDtype):
+        return _read(pd.Series(array.mid))
+    if isinstance(dtype, pd.SparseDtype):
+        return _read(series.sparse.to_dense())
+    if isinstance(dtype, pd.StringDtype):
+        return _read_text(series)
+    if isinstance(dtype, np.dtype):
+        return _read_objects(series)
+    return Unusable(f"dtype {dtype}")
+
+
+def _read_text(series: Any) -> Labels:
+    codes, levels = pd.factorize(series)
+    return Labels(codes, levels.tolist(), text=True)
+
+
+def _read_objects(series: Any) -> Column:
+    held = pd.api.types.infer_dtype(series, skipna=True)
+    if held == "string":
+        return _read_text(series)
+    if held in ("period", "interval"):
+        typed = pd.Series(pd.array(series.tolist()))
+        if isinstance(typed.dtype, pd.PeriodDtype | pd.IntervalDtype):
+            return _read(typed)
+    return read_objects(series.to_numpy())
+
+
+class PandasFrame(Frame):
+    def __init__(self, native: Any) -> None:
+        # Parts are cut on demand, so a later in-place sort or drop must not reach this frame.
+        super().__init__(native.copy(deep=False), native.columns.tolist())
+
+    @cached_property
+    def _series(self) -> list[Any]:
+        return [series for _, series in self.native.items()]
+
+    def column(self, position: int) -> Column:
+        return _read(self._series[position])
+
+    def filter(self, mask: Array) -> Any:
+        return self.native.take(np.flatnonzero(mask))
+
+    def series(self, name: str, values: Array, levels: Sequence[str] | None = None) -> Any:
+        if levels is None:
+            return pd.Series(values, self.native.index, name=name)
+        return pd.Series(np.array(levels, object)[values], self.native.index, name=name)
+
+    def with_series(self, name: str, series: Any) -> Any:
+        # Before pandas 3, a shallow copy would pass the caller's later edits back to their frame.
+        shallow = int(pd.__version__.partition(".")[0]) >= 3
+        frame = self.native.copy(deep=not shallow)
+        frame[name] = series.array
+        return frame
+
+    def table(self, columns: Mapping[str, list[Any]]) -> Any:
+        return pd.DataFrame(dict(columns))
+
+    def check_aligned(self, other: Frame) -> None:
+        if isinstance(other, PandasFrame) and not other.native.index.equals(self.native.index):
+            raise ValueError(
+                "The labels have another index than the table. Reindex them, or pass "
+                "`.to_numpy()` to match them by position."
+            )
+
+
+def stack(partitions: Sequence[Any]) -> tuple[PandasFrame, Array]:
+    """The partitions as one table, and the position that each of its rows had among them.
+
+    The rows are ordered by their index, which is all that tells identical rows apart.
+    """
+    whole = pd.concat([partition for partition in partitions if len(partition)])
+    order = np.argsort(pd.util.hash_pandas_object(whole.index).to_numpy(), kind="stable")
+    return PandasFrame(whole.take(order)), order

@@ -1,0 +1,98 @@
+"""polars DataFrames."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from dfsplit._columns import Column, Fields, Labels, Numbers, Unusable, Vectors
+from dfsplit._frames.base import Frame
+from dfsplit._frames.numpy import read_array
+from dfsplit._frames.objects import read_objects
+from dfsplit._types import Array
+
+
+def _read(series: pl.Series) -> Column:
+    dtype = series.dtype
+    if dtype.is_float():
+        return Numbers(series.to_numpy())
+    if dtype.is_decimal() or dtype == pl.Null:
+        return Numbers(series.cast(pl.Float64).to_numpy())
+    if dtype.is_integer() and str(dtype).endswith("128"):
+        return read_objects(np.array(series.to_list(), object))
+    if dtype.is_integer() or dtype == pl.Boolean:
+        return read_array(*_filled(series))
+    if dtype.is_temporal():
+        return Numbers(*_filled(series.to_physical()), "time", _ticks(dtype))
+    if isinstance(dtype, pl.Enum):
+        return Labels(_codes(series), dtype.categories.to_list(), ordered=True)
+    if dtype in (pl.String, pl.Categorical):
+        # A Categorical's own codes come from a pool shared with other columns.
+        levels = series.drop_nulls().unique().cast(pl.String)
+        codes = _codes(series.cast(pl.String).cast(pl.Enum(levels)))
+        return Labels(codes, levels.to_list(), text=dtype == pl.String)
+    if isinstance(dtype, pl.Struct):
+        return Fields([(field.name, _read(field)) for field in series.struct.unnest()])
+    if isinstance(dtype, pl.Array | pl.List):
+        return _read_vectors(series, dtype.inner)
+    return Unusable(f"dtype {dtype}")
+
+
+def _filled(series: pl.Series) -> tuple[Array, Array | None]:
+    if not series.null_count():
+        return series.to_numpy(), None
+    return series.fill_null(strategy="zero").to_numpy(), series.is_null().to_numpy()
+
+
+def _ticks(dtype: pl.DataType) -> str:
+    if dtype == pl.Date:
+        return "datetime64[D]"
+    kind = "datetime64" if isinstance(dtype, pl.Datetime) else "timedelta64"
+    return f"{kind}[{getattr(dtype, 'time_unit', 'ns')}]"
+
+
+def _codes(series: pl.Series) -> Array:
+    return series.to_physical().cast(pl.Int32).fill_null(-1).to_numpy()
+
+
+def _read_vectors(series: pl.Series, inner: Any) -> Column:
+    if not (inner.is_numeric() or inner == pl.Boolean):
+        return Unusable(f"dtype {series.dtype}")
+    present = series.drop_nulls()
+    lengths = (present.arr.len() if series.dtype == pl.Array else present.list.len()).unique()
+    if len(lengths) > 1:
+        return Unusable("lists that differ in length")
+    float_type, width = (np.float32 if inner == pl.Float32 else np.float64), int(lengths.sum())
+    values = np.full((len(series), width), np.nan, float_type)
+    if width:
+        elements = pl.Float32 if inner == pl.Float32 else pl.Float64
+        values[series.is_not_null().to_numpy()] = present.cast(pl.Array(elements, width)).to_numpy()
+    return Vectors(values)
+
+
+class PolarsFrame(Frame):
+    def __init__(self, native: Any) -> None:
+        super().__init__(native, native.columns)
+
+    @cached_property
+    def _series(self) -> list[pl.Series]:
+        return self.native.get_columns()
+
+    def column(self, position: int) -> Column:
+        return _read(self._series[position])
+
+    def filter(self, mask: Array) -> Any:
+        return self.native.filter(pl.Series(mask))
+
+    def series(self, name: str, values: Array, levels: Sequence[str] | None = None) -> pl.Series:
+        if levels is None:
+            return pl.Series(name, values)
+        return pl.Series(name, levels, pl.String).gather(values.astype(np.uint32))
+
+    def with_series(self, name: str, series: Any) -> Any:
+        return self.native.with_columns(series)
+
+    def table(self, columns: Mapping[str, list[Any]]) -> pl.DataFrame:
+        return pl.DataFrame(dict(columns), nan_to_null=True).fill_nan(None)

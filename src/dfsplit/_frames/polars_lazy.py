@@ -1,0 +1,53 @@
+"""polars LazyFrames and expressions."""
+
+from collections.abc import Callable
+from typing import Any
+
+import polars as pl
+
+from dfsplit._frames.base import Frame, LazyFrame
+from dfsplit._frames.polars import PolarsFrame
+from dfsplit._types import Array
+
+#: Before this release `pl.defer` is missing, or mishandles what is pushed down to it.
+OLDEST = (1, 30)
+
+
+def _check_version() -> None:
+    if tuple(int(part) for part in pl.__version__.split(".")[:2]) < OLDEST:
+        raise TypeError(
+            f"Lazy splits need polars {OLDEST[0]}.{OLDEST[1]} or later, not {pl.__version__}. "
+            "Upgrade polars, or collect the frame first."
+        )
+
+
+def _as_frame(made: pl.DataFrame | pl.Series) -> pl.DataFrame:
+    return made.to_frame() if isinstance(made, pl.Series) else made
+
+
+class PolarsLazyFrame(LazyFrame):
+    def __init__(self, native: Any) -> None:
+        _check_version()
+        self._plan = native
+
+    def empty(self) -> Frame:
+        return PolarsFrame(pl.DataFrame(schema=self._plan.collect_schema()))
+
+    def collect(self) -> Frame:
+        return PolarsFrame(self._plan.collect())
+
+    def defer(self, make: Callable[[], Any], like: Any) -> pl.LazyFrame:
+        # The result is a new source, so no filter or limit can be pushed ahead of the split.
+        return pl.defer(lambda: _as_frame(make()), schema=_as_frame(like).schema)
+
+
+def map_rows(expression: Any, label: Callable[[Frame], Array], *, boolean: bool) -> pl.Expr:
+    """An expression that shows `label` all the rows at once, or all those of one group."""
+    _check_version()
+    dtype = pl.Boolean if boolean else pl.Int64
+
+    def apply(series: pl.Series) -> pl.Series:
+        frame = series.struct.unnest() if series.dtype == pl.Struct else series.to_frame()
+        return pl.Series(series.name, label(PolarsFrame(frame)) if len(series) else [], dtype)
+
+    return expression.map_batches(apply, return_dtype=dtype, is_elementwise=False)

@@ -1,0 +1,1 @@
+"""Splits a table that is held in partitions."""

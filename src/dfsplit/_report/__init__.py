@@ -1,0 +1,1 @@
+"""Judges a split: one summary, then its text, HTML and plots."""

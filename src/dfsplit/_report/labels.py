@@ -1,0 +1,58 @@
+"""Reads the labels of a split that another tool made."""
+
+import numpy as np
+
+from dfsplit._columns import Labels, Numbers, as_labels, label_text
+from dfsplit._constraints import PART_NAMES
+from dfsplit._encoding.settings import ColumnFinder
+from dfsplit._frames import adapt_column
+from dfsplit._frames.base import Frame
+from dfsplit._messages import brief, count
+from dfsplit._types import Array
+
+MOST_PARTS = 256
+_REMEDY = "Give each row's part: a mask that is True for test, names, or fold numbers."
+
+
+def read_labels(frame: Frame, labels: object) -> tuple[Array, list[str], list[int]]:
+    """Each row's part, the parts' names, and the position of the labels if they are a column."""
+    finder, positions = ColumnFinder(frame.names), []
+    source = None if labels in finder else adapt_column(labels)
+    if source is None:
+        positions = finder.find("labels", labels)
+        if len(positions) != 1:
+            raise ValueError(f"labels={brief(labels)} must name exactly one column. {_REMEDY}")
+        column = frame.column(positions[0])
+    else:
+        if source.n_rows != frame.n_rows:
+            raise ValueError(
+                f"labels has {count(source.n_rows, 'value')} for {count(frame.n_rows, 'row')}. "
+                + _REMEDY
+            )
+        frame.check_aligned(source)
+        column = source.column(0)
+    if not isinstance(column, Numbers | Labels):
+        raise TypeError(f"labels holds values that are not labels. {_REMEDY}")
+    if gaps := int(column.gaps().sum()):
+        raise ValueError(f"labels is missing for {count(gaps, 'row')}. Label or drop them first.")
+
+    found = as_labels(column)
+    used = np.unique(found.codes).tolist()
+    if not 2 <= len(used) <= MOST_PARTS:
+        raise ValueError(
+            f"labels holds {count(len(used), 'distinct value')}, and a split has 2 to "
+            f"{MOST_PARTS} parts. {_REMEDY}"
+        )
+    names = {code: _name(found.levels[code], len(used)) for code in used}
+    if isinstance(column, Labels):
+        known = {name: rank for rank, name in enumerate(PART_NAMES)}
+        used.sort(key=lambda code: (known.get(names[code].lower(), 1), names[code]))
+    recode = np.zeros(len(found.levels), np.int64)
+    recode[used] = np.arange(len(used))
+    return recode[found.codes], [names[code] for code in used], positions
+
+
+def _name(level: object, parts: int) -> str:
+    if parts == 2 and level in (0, 1):
+        return "test" if level else "train"
+    return f"fold {label_text(level)}" if isinstance(level, int | float) else str(level)

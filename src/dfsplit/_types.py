@@ -1,0 +1,19 @@
+"""Type aliases that every layer uses."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+FrameT = TypeVar("FrameT")
+
+Names = Hashable | Sequence[Hashable]
+Ordinal = Mapping[Any, Sequence[Any] | Mapping[Any, float]]
+Weights = Mapping[Any, float]
+Size = float | int | Literal["auto"]
+Seed = int | np.random.Generator | np.random.RandomState | None
+Method = Literal["balanced", "energy", "ccp"]
+Coding = Literal["helmert", "polynomial", "sum", "treatment"]
+Duplicates = Literal["free", "together"]

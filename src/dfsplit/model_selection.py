@@ -1,0 +1,236 @@
+"""Balanced splits behind scikit-learn's interfaces.
+
+All the arrays are balanced together. What cannot be coded, such as file names, is left out.
+"""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dfsplit._core.constraints import TEST, TRAIN
+from dfsplit._frames.joined import JoinedTable
+from dfsplit._messages import brief, count
+from dfsplit._request import Request, Roles, read_count, read_seed
+from dfsplit._sizes import check_rows, check_size, resolve_sizes, rows_for
+from dfsplit._solve import solve
+from dfsplit._types import Array, Method, Seed
+
+try:
+    from sklearn.model_selection import BaseCrossValidator
+    from sklearn.utils import _safe_indexing, indexable
+except ImportError as error:
+    raise ImportError(
+        "dfsplit.model_selection needs scikit-learn: pip install scikit-learn"
+    ) from error
+
+__all__ = ["SupportKFold", "SupportShuffleSplit", "train_test_split"]
+
+_Indices = NDArray[np.intp]
+
+
+def _join(**arrays: Any) -> JoinedTable:
+    given = {name: values for name, values in arrays.items() if values is not None}
+    table = JoinedTable(dict(zip(given, indexable(*given.values()), strict=True)))
+    check_rows(table.n_rows)
+    return table
+
+
+def _label(table: JoinedTable, function: str, **options: Any) -> Array:
+    options |= {role: table.names_of.get(role) for role in ("stratify", "groups")}
+    # The strata are usually y again, which must not weigh double.
+    options["exclude"] = options["stratify"]
+    request = Request.read(function, options)
+    return solve(table, request, Roles.read(table, options, lenient=True)).labels
+
+
+def _split(
+    table: JoinedTable, test_size: Any, train_size: Any, default: float, **options: Any
+) -> tuple[_Indices, _Indices]:
+    """Sizes are read as scikit-learn reads them: with both given, rows may be left over."""
+    rows, trained = table.n_rows, None
+    if train_size is not None:
+        trained = rows_for(check_size("train_size", train_size), rows, round_up=False)
+        if not 0 < trained < rows:
+            raise ValueError(
+                f"train_size={train_size} of {count(rows, 'row')} would leave a part empty. "
+                f"Ask for 1 to {rows - 1:,} rows."
+            )
+    if test_size is None:
+        test_size = default if trained is None else rows - trained
+    (tested,) = resolve_sizes(rows, test_size=check_size("test_size", test_size))
+    spare = 0 if trained is None else rows - tested - trained
+    if spare < 0:
+        raise ValueError(
+            f"train_size={train_size} and test_size={test_size} ask for {rows - spare:,} of "
+            f"{count(rows, 'row')}. Lower one, or give only one."
+        )
+    labels = _label(table, "support", test_size=tested, valid_size=spare or None, **options)
+    return np.flatnonzero(labels == TRAIN), np.flatnonzero(labels == TEST)
+
+
+def train_test_split(
+    *arrays: Any,
+    test_size: float | None = None,
+    train_size: float | None = None,
+    random_state: Seed = None,
+    shuffle: bool = True,
+    stratify: Any = None,
+) -> list[Any]:
+    """Split arrays into balanced train and test parts, in place of scikit-learn's function.
+
+    Parameters
+    ----------
+    *arrays
+        Lists, arrays, Series, frames or sparse matrices of one length.
+    test_size, train_size : float or int, optional
+        Shares or counts. With neither, a quarter goes to test.
+    random_state : int, Generator, RandomState or None
+        As in scikit-learn, the default draws afresh.
+    shuffle : bool
+        The rows of each part come in random order. False is an error.
+    stratify : array_like, optional
+        Labels whose shares each part keeps to within one row.
+
+    Returns
+    -------
+    list
+        The train part and the test part of each array in turn.
+
+    Examples
+    --------
+    >>> from dfsplit.model_selection import train_test_split
+    >>> X, y = [[i] for i in range(12)], [0, 1] * 6
+    >>> X_train, X_test, y_train, y_test = train_test_split(X, y, test_size=4, stratify=y)
+    >>> sorted(y_test)
+    [0, 0, 1, 1]
+    """
+    if not any(values is not None for values in arrays):
+        raise ValueError("train_test_split() got no array. Pass at least one.")
+    if not shuffle:
+        raise ValueError(
+            f"shuffle={brief(shuffle)} asks for the last rows as the test part, while a balanced "
+            "split draws from the whole table. For ordered data such as time series, use "
+            "scikit-learn's train_test_split."
+        )
+    # Like scikit-learn, follow numpy's global seed when there is no other.
+    seed = read_seed(np.random.randint(2**31) if random_state is None else random_state)  # noqa: NPY002
+    arrays = tuple(indexable(*arrays))
+    table = _join(**{f"arrays[{at}]": each for at, each in enumerate(arrays)}, stratify=stratify)
+    parts = _split(table, test_size, train_size, 0.25, method="balanced", random_state=seed)
+    rng = np.random.default_rng(seed)
+    shuffled = [rng.permutation(part) for part in parts]
+    return [None if a is None else _safe_indexing(a, rows) for a in arrays for rows in shuffled]
+
+
+class _Splitter(BaseCrossValidator):  # type: ignore[misc]
+    __metadata_request__split: ClassVar[dict[str, bool]] = {"groups": True}
+
+    n_splits: int
+    stratify: bool
+
+    def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
+        """The number of splits."""
+        return self.n_splits
+
+    def _table(self, X: Any, y: Any, groups: Any) -> JoinedTable:
+        if not isinstance(self.stratify, bool | np.bool_) or (self.stratify and y is None):
+            raise ValueError(
+                f"stratify={brief(self.stratify)} must be True or False, and True needs y: "
+                "call split(X, y)."
+            )
+        return _join(X=X, y=y, groups=groups, stratify=y if self.stratify else None)
+
+
+class SupportKFold(_Splitter):
+    """K-fold cross-validation whose folds are balanced on X and y.
+
+    Groups passed to `split`, directly or by metadata routing, stay within one fold.
+
+    Parameters
+    ----------
+    n_splits : int
+        The number of folds.
+    stratify : bool
+        Whether each class of y keeps its share to within one row.
+    method, random_state, n_jobs
+        As in `dfsplit.support`.
+
+    Examples
+    --------
+    >>> from dfsplit.model_selection import SupportKFold
+    >>> [len(test) for train, test in SupportKFold(3).split([[i] for i in range(10)])]
+    [4, 3, 3]
+    """
+
+    def __init__(
+        self,
+        n_splits: int = 5,
+        *,
+        stratify: bool = False,
+        method: Method = "balanced",
+        random_state: Seed = 0,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_splits = read_count("n_splits", n_splits, 2)
+        self.stratify, self.method = stratify, method
+        self.random_state, self.n_jobs = random_state, n_jobs
+
+    def split(
+        self, X: Any, y: Any = None, groups: Any = None
+    ) -> Iterator[tuple[_Indices, _Indices]]:
+        """Yield the positions of the train rows and of the test rows, for each fold."""
+        options = {"method": self.method, "random_state": self.random_state, "n_jobs": self.n_jobs}
+        labels = _label(self._table(X, y, groups), "folds", n_splits=self.n_splits, **options)
+        for fold in range(self.n_splits):
+            yield np.flatnonzero(labels != fold), np.flatnonzero(labels == fold)
+
+
+class SupportShuffleSplit(_Splitter):
+    """Repeated splits balanced on X and y, each from another seed.
+
+    Their test parts overlap more than random ones do. Groups passed to `split` stay on one side,
+    and sizes count rows, not groups.
+
+    Parameters
+    ----------
+    n_splits : int
+        The number of splits.
+    test_size, train_size : float or int, optional
+        Shares or counts. With neither, a tenth goes to test.
+    stratify, method, random_state, n_jobs
+        As in `SupportKFold`.
+
+    Examples
+    --------
+    >>> from dfsplit.model_selection import SupportShuffleSplit
+    >>> splitter = SupportShuffleSplit(2, test_size=0.25)
+    >>> [len(test) for train, test in splitter.split([[i] for i in range(20)])]
+    [5, 5]
+    """
+
+    def __init__(
+        self,
+        n_splits: int = 10,
+        *,
+        test_size: float | None = None,
+        train_size: float | None = None,
+        stratify: bool = False,
+        method: Method = "balanced",
+        random_state: Seed = 0,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_splits = read_count("n_splits", n_splits, 1)
+        self.test_size, self.train_size = test_size, train_size
+        self.stratify, self.method = stratify, method
+        self.random_state, self.n_jobs = random_state, n_jobs
+
+    def split(
+        self, X: Any, y: Any = None, groups: Any = None
+    ) -> Iterator[tuple[_Indices, _Indices]]:
+        """Yield the positions of the train rows and of the test rows, for each split."""
+        table, rng = self._table(X, y, groups), np.random.default_rng(read_seed(self.random_state))
+        options = {"method": self.method, "random_state": rng, "n_jobs": self.n_jobs}
+        for _ in range(self.n_splits):
+            yield _split(table, self.test_size, self.train_size, 0.1, **options)
