@@ -44,7 +44,7 @@ class Accessor:
             "`df.split.support().with_labels()`, and read it as `df['split']`."
         )
 
-    __eq__ = __ne__ = _not_a_column  # type: ignore[assignment]
+    __eq__ = __ne__ = _not_a_column
 
     def __repr__(self) -> str:
         methods = ", ".join(name for name in vars(type(self)) if not name.startswith("_"))

@@ -1,6 +1,6 @@
 """Columns as they look once the frame library is out of the picture."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -34,7 +34,7 @@ class Labels:
     """Positions in a list of levels; -1 is missing. Levels may be unused."""
 
     codes: Array
-    levels: Sequence[Any]
+    levels: list[Any]
     ordered: bool = False
     #: True for plain text, False where the user declared categories.
     text: bool = False

@@ -47,3 +47,8 @@ def suggest(wrong: object, known: Iterable[object]) -> str:
 def count(number: int, noun: str) -> str:
     """``3 rows``, ``1 row``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """``20%``, ``79.9%``, and enough digits to tell ``99.995%`` from all."""
+    return f"{100 * share:.{3 if share < 0.999 else 6}g}%"

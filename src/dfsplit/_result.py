@@ -11,7 +11,7 @@ import numpy as np
 from dfsplit._constraints import PART_NAMES
 from dfsplit._core.constraints import TEST, TRAIN, VALID
 from dfsplit._encoding.record import Encoding
-from dfsplit._messages import brief, count, listing
+from dfsplit._messages import brief, count, listing, percent
 from dfsplit._report.report import Report, judge
 from dfsplit._runs import Run
 from dfsplit._types import Array, FrameT
@@ -154,7 +154,7 @@ class Split(_Result[FrameT]):
     def _sizes(self, counts: Array) -> str:
         sizes = np.bincount(self._relabel(np.arange(len(counts))), counts)
         parts = zip(PART_NAMES, sizes, sizes / sizes.sum(), strict=False)
-        return ", ".join(f"{name} {n:,.0f} ({100 * share:.3g}%)" for name, n, share in parts if n)
+        return ", ".join(f"{name} {n:,.0f} ({percent(share)})" for name, n, share in parts if n)
 
 
 class Folds(_Result[FrameT]):

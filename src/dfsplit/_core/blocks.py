@@ -14,7 +14,7 @@ from dfsplit._core.exchange import TAKEN
 from dfsplit._types import Array
 
 #: λ, in units of the distance between neighbours: a truer score, against a higher energy.
-STRENGTH = 0.8
+STRENGTH = 0.7
 #: λ among many blocks, where later ones make up for what is left over.
 SHARED_STRENGTH = 0.25
 #: The energy distance drives a chosen row's nearest rows into the other part, which flatters
@@ -34,7 +34,8 @@ class Blocks:
     totals: Array
     #: The distance that 1 stands for in K.
     unit: Array
-    #: The typical distance between neighbours, in K's units.
+    #: Each row's distance from its neighbours, and the typical one, in K's units.
+    isolation: Array
     spacing: Array
     #: λ, in K's units.
     strength: Array
@@ -82,11 +83,14 @@ def build_blocks(rows: Array, difficulty: Difficulty | None, share: float, alone
         _product(left[run], right[run], squares)
         np.sqrt(squares, out=lengths[run])
         nearest = nearest_squares(squares)
-        isolation[run] = np.sqrt(nearest[..., 1 : CLOSEST + 1]).mean(axis=-1)
+        closest = [np.sqrt(nearest[..., rank]) for rank in range(1, min(CLOSEST + 1, size))]
+        isolation[run] = sum(closest) / len(closest)
         if difficulty:
-            flat[run] = np.sqrt(nearest[..., FLAT_NEIGHBOURS])
+            flat[run] = closest[FLAT_NEIGHBOURS - 1]
             _flatten(lengths[run], flat[run])
-            local.append(difficulty.local_residuals(coarse[run], squares, nearest))
+            # Among many blocks, noise in the local means cancels, and half the rows will do.
+            among = size if alone else size // 2
+            local.append(difficulty.local_residuals(coarse[run], squares, nearest, among))
 
     # Among many copies of each row the neighbours are at 0, which is no scale to work with.
     spacing = np.maximum(isolation.mean(axis=1), lengths[:, :8].mean(axis=(1, 2)) / size)
@@ -114,18 +118,17 @@ def build_blocks(rows: Array, difficulty: Difficulty | None, share: float, alone
         np.copyto(stack[run], values, casting="unsafe")
     totals = stack.sum(axis=1, dtype=np.int32)
     stack.reshape(count, -1)[:, :: size + 1] = -TAKEN
-    unit = grid_unit[:, 0, 0].astype(np.float64) / scale
-    spacing, diagonal = spacing.astype(np.float64) * scale, FLATNESS * flat * scale[:, None]
     return Blocks(
-        matrix,
-        totals,
-        unit,
-        spacing,
-        strength * spacing,
-        features,
-        feature_unit[:, 0, 0],
-        excess,
-        diagonal,
+        matrix=matrix,
+        totals=totals,
+        unit=grid_unit[:, 0, 0].astype(np.float64) / scale,
+        isolation=isolation * scale[:, None],
+        spacing=spacing * scale,
+        strength=strength * spacing * scale,
+        features=features,
+        feature_unit=feature_unit[:, 0, 0],
+        excess=excess,
+        diagonal=FLATNESS * flat * scale[:, None],
     )
 
 
@@ -133,7 +136,7 @@ def _flatten(lengths: Array, radii: Array) -> None:
     """Raise each distance that is within both rows' radii towards the smaller radius."""
     size = radii.shape[1]
     pairs = np.flatnonzero(lengths < radii[:, None])
-    first, second = np.divmod(pairs, size)
+    first, second = pairs // size, pairs % size
     radius = np.minimum(radii.take(first), radii.take(first // size * size + second))
     rise = np.maximum(radius - lengths.take(pairs), 0) * (first % size != second)
     lengths.reshape(-1)[pairs] += np.float32(FLATNESS) * rise

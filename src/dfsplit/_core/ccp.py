@@ -18,7 +18,7 @@ from dfsplit._types import Array
 
 #: The step divides by distances, so each is softened to sqrt(d² + this²), in units of the rows'
 #: spread. Unsoftened, a point that lands on a row could never leave it.
-SOFTENING = 0.003
+SOFTENING = 0.005
 #: Points start this far from their rows, so that those on repeated rows can push each other off.
 JITTER = 0.01
 #: Distances held at a time, few enough to stay in cache.
@@ -54,8 +54,9 @@ class Procedure:
         if not spread:
             return np.tile(centre, (count, 1))
         rows, fixed = (rows - centre) / spread, (fixed - centre) / spread
+        rows = rows.astype(np.float32)
         low, high = rows.min(axis=0), rows.max(axis=0)
-        points = rows[rng.choice(len(rows), count, replace=count > len(rows))]
+        points = rows[rng.choice(len(rows), count, replace=count > len(rows))].astype(np.float64)
         points += rng.normal(scale=JITTER / np.sqrt(rows.shape[1]), size=points.shape)
         drawn = min(self.subsample or len(rows), len(rows))
         for step in range(self.max_iter):
@@ -87,19 +88,19 @@ class Procedure:
 
 
 def _step(points: Array, fixed: Array, rows: Array, workers: Workers) -> Array:
-    others = np.vstack([points, fixed])
+    points, others = points.astype(np.float32), np.vstack([points, fixed], dtype=np.float32)
     left, right = factors(points, np.vstack([rows, others]))
-    left[:, -2] += SOFTENING**2
-    ends = [np.column_stack([side, np.ones(len(side))]) for side in (rows, others)]
+    # Far from the centre the softening must also exceed float32's error, or a square could be < 0.
+    left[:, -2] += SOFTENING**2 + 2e-6 * left[:, -2]
     size = max(8, CACHED_PAIRS // right.shape[1])
 
     def move(start: int) -> Array:
         some = slice(start, start + size)
-        # Squares are formed in float64, as the smallest ones carry the largest weights.
-        weights = (left[some] @ right).astype(np.float32)
-        np.reciprocal(np.sqrt(weights, out=weights), out=weights)
-        near = weights.astype(np.float64)
-        pull, push = near[:, : len(rows)] @ ends[0], near[:, len(rows) :] @ ends[1]
+        weights = left[some] @ right
+        np.divide(1, np.sqrt(weights, out=weights), out=weights)
+        # The right factor holds the coordinates and then a 1, which sums the weights.
+        pull = weights[:, : len(rows)] @ right[:-1, : len(rows)].T
+        push = weights[:, len(rows) :] @ right[:-1, len(rows) :].T
         push = points[some] * push[:, -1:] - push[:, :-1]
         return (pull[:, :-1] + len(rows) / len(others) * push) / pull[:, -1:]
 
@@ -111,9 +112,10 @@ def nearest_in_turn(rows: Array, targets: Array) -> Array:
     """For each target in turn, the nearest row that no earlier target has taken."""
     tree, taken = KDTree(rows), np.zeros(len(rows), bool)
     chosen = np.empty(len(targets), np.int64)
-    for at, near in enumerate(tree.query(targets, k=range(1, min(8, len(rows)) + 1))[1]):
+    nearest = np.reshape(tree.query(targets, k=min(8, len(rows)))[1], (len(targets), -1))
+    for at, near in enumerate(nearest):
         while taken[near].all():
-            near = tree.query(targets[at], k=min(4 * len(near), len(rows)))[1]
+            near = np.asarray(tree.query(targets[at], k=min(4 * len(near), len(rows)))[1])
         chosen[at] = near[taken[near].argmin()]
         taken[chosen[at]] = True
     return chosen

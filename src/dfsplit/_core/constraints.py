@@ -33,7 +33,7 @@ class Constraints:
         )
 
     def company(self) -> Array | None:
-        """The rows that share a group, if they are so few that single rows can be fitted to them."""
+        """The rows that share a group, if they are few enough for single rows to even out."""
         assert self.groups is not None
         rows = np.flatnonzero(np.bincount(self.groups)[self.groups] > 1)
         return rows if 2 * len(rows) <= len(self.groups) else None

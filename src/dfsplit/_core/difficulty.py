@@ -22,7 +22,7 @@ CLOSEST, NEARBY = 5, 40
 CLIP = 0.99
 #: The solver shuns the hardest rows, so the others must make up for them. A feature's target
 #: rises by what was clipped, up to this share of its mean, and by this many standard deviations.
-MOST_TAIL, TAIL_SPREADS = 0.15, 0.018
+MOST_TAIL, TAIL_SPREADS = 0.15, 0.013
 #: A test row's neighbours end up in train more often than chance, which makes it easier than its
 #: features say. Their targets rise by this much for each unit of the test share.
 SHELTER = 0.15
@@ -67,14 +67,18 @@ class Difficulty:
         precision = root.T @ root
         return cls(to_integers(precision / precision.diagonal(), 16)[0], starts)
 
-    def local_residuals(self, grid: Array, squares: Array, nearest: Array) -> Array:
-        """Each row of `grid` less the mean of its neighbours. Overwrites `squares`."""
+    def local_residuals(self, grid: Array, squares: Array, nearest: Array, among: int) -> Array:
+        """Each row of `grid` less the mean of its neighbours `among` the first rows.
+
+        Overwrites `squares`.
+        """
         if self.to_residuals is None:
             return grid[..., :0]
-        reach = nearest[..., min(NEARBY, grid.shape[1] // 4), None]
-        near = np.less_equal(squares, reach, out=squares)
-        sums = near @ np.concatenate([grid, np.ones_like(grid[..., :1])], axis=-1)
-        return grid - sums[..., :-1] / sums[..., -1:]
+        reach = np.ascontiguousarray(nearest[..., min(NEARBY, grid.shape[1] // 4)])[:, None]
+        near = np.less_equal(squares[:, :among], reach, out=squares[:, :among])
+        terms = np.concatenate([grid[:, :among], np.ones_like(grid[:, :among, :1])], axis=-1)
+        sums = near.swapaxes(1, 2) @ terms
+        return grid - sums[..., :-1] / np.maximum(sums[..., -1:], 1)
 
     def features(
         self, rows: Array, local: Array, isolation: Array, share: float

@@ -10,11 +10,12 @@ import numpy as np
 
 from dfsplit._core.constraints import FREE, Constraints
 from dfsplit._core.coverage import bring_home
+from dfsplit._core.debt import Debt
 from dfsplit._core.exchange import TAKEN, Exchange
 from dfsplit._core.groups import deal_groups, fold_pairs
 from dfsplit._core.points import Points
 from dfsplit._core.quotas import apportion
-from dfsplit._core.tiling import Debt, Tiling
+from dfsplit._core.tiling import Tiling
 from dfsplit._core.workers import Workers
 from dfsplit._types import Array
 
@@ -112,9 +113,8 @@ def _fold_rows(
         return dealt
     laid_out, movable = tiling.lay_out(dealt, FREE), tiling.lay_out(rules.kept == FREE, False)
     laid_strata = tiling.lay_out(rules.strata, 0) if rules.stratified else None
-    shares = np.bincount(dealt, minlength=folds) / rows
 
-    debts = [Debt(tiling.landmarks) for _ in range(folds)]
+    debts = [Debt(size / rows) for size in np.bincount(dealt, minlength=folds)]
     for at, batch in tiling.batches(rng.permutation(len(laid_out)), rows // folds, balanced):
         blocks, labels, free = batch.blocks, laid_out[at], movable[at]
         strata = None if laid_strata is None else laid_strata[at]
@@ -124,7 +124,7 @@ def _fold_rows(
             members = labels == fold
             gain = blocks.weighted_sum(members) - mean * members.sum(axis=1)[:, None]
             gains.append((gain + debt.field(batch)).astype(np.int32))
-        for turn, heat in enumerate([*tiling.heats(blocks.spacing), 0.0]):
+        for turn, heat in enumerate([*tiling.heats(blocks.spacing), 0.0, 0.0]):
             for one, other in fold_pairs(folds, turn):
                 slots, offered = free & (labels == one), free & (labels == other)
                 start = (gains[one] - gains[other]) // 2
@@ -138,5 +138,5 @@ def _fold_rows(
                 gains[other] -= change
         laid_out[at] = labels
         for fold, debt in enumerate(debts):
-            debt.add(batch, labels == fold, shares[fold])
+            debt.add(batch, labels == fold)
     return tiling.gather(laid_out)

@@ -24,7 +24,7 @@ class Landmarks:
         self._whiten = whitener(kernel, RIDGE * between.mean() + 1e-12)
 
     def reach(self, rows: Array) -> tuple[Array, Array]:
-        """Distances from `rows`, shaped (..., rows, width), to the landmarks: integers, and unit."""
+        """Distances from `rows` to the landmarks, as integers, and their unit."""
         (near, marks), unit = snap(rows, self.rows)
         left, right = factors(near, marks)
         found = left @ right

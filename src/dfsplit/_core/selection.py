@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dfsplit._core.debt import Debt
 from dfsplit._core.exchange import TAKEN, Exchange
 from dfsplit._core.points import Points
 from dfsplit._core.quotas import first_of_each, share_out
-from dfsplit._core.tiling import PAIRS, Debt, Tiling
+from dfsplit._core.tiling import PAIRS, Tiling
 from dfsplit._core.workers import Workers
 from dfsplit._types import Array
 
@@ -97,11 +98,10 @@ def _solve(tiling: Tiling, choice: Choice, lean: float, rng: np.random.Generator
     lean_by = lean * min(1.0, np.sqrt(FULL_EXCESS_ROWS / rows))
     # Blocks that have no choice go first, so that the others can make up for them.
     order = rng.permutation(len(slots))
-    order = order[
-        np.argsort((slots.any(axis=1) & (free > slots).any(axis=1))[order], kind="stable")
-    ]
+    has_choice = np.asarray(slots.any(axis=1) & (free > slots).any(axis=1))
+    order = order[np.argsort(has_choice[order], kind="stable")]
 
-    debt = Debt(tiling.landmarks)
+    debt = Debt(share)
     for at, batch in tiling.batches(order, int(choice.quotas.sum()), bool(lean)):
         blocks, real = batch.blocks, batch.real
         held = slots[at].sum(axis=1) + credit[at].sum(axis=1, dtype=np.float64)
@@ -115,5 +115,5 @@ def _solve(tiling: Tiling, choice: Choice, lean: float, rng: np.random.Generator
         exchange.fill(pull.astype(np.int64))
         exchange.sweep(tiling.heats(blocks.spacing), rng)
         slots[at] = exchange.marks()
-        debt.add(batch, slots[at] + credit[at], share, owed)
+        debt.add(batch, slots[at] + credit[at], owed)
     return tiling.gather(slots)

@@ -1,4 +1,4 @@
-"""Lays a table out in blocks, and serves them in batches with the error of those before."""
+"""Lays a table out in blocks, and serves them in batches."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,9 +7,9 @@ import numpy as np
 
 from dfsplit._core.blocks import Blocks, build_blocks
 from dfsplit._core.difficulty import Difficulty
-from dfsplit._core.exact import digit_product, to_integers
-from dfsplit._core.exchange import TAKEN
+from dfsplit._core.exact import to_integers
 from dfsplit._core.landmarks import Landmarks
+from dfsplit._core.margins import Margins
 from dfsplit._core.partition import partition
 from dfsplit._core.points import Points
 from dfsplit._core.workers import Workers
@@ -18,18 +18,17 @@ from dfsplit._types import Array
 #: Pairs of rows that a small table is allowed: up to 4,472 rows make one block.
 PAIRS = 20_000_000
 #: The least block size is this many rows a coordinate, within these ends. Time is linear in it.
-ROWS_PER_COORDINATE, SMALLEST, LARGEST = 64, 250, 640
+ROWS_PER_COORDINATE, SMALLEST, LARGEST = 52, 200, 600
 #: Cells of dense coordinates in one batch. It shrinks blocks and batches on very wide tables.
 DENSE_CELLS = 1 << 23
 #: Pairs in a batch. More blocks share each step of the interpreter, but see the same stale error.
 BATCH_PAIRS = 1 << 22
 LANDMARKS = 128
-#: The share of the error so far that a batch makes up for. Above about 3 it oscillates.
-DAMPING = 1.2
-#: Sweeps with noise, on one block and on many, and the first and last heat in units of spacing.
-HOT_SWEEPS, HOTTEST, COOLEST = 8, 0.04, 0.008
-#: Sweeps without noise.
-COLD_SWEEPS = 3
+#: A lone block is annealed in this many sweeps, from the first heat to the last. Heats are in
+#: units of the distance between neighbours.
+HOT_SWEEPS, HOTTEST, COOLEST = 9, 0.04, 0.007
+#: Sweeps without noise, for every block. A third gains 2% in energy for 8% in time.
+COLD_SWEEPS = 2
 #: Fewer rows than this in a block or in a part leave too few neighbours to judge difficulty by.
 FEWEST_ROWS, FEWEST_PICKS = 60, 12
 #: Strata that leave a block's cells smaller than this on average get blocks of their own.
@@ -42,16 +41,32 @@ def block_size(rows: int, width: int) -> int:
 
 
 @dataclass(frozen=True)
+class Outlook:
+    """How the rows of a batch bear on the error of the whole table."""
+
+    landmarks: Landmarks
+    #: Distances to the landmarks, as integers, and their unit.
+    reach: Array
+    reach_unit: Array
+    margins: Margins
+    #: The rows' bins, and how many of them each bin holds.
+    bins: Array
+    counts: Array
+    #: On tables wider than the landmarks can span, the coordinates as integers, and their unit.
+    wide: tuple[Array, Array] | None
+
+
+@dataclass(frozen=True)
 class Batch:
     #: Shaped (blocks, size); False for padding.
     real: Array
     blocks: Blocks
-    #: Distances to the landmarks, as integers, and their unit. None if there is only one block.
-    reach: tuple[Array, Array] | None
+    #: None if the table is one block, which sees all of its own error.
+    outlook: Outlook | None
 
 
 class Tiling:
-    """The blocks of a table. `cells` numbers each row's stratum and block together."""
+    """The blocks of a table: `rows` holds their row numbers, padded as by `partition`."""
 
     def __init__(
         self,
@@ -60,7 +75,7 @@ class Tiling:
         rng: np.random.Generator,
         workers: Workers,
     ) -> None:
-        self.points, self.workers, self._rng = points, workers, rng
+        self.points, self.workers = points, workers
         rows = partition(points, block_size(len(points), points.width), rng, workers)
         if strata is not None and len(rows) > 1:
             levels = np.sort(strata.take(rows, mode="wrap"), axis=1)
@@ -71,7 +86,6 @@ class Tiling:
         # In canonical order, any few rows of a block are a random sample of it.
         rows.sort(axis=1)
         self.rows = rows
-        self.landmarks = Landmarks(points.take(slice(LANDMARKS))) if len(rows) > 1 else None
 
     def lay_out(self, values: Array, padding: object) -> Array:
         """A value per row, shaped like the blocks."""
@@ -96,13 +110,24 @@ class Tiling:
         judged = balanced and size >= FEWEST_ROWS and picks >= FEWEST_PICKS
         difficulty = Difficulty.fit(self.points) if judged else None
         most = max(1, min(BATCH_PAIRS // size**2, DENSE_CELLS // (size * self.points.width)))
+        shared = None
+        if len(self.rows) > 1:
+            shared = Landmarks(self.points.take(slice(LANDMARKS))), Margins(self.points)
 
         def build(numbers: Array) -> tuple[Array, Batch]:
-            rows = self.rows[numbers]
-            dense = self.points.take(rows % len(self.points))
-            blocks = build_blocks(dense, difficulty, picks / len(self.points), len(self.rows) == 1)
-            reach = self.landmarks.reach(dense) if self.landmarks else None
-            return numbers, Batch(rows < len(self.points), blocks, reach)
+            real, rows = (
+                self.rows[numbers] < len(self.points),
+                self.rows[numbers] % len(self.points),
+            )
+            dense, outlook = self.points.take(rows), None
+            if shared:
+                landmarks, margins = shared
+                bins = margins.bins(rows)
+                counts = margins.tally(bins, real.ravel())
+                wide = to_integers(dense, 12) if self.points.width > 2 * LANDMARKS else None
+                outlook = Outlook(landmarks, *landmarks.reach(dense), margins, bins, counts, wide)
+            blocks = build_blocks(dense, difficulty, picks / len(self.points), alone=not shared)
+            return numbers, Batch(real, blocks, outlook)
 
         # Nothing corrects the last batch, so the batches shrink towards the end.
         groups, start = [], 0
@@ -112,43 +137,3 @@ class Tiling:
         for numbers, batch in self.workers.map(build, groups):
             yield numbers, batch
             self.workers.advance(len(numbers) / len(order))
-
-
-class Debt:
-    """The error of one part over the blocks so far, which later blocks lean against."""
-
-    def __init__(self, landmarks: Landmarks | None) -> None:
-        self._landmarks = landmarks
-        self._position = np.zeros(LANDMARKS)
-        self._difficulty: Array | float = 0.0
-
-    def field(self, batch: Batch, owed: Array | float = 0.0) -> Array:
-        """What to add to the gains. `owed` is each block's target for its summed features."""
-        blocks, damping = batch.blocks, min(1.0, DAMPING / len(batch.real))
-        lean = np.broadcast_to(owed - damping * self._difficulty, blocks.excess.shape)
-        lean, unit = to_integers(lean, 8, axis=1)
-        pressure = (blocks.features @ lean.astype(np.float32)[..., None])[..., 0]
-        field = pressure * (unit * (blocks.strength * blocks.feature_unit)[:, None])
-        if self._landmarks and batch.reach:
-            reach, unit = batch.reach
-            weights = self._landmarks.field(damping * self._position)
-            field += digit_product(reach, weights) * (unit[:, 0] / blocks.unit[:, None])
-        field -= field.mean(axis=1, keepdims=True)
-        return np.clip(field, -TAKEN / 8, TAKEN / 8)
-
-    def add(self, batch: Batch, marks: Array, share: float, owed: Array | float = 0.0) -> None:
-        """Record the batch's error: `marks`, in multiples of one half, less the fair share."""
-        if not (self._landmarks and batch.reach):
-            return
-        both = np.stack([marks, batch.real], axis=1).astype(np.float32)
-
-        def error(integers: Array) -> Array:
-            sums = (both @ integers).astype(np.float64)
-            return sums[:, 0] - share * sums[:, 1]
-
-        reach, unit = batch.reach
-        sums = (error(reach) * unit[:, 0]).sum(axis=0, keepdims=True)
-        weight = np.array([marks.sum() - share * batch.real.sum()])
-        self._position += self._landmarks.embed(sums, weight)[0]
-        gaps = error(batch.blocks.features) * batch.blocks.feature_unit[:, None] - owed
-        self._difficulty = self._difficulty + gaps.sum(axis=0)

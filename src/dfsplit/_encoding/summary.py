@@ -57,22 +57,25 @@ def summarize(column: Flat) -> Summary:
     return _summarize_levels(column) if isinstance(column, Labels) else _summarize_numbers(column)
 
 
+def _exact_sum(values: Array) -> float:
+    """Sums values in [0, 1] as integers, so that the order of the rows cannot matter."""
+    scale = 2.0 ** (62 - len(values).bit_length())
+    return int((values * scale).astype(np.int64).sum()) / scale
+
+
 def _summarize_numbers(column: Numbers) -> NumberSummary:
-    # Sorted, the sums below come out the same for every order of the rows.
-    values = np.sort(column.values if column.missing is None else column.values[~column.missing])
-    finite = values
-    if values.dtype.kind == "f" and len(values) and not np.isfinite(values[[0, -1]]).all():
-        values = values[~np.isnan(values)]
+    gaps = column.gaps()
+    values = finite = column.values[~gaps] if gaps.any() else np.ascontiguousarray(column.values)
+    if infinite := int(np.isinf(values).sum()):
         finite = values[np.isfinite(values)]
-    infinite = len(values) - len(finite)
     if not len(finite):
         return NumberSummary(column.kind, 0, infinite=infinite)
     kind = float if values.dtype.kind == "f" else int
-    low, high = kind(finite[0]), kind(finite[-1])
+    low, high = kind(finite.min()), kind(finite.max())
     unit = to_unit(values, low, high)
-    mean = float(unit.sum()) / len(unit)
+    mean = _exact_sum(unit) / len(unit)
     unit -= mean
-    squares = float(np.square(unit, out=unit).sum())
+    squares = _exact_sum(np.square(unit, out=unit))
     return NumberSummary(column.kind, len(values), low, high, mean, squares, infinite)
 
 

@@ -60,7 +60,7 @@ def adapt_column(values: object) -> Frame | None:
         values = values.to_frame()  # type: ignore[attr-defined]
     elif isinstance(values, list | tuple | range):
         values = np.fromiter(values, object, len(values))[:, None]
-    elif hasattr(values, "__array__") and np.ndim(values) == 1:  # type: ignore[arg-type]
+    elif hasattr(values, "__array__") and np.ndim(values) == 1:
         values = np.asanyarray(values)[:, None]
     else:
         return None

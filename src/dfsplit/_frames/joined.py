@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from dfsplit._columns import Column, Vectors
 from dfsplit._frames import adapt_column, adapt_in_memory
@@ -29,12 +28,11 @@ def _densified(matrix: Any) -> Array:
 
 
 def _adapt(values: Any) -> Frame:
-    if sparse.issparse(values) and values.ndim == 2:
-        return adapt_in_memory(_densified(values))
+    if hasattr(values, "tocsr"):
+        values = _densified(values) if values.ndim == 2 else values.toarray()
+        return _adapt(values)
     if hasattr(values, "columns"):
         return adapt_in_memory(values)
-    if sparse.issparse(values):
-        values = values.toarray()
     if frame := adapt_column(values):
         return frame
     if hasattr(values, "__array__"):

@@ -83,7 +83,8 @@ class PandasFrame(Frame):
         # Before pandas 3, a shallow copy would pass the caller's later edits back to their frame.
         shallow = int(pd.__version__.partition(".")[0]) >= 3
         frame = self.native.copy(deep=not shallow)
-        frame[name] = series.array
+        levels = frame.columns.nlevels
+        frame[name if levels == 1 else (name, *[""] * (levels - 1))] = series.array
         return frame
 
     def table(self, columns: Mapping[str, list[Any]]) -> Any:

@@ -43,7 +43,8 @@ def _read(series: pl.Series) -> Column:
 def _filled(series: pl.Series) -> tuple[Array, Array | None]:
     if not series.null_count():
         return series.to_numpy(), None
-    return series.fill_null(strategy="zero").to_numpy(), series.is_null().to_numpy()
+    zero = False if series.dtype == pl.Boolean else 0
+    return series.fill_null(zero).to_numpy(), series.is_null().to_numpy()
 
 
 def _ticks(dtype: pl.DataType) -> str:

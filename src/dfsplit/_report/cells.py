@@ -1,5 +1,6 @@
 """The wording and colours that a report's text, HTML and plots share."""
 
+from dfsplit._messages import percent
 from dfsplit._report.summary import ColumnSummary, Summary, significant
 
 HEADINGS = {
@@ -40,7 +41,7 @@ def describe_parts(summary: Summary) -> list[str]:
     lines = []
     for name, size, energy in zip(summary.names, summary.sizes, summary.energies, strict=True):
         own = f", energy {significant(energy, 2)}" if len(summary.names) > 2 else ""
-        lines.append(f"{name} {size:,} ({100 * size / sum(summary.sizes):.3g}%{own})")
+        lines.append(f"{name} {size:,} ({percent(size / sum(summary.sizes))}{own})")
     return lines
 
 

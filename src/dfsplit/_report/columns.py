@@ -3,31 +3,21 @@
 Beside each measure stands the mean of its size over random splits, by the normal approximation.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
-from dfsplit._columns import Labels, Numbers, as_labels, label_order, label_text
+from dfsplit._columns import Labels, Numbers, label_order
 from dfsplit._encoding.summary import to_unit
 from dfsplit._encoding.variables import Variable
+from dfsplit._report.pictures import BARS, Picture, bars, picture_numbers, tally
 from dfsplit._types import Array
 
 #: The mean of |z| for a standard normal z.
 MEAN_SIZE = np.sqrt(2 / np.pi)
 #: Simulated random splits behind the typical largest gaps, and the most cells in each.
 DRAWS, CELLS = 64, 256
-#: Bins of a histogram, and the most levels or distinct values that are drawn as bars.
-BINS, BARS = 16, 12
-
-
-@dataclass(frozen=True)
-class Picture:
-    """Each part's share in each bin, which has `edges`, or in each bar, which has `names`."""
-
-    shares: Array
-    edges: Array | None = None
-    names: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -68,11 +58,6 @@ def _share_gaps(inside: Array, everywhere: Array, part: float, total: float) -> 
     return inside / part - (everywhere - inside) / (total - part)
 
 
-def tally(codes: Array, labels: Array, parts: int, cells: int) -> Array:
-    """The rows of each part in each cell."""
-    return np.bincount(labels * cells + codes, minlength=parts * cells).reshape(parts, cells)
-
-
 def compare(variable: Variable, labels: Array, judged: list[int]) -> Comparison:
     """Compare the `judged` parts, and keep the measures of the worst."""
     column, sizes = variable.column, np.bincount(labels)
@@ -94,7 +79,7 @@ def compare(variable: Variable, labels: Array, judged: list[int]) -> Comparison:
         if share:
             gap = _share_gaps(lacking[part], lacking.sum(), sizes[part], len(labels))
             chance = np.sqrt(share * (1 - share)) * _noise_scale(sizes[part], len(labels))
-            some |= {"missing_gap": abs(gap), "missing_gap_random": MEAN_SIZE * chance}
+            some |= {"missing_gap": float(abs(gap)), "missing_gap_random": MEAN_SIZE * chance}
         found.append(
             Comparison(part, picture, lacking / sizes, {k: float(v) for k, v in some.items()})
         )
@@ -135,44 +120,8 @@ def _compare_numbers(
             measures[-1]["spread_ratio"] = ours.std(ddof=1) / rest.std(ddof=1)
             measures[-1]["spread_ratio_random"] = np.exp(chance)
 
-    if len(ends) <= BARS:
-        few = as_labels(replace(column, values=values, missing=None))
-        return _bars(
-            tally(few.codes, labels, parts, len(few.levels)), few, np.arange(len(ends))
-        ), measures
-    return _histogram(unit, labels, parts, low, high, column.ticks), measures
-
-
-def _histogram(
-    unit: Array, labels: Array, parts: int, low: float, high: float, ticks: str | None
-) -> Picture:
-    """The outer half percents fall in the end bins, so that outliers do not flatten the rest."""
-    tail = len(unit) // 200
-    start, stop = (unit[tail], unit[-1 - tail]) if unit[tail] < unit[-1 - tail] else (0.0, 1.0)
-    bins = (np.clip(unit, start, stop) - start) / (stop - start) * (BINS - 1e-9)
-    counts, steps = (
-        tally(bins.astype(np.int64), labels, parts, BINS),
-        np.linspace(start, stop, BINS + 1),
-    )
-    edges = float(low) * (1 - steps) + float(high) * steps
-    return Picture(_as_shares(counts), edges.astype(np.int64).astype(ticks) if ticks else edges)
-
-
-def _as_shares(counts: Array) -> Array:
-    return counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-
-
-def _bars(counts: Array, column: Labels, order: Array) -> Picture:
-    levels = [column.levels[at] for at in order[:BARS]]
-    names = [
-        f"{level:.4g}" if isinstance(level, float) and level % 1 else label_text(level)
-        for level in levels
-    ]
-    shares = _as_shares(counts)[:, order]
-    if len(order) > BARS:
-        names[-1] = f"({len(order) - BARS + 1:,} others)"
-        shares = np.column_stack([shares[:, : BARS - 1], shares[:, BARS - 1 :].sum(axis=1)])
-    return Picture(shares, names=names)
+    ordered = replace(column, values=values, missing=None)
+    return picture_numbers(ordered, len(ends), labels, parts), measures
 
 
 def _compare_levels(
@@ -195,6 +144,7 @@ def _compare_levels(
                 "level_gap": gap,
                 "level_gap_random": typical * _noise_scale(size, total),
             }
+    shown = order[:BARS]
     if scores is not None:
-        order = order[np.argsort(scores[order], kind="stable")]
-    return _bars(counts, column, order), measures
+        shown = shown[np.argsort(scores[shown], kind="stable")]
+    return bars(counts, column, shown), measures

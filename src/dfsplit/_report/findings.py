@@ -9,7 +9,7 @@ from scipy.special import gammaln
 from dfsplit._columns import Labels, label_order
 from dfsplit._encoding.variables import Variable
 from dfsplit._messages import brief, count, listing
-from dfsplit._report.columns import tally
+from dfsplit._report.pictures import tally
 from dfsplit._types import Array
 
 
@@ -38,26 +38,16 @@ def absent_levels(variable: Variable, labels: Array, names: Sequence[str]) -> li
     lacking = dict(zip(names, absent, strict=True))
     if train is None and len(names) > 2:
         lacking = {"at least one fold": absent.any(axis=0)}
-    for name, levels in lacking.items():
-        if levels.any():
-            order = sorted(
-                np.flatnonzero(levels), key=lambda at: (-totals[at], label_order(column.levels[at]))
-            )
-            effect = (
-                "A model will meet them unseen"
-                if name.lower() == "train"
-                else "They go unscored there"
-            )
+    for name, lacks in lacking.items():
+        used = np.flatnonzero(lacks)
+        order = sorted(used, key=lambda at: (-totals[at], label_order(column.levels[at])))
+        if order:
+            levels = listing((column.levels[at] for at in order), 3)
+            effect = "which a model will meet unseen" if name.lower() == "train" else ""
             found.append(
                 f"Column {brief(variable.title)}: {name} lacks {count(len(order), 'level')} "
-                f"({listing((column.levels[at] for at in order), 3)}) that "
-                f"{'holds' if len(order) == 1 else 'hold'} {count(int(totals[levels].sum()), 'row')}. "
-                + (
-                    effect
-                    if len(order) > 1
-                    else effect.replace("them", "it").replace("They go", "It goes")
-                )
-                + "."
+                f"({levels}; {count(int(totals[lacks].sum()), 'row')} in all)"
+                f"{effect and ', '}{effect}."
             )
     return found
 
@@ -99,9 +89,10 @@ def count_copies(fresh: Array, labels: Array, names: Sequence[str]) -> dict[str,
 
 def describe_copies(copies: dict[str, Copies]) -> list[str]:
     return [
-        f"{count(each.found, f'{name} row'.strip())} {'has' if each.found == 1 else 'have'} an exact "
-        f"copy in {'train' if name else 'another part'} (a random split: {each.by_chance:,.1f}). If "
-        'the copies are accidents they flatter the score: split with duplicates="together".'
+        f"{count(each.found, f'{name} row'.strip())} {'has' if each.found == 1 else 'have'} an "
+        f"exact copy in {'train' if name else 'another part'} (a random split: "
+        f"{each.by_chance:,.1f}). If the copies are accidents they flatter the score: split with "
+        'duplicates="together".'
         for name, each in copies.items()
         if each.found
     ]

@@ -5,10 +5,12 @@ from html import escape
 import numpy as np
 
 from dfsplit._report import cells
-from dfsplit._report.columns import Picture
+from dfsplit._report.pictures import Picture
 from dfsplit._report.summary import ColumnSummary, Summary
 
 MOST_COLUMNS, MOST_FINDINGS, MOST_PARTS = 500, 6, 7
+#: With more columns than this, the table scrolls in a box of its own.
+LONG = 25
 #: A measure is marked when it is this many times a random split's, which chance rarely gives.
 MARKED = 2.5
 WIDTH, HEIGHT = 128, 30
@@ -23,7 +25,8 @@ STYLE = """
 .dfsplit .part{margin-right:16px;display:inline-block}
 .dfsplit ul{margin:8px 0;padding-left:20px}
 .dfsplit summary{cursor:pointer}
-.dfsplit .scroll{max-height:760px;overflow:auto;margin-top:6px}
+.dfsplit .scroll{overflow:auto;margin-top:6px;width:fit-content;max-width:100%}
+.dfsplit .long{max-height:720px}
 .dfsplit table{border-collapse:collapse;font-size:13px;color:inherit;margin:0;table-layout:auto}
 .dfsplit .scroll tr{background:none}
 .dfsplit th,.dfsplit td{padding:3px 9px;border-bottom:1px solid #8884;text-align:right;
@@ -69,7 +72,7 @@ def _picture(summary: Summary, picture: Picture) -> _Markup:
             opacity = 0.35 if part == 0 else 0
             path = f"M0 {HEIGHT}{steps}V{HEIGHT}"
             shapes.append(_tag("path", d=path, stroke=colour, fill=colour, fill_opacity=opacity))
-    span = ", ".join(picture.names)
+    span = ", ".join(picture.names) + (picture.note and f" ({picture.note})")
     if picture.edges is not None:
         ends = picture.edges[[0, -1]]
         span = " to ".join(f"{end:.4g}" if ends.dtype.kind == "f" else str(end) for end in ends)
@@ -134,7 +137,8 @@ def to_fragment(summary: Summary) -> str:
     note += f" Shaded: over {MARKED} times the random split's."
     if len(summary.columns) > MOST_COLUMNS:
         note += f" Of {len(summary.columns):,} columns, {MOST_COLUMNS} are shown: see .table."
-    body += [_tag("p", note, class_="quiet"), _tag("div", _table(summary), class_="scroll")]
+    box = "scroll long" if len(summary.columns) > LONG else "scroll"
+    body += [_tag("p", note, class_="quiet"), _tag("div", _table(summary), class_=box)]
     # The last two classes keep notebooks from typesetting text between dollar signs.
     classes = "dfsplit tex2jax_ignore mathjax_ignore"
     return str(_tag("div", _tag("style", _Markup(STYLE)), *body, class_=classes))

@@ -80,7 +80,7 @@ def _marginal(axes: Axes, summary: Summary, column: ColumnSummary) -> None:
                 np.arange(len(heights)) + (part + 0.5) * wide - 0.4, heights, wide, color=colour
             )
         else:
-            style = {"fill": True, "alpha": 0.45} if part == 0 else {"linewidth": 1.6}
+            style: Any = {"fill": True, "alpha": 0.45} if part == 0 else {"linewidth": 1.6}
             axes.stairs(heights, _drawable(edges), color=colour, **style)
     if edges is None:
         names = [_short(name, 16) for name in picture.names]
@@ -89,9 +89,10 @@ def _marginal(axes: Axes, summary: Summary, column: ColumnSummary) -> None:
         axes.set_xticks(range(len(names)), names, **PLAIN, **(slant if crowded else {}))
     else:
         axes.xaxis.set_major_locator(MaxNLocator(4))
-    axes.set_title(_short(column.title), fontsize=10, **PLAIN)
+    title = _short(column.title) + (picture.note and f"\n({picture.note})")
+    axes.set_title(title, fontsize=10, **PLAIN)
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=int(shares.max() < 0.05)))
     _tidy(axes, [edges is not None and edges.dtype.kind == "M"])
 
 
@@ -129,6 +130,9 @@ def _positions(axis: Any, column: ColumnSummary, rng: np.random.Generator) -> Ar
 
 
 def _components(axes: Axes, sample: Array) -> tuple[Array, Array]:
+    # Unclipped, the marks of a few rare gaps or levels would take a component to themselves.
+    reach = 3 * sample.std(axis=0).max()
+    sample = np.clip(sample, -reach, reach)
     # The zeros give a table of one coordinate its second axis.
     centred = np.column_stack([sample - sample.mean(axis=0), np.zeros(len(sample))])
     left, values, _ = np.linalg.svd(centred[:, :: -(-sample.shape[1] // 2000)], full_matrices=False)
@@ -184,7 +188,7 @@ def draw(summary: Summary, kind: str, columns: Any) -> Figure:
     figure = plt.figure(layout="constrained")
     if kind == "overview":
         figure.set_size_inches(11, 7)
-        top, bottom = figure.subfigures(2, 1, height_ratios=[1.7, 1])
+        top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[1.7, 1])[:, 0]
         left, right = top.subplots(1, 2, width_ratios=[1, 1.15])
         _balance(left, summary, coded[:OVERVIEW_BALANCED])
         _scatter(right, summary, chosen if len(chosen) == 2 else [])
@@ -202,7 +206,7 @@ def draw(summary: Summary, kind: str, columns: Any) -> Figure:
         _scatter(figure.add_subplot(), summary, chosen)
 
     title, sentence = summary.headline()
-    figure.suptitle(f"{title}\n{sentence.partition('. ')[0]}", fontsize=11, **PLAIN)
+    figure.suptitle(f"{title}\n{sentence.partition('. ')[0].rstrip('.')}", fontsize=11, **PLAIN)
     if kind != "balance":
         names = [_short(name) for name in summary.names[:MOST_PARTS]]
         keys = [Patch(color=cells.colour(summary, part)) for part in range(len(names))]

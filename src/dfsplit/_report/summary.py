@@ -23,6 +23,8 @@ from dfsplit._types import Array
 
 #: Rows kept for scatter plots, and the least from any part that has as many.
 SAMPLE, LEAST_PER_PART = 3000, 100
+#: Shorter columns are compared quicker on one thread.
+THREADED_ROWS = 10_000
 MEASURES = ("mean_difference", "spread_ratio", "ks_distance", "level_gap", "missing_gap")
 #: Within this factor of a random split's energy, a split is called as close as one.
 LIKE_RANDOM = 1.5
@@ -114,9 +116,9 @@ def summarize(
     judged = [part for part in range(len(names)) if part != train][: 1 if len(names) == 2 else None]
     coded = [v for v in encoded.variables if encoded.encoder.coders[v.key].width]
     by_column: dict[Hashable, list[tuple[Variable, Comparison]]] = defaultdict(list)
-    for variable, found in zip(
-        coded, workers.map(lambda v: compare(v, labels, judged), coded), strict=True
-    ):
+    each: Any = workers.map if len(labels) > THREADED_ROWS else map
+    comparisons = each(lambda variable: compare(variable, labels, judged), coded)
+    for variable, found in zip(coded, comparisons, strict=True):
         by_column[variable.key[0]].append((variable, found))
     columns = []
     for position, encoding in enumerate(encoded.encoder.record):

@@ -1,0 +1,1 @@
+"""The experiments of Joseph and Vakayil (2021), rerun with dfsplit."""

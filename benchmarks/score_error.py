@@ -1,0 +1,168 @@
+"""How far a test score lies from the score of the same fit on rows that it has never seen.
+
+Each repeat draws rows from a large table, splits them, fits on train, and scores on the test part
+and on up to 3,000 rows that were not drawn. Errors are relative for RMSE and log loss, and in
+points of the error rate for accuracy, so a negative bias always flatters the model.
+"""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from sklearn.datasets import make_friedman1
+from sklearn.ensemble import (
+    GradientBoostingRegressor,
+    RandomForestClassifier,
+    RandomForestRegressor,
+)
+from sklearn.linear_model import LogisticRegression, Ridge
+from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
+from sklearn.svm import SVR
+from sklearn.utils.parallel import Parallel, delayed
+
+import dfsplit
+from benchmarks import measures, tables
+from benchmarks.measures import heading, row
+from benchmarks.tables import r_table
+
+METHODS = {
+    "random": measures.by_random,
+    "Twinning": measures.by_twinning,
+    "energy": measures.by_dfsplit("energy"),
+    "balanced": measures.by_dfsplit("balanced"),
+}
+FOREST = {"n_estimators": 20, "max_features": 0.5, "random_state": 0}
+REGRESSORS = {
+    "smooth": [
+        Ridge(),
+        GradientBoostingRegressor(
+            n_estimators=25, learning_rate=0.25, max_features=0.5, random_state=0
+        ),
+        SVR(),
+    ],
+    "local": [RandomForestRegressor(**FOREST), KNeighborsRegressor(5)],
+}
+CLASSIFIERS = {
+    "smooth": [LogisticRegression(C=0.3, max_iter=300)],
+    "local": [RandomForestClassifier(**FOREST), KNeighborsClassifier(15)],
+}
+
+
+def tuning_pools(folder):
+    """The tables on which the constants of the default method were compared."""
+    x, y = make_friedman1(5000, 6, noise=1, random_state=0)
+    ames = "Gr_Liv_Area Year_Built Total_Bsmt_SF Garage_Area Full_Bath Fireplaces"
+    ames += " Longitude Latitude Sale_Price"
+    flights = "month dep_time distance air_time origin dep_delay arr_delay"
+    weather = "month hour temp humid wind_dir wind_speed pressure visib"
+    pools = [
+        (r_table("Ecdat", "Computers"), "price"),
+        (r_table("Ecdat", "VietNamH").drop(columns="lnrlfood"), "lntotal"),
+        (r_table("modeldata", "ames")[ames.split()], "Sale_Price"),
+        (pd.DataFrame(x).assign(y=y), "y"),
+        (
+            tables.load("flights", folder)[flights.split()].sample(10_000, random_state=0),
+            "arr_delay",
+        ),
+        (r_table("wooldridge", "gpa2").drop(columns="hsizesq"), "colgpa"),
+        (r_table("nycflights13", "weather")[weather.split()], "temp"),
+    ]
+    return {"tuning": pools}
+
+
+def reporting_pools(folder):
+    numeric = {
+        "california_housing": "median_house_value",
+        "abalone": "rings",
+        "wine_quality": "quality",
+        "diamonds": "price",
+    }
+    return {
+        "mostly numbers": [
+            (table, numeric[name]) for name, table in tables.complete(numeric, folder)
+        ],
+        "many categories": [
+            (r_table("ISLR", "Wage").drop(columns="wage"), "logwage"),
+            (r_table("AER", "CollegeDistance"), "score"),
+            (r_table("Ecdat", "HI").drop(columns="wght"), "whrswk"),
+        ],
+        "classification": [
+            (r_table("modeldata", "credit_data"), "Status"),
+            (r_table("modeldata", "wa_churn"), "churn"),
+            (r_table("DAAG", "spam7"), "yesno"),
+        ],
+    }
+
+
+def losses(model, x, y, train, scored):
+    """Each scored row's loss, by measure."""
+    model.fit(x[train], y[train])
+    if not hasattr(model, "predict_proba"):
+        return {"RMSE": (model.predict(x[scored]) - y[scored]) ** 2}
+    given = model.predict_proba(x[scored])[np.arange(len(scored)), y[scored]]
+    return {
+        "log loss": -np.log(np.maximum(given, 0.01)),
+        "accuracy": (given < 0.5) + (given == 0.5) / 2,
+    }
+
+
+def one_repeat(pool, x, y, seed, rows):
+    warnings.simplefilter("ignore", dfsplit.SplitWarning)
+    order = np.random.default_rng([seed, 7]).permutation(len(pool))
+    drawn, unseen, found = order[:rows], order[rows : rows + max(3000, rows)], []
+    for method, split in METHODS.items():
+        mask = split(pool.iloc[drawn], seed)
+        for family, models in (REGRESSORS if y.dtype.kind == "f" else CLASSIFIERS).items():
+            for model in models:
+                scored = np.concatenate([drawn[mask], unseen])
+                for measure, loss in losses(model, x, y, drawn[~mask], scored).items():
+                    test, true = (part.mean() for part in np.split(loss, [mask.sum()]))
+                    if measure == "RMSE":
+                        test, true = np.sqrt(test), np.sqrt(true)
+                    error = test - true if measure == "accuracy" else test / true - 1
+                    found.append((measure, family, method, type(model).__name__, error, true))
+    return found
+
+
+def score(pools, rows, repeats):
+    records = []
+    for at, (pool, target) in enumerate(pools):
+        pool = pool.dropna().drop_duplicates()
+        if len(pool) < 2 * rows:
+            continue
+        x, y = measures.published_coding(pool.drop(columns=target)), pool[target]
+        numeric = pd.api.types.is_numeric_dtype(y)
+        y = measures.published_coding(y.to_frame())[:, 0] if numeric else pd.factorize(y)[0]
+        runs = Parallel(-1)(delayed(one_repeat)(pool, x, y, seed, rows) for seed in range(repeats))
+        records += [(at, *record) for run in runs for record in run]
+    return pd.DataFrame(
+        records, columns=["pool", "measure", "family", "method", "model", "error", "true"]
+    )
+
+
+def main():
+    options = tables.arguments(
+        __doc__,
+        tuning={"action": "store_true", "help": "use the tables that constants are chosen on"},
+        rows={"type": int, "default": 600, "help": "rows in each draw"},
+        repeats={"type": int, "default": 100},
+    )
+    heading(
+        "tables",
+        "measure",
+        "models",
+        *(f"{method}: error, bias" for method in METHODS),
+        "true loss, balanced over random",
+    )
+    for suite, pools in (tuning_pools if options.tuning else reporting_pools)(options.data).items():
+        found = score(pools, options.rows, 2 if options.quick else options.repeats)
+        for (measure, family), some in found.groupby(["measure", "family"], sort=False):
+            cells = some.groupby(["method", "pool", "model"])
+            error = cells["error"].agg(lambda e: np.sqrt(np.mean(e**2))).groupby("method").mean()
+            bias, true = some.groupby("method")["error"].mean(), cells["true"].mean()
+            shown = (f"{error[m] / error['random']:.2f}, {bias[m]:+.1%}" for m in METHODS)
+            row(suite, measure, family, *shown, f"{(true['balanced'] / true['random']).mean():.3f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,31 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from dfsplit._core import tiling
+from tests.tables import LIBRARIES
+
+os.environ["MPLBACKEND"] = "Agg"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=int(os.environ.get("DFSPLIT_EXAMPLES", "60")),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=LIBRARIES)
+def make(request):
+    """Builds a table from a dict of columns, in each library in turn."""
+    return LIBRARIES[request.param]
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    """Sends tables of a few hundred rows down the path for large ones."""
+    monkeypatch.setattr(tiling, "block_size", lambda rows, width: min(rows, 80))

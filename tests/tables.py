@@ -1,0 +1,53 @@
+"""Tables for the tests, and ways to read any library's results."""
+
+import warnings
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+
+import dfsplit
+
+LIBRARIES = {
+    "pandas": pd.DataFrame,
+    "polars": lambda columns: pl.DataFrame(columns, nan_to_null=True),
+    "lazy": lambda columns: pl.DataFrame(columns, nan_to_null=True).lazy(),
+    "arrow": pa.table,
+}
+
+
+def skewed(rows, width, seed=0):
+    rng = np.random.default_rng(seed)
+    return rng.exponential(size=(rows, width)) @ (
+        np.eye(width) + 0.2 * rng.normal(size=(width, width))
+    )
+
+
+def mixed(rows=120, seed=0):
+    rng = np.random.default_rng(seed)
+    x = rng.normal(size=rows)
+    return {
+        "id": [f"row {at}" for at in range(rows)],
+        "x": x,
+        "y": np.where(rng.random(rows) < 0.1, np.nan, x**2 + rng.normal(size=rows)),
+        "count": rng.poisson(3, rows),
+        "kind": rng.choice(["a", "b", "c"], rows, p=[0.6, 0.3, 0.1]).tolist(),
+        "flag": rng.random(rows) < 0.3,
+    }
+
+
+def values(thing, column=None):
+    """A Series, or one column of a frame, as a numpy array."""
+    if isinstance(thing, pl.LazyFrame):
+        thing = thing.collect()
+        column = column or thing.columns[0]
+    return np.asarray(thing if column is None else thing[column])
+
+
+@contextmanager
+def quiet():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", dfsplit.SplitWarning)
+        yield
