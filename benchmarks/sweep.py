@@ -35,8 +35,9 @@ def faults(table):
     energies = [report.relative_energy for report in reports[:2]]
     return found + [
         f"{name} no better than random"
-        for name, energy in zip(("split", "worst fold"), energies, strict=True)
-        if energy > 0.999
+        # Two rows have one split, and folds of a row or two are what they are.
+        for name, energy, least in zip(("split", "worst fold"), energies, (3, 15), strict=True)
+        if energy > 0.999 and len(table) >= least
     ], energies
 
 

@@ -19,7 +19,7 @@ def tables(draw):
     levels, groups = draw(st.integers(1, 9)), draw(st.sampled_from([8, rows // 2, rows * 4]))
     data = pd.DataFrame(
         {
-            "x": rng.normal(size=rows).round(draw(st.sampled_from([0, 3]))),
+            "x": rng.normal(size=rows).round(draw(st.sampled_from([0, 3]))) + 0.0,
             "s": rng.choice([None, *"abcdefgh"][:levels], rows, p=rng.dirichlet([0.7] * levels)),
             "t": rng.integers(2, size=rows),
             "g": np.where(rng.random(rows) < 0.05, np.nan, rng.integers(groups, size=rows)),

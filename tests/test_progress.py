@@ -42,7 +42,7 @@ def test_when_the_bar_shows(monkeypatch, progress, terminal, delay, shown):
 @pytest.mark.usefixtures("small_blocks")
 def test_ctrl_c_drops_the_remaining_work_and_leaves_no_thread(monkeypatch):
     built, build = [], tiling.build_blocks
-    monkeypatch.setattr(tiling, "build_blocks", lambda *args: built.append(1) or build(*args))
+    monkeypatch.setattr(tiling, "build_blocks", lambda *a, **k: built.append(1) or build(*a, **k))
     monkeypatch.setattr(tiling, "BATCH_PAIRS", 1)
     monkeypatch.setattr(
         debt.Debt, "add", lambda *args: signal.default_int_handler(signal.SIGINT, None)

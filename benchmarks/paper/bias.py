@@ -6,7 +6,7 @@ from numpy.polynomial import Polynomial
 from scipy.special import roots_hermitenorm
 
 from benchmarks.measures import heading, row
-from benchmarks.paper.common import boxes, parabola, held_out
+from benchmarks.paper.common import boxes, held_out, parabola
 
 METHODS = ("random", "CADEX", "DUPLEX", "ccp", "balanced")
 DEGREES = (1, 2, 3, 4, 5)

@@ -7,7 +7,7 @@ from scipy.stats import gaussian_kde
 
 import dfsplit
 from benchmarks.measures import heading, published_coding, relative_energies, row
-from benchmarks.paper.common import COLOURS, parabola, held_out
+from benchmarks.paper.common import COLOURS, held_out, parabola
 
 
 def _ring(axes, rows, colour, marker="o", label=None):

@@ -50,7 +50,7 @@ def run(options):
         "over a random split's: linear, forest",
         *(f"{m}: {what}" for m in ("ccp", "balanced") for what in ("mean", "worst", "sd")),
     )
-    keys, seeds = {}, range(2 if options.quick else 30)
+    keys, seeds = {}, range(2 if options.quick else 20)
     for axes, (name, table) in zip(grid.flat, loaded, strict=False):
         target = tables.PAPER[name]
         regression = table[target].dtype.kind in "if"

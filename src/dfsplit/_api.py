@@ -4,6 +4,7 @@ from dfsplit._request import Request, suggesting
 from dfsplit._result import Folds, Split
 from dfsplit._runs import start
 from dfsplit._types import Coding, Duplicates, FrameT, Method, Names, Ordinal, Seed, Size, Weights
+from dfsplit._views import View
 
 
 @suggesting
@@ -89,7 +90,7 @@ def support(
     >>> test["x"].tolist()
     [3, 8, 13]
     """
-    return Split(start(data, Request.read("support", locals())))
+    return Split(start(data, Request.read("support", locals())), View())
 
 
 @suggesting
@@ -124,7 +125,7 @@ def folds(
     Folds of 22 rows (balanced)
       4 folds of 5 to 6 rows
     """
-    return Folds(start(data, Request.read("folds", locals())))
+    return Folds(start(data, Request.read("folds", locals())), View(numbered=True))
 
 
 @suggesting
@@ -146,7 +147,7 @@ def random(
     >>> sorted(dfsplit.random(df, 4, stratify="y").test["y"])
     ['a', 'a', 'b', 'b']
     """
-    return Split(start(data, Request.read("random", locals())))
+    return Split(start(data, Request.read("random", locals())), View())
 
 
 @suggesting
@@ -175,7 +176,7 @@ def kennard_stone(
     >>> dfsplit.kennard_stone(pd.DataFrame({"x": [0, 1, 4, 9, 10]}), 2).train["x"].tolist()
     [0, 4, 10]
     """
-    return Split(start(data, Request.read("kennard_stone", locals())))
+    return Split(start(data, Request.read("kennard_stone", locals())), View())
 
 
 @suggesting
@@ -203,7 +204,7 @@ def duplex(
     >>> dfsplit.duplex(pd.DataFrame({"x": [0, 1, 4, 9, 10]}), 2).test["x"].tolist()
     [1, 9]
     """
-    return Split(start(data, Request.read("duplex", locals())))
+    return Split(start(data, Request.read("duplex", locals())), View())
 
 
 @suggesting
@@ -233,4 +234,4 @@ def spxy(
     >>> dfsplit.spxy(df, 1, target="y").test["x"].tolist()
     [2]
     """
-    return Split(start(data, Request.read("spxy", locals())))
+    return Split(start(data, Request.read("spxy", locals())), View())

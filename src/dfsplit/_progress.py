@@ -2,11 +2,12 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
+from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
-from dfsplit._core.workers import Workers, single_threaded_blas, thread_count
+from dfsplit._core.workers import Workers, start_workers
 
 #: Seconds before a bar that nobody asked for appears.
 DELAY = 2.0
@@ -36,12 +37,11 @@ def _bar(progress: bool | None) -> Any:
 
 @contextmanager
 def working(n_jobs: int | None = None, progress: bool | None = False) -> Iterator[Workers]:
-    with ExitStack() as stack:
-        stack.enter_context(single_threaded_blas())
+    with start_workers(n_jobs) as workers:
         bar = _bar(progress)
         if bar is None:
-            yield Workers(thread_count(n_jobs))
+            yield workers
             return
-        stack.enter_context(bar)
-        yield Workers(thread_count(n_jobs), lambda share: bar.update(min(share, 1 - bar.n)))
-        bar.update(1 - bar.n)
+        with bar:
+            yield replace(workers, advance=lambda share: bar.update(min(share, 1 - bar.n)))
+            bar.update(1 - bar.n)

@@ -3,7 +3,7 @@
 import html
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
@@ -15,27 +15,21 @@ from dfsplit._messages import brief, count, listing, percent
 from dfsplit._report.report import Report, judge
 from dfsplit._runs import Run
 from dfsplit._types import Array, FrameT
+from dfsplit._views import View
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 class _Result(ABC, Generic[FrameT]):
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, run: Run, view: View) -> None:
+        self._run, self._view = run, view
 
     @property
     def encoding(self) -> Encoding:
         """How each column was coded, or why it was left out. Runs a lazy split."""
         summary = self._run.summary()
         return summary[1] if summary else self._run.outcome()[1].encoding
-
-    def _relabel(self, labels: Array) -> Array:
-        return labels
-
-    @abstractmethod
-    def _series(self, frame: Any, labels: Array, name: str) -> Any:
-        """The labels as the frame library's own Series."""
 
     def _with_labels(self, name: str) -> FrameT:
         run = self._run
@@ -46,11 +40,11 @@ class _Result(ABC, Generic[FrameT]):
                 f"The table already has a column {name!r}. Choose another name, as in "
                 f"with_labels('part'), or pass keep={name!r} to extend the labels in it."
             )
-        return run.make(lambda f, labels: f.with_series(name, self._series(f, labels, name)))
+        return run.make(partial(self._view.with_labels, name=name))
 
     def _judge(self, names: Sequence[str]) -> Report:
         frame, outcome = self._run.outcome()
-        labels = self._relabel(outcome.labels)
+        labels = self._view.relabel(outcome.labels)
         return judge(frame, labels, names, self._run.roles, n_jobs=self._run.request.n_jobs)
 
     @abstractmethod
@@ -96,18 +90,8 @@ class Split(_Result[FrameT]):
     5
     """
 
-    def __init__(self, run: Run, fold: int | None = None) -> None:
-        super().__init__(run)
-        self._fold = fold
-
-    def _relabel(self, labels: Array) -> Array:
-        return labels if self._fold is None else np.where(labels == self._fold, TEST, TRAIN)
-
-    def _series(self, frame: Any, labels: Array, name: str) -> Any:
-        return frame.series(name, self._relabel(labels), PART_NAMES)
-
     def _part(self, part: int) -> FrameT:
-        return self._run.make(lambda frame, labels: frame.filter(self._relabel(labels) == part))
+        return self._run.make(partial(self._view.part, part=part))
 
     @cached_property
     def train(self) -> FrameT:
@@ -127,12 +111,12 @@ class Split(_Result[FrameT]):
     @property
     def mask(self) -> Any:
         """True for test rows: a Series, an array, or a lazy frame with the column ``is_test``."""
-        return self._run.make(lambda f, labels: f.series("is_test", self._relabel(labels) == TEST))
+        return self._run.make(self._view.mask)
 
     @property
     def labels(self) -> Any:
         """``"train"``, ``"valid"`` or ``"test"`` for each row, in the same form as `mask`."""
-        return self._run.make(lambda frame, labels: self._series(frame, labels, "split"))
+        return self._run.make(partial(self._view.labels, name="split"))
 
     def with_labels(self, name: str = "split") -> FrameT:
         """The whole table with `labels` as a column, which may replace only that of ``keep``."""
@@ -152,7 +136,7 @@ class Split(_Result[FrameT]):
         return iter([part for part in (self.train, self.valid, self.test) if part is not None])
 
     def _sizes(self, counts: Array) -> str:
-        sizes = np.bincount(self._relabel(np.arange(len(counts))), counts)
+        sizes = np.bincount(self._view.relabel(np.arange(len(counts))), counts)
         parts = zip(PART_NAMES, sizes, sizes / sizes.sum(), strict=False)
         return ", ".join(f"{name} {n:,.0f} ({percent(share)})" for name, n, share in parts if n)
 
@@ -170,13 +154,10 @@ class Folds(_Result[FrameT]):
     [7, 7, 6]
     """
 
-    def _series(self, frame: Any, labels: Array, name: str) -> Any:
-        return frame.series(name, labels.astype(np.int64))
-
     @property
     def labels(self) -> Any:
         """Each row's fold, from 0: a Series, an array, or a lazy frame with the column ``fold``."""
-        return self._run.make(lambda frame, labels: self._series(frame, labels, "fold"))
+        return self._run.make(partial(self._view.labels, name="fold"))
 
     def with_labels(self, name: str = "fold") -> FrameT:
         """The whole table with `labels` as a column, which may replace only that of ``keep``."""
@@ -192,7 +173,7 @@ class Folds(_Result[FrameT]):
     def __getitem__(self, fold: int) -> Split[FrameT]:
         if not -len(self) <= fold < len(self):
             raise IndexError(f"There is no fold {fold}: they run from 0 to {len(self) - 1}.")
-        return Split(self._run, fold % len(self))
+        return Split(self._run, View(fold=fold % len(self)))
 
     def __iter__(self) -> Iterator[Split[FrameT]]:
         return (self[fold] for fold in range(len(self)))

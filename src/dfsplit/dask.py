@@ -11,6 +11,7 @@ from dfsplit._accessors import Accessor
 from dfsplit._frames.register import register_beside_column
 from dfsplit._request import Request, bind
 from dfsplit._result import Split
+from dfsplit._views import View
 
 try:
     import dask.dataframe as dd
@@ -44,7 +45,7 @@ class _DaskAccessor(Accessor, functions=(_api.support,)):
                     f"{name}={request.options[name]!r} is not available on a Dask frame, whose "
                     f"partitions are solved apart. {remedy}"
                 )
-        return Split(PartitionedRun(self._data, request))
+        return Split(PartitionedRun(self._data, request), View())
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(

@@ -87,7 +87,7 @@ def test_subset_minima_find_nearly_the_nearest_rows():
 def test_blocks_hold_every_row_once_among_its_neighbours(rows, width):
     data = skewed(rows, 2) @ np.random.default_rng(1).normal(size=(2, width))
     points = Points.dense(exact.to_integers(data, 16)[0])
-    blocks = partition(points, 100, np.random.default_rng(0), Workers(2))
+    blocks = partition(points, 100, np.random.default_rng(0), Workers())
     np.testing.assert_array_equal(np.sort(blocks.ravel()), np.arange(blocks.size))
     assert rows <= blocks.size < rows + len(blocks)
     assert data[blocks % rows].var(axis=1).mean() < 0.15 * data.var(axis=0).mean()
@@ -95,12 +95,10 @@ def test_blocks_hold_every_row_once_among_its_neighbours(rows, width):
 
 @pytest.mark.usefixtures("small_blocks")
 def test_carrying_the_error_between_blocks_pays(monkeypatch):
-    data = skewed(4000, 12)
-    z, carried = naive.standardize(data), dfsplit.support(data).mask
-    monkeypatch.setattr(debt, "DAMPING", 0)
-    assert naive.relative_energy(z, carried) < 0.95 * naive.relative_energy(
-        z, dfsplit.support(data).mask
-    )
+    data = skewed(20_000, 9)
+    carried = dfsplit.support(data).report().relative_energy
+    monkeypatch.setattr(debt.Debt, "add", lambda *args: None)
+    assert carried < 0.9 * dfsplit.support(data).report().relative_energy
 
 
 @pytest.mark.parametrize("size", [30, 19_970])
@@ -146,3 +144,12 @@ def test_older_blas_and_simd_kernels_choose_the_same_rows():
     older = rows(OPENBLAS_CORETYPE="Nehalem", NPY_DISABLE_CPU_FEATURES=" ".join(found))
     assert len(older) == 4
     assert older == rows()
+
+
+def test_rare_levels_spread_over_many_blocks_get_their_share():
+    rng = np.random.default_rng(0)
+    level = np.where(rng.random(30_000) < 0.02, rng.integers(1, 31, 30_000), 0)
+    test = dfsplit.support(np.c_[level, skewed(30_000, 12)], nominal=0).test[:, 0].astype(int)
+    errors = (np.bincount(test) - np.bincount(level) / 5)[1:]
+    # A random split is off by 1.8 rows.
+    assert np.sqrt(np.mean(errors**2)) < 1.2

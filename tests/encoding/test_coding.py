@@ -145,3 +145,12 @@ def test_summaries_of_partitions_merge_into_that_of_the_whole():
     assert vars(merged) == pytest.approx(vars(whole))
     parts = [Labels(np.array([0, 1, -1]), ["a", "b"]), Labels(np.array([0, 0]), ["b"])]
     assert merge([summarize(part) for part in parts]).counts == {"a": 1, "b": 3}
+
+
+def test_levels_of_one_row_are_pooled_when_they_fill_much_of_the_table():
+    data = pd.DataFrame(
+        {"x": range(50), "a": [f"v{at}" for at in range(33)] + [*"pq"] * 8 + [None]}
+    )
+    split = data.split.support()
+    assert "the rarest 33 pooled" in split.encoding["a"].detail
+    assert split.report().relative_energy < 0.3

@@ -88,7 +88,7 @@ def leading_coordinates(points: Points, rng: np.random.Generator, workers: Worke
     def fill(chunk: slice) -> None:
         view[chunk] = np.clip(project(chunk) * scale, -32767, 32767)
 
-    list(workers.map(fill, points.chunks()))
+    list(workers.map(fill, points.chunks(3 * points.width)))
     return view
 
 

@@ -48,10 +48,10 @@ class _BlasLimit:
                     self._held.close()
 
 
-single_threaded_blas = _BlasLimit().hold
+_single_threaded_blas = _BlasLimit().hold
 
 
-def thread_count(n_jobs: int | None) -> int:
+def _thread_count(n_jobs: int | None) -> int:
     """All the cores for None or -1, all but one for -2, and so on."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     wanted = -1 if n_jobs is None else n_jobs
@@ -60,7 +60,10 @@ def thread_count(n_jobs: int | None) -> int:
 
 @dataclass(frozen=True)
 class Workers:
+    """Without a pool, all work is done on the calling thread."""
+
     threads: int = 1
+    pool: ThreadPoolExecutor | None = None
     #: Told each further share of the job that is done.
     advance: Callable[[float], object] = lambda share: None
 
@@ -71,17 +74,24 @@ class Workers:
     def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """Results in order. Only a few tasks run ahead, which bounds memory and Ctrl-C's wait."""
         tasks = list(tasks)
-        if self.threads == 1 or len(tasks) == 1:
+        if self.pool is None or len(tasks) == 1:
             yield from map(work, tasks)
             return
-        pool = ThreadPoolExecutor(self.threads, "dfsplit")
         running: deque[Future[Result]] = deque()
-        try:
-            for task in tasks:
-                running.append(pool.submit(work, task))
-                if len(running) > self.threads:
-                    yield running.popleft().result()
-            while running:
+        for task in tasks:
+            running.append(self.pool.submit(work, task))
+            if len(running) > self.threads:
                 yield running.popleft().result()
-        finally:
-            pool.shutdown(cancel_futures=True)
+        while running:
+            yield running.popleft().result()
+
+
+@contextmanager
+def start_workers(n_jobs: int | None) -> Iterator[Workers]:
+    """The same threads serve a whole call, as each new one would keep a heap of its own."""
+    threads = _thread_count(n_jobs)
+    with _single_threaded_blas(), ExitStack() as stack:
+        pool = ThreadPoolExecutor(threads, "dfsplit") if threads > 1 else None
+        if pool:
+            stack.callback(pool.shutdown, cancel_futures=True)
+        yield Workers(threads, pool)

@@ -16,6 +16,9 @@ from dfsplit._types import Array
 PUBLISHED_LEVELS = 10
 #: More levels are pooled. Raising it balances rarer levels, at a coordinate each.
 MOST_LEVELS = 50
+#: Levels of one row are pooled when they fill more than this share of the table. On their own
+#: they would all go to train, and leave test too few rows to choose from.
+MOST_LONE = 0.25
 #: Text with this share of distinct values is an identifier, whose levels cannot be balanced.
 IDENTIFIER_SHARE = 0.9
 #: Coordinates are multiples of 1 / GRID, so last-digit differences between readers vanish.
@@ -119,7 +122,9 @@ def fit_levels(summary: LevelSummary, rows: int, coding: str, *, declared: bool)
         return LeftOut("nearly all distinct, like ids or free text")
 
     own = sorted(summary.counts, key=label_order)
-    pooled = distinct + bool(missing) > MOST_LEVELS
+    levels, lone = distinct + bool(missing), sum(size == 1 for size in summary.counts.values())
+    scattered = levels > PUBLISHED_LEVELS and lone > MOST_LONE * rows and not declared
+    pooled = levels > MOST_LEVELS or scattered
     if pooled:
         commonest = sorted(own, key=lambda level: -summary.counts[level])[: MOST_LEVELS - 2]
         own = sorted((level for level in commonest if summary.counts[level] > 1), key=label_order)
@@ -130,7 +135,7 @@ def fit_levels(summary: LevelSummary, rows: int, coding: str, *, declared: bool)
         return LeftOut("no level has two rows")
 
     table = standardize_levels(CONTRASTS[coding](len(counts)), counts)
-    if distinct + bool(missing) > PUBLISHED_LEVELS:
+    if levels > PUBLISHED_LEVELS:
         # Rows in the pool look alike, so only the others earn the column its weight.
         weight = min(PUBLISHED_LEVELS - 1, table.shape[1]) * (1 - in_pool / rows)
         table *= math.sqrt(weight / table.shape[1])

@@ -15,7 +15,8 @@ from dfsplit._types import Array
 
 
 def _read(series: pl.Series) -> Column:
-    dtype = series.dtype
+    # Most Series methods would read a name such as "^a.*$" as a pattern.
+    series, dtype = series.alias("values"), series.dtype
     if dtype.is_float():
         return Numbers(series.to_numpy())
     if dtype.is_decimal() or dtype == pl.Null:
@@ -90,7 +91,7 @@ class PolarsFrame(Frame):
     def series(self, name: str, values: Array, levels: Sequence[str] | None = None) -> pl.Series:
         if levels is None:
             return pl.Series(name, values)
-        return pl.Series(name, levels, pl.String).gather(values.astype(np.uint32))
+        return pl.Series(levels, dtype=pl.String).gather(values.astype(np.uint32)).alias(name)
 
     def with_series(self, name: str, series: Any) -> Any:
         return self.native.with_columns(series)
