@@ -3,13 +3,14 @@
 import dask.dataframe as dd
 from distributed import Client, LocalCluster, wait
 
-from benchmarks import measures, tables
+import dfsplit.dask
+from benchmarks import tables
 from benchmarks.measures import heading, row, timed
 
 
 def main():
     options = tables.arguments(__doc__)
-    rows = 40_000 if options.quick else 2_000_000
+    rows = 40_000 if options.quick else 4_000_000
     plain = tables.synthetic(rows, 9)
     cases = {
         f"{rows:,} x 9": plain,
@@ -30,9 +31,7 @@ def main():
             spread = dd.from_delayed(pieces, meta=table.iloc[:0])
             theirs, apart = timed(lambda frame: frame.split.support().mask.compute(), spread)
             ours, together = timed(lambda frame: frame.split.support().mask, table)
-            found = measures.relative_energies(
-                measures.published_coding(table), [theirs, ours], 100
-            )
+            found = [dfsplit.report(table, mask).relative_energy for mask in (theirs, ours)]
             row(name, *found, found[0] / found[1], apart, together)
 
 

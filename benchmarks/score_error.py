@@ -145,7 +145,7 @@ def main():
         __doc__,
         tuning={"action": "store_true", "help": "use the tables that constants are chosen on"},
         rows={"type": int, "default": 600, "help": "rows in each draw"},
-        repeats={"type": int, "default": 100},
+        repeats={"type": int, "default": 50},
     )
     heading(
         "tables",

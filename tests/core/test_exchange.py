@@ -153,3 +153,10 @@ def test_rare_levels_spread_over_many_blocks_get_their_share():
     errors = (np.bincount(test) - np.bincount(level) / 5)[1:]
     # A random split is off by 1.8 rows.
     assert np.sqrt(np.mean(errors**2)) < 1.2
+
+
+@pytest.mark.usefixtures("small_blocks")
+def test_tied_rows_that_leave_a_block_with_only_padding():
+    data = (np.arange(30_721) % 500 == 0)[:, None]
+    assert dfsplit.support(data).test.sum() in (12, 13)
+    assert {fold.test.sum() for fold in dfsplit.folds(data)} <= {12, 13}

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dfsplit._core.difficulty import CLOSEST, Difficulty, nearest_squares
-from dfsplit._core.exact import factors, snap
+from dfsplit._core.exact import RADIUS, factors, snap
 from dfsplit._core.exchange import TAKEN
 from dfsplit._types import Array
 
@@ -20,6 +20,8 @@ SHARED_STRENGTH = 0.25
 #: The energy distance drives a chosen row's nearest rows into the other part, which flatters
 #: local models. So distances among this many nearest rows move this far towards being equal.
 FLAT_NEIGHBOURS, FLATNESS = 3, 0.5
+#: From this width, neighbours are too far apart for a finer grid to be worth its double cost.
+FINE_WIDTH = 64
 #: Pairs worked on at a time, few enough to stay in cache.
 CACHED_PAIRS = 1 << 18
 
@@ -47,6 +49,10 @@ class Blocks:
     #: What flattening adds to K's diagonal, which `matrix` cannot hold.
     diagonal: Array
 
+    def row_means(self, real: Array) -> Array:
+        """The means of K's rows over the `real` rows. Among tied rows a block may have none."""
+        return (self.totals - self.weighted_sum(~real)) / np.maximum(real.sum(axis=1), 1)[:, None]
+
     def weighted_sum(self, weights: Array) -> Array:
         """K times `weights`, which are mostly zero and multiples of one half."""
         size = weights.shape[1]
@@ -62,12 +68,14 @@ def build_blocks(rows: Array, difficulty: Difficulty | None, share: float, alone
     """Build the matrices for `rows`, shaped (blocks, size, width)."""
     count, size, width = rows.shape
     # A lone block spans the whole table, outliers included, and needs the finer grid.
-    (grid,), grid_unit = snap(rows, dtype=np.float64 if alone and width < 64 else np.float32)
+    (grid,), grid_unit = snap(
+        rows, dtype=np.float64 if alone and width < FINE_WIDTH else np.float32
+    )
     strength = STRENGTH if alone else SHARED_STRENGTH
     left, right = factors(grid, grid)
     coarse = grid.astype(np.float32, copy=False)
     if grid.dtype == np.float64:
-        coarse = np.rint(coarse / 2**13)
+        coarse = np.rint(coarse * (RADIUS[np.float32] / RADIUS[np.float64]))
 
     matrix = np.empty((count * size + 1, size), np.int32)
     matrix[-1] = 0

@@ -118,7 +118,7 @@ def _fold_rows(
     for at, batch in tiling.batches(rng.permutation(len(laid_out)), rows // folds, balanced):
         blocks, labels, free = batch.blocks, laid_out[at], movable[at]
         strata = None if laid_strata is None else laid_strata[at]
-        mean = (blocks.totals - blocks.weighted_sum(~batch.real)) / batch.real.sum(axis=1)[:, None]
+        mean = blocks.row_means(batch.real)
         gains = []
         for fold, debt in enumerate(debts):
             members = labels == fold

@@ -84,7 +84,7 @@ class GroupTiling:
             view = leading_coordinates(self._points, rng, self._workers)
             centres = np.column_stack([np.bincount(groups, line) / self.sizes for line in view.T])
             cut = partition(Points.dense(np.rint(centres)), size, rng, self._workers)
-            blocks = [np.sort(block[block < count]) for block in cut]
+            blocks = [np.sort(block[block < count]) for block in cut if block.min() < count]
         else:
             blocks = np.array_split(rng.permutation(count), count // size)
         # Small groups come last, as they can best make up for what the others left.

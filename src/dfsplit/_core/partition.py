@@ -13,6 +13,7 @@ DIRECTIONS = 16
 SAMPLE, ITERATIONS = 128, 4
 #: Pieces of up to this many rows fit in cache, and all their halvings are done level by level.
 PIECE = 1 << 15
+ROW_BITS = 36
 
 
 def block_shape(rows: int, size: int) -> tuple[int, int]:
@@ -42,17 +43,21 @@ def partition(points: Points, size: int, rng: np.random.Generator, workers: Work
         # Even counts of blocks on both sides keep the later halvings even.
         even = blocks & -blocks
         lower = blocks // 2 if even == blocks else blocks // even // 2 * even
-        near = view.take(piece, axis=0, mode="wrap") if len(piece) < len(rows) else None
-        direction = _directions(view.take(piece[None, _spaced(len(piece))], 0, mode="wrap"), start)
-        line = _project((view if near is None else near)[None], direction)[0]
-        piece = _sorted_by(np.resize(line, len(piece)), piece)
-        return [piece[: lower * size], piece[lower * size :]]
+        sample = view.take(piece[None, _spaced(len(piece))], axis=0, mode="wrap")
+        direction = _directions(sample, start)
+        chunks = np.array_split(piece, -(-len(piece) // PIECE))
+        keys = np.hstack(
+            [_keys(view.take(c[None], 0, mode="wrap"), direction, c)[0] for c in chunks]
+        )
+        # A mask leaves the rows in ascending order, so the next cut reads memory in order too.
+        below = keys < np.partition(keys, lower * size)[lower * size]
+        return [piece[below], piece[~below]]
 
     def halve(piece: Array) -> Array:
         near, order = view.take(piece, axis=0, mode="wrap"), np.arange(len(piece))[None]
         while order.shape[1] > size:
             direction = _directions(near.take(order[:, _spaced(order.shape[1])], axis=0), start)
-            order = _sorted_by(_project(near.take(order, axis=0), direction), order)
+            order = np.sort(_keys(near.take(order, axis=0), direction, order)) & (1 << ROW_BITS) - 1
             order = order.reshape(2 * len(order), -1)
         return piece[order]
 
@@ -107,19 +112,10 @@ def _directions(samples: Array, start: Array) -> Array:
     return direction.astype(np.float32)
 
 
-def _project(pieces: Array, direction: Array) -> Array:
+def _keys(pieces: Array, direction: Array, rows: Array) -> Array:
+    """Positions along the direction, made unique by `rows` so that every way to sort agrees."""
     # 15 bits of coordinate, 5 of direction and 4 for the sum fit float32's 24.
-    line = np.empty(pieces.shape[:2], np.int64)
-    for start in range(0, pieces.shape[1], PIECE):
-        some = slice(start, start + PIECE)
-        line[:, some] = (pieces[:, some].astype(np.float32) @ direction)[..., 0]
-    return line
-
-
-def _sorted_by(line: Array, rows: Array) -> Array:
-    """Sort along the last axis. Keys are unique, so every sorting routine agrees."""
-    line <<= 36
-    line |= rows
-    line.sort()
-    line &= (1 << 36) - 1
-    return line
+    keys = (pieces.astype(np.float32) @ direction)[..., 0].astype(np.int64)
+    keys <<= ROW_BITS
+    keys |= rows
+    return keys

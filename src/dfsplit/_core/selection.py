@@ -103,12 +103,11 @@ def _solve(tiling: Tiling, choice: Choice, lean: float, rng: np.random.Generator
 
     debt = Debt(share)
     for at, batch in tiling.batches(order, int(choice.quotas.sum()), bool(lean)):
-        blocks, real = batch.blocks, batch.real
+        blocks = batch.blocks
         held = slots[at].sum(axis=1) + credit[at].sum(axis=1, dtype=np.float64)
         owed = lean_by * (slots[at].sum(axis=1) + (credit[at] == 1).sum(axis=1) * (lean > 0))
         owed = owed[:, None] * blocks.excess
-        totals = blocks.totals - blocks.weighted_sum(~real)
-        pull = totals * (held / real.sum(axis=1))[:, None] - blocks.weighted_sum(credit[at])
+        pull = blocks.row_means(batch.real) * held[:, None] - blocks.weighted_sum(credit[at])
         pull -= debt.field(batch, owed) + blocks.diagonal * (0.5 + credit[at] - share)
         gain = ~free[at] * np.int32(-TAKEN)
         exchange = Exchange(blocks.matrix, gain, slots[at], None if strata is None else strata[at])

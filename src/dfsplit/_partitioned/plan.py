@@ -21,7 +21,7 @@ from dfsplit._types import Array
 
 #: Neighbouring partitions are solved together up to this many rows or cells. Small jobs each
 #: leave their own error, while large ones need the memory and leave workers idle.
-JOB_ROWS, JOB_CELLS = 500_000, 10_000_000
+JOB_ROWS, JOB_CELLS = 1_000_000, 10_000_000
 
 Level = tuple[object, ...]
 

@@ -1,0 +1,39 @@
+site_name: dfsplit
+theme:
+  name: material
+  font: false
+nav:
+  - Start: index.md
+  - Recipes: recipes.md
+  - How columns are coded: encoding.md
+  - Reports and plots: reports.md
+  - Lazy pipelines: lazy.md
+  - Dask: dask.md
+  - How it works: method.md
+  - Limits: limits.md
+  - Benchmarks: benchmarks.md
+  - The paper's experiments: paper.md
+  - Coming from scikit-learn or R: migrating.md
+  - API: api.md
+  - Stability: stability.md
+  - Architecture and contributing: contributing.md
+validation:
+  anchors: warn
+  omitted_files: warn
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            docstring_style: numpy
+            docstring_options: { warnings: false }
+            heading_level: 3
+            inherited_members: true
+            show_bases: false
+            show_root_heading: true
+            show_source: false
