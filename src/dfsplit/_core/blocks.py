@@ -22,6 +22,8 @@ SHARED_STRENGTH = 0.25
 FLAT_NEIGHBOURS, FLATNESS = 3, 0.5
 #: From this width, neighbours are too far apart for a finer grid to be worth its double cost.
 FINE_WIDTH = 64
+#: A lone block of up to this many rows is cheap, and gets the most care.
+SMALL = 800
 #: Pairs worked on at a time, few enough to stay in cache.
 CACHED_PAIRS = 1 << 18
 
@@ -96,8 +98,8 @@ def build_blocks(rows: Array, difficulty: Difficulty | None, share: float, alone
         if difficulty:
             flat[run] = closest[FLAT_NEIGHBOURS - 1]
             _flatten(lengths[run], flat[run])
-            # Among many blocks, noise in the local means cancels, and half the rows will do.
-            among = size if alone else size // 2
+            # Over many rows the noise in the local means cancels, and half of them will do.
+            among = size if alone and size <= SMALL else size // 2
             local.append(difficulty.local_residuals(coarse[run], squares, nearest, among))
 
     # Among many copies of each row the neighbours are at 0, which is no scale to work with.
@@ -154,6 +156,7 @@ def _product(left: Array, right: Array, out: Array) -> None:
     if left.dtype == out.dtype:
         np.matmul(left, right, out=out)
         return
-    step = max(1, CACHED_PAIRS // out.shape[-1])
+    # Strips this small come from memory that is already in use, which spares the page faults.
+    step = max(8, CACHED_PAIRS // 16 // out.shape[-1])
     for start in range(0, out.shape[1], step):
         out[:, start : start + step] = left[:, start : start + step] @ right

@@ -9,7 +9,8 @@ All of it is in int32, so nothing drifts. K's diagonal holds -TAKEN, by which ta
 it from the argmax and putting it back frees it.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,17 +36,16 @@ class Exchange:
         self._live = np.arange(counts.max())[:, None] < counts
         self._chosen = np.full(self._live.shape, self._idle)
         self._chosen.T[self._live.T] = np.flatnonzero(slots)
-        self._matrix, self._gain, self._strata = matrix, gain, strata
+        self._gain, self._strata = gain, strata
         self._first: Any = np.arange(blocks) * self._size
         self._slots = self._chosen
         if strata is not None:
             self._slot_strata = strata.take(self._chosen, mode="clip")[..., None]
+        self._row: Callable[[Any], Array] = partial(matrix.take, axis=0)
         if blocks == 1:
             # With plain indices every row is a view, which makes a step three times quicker.
             self._gain, self._slots, self._first = gain[0], self._chosen[:, 0], 0
-
-    def _row(self, at: Any) -> Array:
-        return self._matrix[at] if self._gain.ndim == 1 else self._matrix.take(at, axis=0)
+            self._row = matrix.__getitem__
 
     def _take_best(self, slot: int, score: Array) -> None:
         if self._strata is not None:
@@ -73,17 +73,15 @@ class Exchange:
         Gumbel noise times the heat makes the argmax a draw from the Boltzmann distribution.
         """
         size, gumbel = self._size, None
+        gain, row, take_best = self._gain, self._row, self._take_best
         for heat in heats:
             if heat:
                 gumbel = np.rint(64 * rng.gumbel(size=8 * size)) if gumbel is None else gumbel
                 noise = (gumbel * (heat / 64)).astype(np.int32)
                 starts = rng.integers(7 * size, size=len(self._slots)).tolist()
-            for slot in range(len(self._slots)):
-                self._gain -= self._row(self._slots[slot])
-                if heat:
-                    self._take_best(slot, self._gain + noise[starts[slot] : starts[slot] + size])
-                else:
-                    self._take_best(slot, self._gain)
+            for slot, held in enumerate(self._slots.tolist() if gain.ndim == 1 else self._slots):
+                gain -= row(held)
+                take_best(slot, gain + noise[starts[slot] : starts[slot] + size] if heat else gain)
 
     def marks(self) -> Array:
         """The chosen rows, shaped (blocks, rows)."""

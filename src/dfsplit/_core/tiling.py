@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._core.blocks import Blocks, build_blocks
+from dfsplit._core.blocks import SMALL, Blocks, build_blocks
 from dfsplit._core.difficulty import Difficulty
 from dfsplit._core.exact import to_integers
 from dfsplit._core.landmarks import Landmarks
@@ -23,10 +23,13 @@ ROWS_PER_COORDINATE, SMALLEST, LARGEST = 52, 200, 600
 DENSE_CELLS = 1 << 23
 #: Pairs in a batch. More blocks share each step of the interpreter, but see the same stale error.
 BATCH_PAIRS = 1 << 22
-LANDMARKS = 128
+#: Landmarks for each coordinate, and in all. More see finer errors, at a cost for every row.
+LANDMARKS_PER_COORDINATE, LANDMARKS = 16, 128
 #: A lone block is annealed in this many sweeps, from the first heat to the last. Heats are in
 #: units of the distance between neighbours.
 HOT_SWEEPS, HOTTEST, COOLEST = 9, 0.04, 0.007
+#: One that is not `SMALL` gets fewer, which costs about 3% in energy.
+FEWER_SWEEPS = 4
 #: Sweeps without noise, for every block. A third gains 2% in energy for 8% in time.
 COLD_SWEEPS = 2
 #: Fewer rows than this in a block or in a part leave too few neighbours to judge difficulty by.
@@ -100,7 +103,7 @@ class Tiling:
 
     def heats(self, spacing: Array) -> list[float]:
         """The heat of each sweep. Only small tables can afford to anneal."""
-        hot = HOT_SWEEPS if len(self.rows) == 1 else 0
+        hot = 0 if len(self.rows) > 1 else HOT_SWEEPS if self.rows.size <= SMALL else FEWER_SWEEPS
         cooling = np.linspace(1 / HOTTEST, 1 / COOLEST, hot)
         return [*(spacing.min() / cooling), *[0.0] * COLD_SWEEPS]
 
@@ -112,7 +115,8 @@ class Tiling:
         most = max(1, min(BATCH_PAIRS // size**2, DENSE_CELLS // (size * self.points.width)))
         shared = None
         if len(self.rows) > 1:
-            shared = Landmarks(self.points.take(slice(LANDMARKS))), Margins(self.points)
+            marks = min(LANDMARKS_PER_COORDINATE * self.points.width, LANDMARKS)
+            shared = Landmarks(self.points.take(slice(marks))), Margins(self.points)
 
         def build(numbers: Array) -> tuple[Array, Batch]:
             real, rows = (
