@@ -20,8 +20,9 @@ SHARED_STRENGTH = 0.25
 #: The energy distance drives a chosen row's nearest rows into the other part, which flatters
 #: local models. So distances among this many nearest rows move this far towards being equal.
 FLAT_NEIGHBOURS, FLATNESS = 3, 0.5
-#: From this width, neighbours are too far apart for a finer grid to be worth its double cost.
-FINE_WIDTH = 64
+#: From these widths, for a small block and a larger one, neighbours are too far apart for a finer
+#: grid to be worth its cost.
+FINE_WIDTH, FINE_WIDTH_LARGER = 64, 7
 #: A lone block of up to this many rows is cheap, and gets the most care.
 SMALL = 800
 #: Pairs worked on at a time, few enough to stay in cache.
@@ -70,9 +71,8 @@ def build_blocks(rows: Array, difficulty: Difficulty | None, share: float, alone
     """Build the matrices for `rows`, shaped (blocks, size, width)."""
     count, size, width = rows.shape
     # A lone block spans the whole table, outliers included, and needs the finer grid.
-    (grid,), grid_unit = snap(
-        rows, dtype=np.float64 if alone and width < FINE_WIDTH else np.float32
-    )
+    fine = alone and width < (FINE_WIDTH if size <= SMALL else FINE_WIDTH_LARGER)
+    (grid,), grid_unit = snap(rows, dtype=np.float64 if fine else np.float32)
     strength = STRENGTH if alone else SHARED_STRENGTH
     left, right = factors(grid, grid)
     coarse = grid.astype(np.float32, copy=False)

@@ -17,6 +17,8 @@ SPARSE = 50
 #: The targets for difficulty rise in full up to this many rows. Above, the rise fades as chance
 #: differences do, or it would outweigh all else in the energy distance.
 FULL_EXCESS_ROWS = 1000
+#: Partitions cannot correct one another, so their blocks are this many times larger and slower.
+PARTITION_EFFORT = 2
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,8 @@ def _select_few(
     picks = int(choice.quotas.sum())
     if not picks:
         return np.zeros(len(points), bool)
-    tiling = Tiling(points, choice.strata if len(choice.quotas) > 1 else None, rng, workers)
+    effort = PARTITION_EFFORT if choice.table_rows > len(points) else 1
+    tiling = Tiling(points, choice.strata if len(choice.quotas) > 1 else None, rng, workers, effort)
     sample = max(SPARSE // 2 * picks, int(PAIRS**0.5) - picks)
     if choice.free.sum() < 2 * sample:
         return _solve(tiling, choice, lean, rng)

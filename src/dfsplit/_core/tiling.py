@@ -77,9 +77,11 @@ class Tiling:
         strata: Array | None,
         rng: np.random.Generator,
         workers: Workers,
+        effort: int = 1,
     ) -> None:
         self.points, self.workers = points, workers
-        rows = partition(points, block_size(len(points), points.width), rng, workers)
+        size = block_size(len(points), points.width)
+        rows = partition(points, max(size, min(effort * size, effort * LARGEST)), rng, workers)
         if strata is not None and len(rows) > 1:
             levels = np.sort(strata.take(rows, mode="wrap"), axis=1)
             if np.count_nonzero(np.diff(levels)) > rows.size / SMALLEST_CELL:
