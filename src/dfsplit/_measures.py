@@ -141,7 +141,7 @@ def support_points(
     x: ArrayLike,
     n: int,
     *,
-    max_iter: int = 500,
+    max_iter: int = 200,
     tol: float = 1e-4,
     subsample: int | None = None,
     random_state: Seed = 0,
@@ -149,7 +149,7 @@ def support_points(
     """The `n` points with the least energy distance from the rows of `x`.
 
     They are found by the convex-concave procedure of Mak and Joseph (2018), "Support points",
-    and need not be rows. Values are used as they are: standardize them first if their scales
+    with momentum between its steps, and need not be rows. Values are used as they are: standardize them first if their scales
     differ.
 
     Parameters

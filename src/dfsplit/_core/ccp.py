@@ -21,6 +21,9 @@ from dfsplit._types import Array
 SOFTENING = 0.005
 #: Points start this far from their rows, so that those on repeated rows can push each other off.
 JITTER = 0.01
+#: Each step starts this share of the last move further on. Plain steps are short, and need
+#: about five times as many to reach the same energy.
+MOMENTUM = 0.8
 #: Distances held at a time, few enough to stay in cache.
 CACHED_PAIRS = 1 << 17
 #: Distances in one step, past which a run would take hours.
@@ -29,7 +32,7 @@ MOST_PAIRS = 1_000_000_000
 
 @dataclass(frozen=True)
 class Procedure:
-    max_iter: int = 500
+    max_iter: int = 200
     #: Stop once no point moves further than this, in units of the rows' spread.
     tol: float = 1e-4
     #: Rows drawn afresh for each step; None for all.
@@ -59,9 +62,12 @@ class Procedure:
         points = rows[rng.choice(len(rows), count, replace=count > len(rows))].astype(np.float64)
         points += rng.normal(scale=JITTER / np.sqrt(rows.shape[1]), size=points.shape)
         drawn = min(self.subsample or len(rows), len(rows))
+        # Momentum would only magnify the noise of a subsample.
+        momentum, moves = MOMENTUM * (drawn == len(rows)), 0 * points
         for step in range(self.max_iter):
             some = rows if drawn == len(rows) else rows[rng.choice(len(rows), drawn, replace=False)]
-            moves = np.clip(_step(points, fixed, some, workers), low, high) - points
+            ahead = points + momentum * moves
+            moves = np.clip(_step(ahead, fixed, some, workers), low, high) - points
             if drawn < len(rows):
                 # Shrinking steps average out the noise of the draws.
                 moves *= min(1.0, 2 * (1 - step / self.max_iter))
