@@ -9,8 +9,8 @@ from dfsplit._frames.base import Frame, LazyFrame
 from dfsplit._frames.polars import PolarsFrame
 from dfsplit._types import Array
 
-#: Before this release `pl.defer` is missing, or fails when a later step reorders columns.
-OLDEST = (1, 31)
+#: Before this release `pl.defer` is missing, or fails on Enums or on reordered columns.
+OLDEST = (1, 32)
 
 
 def _check_version() -> None:
