@@ -149,8 +149,8 @@ def support_points(
     """The `n` points with the least energy distance from the rows of `x`.
 
     They are found by the convex-concave procedure of Mak and Joseph (2018), "Support points",
-    with momentum between its steps, and need not be rows. Values are used as they are: standardize them first if their scales
-    differ.
+    with momentum between its steps, and need not be rows. Values are used as they are:
+    standardize them first if their scales differ.
 
     Parameters
     ----------
