@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 import dfsplit
 from benchmarks import measures, tables
 from benchmarks.measures import heading, in_fresh_process, row
-from dfsplit._core.tiling import block_size
+from dfsplit._solver.tiling import block_size
 
 
 def ours(table):

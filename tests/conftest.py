@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from dfsplit._core import tiling
+from dfsplit._solver import tiling
 from tests.tables import LIBRARIES
 
 os.environ["MPLBACKEND"] = "Agg"

@@ -7,7 +7,7 @@ from distributed import Client, LocalCluster, wait
 
 import dfsplit
 import dfsplit.dask
-from dfsplit._partitioned import plan
+from dfsplit._dask import plan
 from tests.tables import mixed
 
 pytestmark = [

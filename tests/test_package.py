@@ -55,9 +55,10 @@ def imports(path):
 @pytest.mark.parametrize(
     ("folder", "allowed"),
     [
-        ("_core", {"_core", "_types"}),
-        ("_frames", {"_frames", "_columns", "_messages", "_types"}),
-        ("_encoding", {"_encoding", "_core", "_frames", "_columns", "_messages", "_types"}),
+        ("_numeric", {"_numeric", "_api"}),
+        ("_solver", {"_solver", "_numeric", "_api"}),
+        ("_frames", {"_frames", "_messages", "_api"}),
+        ("_encoding", {"_encoding", "_numeric", "_frames", "_messages", "_api"}),
     ],
 )
 def test_layers_import_only_from_below(folder, allowed):

@@ -8,14 +8,14 @@ Importing this package adds the ``split`` accessor to pandas and polars:
 (8, 2)
 """
 
-from dfsplit import _accessors
-from dfsplit._api import duplex, folds, kennard_stone, random, spxy, support
+from dfsplit._api import accessors as _accessors
+from dfsplit._api.functions import duplex, folds, kennard_stone, random, spxy, support
+from dfsplit._api.measures import energy_distance, optimal_test_size, report, support_points
+from dfsplit._api.results import Folds, Split
 from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._frames import register as _register
-from dfsplit._measures import energy_distance, optimal_test_size, report, support_points
-from dfsplit._messages import SplitWarning
+from dfsplit._messages.wording import SplitWarning
 from dfsplit._report.report import Report
-from dfsplit._result import Folds, Split
 
 __version__ = "0.1.0"
 

@@ -6,26 +6,26 @@ the partitions, small neighbouring ones together. Only summaries reach the clien
 
 from typing import Any
 
-from dfsplit import _api
-from dfsplit._accessors import Accessor
+from dfsplit._api import functions
+from dfsplit._api.accessors import Accessor
+from dfsplit._api.options import Request, bind
+from dfsplit._api.results import Split
+from dfsplit._api.views import View
 from dfsplit._frames.register import register_beside_column
-from dfsplit._request import Request, bind
-from dfsplit._result import Split
-from dfsplit._views import View
 
 try:
     import dask.dataframe as dd
 except ImportError as error:
     raise ImportError("dfsplit.dask needs Dask: pip install 'dask[dataframe]'") from error
 
-from dfsplit._partitioned.run import PartitionedRun
+from dfsplit._dask.run import PartitionedRun
 
 __all__: list[str] = []
 
 _ON_ONE_MACHINE = "Call `.compute()` first, on the table or on a sample of it."
 
 
-class _DaskAccessor(Accessor, functions=(_api.support,)):
+class _DaskAccessor(Accessor, functions=(functions.support,)):
     """Splits this table: ``train, test = ddf.split.support(0.2)``."""
 
     def _call(self, function: Any, args: Any, options: Any) -> Split[Any]:

@@ -9,13 +9,13 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from dfsplit._core.constraints import TEST, TRAIN
+from dfsplit._api.options import Request, Roles, read_count, read_seed
+from dfsplit._api.pipeline import solve
+from dfsplit._api.sizes import check_rows, check_size, resolve_sizes, rows_for
+from dfsplit._api.types import Array, Method, Seed
 from dfsplit._frames.joined import JoinedTable
-from dfsplit._messages import brief, count
-from dfsplit._request import Request, Roles, read_count, read_seed
-from dfsplit._sizes import check_rows, check_size, resolve_sizes, rows_for
-from dfsplit._solve import solve
-from dfsplit._types import Array, Method, Seed
+from dfsplit._messages.wording import brief, count
+from dfsplit._solver.constraints import TEST, TRAIN
 
 try:
     from sklearn.model_selection import BaseCrossValidator

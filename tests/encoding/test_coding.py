@@ -8,12 +8,12 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import dfsplit
-from dfsplit._columns import Labels, Numbers
 from dfsplit._encoding.contrasts import CONTRASTS
 from dfsplit._encoding.settings import read_settings
 from dfsplit._encoding.summary import merge, summarize
 from dfsplit._encoding.table import encode
 from dfsplit._frames import adapt_in_memory
+from dfsplit._frames.columns import Labels, Numbers
 from tests import naive
 
 SIZES = ["S", "L", "M", "S", "L", "S"]

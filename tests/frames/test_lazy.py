@@ -9,7 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import dfsplit
-from dfsplit import _runs
+from dfsplit._api import runs as _runs
 from tests.tables import mixed, skewed
 
 ENGINES = pytest.mark.parametrize("engine", ["in-memory", "streaming"])

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dfsplit._types import Array
+from dfsplit._api.types import Array
 
 
 def _helmert(levels: int) -> Array:

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._columns import Labels, Numbers
-from dfsplit._core.points import Points
 from dfsplit._encoding.coders import (
     Coder,
     LeftOut,
@@ -22,7 +20,9 @@ from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.summary import LevelSummary, NumberSummary, Summary
 from dfsplit._encoding.variables import Key, Variable
-from dfsplit._messages import brief, count
+from dfsplit._frames.columns import Labels, Numbers
+from dfsplit._messages.wording import brief, count
+from dfsplit._numeric.points import Points
 
 #: A block of rows is held densely, so the width bounds the solver's working memory.
 MOST_COORDINATES = 50_000

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from dfsplit._columns import Labels
-from dfsplit._messages import brief
+from dfsplit._frames.columns import Labels
+from dfsplit._messages.wording import brief
 
 #: Cells looked at, and the share of them that must match.
 SAMPLE, NEARLY_ALL = 300, 0.9

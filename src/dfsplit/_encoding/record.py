@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from dfsplit._messages import count, suggest
+from dfsplit._messages.wording import count, suggest
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from dfsplit._encoding.contrasts import CONTRASTS
-from dfsplit._messages import brief, listing, suggest
+from dfsplit._messages.wording import brief, listing, suggest
 
 
 class ColumnFinder:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._columns import Flat, Labels, Numbers, label_order
-from dfsplit._types import Array
+from dfsplit._api.types import Array
+from dfsplit._frames.columns import Flat, Labels, Numbers, label_order
 
 #: Levels listed in a summary. The rest are only counted, which keeps summaries of ids small.
 LISTED_LEVELS = 1000

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._columns import Flat, Labels, Numbers, Path, Unusable, as_labels, flatten
 from dfsplit._encoding.settings import Settings
 from dfsplit._frames.base import Table
-from dfsplit._messages import brief, listing
+from dfsplit._frames.columns import Flat, Labels, Numbers, Path, Unusable, as_labels, flatten
+from dfsplit._messages.wording import brief, listing
 
 #: The position of a column, and the path into it.
 Key = tuple[int, Path]

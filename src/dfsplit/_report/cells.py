@@ -1,6 +1,6 @@
 """The wording and colours that a report's text, HTML and plots share."""
 
-from dfsplit._messages import percent
+from dfsplit._messages.wording import percent
 from dfsplit._report.summary import ColumnSummary, Summary, significant
 
 HEADINGS = {

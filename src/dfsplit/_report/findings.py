@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from dfsplit._columns import Labels, label_order
+from dfsplit._api.types import Array
 from dfsplit._encoding.variables import Variable
-from dfsplit._messages import brief, count, listing
+from dfsplit._frames.columns import Labels, label_order
+from dfsplit._messages.wording import brief, count, listing
 from dfsplit._report.pictures import tally
-from dfsplit._types import Array
 
 
 @dataclass(frozen=True)

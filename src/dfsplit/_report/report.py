@@ -5,12 +5,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from dfsplit._api.options import Roles, read_choice
+from dfsplit._api.types import Array
 from dfsplit._frames.base import Frame
-from dfsplit._progress import working
+from dfsplit._numeric.progress import working
 from dfsplit._report import html, text
 from dfsplit._report.summary import Summary, summarize
-from dfsplit._request import Roles, read_choice
-from dfsplit._types import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

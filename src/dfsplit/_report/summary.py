@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._constraints import variables_at
-from dfsplit._core.energy import relative_energies
-from dfsplit._core.quotas import rank_within
-from dfsplit._core.workers import Workers
+from dfsplit._api.constraints import variables_at
+from dfsplit._api.options import Roles
+from dfsplit._api.types import Array
 from dfsplit._encoding.record import ColumnEncoding
 from dfsplit._encoding.table import combine, encode
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.base import Table
+from dfsplit._numeric.energy import relative_energies
+from dfsplit._numeric.workers import Workers
 from dfsplit._report import findings
 from dfsplit._report.columns import Comparison, compare
-from dfsplit._request import Roles
-from dfsplit._types import Array
+from dfsplit._solver.quotas import rank_within
 
 #: Rows kept for scatter plots, and the least from any part that has as many.
 SAMPLE, LEAST_PER_PART = 3000, 100

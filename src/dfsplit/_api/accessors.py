@@ -1,0 +1,90 @@
+"""``frame.split`` and ``expression.split``, which forward to the plain functions."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import numpy as np
+
+from dfsplit._api import functions, measures
+from dfsplit._api.options import Request, bind
+from dfsplit._api.pipeline import read_roles, solve
+from dfsplit._api.types import Array
+from dfsplit._frames.base import Frame
+from dfsplit._messages.wording import warn
+from dfsplit._solver.constraints import TEST
+
+SPLITTERS: tuple[Callable[..., Any], ...] = (
+    functions.support,
+    functions.folds,
+    functions.random,
+    functions.kennard_stone,
+    functions.duplex,
+    functions.spxy,
+)
+
+
+class Accessor:
+    """Has a method for each of `functions`, with its name, signature and docstring."""
+
+    def __init__(self, data: Any) -> None:
+        self._data = data
+
+    def __init_subclass__(cls, functions: tuple[Callable[..., Any], ...]) -> None:
+        for function in functions:
+            setattr(cls, function.__name__, _method(function))
+
+    def _call(self, function: Callable[..., Any], args: Any, options: Any) -> Any:
+        return function(self._data, *args, **options)
+
+    def _not_a_column(self, *_: object) -> NoReturn:
+        # Left alone, `df[df.split != "train"]` would keep every row without a word.
+        raise TypeError(
+            "`.split` is dfsplit's accessor here, not a column. Add the column with "
+            "`df.split.support().with_labels()`, and read it as `df['split']`."
+        )
+
+    __eq__ = __ne__ = _not_a_column
+
+    def __repr__(self) -> str:
+        methods = ", ".join(name for name in vars(type(self)) if not name.startswith("_"))
+        return f"<dfsplit accessor: {methods}>"
+
+
+def _method(function: Callable[..., Any]) -> Callable[..., Any]:
+    def method(self: Accessor, *args: Any, **options: Any) -> Any:
+        return self._call(function, args, options)
+
+    method.__name__ = method.__qualname__ = function.__name__
+    method.__doc__ = function.__doc__
+    method.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
+    return method
+
+
+class FrameAccessor(Accessor, functions=(*SPLITTERS, measures.report)):
+    """Splits this table: ``train, test = df.split.support(0.2)``."""
+
+
+class ExpressionAccessor(Accessor, functions=SPLITTERS):
+    """Splits the rows of this column or struct: True for test rows, or each row's fold."""
+
+    def _call(self, function: Callable[..., Any], args: Any, options: Any) -> Any:
+        from dfsplit._frames.polars_lazy import map_rows
+
+        request = Request.read(function.__name__, bind(function, args, options))
+        if request.valid_size is not None:
+            raise ValueError(
+                f"valid_size={request.valid_size} needs three labels, and an expression is only "
+                "True or False. Use `frame.split.support(...).with_labels()`."
+            )
+
+        def label(frame: Frame) -> Array:
+            roles = read_roles(frame, request)
+            if frame.n_rows == 1 and not request.folds:
+                # Under `.over`, one small group should not stop the whole query.
+                warn("A table or group has one row, which goes to train.")
+                return np.array([False])
+            labels = solve(frame, request, roles).labels
+            return labels if request.folds else labels == TEST
+
+        return map_rows(self._data, label, boolean=not request.folds)

@@ -1,0 +1,183 @@
+"""What the splitting functions return."""
+
+import html
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Generic
+
+import numpy as np
+
+from dfsplit._api.constraints import PART_NAMES
+from dfsplit._api.runs import Run
+from dfsplit._api.types import Array, FrameT
+from dfsplit._api.views import View
+from dfsplit._encoding.record import Encoding
+from dfsplit._messages.wording import brief, count, listing, percent
+from dfsplit._report.report import Report, judge
+from dfsplit._solver.constraints import TEST, TRAIN, VALID
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class _Result(ABC, Generic[FrameT]):
+    def __init__(self, run: Run, view: View) -> None:
+        self._run, self._view = run, view
+
+    @property
+    def encoding(self) -> Encoding:
+        """How each column was coded, or why it was left out. Runs a lazy split."""
+        summary = self._run.summary()
+        return summary[1] if summary else self._run.outcome()[1].encoding
+
+    def _with_labels(self, name: str) -> FrameT:
+        run = self._run
+        if not isinstance(name, str):
+            raise TypeError(f"name={brief(name)} must be text, such as 'part'.")
+        if name in run.names and run.names.index(name) not in run.roles.keep:
+            raise ValueError(
+                f"The table already has a column {name!r}. Choose another name, as in "
+                f"with_labels('part'), or pass keep={name!r} to extend the labels in it."
+            )
+        return run.make(partial(self._view.with_labels, name=name))
+
+    def _judge(self, names: Sequence[str]) -> Report:
+        frame, outcome = self._run.outcome()
+        labels = self._view.relabel(outcome.labels)
+        return judge(frame, labels, names, self._run.roles, n_jobs=self._run.request.n_jobs)
+
+    @abstractmethod
+    def _sizes(self, counts: Array) -> str:
+        """The sizes in words, given the rows with each of the run's labels."""
+
+    def _lines(self) -> list[str]:
+        title, summary = type(self).__name__, self._run.summary()
+        method = self._run.request.method
+        if summary is None:
+            return [f"{title} (lazy, {method}): runs when a part is first collected"]
+        counts, encoding = summary
+        lines = [f"{title} of {count(int(counts.sum()), 'row')} ({method})", self._sizes(counts)]
+        if encoding.left_out:
+            lines.append(f"left out: {listing(encoding.left_out)} (see .encoding)")
+        return lines
+
+    def __repr__(self) -> str:
+        return "\n  ".join(self._lines())
+
+    def _repr_html_(self) -> str:
+        title, *rest = map(html.escape, self._lines())
+        style = "border-left:3px solid #0072b2;padding:2px 10px;line-height:1.5"
+        body = "<br>".join([f"<b>{title}</b>", *rest])
+        return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{body}</div>'
+
+
+class Split(_Result[FrameT]):
+    """The parts of a table. Unpacks to ``train, test``, or to ``train, valid, test``.
+
+    Parts are of the input's type and in its row order, with index, dtypes and missing values
+    untouched. Get one from `support` or its siblings; the constructor is not public.
+
+    Examples
+    --------
+    >>> import dfsplit, pandas as pd
+    >>> split = dfsplit.support(pd.DataFrame({"x": range(20)}), 0.25)
+    >>> split
+    Split of 20 rows (balanced)
+      train 15 (75%), test 5 (25%)
+    >>> train, test = split
+    >>> int(split.mask.sum())
+    5
+    """
+
+    def _part(self, part: int) -> FrameT:
+        return self._run.make(partial(self._view.part, part=part))
+
+    @cached_property
+    def train(self) -> FrameT:
+        """The rows to fit on."""
+        return self._part(TRAIN)
+
+    @cached_property
+    def valid(self) -> FrameT | None:
+        """The rows to tune on; None without ``valid_size``."""
+        return None if self._run.request.valid_size is None else self._part(VALID)
+
+    @cached_property
+    def test(self) -> FrameT:
+        """The rows to score on."""
+        return self._part(TEST)
+
+    @property
+    def mask(self) -> Any:
+        """True for test rows: a Series, an array, or a lazy frame with the column ``is_test``."""
+        return self._run.make(self._view.mask)
+
+    @property
+    def labels(self) -> Any:
+        """``"train"``, ``"valid"`` or ``"test"`` for each row, in the same form as `mask`."""
+        return self._run.make(partial(self._view.labels, name="split"))
+
+    def with_labels(self, name: str = "split") -> FrameT:
+        """The whole table with `labels` as a column, which may replace only that of ``keep``."""
+        return self._with_labels(name)
+
+    def report(self) -> Report:
+        """Judge how like the whole table the parts are. Runs a lazy split."""
+        return self._judge(PART_NAMES)
+
+    def plot(
+        self, kind: str = "overview", columns: Hashable | Sequence[Hashable] | None = None
+    ) -> "Figure":
+        """Draw the split. See `Report.plot`."""
+        return self.report().plot(kind, columns)
+
+    def __iter__(self) -> Iterator[FrameT]:
+        return iter([part for part in (self.train, self.valid, self.test) if part is not None])
+
+    def _sizes(self, counts: Array) -> str:
+        sizes = np.bincount(self._view.relabel(np.arange(len(counts))), counts)
+        parts = zip(PART_NAMES, sizes, sizes / sizes.sum(), strict=False)
+        return ", ".join(f"{name} {n:,.0f} ({percent(share)})" for name, n, share in parts if n)
+
+
+class Folds(_Result[FrameT]):
+    """A table in k folds. Yields a `Split` for each, with that fold as its test part.
+
+    Get one from `folds`; the constructor is not public.
+
+    Examples
+    --------
+    >>> import dfsplit, pandas as pd
+    >>> folds = dfsplit.folds(pd.DataFrame({"x": range(20)}), 3)
+    >>> [len(test) for train, test in folds]
+    [7, 7, 6]
+    """
+
+    @property
+    def labels(self) -> Any:
+        """Each row's fold, from 0: a Series, an array, or a lazy frame with the column ``fold``."""
+        return self._run.make(partial(self._view.labels, name="fold"))
+
+    def with_labels(self, name: str = "fold") -> FrameT:
+        """The whole table with `labels` as a column, which may replace only that of ``keep``."""
+        return self._with_labels(name)
+
+    def report(self) -> Report:
+        """Judge how like the whole table the folds are. Runs a lazy split."""
+        return self._judge([f"fold {fold}" for fold in range(len(self))])
+
+    def __len__(self) -> int:
+        return self._run.request.folds or 0
+
+    def __getitem__(self, fold: int) -> Split[FrameT]:
+        if not -len(self) <= fold < len(self):
+            raise IndexError(f"There is no fold {fold}: they run from 0 to {len(self) - 1}.")
+        return Split(self._run, View(fold=fold % len(self)))
+
+    def __iter__(self) -> Iterator[Split[FrameT]]:
+        return (self[fold] for fold in range(len(self)))
+
+    def _sizes(self, counts: Array) -> str:
+        sizes = " to ".join(f"{size:,}" for size in sorted({counts.min(), counts.max()}))
+        return f"{len(self)} folds of {sizes} rows"

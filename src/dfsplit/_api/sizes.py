@@ -1,0 +1,64 @@
+"""From shares and counts to rows."""
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from dfsplit._messages.wording import brief, count
+
+#: A share times the rows may be off by this much through float error: 0.07 of 100 is 7.
+_SLACK = 1e-12
+
+
+def is_whole(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def check_size(argument: str, size: Any) -> float:
+    """`size` as a plain int, which counts rows, or a plain float, which is a share."""
+    remedy = "Use a share between 0 and 1, such as 0.2, or a whole number of rows from 1."
+    if isinstance(size, bool) or not isinstance(size, Real):
+        raise TypeError(f"{argument}={brief(size)} is not a size. {remedy}")
+    if is_whole(size) and size >= 1:  # type: ignore[operator]
+        return int(size)  # type: ignore[call-overload]
+    if not 0 < float(size) < 1:
+        raise ValueError(f"{argument}={size} would leave a part empty. {remedy}")
+    # Through text, float32(0.07) is 0.07 again.
+    return float(str(size)) if isinstance(size, np.floating) else float(size)
+
+
+def rows_for(size: float, rows: int, *, round_up: bool = True) -> int:
+    if isinstance(size, int):
+        return size
+    if round_up:
+        return math.ceil(size * rows * (1 - _SLACK))
+    return math.floor(size * rows * (1 + _SLACK))
+
+
+def check_rows(rows: int) -> None:
+    if rows < 2:
+        found = "is empty" if not rows else "has one row"
+        raise ValueError(
+            f"The table {found}, and a split needs at least 2 rows. Check the steps that load "
+            "and filter it."
+        )
+
+
+def resolve_sizes(rows: int, **sizes: float | None) -> list[int]:
+    """The rows of each part that has a size, leaving train at least one."""
+    given = {argument: size for argument, size in sizes.items() if size is not None}
+    counts = [rows_for(size, rows) for size in given.values()]
+    if sum(counts) >= rows:
+        asked = " and ".join(f"{argument}={size}" for argument, size in given.items())
+        raise ValueError(
+            f"{asked} would take {sum(counts):,} of {count(rows, 'row')} and leave train empty. "
+            f"Ask for {count(rows - 1, 'row')} at most."
+        )
+    return counts
+
+
+def optimal_share(parameters: float) -> float:
+    """The test share of Joseph (2022) for a model with this many parameters."""
+    return 1 / (math.sqrt(parameters) + 1)

@@ -1,0 +1,123 @@
+"""From summaries of the partitions to one encoder, and to exact quotas for each job."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dfsplit._api.constraints import PART_NAMES, warn_of_absent
+from dfsplit._api.options import Request, Roles
+from dfsplit._api.pipeline import part_sizes, warn_if_nothing_to_balance
+from dfsplit._api.sizes import check_rows
+from dfsplit._api.types import Array
+from dfsplit._encoding.encoder import Encoder, fit
+from dfsplit._encoding.summary import Summary, merge
+from dfsplit._encoding.variables import Key
+from dfsplit._frames.columns import label_order
+from dfsplit._messages.wording import brief, warn
+from dfsplit._solver.constraints import FREE, TEST, TRAIN, VALID
+from dfsplit._solver.quotas import share_out, stratum_quotas
+
+#: Neighbouring partitions are solved together up to this many rows or cells. Small jobs each
+#: leave their own error, while large ones need the memory and leave workers idle.
+JOB_ROWS, JOB_CELLS = 1_000_000, 10_000_000
+
+Level = tuple[object, ...]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """All that the client learns of a partition."""
+
+    rows: int
+    summaries: dict[Key, Summary]
+    strata: dict[Level, int]
+    doubts: dict[int, str]
+
+
+@dataclass(frozen=True)
+class Job:
+    partitions: range
+    #: The rows of each partition when it was surveyed.
+    rows: list[int]
+    #: The strata that these partitions hold, and for each part how many rows each gives.
+    strata: list[Level]
+    quotas: dict[int, Array]
+
+
+@dataclass(frozen=True)
+class Plan:
+    encoder: Encoder
+    #: The rows with each label.
+    sizes: Array
+    jobs: list[Job]
+
+
+def make_plan(
+    names: Sequence[Hashable], surveys: Sequence[Survey], request: Request, roles: Roles
+) -> Plan:
+    rows = sum(survey.rows for survey in surveys)
+    check_rows(rows)
+    assert request.test_size is not None
+    sizes = part_sizes(rows, request.test_size, request.valid_size)
+    encoder = fit(names, _merged(names, surveys), rows, roles.settings)
+    for message in {at: text for survey in surveys for at, text in survey.doubts.items()}.values():
+        warn(message)
+    warn_if_nothing_to_balance(encoder.record)
+
+    spans = _spans(
+        [survey.rows for survey in surveys], min(JOB_ROWS, JOB_CELLS // len(names or [0]))
+    )
+    counts = [sum((Counter(surveys[at].strata) for at in span), Counter[Level]()) for span in spans]
+    levels = sorted(
+        {level for each in counts for level in each}, key=lambda v: [*map(label_order, v)]
+    )
+    numbers = {level: at for at, level in enumerate(levels)}
+    cells = [(numbers[v], job, n) for job, each in enumerate(counts) for v, n in each.items()]
+    strata, owners, room = np.array(sorted(cells)).T
+
+    rng, quotas = np.random.default_rng(request.seed), {}
+    held = dict.fromkeys((TRAIN, VALID, TEST), np.zeros(len(levels), np.int64))
+    for part, size in sizes.items():
+        held[FREE] = np.bincount(strata, room).astype(np.int64)
+        held[part] = stratum_quotas(held, part, size, 0 * held[FREE])
+        wanted = room * (held[part] / np.maximum(held[FREE], 1))[strata]
+        quotas[part] = share_out(wanted, room, strata, held[part], rng)
+        room = room - quotas[part]
+        absent = [levels[at] for at in np.flatnonzero(held[part] == 0)]
+        warn_of_absent(absent, PART_NAMES[part], request.options["stratify"])
+
+    jobs = []
+    for job, span in enumerate(spans):
+        own = np.flatnonzero(owners == job)
+        shares = {part: counts[own] for part, counts in quotas.items()}
+        jobs.append(
+            Job(span, [surveys[at].rows for at in span], [levels[at] for at in strata[own]], shares)
+        )
+    return Plan(encoder, np.array([room.sum(), sizes.get(VALID, 0), sizes[TEST]]), jobs)
+
+
+def _merged(names: Sequence[Hashable], surveys: Sequence[Survey]) -> dict[Key, Summary]:
+    pieces: dict[Key, list[Summary]] = defaultdict(list)
+    for survey in surveys:
+        for key, summary in survey.summaries.items():
+            pieces[key].append(summary)
+    merged = {}
+    for key, summaries in pieces.items():
+        if (whole := merge(summaries)) is None:
+            raise TypeError(
+                f"Column {brief(names[key[0]])} holds numbers in some partitions and text in "
+                "others. Give it one dtype with `astype`."
+            )
+        merged[key] = whole
+    return merged
+
+
+def _spans(rows: Sequence[int], most: int) -> list[range]:
+    """Runs of partitions with about equal rows, each near `most` or a single larger partition."""
+    middles = np.cumsum(rows) - np.array(rows) / 2
+    jobs = -(-sum(rows) // most)
+    owners = np.minimum(middles * jobs // sum(rows), jobs - 1)
+    starts = [0, *(np.flatnonzero(np.diff(owners)) + 1).tolist(), len(rows)]
+    return list(map(range, starts[:-1], starts[1:]))

@@ -1,0 +1,73 @@
+"""Drives the two passes over a Dask frame.
+
+Everything goes through delayed partitions. Dask's optimizer may fuse or renumber a frame's own
+partitions and reorder their rows, which would part rows from their labels.
+"""
+
+from dataclasses import replace
+from typing import Any, NoReturn
+
+import dask
+import dask.dataframe as dd
+import numpy as np
+
+from dfsplit._api.options import Request
+from dfsplit._api.runs import Maker, Run, check_schema
+from dfsplit._api.types import Array
+from dfsplit._dask import tasks
+from dfsplit._dask.plan import make_plan
+from dfsplit._encoding.record import Encoding
+from dfsplit._frames.pandas import PandasFrame
+
+
+def _whole(value: object) -> Any:
+    """Hands `value` to tasks as it is, where Dask would take a dataclass apart."""
+    return dask.delayed(value, traverse=False)
+
+
+class PartitionedRun(Run):
+    def __init__(self, data: Any, request: Request) -> None:
+        self._empty = PandasFrame(data._meta)
+        super().__init__(self._empty, request)
+        check_schema(self._empty, self.roles)
+        # Categories that differ between partitions have no common order.
+        unknown = {
+            at
+            for at, (_, column) in enumerate(data._meta.items())
+            if column.dtype == "category" and not dd.utils.has_known_categories(column)
+        }
+        settings = self.roles.settings
+        settings = replace(settings, unordered=frozenset(unknown))
+        self.roles = replace(self.roles, settings=settings)
+
+        roles, partitions = _whole(self.roles), dask.persist(*data.to_delayed())
+        surveys = dask.compute(*(dask.delayed(tasks.survey)(each, roles) for each in partitions))
+        self._plan = plan = make_plan(self.names, surveys, request, self.roles)
+        shared = [*map(_whole, (plan.encoder, plan.sizes, request)), roles]
+        solve = dask.delayed(tasks.solve_job)
+        self._solved = dask.persist(
+            *(
+                solve([partitions[at] for at in job.partitions], _whole(job), *shared)
+                for job in plan.jobs
+            )
+        )
+        known = data.known_divisions and data.npartitions == len(partitions)
+        self._divisions = data.divisions if known else None
+
+    def make(self, maker: Maker) -> Any:
+        meta = maker(self._empty, np.zeros(0, np.int8))
+        pieces = [
+            dask.delayed(tasks.make)(solved, at, maker)
+            for solved, job in zip(self._solved, self._plan.jobs, strict=True)
+            for at in range(len(job.partitions))
+        ]
+        return dd.from_delayed(pieces, meta, self._divisions, verify_meta=False)
+
+    def outcome(self) -> NoReturn:
+        raise TypeError(
+            "A report would bring the whole Dask frame to this machine. If it fits, call "
+            "`split.with_labels().compute().split.report('split')`."
+        )
+
+    def summary(self) -> tuple[Array, Encoding]:
+        return self._plan.sizes, self._plan.encoder.record

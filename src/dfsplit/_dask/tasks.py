@@ -1,0 +1,92 @@
+"""What the workers do with their partitions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dfsplit._api.constraints import levels_at, variables_at
+from dfsplit._api.options import Request, Roles
+from dfsplit._api.pipeline import chooser
+from dfsplit._api.runs import Maker
+from dfsplit._api.types import Array
+from dfsplit._dask.plan import Job, Level, Survey
+from dfsplit._encoding.encoder import Encoder, doubts
+from dfsplit._encoding.summary import summarize
+from dfsplit._encoding.table import arrange, combine
+from dfsplit._encoding.variables import read_variables
+from dfsplit._frames.base import Frame
+from dfsplit._frames.pandas import PandasFrame, stack
+from dfsplit._numeric.progress import working
+from dfsplit._solver.constraints import FREE, TRAIN, Constraints
+from dfsplit._solver.parts import Divider
+
+#: Strata in a partition. Their counts travel to the client, which must stay cheap.
+MOST_STRATA = 10_000
+#: A level that expects fewer train rows than this keeps one there in every job that holds it.
+RARE = 3
+
+
+def _strata(frame: Frame, roles: Roles, order: Array) -> tuple[Array, list[Level]]:
+    variables = variables_at(frame, roles.stratify)
+    strata = combine(variables, order)
+    if strata.max() >= MOST_STRATA:
+        raise ValueError(
+            f"stratify gives over {MOST_STRATA:,} strata, the limit on a Dask frame. Use fewer or "
+            "coarser columns."
+        )
+    return strata, levels_at(variables, order[np.unique(strata, return_index=True)[1]])
+
+
+def survey(partition: Any, roles: Roles) -> Survey:
+    frame = PandasFrame(partition)
+    if not frame.n_rows:
+        return Survey(0, {}, {}, {})
+    roles.check_types(frame)
+    variables = read_variables(frame, roles.settings)
+    summaries = {variable.key: summarize(variable.column) for variable in variables}
+    strata, levels = _strata(frame, roles, np.arange(frame.n_rows))
+    counts = dict(zip(levels, np.bincount(strata).tolist(), strict=True))
+    return Survey(frame.n_rows, summaries, counts, doubts(variables, summaries))
+
+
+def solve_job(
+    partitions: Sequence[Any],
+    job: Job,
+    encoder: Encoder,
+    sizes: Array,
+    request: Request,
+    roles: Roles,
+) -> list[tuple[Any, Array]]:
+    """Each partition with its labels.
+
+    They stay together because a partition that is lost and made again may come back in another
+    order. The labels follow the rows' values and index, so the same rows get the same labels.
+    """
+    if [len(partition) for partition in partitions] != job.rows:
+        raise ValueError(
+            "A partition came back with other rows when Dask computed it again, so the parts could "
+            "overlap. Write the table to storage, and split what is read from there."
+        )
+    labels = np.zeros(sum(job.rows), np.int8)
+    if len(labels):
+        frame, by_index = stack(partitions)
+        with working(request.n_jobs or 1) as workers:
+            variables = read_variables(frame, roles.settings)
+            encoded = arrange(frame, roles.settings, variables, encoder, request.seed)
+            strata, levels = _strata(frame, roles, encoded.order)
+            numbers = {level: at for at, level in enumerate(job.strata)}
+            strata = np.array([numbers[level] for level in levels], np.int32)[strata]
+            rare = encoded.levels(RARE * sizes.sum() / sizes[TRAIN])
+            rules = Constraints(strata, None, np.full(len(labels), FREE, np.int8), rare)
+            rng = np.random.default_rng([request.seed, job.partitions.start])
+            choose = chooser(request, encoded.points.width)
+            divider = Divider(encoded.points, choose, rng, job.quotas, int(sizes.sum()))
+            wanted = {part: int(quotas.sum()) for part, quotas in job.quotas.items()}
+            labels[by_index[encoded.order]] = divider.divide(rules, wanted, workers)
+    return list(zip(partitions, np.split(labels, np.cumsum(job.rows)[:-1]), strict=True))
+
+
+def make(solved: list[tuple[Any, Array]], at: int, maker: Maker) -> Any:
+    partition, labels = solved[at]
+    return maker(PandasFrame(partition), labels)

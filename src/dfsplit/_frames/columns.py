@@ -1,0 +1,117 @@
+"""Columns as they look once the frame library is out of the picture."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from dfsplit._api.types import Array
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Values on a scale, in their own dtype so that large integers stay exact."""
+
+    values: Array
+    #: Marks the gaps that NaN does not, as in integers.
+    missing: Array | None = None
+    kind: str = "number"
+    #: The numpy time dtype of which `values` are the ticks, if there is one.
+    ticks: str | None = None
+
+    def gaps(self) -> Array:
+        gaps = np.isnan(self.values)
+        return gaps if self.missing is None else gaps | self.missing
+
+    def take(self, rows: Array) -> "Numbers":
+        missing = None if self.missing is None else self.missing[rows]
+        return replace(self, values=self.values[rows], missing=missing)
+
+
+@dataclass(frozen=True)
+class Labels:
+    """Positions in a list of levels; -1 is missing. Levels may be unused."""
+
+    codes: Array
+    levels: list[Any]
+    ordered: bool = False
+    #: True for plain text, False where the user declared categories.
+    text: bool = False
+
+    def gaps(self) -> Array:
+        return self.codes < 0
+
+    def take(self, rows: Array) -> "Labels":
+        return replace(self, codes=self.codes[rows])
+
+
+@dataclass(frozen=True)
+class Vectors:
+    """Equally long lists of numbers, shaped (rows, elements), with NaN for gaps."""
+
+    values: Array
+
+
+@dataclass(frozen=True)
+class Fields:
+    """The named parts of a struct."""
+
+    fields: list[tuple[Hashable, "Column"]]
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A column for which no distance between rows is defined."""
+
+    what: str
+
+
+Flat = Numbers | Labels
+Column = Flat | Vectors | Fields | Unusable
+#: Leads from a column to one of its flat parts: field names and element numbers.
+Path = tuple[Hashable, ...]
+
+
+def flatten(column: Column, path: Path = ()) -> Iterator[tuple[Path, Flat | Unusable]]:
+    """Open structs and vectors into flat parts."""
+    if isinstance(column, Fields):
+        for name, field in column.fields:
+            yield from flatten(field, (*path, name))
+    elif isinstance(column, Vectors):
+        gaps = np.isnan(column.values)
+        # An absent vector is one fact, not one for each of its elements.
+        absent = gaps.all(axis=1)
+        kind = "vector" if np.array_equal(gaps.any(axis=1), absent) else "number"
+        for element in range(column.values.shape[1]):
+            yield (*path, element), Numbers(column.values[:, element], kind=kind)
+    else:
+        yield path, column
+
+
+def label_text(level: object) -> str:
+    """Spell a level alike whichever dtype held it: 1, 1.0 and "1" sort as one."""
+    if isinstance(level, bool):
+        return str(level).lower()
+    if isinstance(level, float) and level.is_integer():
+        return str(int(level))
+    return str(level)
+
+
+def label_order(level: object) -> tuple[str, str]:
+    """The sort key of levels."""
+    return label_text(level), type(level).__name__
+
+
+def as_labels(column: Flat) -> Labels:
+    """Treat each distinct value as a level."""
+    if isinstance(column, Labels):
+        return column
+    present = ~column.gaps()
+    codes = np.full(len(present), -1)
+    levels, codes[present] = np.unique(column.values[present], return_inverse=True)
+    if column.ticks:
+        return Labels(codes, [str(level) for level in levels.astype(column.ticks)])
+    if column.kind == "boolean":
+        levels = levels.astype(bool)
+    return Labels(codes, levels.tolist())

@@ -1,0 +1,1 @@
+"""The warning class, and the wording that errors and warnings share."""

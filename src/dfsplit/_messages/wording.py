@@ -1,0 +1,54 @@
+"""The warning class, and wording that errors and warnings share."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from sys import _getframe
+
+_PACKAGE = str(Path(__file__).parents[1])
+
+
+class SplitWarning(UserWarning):
+    """The split was made, but something about it deserves a look."""
+
+
+def warn(message: str) -> None:
+    """Issue a `SplitWarning` that points at the caller's line, not at ours."""
+    frame, level = _getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, SplitWarning, stacklevel=level)
+
+
+def brief(value: object, most: int = 60) -> str:
+    """The repr of a value, on one short line."""
+    text = repr(value).replace("\n", " ")
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def listing(values: Iterable[object], most: int = 5) -> str:
+    """The first few values, and how many more there are."""
+    values = list(values)
+    shown = ", ".join(brief(value) for value in values[:most])
+    return shown if len(values) <= most else f"{shown} and {len(values) - most:,} more"
+
+
+def suggest(wrong: object, known: Iterable[object]) -> str:
+    """A sentence that offers the nearest known value, or else lists them."""
+    known = list(known)
+    by_text = {str(value).lower(): value for value in known}
+    near = difflib.get_close_matches(str(wrong).lower(), by_text, n=1)
+    if near:
+        return f"Did you mean {by_text[near[0]]!r}?"
+    return f"Choose from {listing(known, 12)}."
+
+
+def count(number: int, noun: str) -> str:
+    """``3 rows``, ``1 row``."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """``20%``, ``79.9%``, and enough digits to tell ``99.995%`` from all."""
+    return f"{100 * share:.{3 if share < 0.999 else 6}g}%"

@@ -1,0 +1,1 @@
+"""Distances, neighbours, exact arithmetic and threads, in numpy and scipy alone."""

@@ -1,0 +1,88 @@
+"""The energy distance, and how a part's compares with that of a random part."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from dfsplit._api.types import Array
+from dfsplit._numeric.exact import distances
+from dfsplit._numeric.points import CHUNK, Points
+from dfsplit._numeric.workers import Workers
+
+#: The relative energy is exact up to this many rows, and this many multiplications.
+EXACT_ROWS, EXACT_PRODUCTS = 25_000, 5e10
+#: Directions, and bins along each, behind the estimate. Its error is about 5%.
+SLICES, BINS = 256, 1024
+
+
+def _mean_distance(a: Array, b: Array) -> float:
+    step = max(1, CHUNK // len(b))
+    sums = (cdist(a[start : start + step], b).sum() for start in range(0, len(a), step))
+    return float(sum(sums)) / (len(a) * len(b))
+
+
+def energy_between(a: Array, b: Array) -> float:
+    return max(0.0, 2 * _mean_distance(a, b) - _mean_distance(a, a) - _mean_distance(b, b))
+
+
+def relative_energies(points: Points, labels: Array, workers: Workers) -> tuple[Array, bool]:
+    """Each part's energy distance from the table over a random part's, and whether it is exact.
+
+    With w = marks / n - 1 / N the distance is -wᵀDw. Over random parts of n rows its mean is
+    (1/n - 1/N) times the mean distance between two different rows.
+    """
+    rows, sizes = len(points), np.bincount(labels)
+    exact = rows <= EXACT_ROWS and rows**2 * (points.width + len(sizes)) / 2 <= EXACT_PRODUCTS
+    found, total = (_by_pairs if exact else _by_slices)(points, labels, sizes, workers)
+    chance = (1 / sizes - 1 / rows) * total / (rows * (rows - 1.0))
+    return np.maximum(found, 0) / chance, exact
+
+
+def _by_pairs(points: Points, labels: Array, sizes: Array, workers: Workers) -> tuple[Array, float]:
+    """-wᵀDw for each part, and the sum of D."""
+    rows, step = len(points), min(1024, max(64, 4 * CHUNK // points.width))
+
+    def weights(at: slice) -> Array:
+        return (labels[at, None] == np.arange(len(sizes))) / sizes - 1 / rows
+
+    def strip(start: int) -> Array:
+        here, sums = slice(start, start + step), np.zeros(len(sizes) + 1)
+        near = points.take(here)
+        for other in range(start, rows, step):
+            there = slice(other, other + step)
+            between = distances(near, points.take(there), np.float64)
+            found = -((between @ weights(there)) * weights(here)).sum(axis=0)
+            sums += np.append(found, between.sum()) * (1 if other == start else 2)
+        return sums
+
+    sums = np.sum(list(workers.map(strip, range(0, rows, step))), axis=0)
+    return sums[:-1], float(sums[-1])
+
+
+def _by_slices(
+    points: Points, labels: Array, sizes: Array, workers: Workers
+) -> tuple[Array, float]:
+    """The same up to a common factor, from projections onto random directions.
+
+    On a line, the energy distance is twice the integral of the squared gap between the two
+    distribution functions. The bins widen away from the centre, so outliers need no more of them.
+    """
+    rows, bins = len(points), max(16, min(BINS, 16 * BINS // len(sizes)))
+    directions = np.random.default_rng(0).normal(size=(points.width, SLICES))
+    directions = (directions / np.linalg.norm(directions, axis=0)).astype(np.float32)
+    scale = np.float32(2 * np.abs(points.take(slice(256)) @ directions).mean() + 1e-6)
+    offsets = np.arange(SLICES, dtype=np.int32) * bins + bins // 2
+
+    def tally(chunk: slice) -> Array:
+        lines = points.take(chunk) @ directions
+        lines /= (np.abs(lines) + scale) * np.float32(2.0001 / bins)
+        cells = np.floor(lines, out=lines).astype(np.int32)
+        cells += offsets
+        cells += (labels[chunk, None] * (SLICES * bins)).astype(np.int32)
+        return np.bincount(cells.ravel(), minlength=len(sizes) * SLICES * bins)
+
+    counts = sum(workers.map(tally, points.chunks(SLICES)), np.zeros(1, np.int64))
+    below = counts.reshape(len(sizes), SLICES, bins).cumsum(axis=-1)[..., :-1]
+    middles = (np.arange(bins) + 0.5) * 2 / bins - 1
+    widths, all_below = np.diff(middles / (1 - np.abs(middles))), below.sum(axis=0)
+    gaps = below / sizes[:, None, None] - all_below / rows
+    return (gaps**2 @ widths).sum(axis=1), float((all_below * (rows - all_below) @ widths).sum())
