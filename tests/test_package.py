@@ -55,10 +55,10 @@ def imports(path):
 @pytest.mark.parametrize(
     ("folder", "allowed"),
     [
-        ("_numeric", {"_numeric", "_api"}),
-        ("_solver", {"_solver", "_numeric", "_api"}),
-        ("_frames", {"_frames", "_messages", "_api"}),
-        ("_encoding", {"_encoding", "_numeric", "_frames", "_messages", "_api"}),
+        ("_numeric", {"_numeric"}),
+        ("_solver", {"_solver", "_numeric"}),
+        ("_frames", {"_frames", "_messages"}),
+        ("_encoding", {"_encoding", "_numeric", "_frames", "_messages"}),
     ],
 )
 def test_layers_import_only_from_below(folder, allowed):

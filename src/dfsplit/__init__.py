@@ -14,7 +14,7 @@ from dfsplit._api.measures import energy_distance, optimal_test_size, report, su
 from dfsplit._api.results import Folds, Split
 from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._frames import register as _register
-from dfsplit._messages.wording import SplitWarning
+from dfsplit._messages.warning import SplitWarning
 from dfsplit._report.report import Report
 
 __version__ = "0.1.0"

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from dfsplit._api.options import Request, Roles, read_count, read_seed
 from dfsplit._api.pipeline import solve
 from dfsplit._api.sizes import check_rows, check_size, resolve_sizes, rows_for
-from dfsplit._api.types import Array, Method, Seed
+from dfsplit._api.types import Method, Seed
 from dfsplit._frames.joined import JoinedTable
 from dfsplit._messages.wording import brief, count
+from dfsplit._numeric.arrays import Array
 from dfsplit._solver.constraints import TEST, TRAIN
 
 try:

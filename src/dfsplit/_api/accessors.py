@@ -9,9 +9,9 @@ import numpy as np
 from dfsplit._api import functions, measures
 from dfsplit._api.options import Request, bind
 from dfsplit._api.pipeline import read_roles, solve
-from dfsplit._api.types import Array
 from dfsplit._frames.base import Frame
-from dfsplit._messages.wording import warn
+from dfsplit._messages.warning import warn
+from dfsplit._numeric.arrays import Array
 from dfsplit._solver.constraints import TEST
 
 SPLITTERS: tuple[Callable[..., Any], ...] = (

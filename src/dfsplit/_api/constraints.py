@@ -7,12 +7,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from dfsplit._api.options import Request, Roles
-from dfsplit._api.types import Array
 from dfsplit._encoding.table import Encoded, combine, renumber
 from dfsplit._encoding.variables import Variable, read_plain
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import as_labels, label_text
-from dfsplit._messages.wording import brief, count, listing, warn
+from dfsplit._messages.warning import warn
+from dfsplit._messages.wording import brief, count, listing
+from dfsplit._numeric.arrays import Array
 from dfsplit._solver.constraints import FREE, TEST, TRAIN, VALID, Constraints
 
 PART_NAMES = ("train", "valid", "test")

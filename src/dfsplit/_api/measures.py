@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from dfsplit._api.options import Roles, read_count, read_procedure, read_seed, suggesting
 from dfsplit._api.sizes import check_rows, optimal_share
-from dfsplit._api.types import Array, Coding, Names, Ordinal, Seed, Weights
+from dfsplit._api.types import Coding, Names, Ordinal, Seed, Weights
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.table import encode
 from dfsplit._frames import adapt_in_memory
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.energy import energy_between
 from dfsplit._numeric.progress import working
 from dfsplit._report.labels import read_labels

@@ -8,12 +8,13 @@ import numpy as np
 from dfsplit._api.constraints import check_sizes, check_strata, read_constraints
 from dfsplit._api.options import Request, Roles
 from dfsplit._api.sizes import check_rows, optimal_share, resolve_sizes
-from dfsplit._api.types import Array
 from dfsplit._classic import maximin
 from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.table import Encoded, encode
 from dfsplit._frames.base import Table
-from dfsplit._messages.wording import brief, count, listing, warn
+from dfsplit._messages.warning import warn
+from dfsplit._messages.wording import brief, count, listing
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.progress import working
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver.constraints import TEST, TRAIN, VALID, Constraints

@@ -10,10 +10,11 @@ import numpy as np
 
 from dfsplit._api.constraints import PART_NAMES
 from dfsplit._api.runs import Run
-from dfsplit._api.types import Array, FrameT
+from dfsplit._api.types import FrameT
 from dfsplit._api.views import View
 from dfsplit._encoding.record import Encoding
 from dfsplit._messages.wording import brief, count, listing, percent
+from dfsplit._numeric.arrays import Array
 from dfsplit._report.report import Report, judge
 from dfsplit._solver.constraints import TEST, TRAIN, VALID
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from dfsplit._api.options import Request, Roles
 from dfsplit._api.pipeline import Outcome, read_roles, solve
-from dfsplit._api.types import Array
 from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.variables import read_variables
 from dfsplit._frames import adapt
 from dfsplit._frames.base import Frame, LazyFrame
+from dfsplit._numeric.arrays import Array
 
 #: Makes something of the caller's library from a table and its labels.
 Maker = Callable[[Frame, Array], Any]

@@ -1,12 +1,10 @@
-"""Type aliases that every layer uses."""
+"""The types of the public arguments."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
 FrameT = TypeVar("FrameT")
 
 Names = Hashable | Sequence[Hashable]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from dfsplit._api.constraints import PART_NAMES
-from dfsplit._api.types import Array
 from dfsplit._frames.base import Frame
+from dfsplit._numeric.arrays import Array
 from dfsplit._solver.constraints import TEST, TRAIN
 
 

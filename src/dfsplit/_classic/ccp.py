@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.exact import factors
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.exact import factors
 from dfsplit._numeric.points import CHUNK
 from dfsplit._numeric.workers import Workers

@@ -10,12 +10,13 @@ from dfsplit._api.constraints import PART_NAMES, warn_of_absent
 from dfsplit._api.options import Request, Roles
 from dfsplit._api.pipeline import part_sizes, warn_if_nothing_to_balance
 from dfsplit._api.sizes import check_rows
-from dfsplit._api.types import Array
 from dfsplit._encoding.encoder import Encoder, fit
 from dfsplit._encoding.summary import Summary, merge
 from dfsplit._encoding.variables import Key
 from dfsplit._frames.columns import label_order
-from dfsplit._messages.wording import brief, warn
+from dfsplit._messages.warning import warn
+from dfsplit._messages.wording import brief
+from dfsplit._numeric.arrays import Array
 from dfsplit._solver.constraints import FREE, TEST, TRAIN, VALID
 from dfsplit._solver.quotas import share_out, stratum_quotas
 

@@ -13,11 +13,11 @@ import numpy as np
 
 from dfsplit._api.options import Request
 from dfsplit._api.runs import Maker, Run, check_schema
-from dfsplit._api.types import Array
 from dfsplit._dask import tasks
 from dfsplit._dask.plan import make_plan
 from dfsplit._encoding.record import Encoding
 from dfsplit._frames.pandas import PandasFrame
+from dfsplit._numeric.arrays import Array
 
 
 def _whole(value: object) -> Any:

@@ -9,7 +9,6 @@ from dfsplit._api.constraints import levels_at, variables_at
 from dfsplit._api.options import Request, Roles
 from dfsplit._api.pipeline import chooser
 from dfsplit._api.runs import Maker
-from dfsplit._api.types import Array
 from dfsplit._dask.plan import Job, Level, Survey
 from dfsplit._encoding.encoder import Encoder, doubts
 from dfsplit._encoding.summary import summarize
@@ -17,6 +16,7 @@ from dfsplit._encoding.table import arrange, combine
 from dfsplit._encoding.variables import read_variables
 from dfsplit._frames.base import Frame
 from dfsplit._frames.pandas import PandasFrame, stack
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.progress import working
 from dfsplit._solver.constraints import FREE, TRAIN, Constraints
 from dfsplit._solver.parts import Divider

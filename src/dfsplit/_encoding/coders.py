@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._api.types import Array
 from dfsplit._encoding.contrasts import CONTRASTS, standardize_levels
 from dfsplit._encoding.summary import LevelSummary, NumberSummary, to_unit
 from dfsplit._frames.columns import Flat, Numbers, as_labels, label_order
 from dfsplit._messages.wording import count
+from dfsplit._numeric.arrays import Array
 
 #: Up to this many levels the coding is the published one. No column weighs more than that.
 PUBLISHED_LEVELS = 10

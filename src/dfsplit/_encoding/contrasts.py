@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 
 
 def _helmert(levels: int) -> Array:

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dfsplit._api.types import Array
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import Flat, Labels, label_order
+from dfsplit._numeric.arrays import Array
 
 #: Cells hashed at a time, few enough to stay in cache.
 CHUNK = 1 << 15

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._api.types import Array
 from dfsplit._frames.columns import Flat, Labels, Numbers, label_order
+from dfsplit._numeric.arrays import Array
 
 #: Levels listed in a summary. The rest are only counted, which keeps summaries of ids small.
 LISTED_LEVELS = 1000

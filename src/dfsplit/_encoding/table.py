@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._api.types import Array
 from dfsplit._encoding.coders import PUBLISHED_LEVELS, LevelCoder
 from dfsplit._encoding.encoder import Encoder, check_width, doubts, fit
 from dfsplit._encoding.order import hash_cells, part_ties, sort_keys
@@ -14,7 +13,8 @@ from dfsplit._encoding.summary import summarize
 from dfsplit._encoding.variables import Key, Variable, read_plain, read_variables
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import as_labels
-from dfsplit._messages.wording import warn
+from dfsplit._messages.warning import warn
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.points import Points
 
 

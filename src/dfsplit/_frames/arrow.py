@@ -8,10 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import types
 
-from dfsplit._api.types import Array
 from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Column, Fields, Labels, Numbers, Unusable, Vectors
 from dfsplit._frames.numpy import read_array
+from dfsplit._numeric.arrays import Array
 
 
 def read_arrow(chunks: Any) -> Column:

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
-from dfsplit._api.types import Array
 from dfsplit._frames.columns import Column
+from dfsplit._numeric.arrays import Array
 
 
 class Table(ABC):

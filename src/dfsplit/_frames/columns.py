@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 
 
 @dataclass(frozen=True)

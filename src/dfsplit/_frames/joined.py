@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._api.types import Array
 from dfsplit._frames import adapt_column, adapt_in_memory
 from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.columns import Column, Vectors
+from dfsplit._numeric.arrays import Array
 
 #: A sparse matrix with more columns or cells than this is seen through random projections.
 DENSE_COLUMNS, DENSE_CELLS, PROJECTIONS = 256, 50_000_000, 32

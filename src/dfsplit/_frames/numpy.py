@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._api.types import Array
 from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Column, Labels, Numbers, Unusable
 from dfsplit._frames.objects import read_objects
+from dfsplit._numeric.arrays import Array
 
 
 def read_array(values: Array, missing: Array | None = None) -> Column:

@@ -12,8 +12,8 @@ from uuid import UUID
 
 import numpy as np
 
-from dfsplit._api.types import Array
 from dfsplit._frames.columns import Column, Fields, Labels, Numbers, Unusable, Vectors
+from dfsplit._numeric.arrays import Array
 
 _BOOLEANS = (bool, np.bool_)
 _NUMBERS = (Real, Decimal, *_BOOLEANS)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from dfsplit._api.types import Array
 from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Column, Fields, Labels, Numbers, Unusable, Vectors
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_objects
+from dfsplit._numeric.arrays import Array
 
 
 def _read(series: pl.Series) -> Column:

@@ -5,9 +5,9 @@ from typing import Any
 
 import polars as pl
 
-from dfsplit._api.types import Array
 from dfsplit._frames.base import Frame, LazyFrame
 from dfsplit._frames.polars import PolarsFrame
+from dfsplit._numeric.arrays import Array
 
 #: Before this release `pl.defer` is missing, or fails on Enums or on reordered columns.
 OLDEST = (1, 32)

@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from dfsplit._messages.wording import warn
+from dfsplit._messages.warning import warn
 
 NAME = "split"
 

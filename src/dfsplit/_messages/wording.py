@@ -1,24 +1,7 @@
-"""The warning class, and wording that errors and warnings share."""
+"""Wording that errors, warnings and reports share."""
 
 import difflib
-import warnings
 from collections.abc import Iterable
-from pathlib import Path
-from sys import _getframe
-
-_PACKAGE = str(Path(__file__).parents[1])
-
-
-class SplitWarning(UserWarning):
-    """The split was made, but something about it deserves a look."""
-
-
-def warn(message: str) -> None:
-    """Issue a `SplitWarning` that points at the caller's line, not at ours."""
-    frame, level = _getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, SplitWarning, stacklevel=level)
 
 
 def brief(value: object, most: int = 60) -> str:

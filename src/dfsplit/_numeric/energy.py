@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.exact import distances
 from dfsplit._numeric.points import CHUNK, Points
 from dfsplit._numeric.workers import Workers

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 
 #: The longest vector for which every partial sum of |a|² + |b|² - 2ab is exact.
 RADIUS = {np.float32: 2.0**11, np.float64: 2.0**24}

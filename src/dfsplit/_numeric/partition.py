@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.exact import to_integers
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 
 #: Cells made dense at a time by whatever walks over all the rows.
 CHUNK = 1 << 20

@@ -8,10 +8,10 @@ from functools import cache
 
 import numpy as np
 
-from dfsplit._api.types import Array
 from dfsplit._encoding.summary import to_unit
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import Labels, Numbers, label_order
+from dfsplit._numeric.arrays import Array
 from dfsplit._report.pictures import BARS, Picture, bars, picture_numbers, tally
 
 #: The mean of |z| for a standard normal z.

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from dfsplit._api.types import Array
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import Labels, label_order
 from dfsplit._messages.wording import brief, count, listing
+from dfsplit._numeric.arrays import Array
 from dfsplit._report.pictures import tally
 
 

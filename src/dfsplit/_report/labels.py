@@ -3,12 +3,12 @@
 import numpy as np
 
 from dfsplit._api.constraints import PART_NAMES
-from dfsplit._api.types import Array
 from dfsplit._encoding.settings import ColumnFinder
 from dfsplit._frames import adapt_column
 from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Labels, Numbers, as_labels, label_text
 from dfsplit._messages.wording import brief, count
+from dfsplit._numeric.arrays import Array
 
 MOST_PARTS = 256
 _REMEDY = "Give each row's part: a mask that is True for test, names, or fold numbers."

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dfsplit._api.types import Array
 from dfsplit._frames.columns import Labels, Numbers, as_labels, label_text
+from dfsplit._numeric.arrays import Array
 
 #: A histogram has about the root of the smallest part's rows as bins, within these ends.
 FEWEST_BINS, MOST_BINS = 8, 20

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._api.types import Array
 from dfsplit._encoding.settings import ColumnFinder
 from dfsplit._frames.columns import Labels, Numbers, label_order, label_text
 from dfsplit._messages.wording import brief
+from dfsplit._numeric.arrays import Array
 from dfsplit._report import cells
 from dfsplit._report.summary import ColumnSummary, Summary
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from dfsplit._api.options import Roles, read_choice
-from dfsplit._api.types import Array
 from dfsplit._frames.base import Frame
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.progress import working
 from dfsplit._report import html, text
 from dfsplit._report.summary import Summary, summarize

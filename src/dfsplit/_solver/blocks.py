@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.exact import RADIUS, factors, snap
 from dfsplit._solver.difficulty import CLOSEST, Difficulty, nearest_squares
 from dfsplit._solver.exchange import TAKEN

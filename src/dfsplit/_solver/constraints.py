@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 
 #: The labels of a split. Folds are labelled from 0.
 FREE, TRAIN, VALID, TEST = -1, 0, 1, 2

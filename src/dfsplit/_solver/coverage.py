@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.points import Points
 from dfsplit._solver.constraints import FREE, Constraints
 

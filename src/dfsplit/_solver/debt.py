@@ -5,7 +5,7 @@ Blocks that are solved alone all err the same way, and over a large table that a
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.exact import digit_product, to_integers
 from dfsplit._solver.exchange import TAKEN
 from dfsplit._solver.tiling import Batch

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.exact import to_integers, whitener
 from dfsplit._numeric.points import Points
 

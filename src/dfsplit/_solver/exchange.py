@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 
 #: Larger than any gain, and small enough to be subtracted three times without overflow.
 TAKEN = 1 << 29

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.exact import distances, product
 from dfsplit._numeric.partition import leading_coordinates, partition
 from dfsplit._numeric.points import Points

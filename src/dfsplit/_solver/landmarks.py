@@ -8,7 +8,7 @@ the one short vector Σ w φ.
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.exact import distances, factors, product, snap, whitener
 
 #: Keeps near copies among the landmarks from magnifying rounding error.

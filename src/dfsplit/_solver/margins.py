@@ -7,7 +7,7 @@ typical rows, do not see it. So rows get a bonus for the bins in which the part 
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.points import Points
 
 #: Numbers fall in this many bins of half a standard deviation, the outer two unbounded.

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._solver.constraints import FREE, TEST, TRAIN, VALID
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dfsplit._api.types import Array
+from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver.debt import Debt
