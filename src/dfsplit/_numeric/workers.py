@@ -24,31 +24,21 @@ def _controller() -> Any:
     return ThreadpoolController()
 
 
-class _BlasLimit:
-    """Holds BLAS to one thread while any call is running.
+_BLAS_IN_HAND = threading.Lock()
 
-    The limit is process-wide, so calls that each set and restored it would race.
+
+@contextmanager
+def _single_threaded_blas() -> Iterator[None]:
+    """Hold BLAS to one thread, unless another call does so already.
+
+    The limit is process-wide, and threadpoolctl lets only the thread that set it lift it. So one
+    call both sets and lifts it. A call that outlasts that one is slower, but no less exact.
     """
-
-    def __init__(self) -> None:
-        self._lock, self._users, self._held = threading.Lock(), 0, ExitStack()
-
-    @contextmanager
-    def hold(self) -> Iterator[None]:
-        with self._lock:
-            if not self._users:
-                self._held.enter_context(_controller().limit(limits=1, user_api="blas"))
-            self._users += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._held.close()
-
-
-_single_threaded_blas = _BlasLimit().hold
+    with ExitStack() as stack:
+        if _BLAS_IN_HAND.acquire(blocking=False):
+            stack.callback(_BLAS_IN_HAND.release)
+            stack.enter_context(_controller().limit(limits=1, user_api="blas"))
+        yield
 
 
 def _thread_count(n_jobs: int | None) -> int:
