@@ -46,8 +46,13 @@ def _label(table: JoinedTable, function: str, **options: Any) -> Array:
     return solve(table, request, Roles.read(table, options, lenient=True)).labels
 
 
+def _shuffled(marks: Array, rng: np.random.Generator) -> _Indices:
+    """Callers such as `learning_curve` take the first few rows for a sample."""
+    return rng.permutation(np.flatnonzero(marks))
+
+
 def _split(
-    table: JoinedTable, test_size: Any, train_size: Any, default: float, **options: Any
+    table: JoinedTable, test_size: Any, train_size: Any, default: float, seed: int, **options: Any
 ) -> tuple[_Indices, _Indices]:
     """Sizes are read as scikit-learn reads them: with both given, rows may be left over."""
     rows, trained = table.n_rows, None
@@ -67,8 +72,11 @@ def _split(
             f"train_size={train_size} and test_size={test_size} ask for {rows - spare:,} of "
             f"{count(rows, 'row')}. Lower one, or give only one."
         )
-    labels = _label(table, "support", test_size=tested, valid_size=spare or None, **options)
-    return np.flatnonzero(labels == TRAIN), np.flatnonzero(labels == TEST)
+    labels = _label(
+        table, "support", test_size=tested, valid_size=spare or None, random_state=seed, **options
+    )
+    rng = np.random.default_rng(seed)
+    return _shuffled(labels == TRAIN, rng), _shuffled(labels == TEST, rng)
 
 
 def train_test_split(
@@ -119,10 +127,8 @@ def train_test_split(
     seed = read_seed(np.random.randint(2**31) if random_state is None else random_state)  # noqa: NPY002
     arrays = tuple(indexable(*arrays))
     table = _join(**{f"arrays[{at}]": each for at, each in enumerate(arrays)}, stratify=stratify)
-    parts = _split(table, test_size, train_size, 0.25, method="balanced", random_state=seed)
-    rng = np.random.default_rng(seed)
-    shuffled = [rng.permutation(part) for part in parts]
-    return [None if a is None else _safe_indexing(a, rows) for a in arrays for rows in shuffled]
+    parts = _split(table, test_size, train_size, 0.25, seed, method="balanced")
+    return [None if a is None else _safe_indexing(a, rows) for a in arrays for rows in parts]
 
 
 class _Splitter(BaseCrossValidator):  # type: ignore[misc]
@@ -182,10 +188,12 @@ class SupportKFold(_Splitter):
         self, X: Any, y: Any = None, groups: Any = None
     ) -> Iterator[tuple[_Indices, _Indices]]:
         """Yield the positions of the train rows and of the test rows, for each fold."""
-        options = {"method": self.method, "random_state": self.random_state, "n_jobs": self.n_jobs}
+        seed = read_seed(self.random_state)
+        rng = np.random.default_rng(seed)
+        options = {"method": self.method, "random_state": seed, "n_jobs": self.n_jobs}
         labels = _label(self._table(X, y, groups), "folds", n_splits=self.n_splits, **options)
         for fold in range(self.n_splits):
-            yield np.flatnonzero(labels != fold), np.flatnonzero(labels == fold)
+            yield _shuffled(labels != fold, rng), np.flatnonzero(labels == fold)
 
 
 class SupportShuffleSplit(_Splitter):
@@ -232,6 +240,6 @@ class SupportShuffleSplit(_Splitter):
     ) -> Iterator[tuple[_Indices, _Indices]]:
         """Yield the positions of the train rows and of the test rows, for each split."""
         table, rng = self._table(X, y, groups), np.random.default_rng(read_seed(self.random_state))
-        options = {"method": self.method, "random_state": rng, "n_jobs": self.n_jobs}
+        options = {"method": self.method, "n_jobs": self.n_jobs}
         for _ in range(self.n_splits):
-            yield _split(table, self.test_size, self.train_size, 0.1, **options)
+            yield _split(table, self.test_size, self.train_size, 0.1, read_seed(rng), **options)

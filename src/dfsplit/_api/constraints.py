@@ -45,7 +45,7 @@ def read_constraints(frame: Table, encoded: Encoded, request: Request, roles: Ro
     if roles.groups:
         groups = combine(variables_at(frame, roles.groups), encoded.order, lone_gaps=True)
     if request.together:
-        copies = np.cumsum(encoded.fresh) - 1
+        copies = renumber(encoded.copies)
         groups = copies if groups is None else _joined(groups, copies)
     kept = np.full(frame.n_rows, FREE, np.int32 if request.folds else np.int8)
     if roles.keep:

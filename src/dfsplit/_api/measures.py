@@ -86,7 +86,7 @@ def optimal_test_size(data: Any = None, *, n_parameters: int | None = None) -> f
         raise TypeError("optimal_test_size() needs a table, or the model's size as n_parameters=.")
     frame = adapt_in_memory(data)
     check_rows(frame.n_rows)
-    return optimal_share(math.sqrt(encode(frame, Settings(lenient=True), 0).fresh.sum()))
+    return optimal_share(math.sqrt(encode(frame, Settings(lenient=True), 0).distinct_rows))
 
 
 def _matrix(argument: str, values: ArrayLike) -> Array:

@@ -55,7 +55,7 @@ def solve(frame: Table, request: Request, roles: Roles) -> Outcome:
         rules = read_constraints(frame, encoded, request, roles)
         if request.test_size is None and not request.folds:
             sizes = part_sizes(
-                rows, optimal_share(math.sqrt(encoded.fresh.sum())), request.valid_size
+                rows, optimal_share(math.sqrt(encoded.distinct_rows)), request.valid_size
             )
         if request.method != "random":
             warn_if_nothing_to_balance(encoded.encoder.record)

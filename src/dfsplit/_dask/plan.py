@@ -74,11 +74,14 @@ def make_plan(
     levels = sorted(
         {level for each in counts for level in each}, key=lambda v: [*map(label_order, v)]
     )
+    # Ties in rounding go to the earlier stratum.
+    rng = np.random.default_rng(request.seed)
+    levels = [levels[at] for at in rng.permutation(len(levels))]
     numbers = {level: at for at, level in enumerate(levels)}
     cells = [(numbers[v], job, n) for job, each in enumerate(counts) for v, n in each.items()]
     strata, owners, room = np.array(sorted(cells)).T
 
-    rng, quotas = np.random.default_rng(request.seed), {}
+    quotas = {}
     held = dict.fromkeys((TRAIN, VALID, TEST), np.zeros(len(levels), np.int64))
     for part, size in sizes.items():
         held[FREE] = np.bincount(strata, room).astype(np.int64)

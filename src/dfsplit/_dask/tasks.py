@@ -70,16 +70,17 @@ def solve_job(
         )
     labels = np.zeros(sum(job.rows), np.int8)
     if len(labels):
+        seed = request.seed + job.partitions.start
         frame, by_index = stack(partitions)
         with working(request.n_jobs or 1) as workers:
             variables = read_variables(frame, roles.settings)
-            encoded = arrange(frame, roles.settings, variables, encoder, request.seed)
+            encoded = arrange(frame, roles.settings, variables, encoder, seed)
             strata, levels = _strata(frame, roles, encoded.order)
             numbers = {level: at for at, level in enumerate(job.strata)}
             strata = np.array([numbers[level] for level in levels], np.int32)[strata]
             rare = encoded.levels(RARE * sizes.sum() / sizes[TRAIN])
             rules = Constraints(strata, None, np.full(len(labels), FREE, np.int8), rare)
-            rng = np.random.default_rng([request.seed, job.partitions.start])
+            rng = np.random.default_rng(seed)
             choose = chooser(request, encoded.points.width)
             divider = Divider(encoded.points, choose, rng, job.quotas, int(sizes.sum()))
             wanted = {part: int(quotas.sum()) for part, quotas in job.quotas.items()}

@@ -1,7 +1,8 @@
 """The canonical order: a seeded shuffle that depends on the values and on nothing else.
 
-Rows are sorted by a hash of their cells, and columns by a hash of their contents. The result is
-the same however the table was ordered, and any first few rows are a random sample.
+Rows are sorted by a hash of their cells, and columns by a hash of their contents, which is the
+same however the table was ordered. The seed then shuffles the rows, copies and all. So any first
+few rows are a random sample, and a tie that goes to the earlier row goes by chance.
 """
 
 from collections.abc import Iterator, Sequence
@@ -33,7 +34,7 @@ def _mixed_chunks(cells: Sequence[Array]) -> Iterator[tuple[slice, Array]]:
         yield rows, _mix(np.hstack([block[rows] for block in cells]))
 
 
-def hash_cells(cells: Sequence[Array], titles: Sequence[str], seed: int) -> tuple[Array, Array]:
+def hash_cells(cells: Sequence[Array], titles: Sequence[str]) -> tuple[Array, Array]:
     """A key for each row and for each column of unsigned matrices that stand side by side."""
 
     def hash_columns(weights: Array) -> Array:
@@ -42,7 +43,7 @@ def hash_cells(cells: Sequence[Array], titles: Sequence[str], seed: int) -> tupl
     def hash_rows(salts: Array) -> Array:
         keys = np.empty(len(cells[0]), np.uint64)
         for rows, mixed in _mixed_chunks(cells):
-            keys[rows] = _mix(mixed @ (salts | np.uint64(1)) + np.uint64(seed))
+            keys[rows] = _mix(mixed @ (salts | np.uint64(1)))
         return keys
 
     salts = hash_columns(np.ones(len(cells[0]), np.uint64))
@@ -71,7 +72,7 @@ def sort_keys(keys: Array) -> tuple[Array, Array]:
     return keys.view(np.int64), fresh
 
 
-def part_ties(order: Array, fresh: Array, variables: Sequence[Variable], seed: int) -> None:
+def part_ties(order: Array, fresh: Array, variables: Sequence[Variable]) -> None:
     """Order each run of tied rows by their exact values in `variables`, in place."""
     tied = np.flatnonzero(~fresh | ~np.append(fresh[1:], True))
     rows, follows = order[tied], ~fresh[tied]
@@ -89,10 +90,17 @@ def part_ties(order: Array, fresh: Array, variables: Sequence[Variable], seed: i
     ranks = np.empty((len(rows), len(varying)), np.uint32)
     for at, variable in enumerate(varying):
         ranks[:, at] = _ranks(variable.column.take(rows))
-    keys, _ = hash_cells([ranks], [variable.title for variable in varying], seed)
+    keys, _ = hash_cells([ranks], [variable.title for variable in varying])
     within = np.lexsort((keys, runs))
     order[tied] = rows[within]
     fresh[tied[1:]] |= np.diff(keys[within]) != 0
+
+
+def shuffle(order: Array, fresh: Array, seed: int) -> tuple[Array, Array]:
+    """The sorted rows in random order, and for each a number that only its copies share."""
+    # The second number keeps this stream apart from the solver's.
+    places = np.random.default_rng([seed, 1]).permutation(len(order))
+    return order[places], (np.cumsum(fresh, dtype=np.int32) - 1)[places]
 
 
 def _changes(column: Flat) -> Array:

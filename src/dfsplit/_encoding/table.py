@@ -7,7 +7,7 @@ import numpy as np
 
 from dfsplit._encoding.coders import PUBLISHED_LEVELS, LevelCoder
 from dfsplit._encoding.encoder import Encoder, check_width, doubts, fit
-from dfsplit._encoding.order import hash_cells, part_ties, sort_keys
+from dfsplit._encoding.order import hash_cells, part_ties, shuffle, sort_keys
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.summary import summarize
 from dfsplit._encoding.variables import Key, Variable, read_plain, read_variables
@@ -24,12 +24,16 @@ class Encoded:
 
     points: Points
     order: Array
-    #: False for a row that is a copy of the one before it.
-    fresh: Array
+    #: Identical rows share a number. The numbers start from 0 and leave none out.
+    copies: Array
     encoder: Encoder
     variables: list[Variable]
     #: The variable behind each of the points' numbers, and then each of their tables.
     keys: list[Key]
+
+    @property
+    def distinct_rows(self) -> int:
+        return int(self.copies.max()) + 1
 
     def coordinates_of(self, positions: Sequence[int]) -> Array:
         """Marks the coordinates that come from the given columns."""
@@ -99,7 +103,7 @@ def arrange(
     """Apply a fitted encoder, and put the rows and coordinates in canonical order."""
     points, keys = encoder.apply(variables, frame.n_rows)
     titles = [f"{frame.names[position]}{path}" for position, path in keys]
-    row_keys, salts = hash_cells([points.numbers.view(np.uint32), points.codes], titles, seed)
+    row_keys, salts = hash_cells([points.numbers.view(np.uint32), points.codes], titles)
     order, fresh = sort_keys(row_keys)
 
     def plain(positions: Sequence[int]) -> list[Variable]:
@@ -109,10 +113,11 @@ def arrange(
     # however the table is ordered, so every column has its say in the end.
     telling = [at for at in settings.unbalanced if at not in settings.ignored]
     if not fresh.all():
-        part_ties(order, fresh, variables + plain(telling), seed)
-        part_ties(order, fresh.copy(), plain(list(settings.ignored)), seed)
+        part_ties(order, fresh, variables + plain(telling))
+        part_ties(order, fresh.copy(), plain(list(settings.ignored)))
+    order, copies = shuffle(order, fresh, seed)
 
     split = points.numbers.shape[1]
     numbers, tables = np.argsort(salts[:split]), np.argsort(salts[split:])
     keys = [keys[at] for at in (*numbers, *(tables + split))]
-    return Encoded(points.reorder(order, numbers, tables), order, fresh, encoder, variables, keys)
+    return Encoded(points.reorder(order, numbers, tables), order, copies, encoder, variables, keys)

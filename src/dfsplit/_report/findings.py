@@ -64,9 +64,10 @@ def _none_drawn(pool: int, marked: int, draws: Array) -> Array:
     return np.where(draws <= pool - marked, np.exp(np.minimum(ways, 0)), 0)
 
 
-def count_copies(fresh: Array, labels: Array, names: Sequence[str]) -> dict[str, Copies]:
+def count_copies(sets: Array, labels: Array, names: Sequence[str]) -> dict[str, Copies]:
     """By part against train; or, where no part is train, over all parts against the others."""
-    sets, rows, sizes = np.cumsum(fresh) - 1, len(labels), np.bincount(labels)
+    rows = len(labels)
+    sizes = np.bincount(labels)
     alike = np.bincount(sets)
     shared = alike[sets] > 1
     sets, labels, alike = sets[shared], labels[shared], alike[alike > 1]

@@ -128,7 +128,7 @@ def summarize(
             columns[-1] = ColumnSummary(encoding, _sampled(variable, encoded.order[sample]), found)
     columns.sort(key=lambda column: -column.comparison.worst()[0] if column.comparison else 1)
 
-    copies = findings.count_copies(encoded.fresh, in_order, names)
+    copies = findings.count_copies(encoded.copies, in_order, names)
     said = findings.describe_copies(copies)
     if roles.groups:
         roles.check_types(table)
