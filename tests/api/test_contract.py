@@ -73,12 +73,39 @@ def test_the_input_is_untouched_and_the_parts_are_its_rows(split):
     pd.testing.assert_frame_equal(data, before)
 
 
-def test_later_changes_to_the_frame_do_not_reach_the_parts():
-    data = pd.DataFrame(mixed())
-    result = data.split.support()
-    expected = data[result.mask]
-    data["x"] = 0.0
-    pd.testing.assert_frame_equal(result.test, expected)
+def scale_array(data):
+    data *= 10
+
+
+def edit_cells(data):
+    data.iloc[:, 0] *= 10
+    data.iloc[:50, 1] = 0.0
+
+
+def edit_polars(data):
+    data[0, 0] = 99.0
+    data.replace_column(1, data.to_series(1) * 10)
+    data.extend(data.clone())
+
+
+@pytest.mark.parametrize(
+    ("wrap", "edit"),
+    [
+        (np.array, scale_array),
+        (pd.DataFrame, edit_cells),
+        (pl.DataFrame, edit_polars),
+    ],
+)
+def test_later_changes_to_the_table_do_not_reach_the_result(wrap, edit):
+    original = skewed(100, 2)
+    data = wrap(original.copy())
+    split, folds = dfsplit.support(data), dfsplit.folds(data)
+    edit(data)
+    for result in (split, folds[1]):
+        mask = np.asarray(result.mask)
+        np.testing.assert_array_equal(result.test, original[mask])
+        np.testing.assert_array_equal(result.train, original[~mask])
+    assert split.report().relative_energy == dfsplit.support(original).report().relative_energy
 
 
 def test_tied_rows_are_told_apart_by_the_columns_left_out():

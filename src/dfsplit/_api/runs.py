@@ -51,7 +51,9 @@ def _summary(outcome: Outcome) -> tuple[Array, Encoding]:
 class EagerRun(Run):
     def __init__(self, frame: Frame, request: Request) -> None:
         super().__init__(frame, request)
-        self._frame, self._outcome = frame, solve(frame, request, self.roles)
+        self._outcome = solve(frame, request, self.roles)
+        # Parts are cut on demand.
+        self._frame = frame.snapshot()
 
     def make(self, maker: Maker) -> Any:
         return maker(self._frame, self._outcome.labels)

@@ -83,6 +83,10 @@ class ArrowFrame(Frame):
     def column(self, position: int) -> Column:
         return read_arrow(self.native.column(position))
 
+    def snapshot(self) -> Frame:
+        # Arrow tables cannot be edited.
+        return self
+
     def filter(self, mask: Array) -> Any:
         return self.native.filter(pa.array(mask))
 

@@ -25,6 +25,10 @@ class Frame(Table):
     """A table of one library, which can also make that library's objects."""
 
     @abstractmethod
+    def snapshot(self) -> "Frame":
+        """This table as it is now, out of reach of the caller's later edits."""
+
+    @abstractmethod
     def filter(self, mask: Array) -> Any:
         """The rows where `mask` is True, in their order."""
 

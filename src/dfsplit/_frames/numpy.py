@@ -44,6 +44,9 @@ class ArrayFrame(Frame):
         missing = np.ma.getmaskarray(self.native)[:, position] if masked else None
         return read_array(np.asarray(self.native)[:, position], missing)
 
+    def snapshot(self) -> Frame:
+        return ArrayFrame(self.native.copy(order="K"))
+
     def filter(self, mask: Array) -> Array:
         return self.native[mask]
 

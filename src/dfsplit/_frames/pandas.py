@@ -13,6 +13,8 @@ from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_objects
 from dfsplit._numeric.arrays import Array
 
+#: Before pandas 3, an edit to a frame also reaches its shallow copies.
+_COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 _MASKED = (pd.arrays.IntegerArray, pd.arrays.FloatingArray, pd.arrays.BooleanArray)
 
 
@@ -61,8 +63,7 @@ def _read_objects(series: Any) -> Column:
 
 class PandasFrame(Frame):
     def __init__(self, native: Any) -> None:
-        # Parts are cut on demand, so a later in-place sort or drop must not reach this frame.
-        super().__init__(native.copy(deep=False), native.columns.tolist())
+        super().__init__(native, native.columns.tolist())
 
     @cached_property
     def _series(self) -> list[Any]:
@@ -70,6 +71,9 @@ class PandasFrame(Frame):
 
     def column(self, position: int) -> Column:
         return _read(self._series[position])
+
+    def snapshot(self) -> Frame:
+        return PandasFrame(self.native.copy(deep=not _COPIES_ON_WRITE))
 
     def filter(self, mask: Array) -> Any:
         return self.native.take(np.flatnonzero(mask))
@@ -80,9 +84,7 @@ class PandasFrame(Frame):
         return pd.Series(np.array(levels, object)[values], self.native.index, name=name)
 
     def with_series(self, name: str, series: Any) -> Any:
-        # Before pandas 3, a shallow copy would pass the caller's later edits back to their frame.
-        shallow = int(pd.__version__.partition(".")[0]) >= 3
-        frame = self.native.copy(deep=not shallow)
+        frame = self.snapshot().native
         levels = frame.columns.nlevels
         frame[name if levels == 1 else (name, *[""] * (levels - 1))] = series.array
         return frame

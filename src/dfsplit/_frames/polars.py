@@ -85,6 +85,10 @@ class PolarsFrame(Frame):
     def column(self, position: int) -> Column:
         return _read(self._series[position])
 
+    def snapshot(self) -> Frame:
+        # A clone shares the data until one side is edited.
+        return PolarsFrame(self.native.clone())
+
     def filter(self, mask: Array) -> Any:
         return self.native.filter(pl.Series(mask))
 
