@@ -1,5 +1,6 @@
 """Tables for the tests, and ways to read any library's results."""
 
+import re
 import warnings
 from contextlib import contextmanager
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pytest
 
 import dfsplit
 
@@ -51,3 +53,15 @@ def quiet():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dfsplit.SplitWarning)
         yield
+
+
+def follow_advice(df, match, **names):
+    """Split `df`, paste the code that its one warning gives, and check that the warning is gone."""
+    with pytest.warns(dfsplit.SplitWarning, match=match) as caught:
+        dfsplit.support(df)
+    (warning,) = caught
+    library = type(df).__module__.partition(".")[0]
+    names |= {"df": df, "pd": pd, "pl": pl}
+    exec(re.search(f"in {library} `(.*?)`", str(warning.message))[1], names)
+    dfsplit.support(names["df"])
+    return names["df"]
