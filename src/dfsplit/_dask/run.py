@@ -14,6 +14,7 @@ import numpy as np
 from dfsplit._api.options import Request
 from dfsplit._api.runs import Maker, Run, check_schema
 from dfsplit._dask import tasks
+from dfsplit._dask.collections import assemble, beside, index_repeats
 from dfsplit._dask.plan import make_plan
 from dfsplit._encoding.record import Encoding
 from dfsplit._frames.pandas import PandasFrame
@@ -40,7 +41,10 @@ class PartitionedRun(Run):
         settings = replace(settings, unordered=frozenset(unknown))
         self.roles = replace(self.roles, settings=settings)
 
-        roles, partitions = _whole(self.roles), dask.persist(*data.to_delayed())
+        # Optimizing may cut the partitions elsewhere, so the divisions are read after it.
+        optimized = data.optimize()
+        partitions = dask.persist(*optimized.to_delayed(optimize_graph=False))
+        roles = _whole(self.roles)
         surveys = dask.compute(*(dask.delayed(tasks.survey)(each, roles) for each in partitions))
         self._plan = plan = make_plan(self.names, surveys, request, self.roles)
         shared = [*map(_whole, (plan.encoder, plan.sizes, request)), roles]
@@ -51,17 +55,23 @@ class PartitionedRun(Run):
                 for job in plan.jobs
             )
         )
-        known = data.known_divisions and data.npartitions == len(partitions)
-        self._divisions = data.divisions if known else None
+        self._labelled = [
+            solved[at]
+            for solved, job in zip(self._solved, plan.jobs, strict=True)
+            for at in range(len(job.partitions))
+        ]
+        self._source = data
+        self._divisions = optimized.divisions if optimized.known_divisions else None
 
     def make(self, maker: Maker) -> Any:
         meta = maker(self._empty, np.zeros(0, np.int8))
-        pieces = [
-            dask.delayed(tasks.make)(solved, at, maker)
-            for solved, job in zip(self._solved, self._plan.jobs, strict=True)
-            for at in range(len(job.partitions))
-        ]
-        return dd.from_delayed(pieces, meta, self._divisions, verify_meta=False)
+        made = assemble(self._labelled, maker, meta, self._divisions)
+        # A Series is there to be set beside the source.
+        rows = int(self._plan.sizes.sum())
+        lines_up = self._source.known_divisions and self._divisions == self._source.divisions
+        if made.ndim == 1 and not lines_up and index_repeats(self._labelled, rows):
+            return beside(self._source, self._labelled, maker, meta)
+        return made
 
     def outcome(self) -> NoReturn:
         raise TypeError(

@@ -8,7 +8,6 @@ import numpy as np
 from dfsplit._api.constraints import levels_at, variables_at
 from dfsplit._api.options import Request, Roles
 from dfsplit._api.pipeline import chooser
-from dfsplit._api.runs import Maker
 from dfsplit._dask.plan import Job, Level, Survey
 from dfsplit._encoding.encoder import Encoder, doubts
 from dfsplit._encoding.summary import summarize
@@ -86,8 +85,3 @@ def solve_job(
             wanted = {part: int(quotas.sum()) for part, quotas in job.quotas.items()}
             labels[by_index[encoded.order]] = divider.divide(rules, wanted, workers)
     return list(zip(partitions, np.split(labels, np.cumsum(job.rows)[:-1]), strict=True))
-
-
-def make(solved: list[tuple[Any, Array]], at: int, maker: Maker) -> Any:
-    partition, labels = solved[at]
-    return maker(PandasFrame(partition), labels)

@@ -11,7 +11,7 @@ from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Column, Labels, Numbers, Unusable
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_objects
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Array, Keys
 
 #: Before pandas 3, an edit to a frame also reaches its shallow copies.
 _COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
@@ -100,11 +100,28 @@ class PandasFrame(Frame):
             )
 
 
+def boxed(value: object) -> Any:
+    """A Series whose one cell holds `value`."""
+    return pd.Series([value], dtype=object)
+
+
+def index_keys(native: Any) -> Keys:
+    """A hash of each label of the index."""
+    return pd.util.hash_pandas_object(native.index).to_numpy()
+
+
+def row_keys(native: Any) -> Keys:
+    """A hash of each row with its index label, but for cells that hold arbitrary objects."""
+    held = [pd.api.types.infer_dtype(series, skipna=True) for _, series in native.items()]
+    plain = [at for at, kind in enumerate(held) if kind not in ("mixed", "unknown-array")]
+    return pd.util.hash_pandas_object(native.iloc[:, plain], categorize=False).to_numpy()
+
+
 def stack(partitions: Sequence[Any]) -> tuple[PandasFrame, Array]:
     """The partitions as one table, and the position that each of its rows had among them.
 
     The rows are ordered by their index, which is all that tells identical rows apart.
     """
     whole = pd.concat([partition for partition in partitions if len(partition)])
-    order = np.argsort(pd.util.hash_pandas_object(whole.index).to_numpy(), kind="stable")
+    order = np.argsort(index_keys(whole), kind="stable")
     return PandasFrame(whole.take(order)), order
