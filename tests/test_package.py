@@ -57,7 +57,7 @@ def imports(path):
     [
         ("_numeric", {"_numeric"}),
         ("_solver", {"_solver", "_numeric"}),
-        ("_frames", {"_frames", "_messages"}),
+        ("_frames", {"_frames", "_messages", "_numeric"}),
         ("_encoding", {"_encoding", "_numeric", "_frames", "_messages"}),
     ],
 )

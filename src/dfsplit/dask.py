@@ -8,9 +8,9 @@ from typing import Any
 
 from dfsplit._api import functions
 from dfsplit._api.accessors import Accessor
-from dfsplit._api.options import Request, bind
-from dfsplit._api.results import Split
-from dfsplit._api.views import View
+from dfsplit._api.options import Request
+from dfsplit._api.runs import Run, Source
+from dfsplit._api.sizes import HeldOut
 from dfsplit._frames.register import register_beside_column
 
 try:
@@ -25,27 +25,35 @@ __all__: list[str] = []
 _ON_ONE_MACHINE = "Call `.compute()` first, on the table or on a sample of it."
 
 
+class _DaskSource(Source):
+    def __init__(self, data: Any) -> None:
+        self._data = data
+
+    def start(self, request: Request) -> Run:
+        assert isinstance(request.sizes, HeldOut)
+        refused = {
+            "groups=...": request.roles.groups is not None,
+            "keep=...": request.roles.keep is not None,
+            f"duplicates={request.duplicates!r}": request.duplicates != "free",
+            "method='ccp'": request.method == "ccp",
+            "test_size='auto'": request.sizes.test is None,
+            "progress=True": request.progress,
+        }
+        for option, asked in refused.items():
+            if asked:
+                remedy = "Watch Dask's dashboard." if request.progress else _ON_ONE_MACHINE
+                raise ValueError(
+                    f"{option} is not available on a Dask frame, whose partitions are solved "
+                    f"apart. {remedy}"
+                )
+        return PartitionedRun(self._data, request)
+
+
 class _DaskAccessor(Accessor, functions=(functions.support,)):
     """Splits this table: ``train, test = ddf.split.support(0.2)``."""
 
-    def _call(self, function: Any, args: Any, options: Any) -> Split[Any]:
-        request = Request.read("support", bind(function, args, options))
-        refused = {
-            "groups": request.options["groups"] is not None,
-            "keep": request.options["keep"] is not None,
-            "duplicates": request.together,
-            "method": request.method == "ccp",
-            "test_size": request.test_size is None,
-            "progress": request.progress,
-        }
-        for name, asked in refused.items():
-            if asked:
-                remedy = "Watch Dask's dashboard." if name == "progress" else _ON_ONE_MACHINE
-                raise ValueError(
-                    f"{name}={request.options[name]!r} is not available on a Dask frame, whose "
-                    f"partitions are solved apart. {remedy}"
-                )
-        return Split(PartitionedRun(self._data, request), View())
+    def _call(self, function: Any, args: Any, options: Any) -> Any:
+        return function(_DaskSource(self._data), *args, **options)
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(

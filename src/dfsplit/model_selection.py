@@ -4,19 +4,28 @@ All the arrays are balanced together. What cannot be coded, such as file names, 
 """
 
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import Any, ClassVar, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dfsplit._api.options import Request, Roles, read_count, read_seed
-from dfsplit._api.pipeline import solve
-from dfsplit._api.sizes import check_rows, check_size, resolve_sizes, rows_for
+from dfsplit._api.options import Request, read_count, read_seed
+from dfsplit._api.pipeline import split_table
+from dfsplit._api.sizes import (
+    EqualFolds,
+    HeldOut,
+    Sizes,
+    check_rows,
+    check_size,
+    resolve_sizes,
+    rows_for,
+)
 from dfsplit._api.types import Method, Seed
+from dfsplit._encoding.roles import RoleOptions
+from dfsplit._encoding.settings import CodingOptions
 from dfsplit._frames.joined import JoinedTable
-from dfsplit._messages.wording import brief, count
-from dfsplit._numeric.arrays import Array
-from dfsplit._solver.constraints import TEST, TRAIN
+from dfsplit._messages.wording import brief, count, read_choice
+from dfsplit._numeric.arrays import Integers, Mask
 
 try:
     from sklearn.model_selection import BaseCrossValidator
@@ -38,24 +47,31 @@ def _join(**arrays: Any) -> JoinedTable:
     return table
 
 
-def _label(table: JoinedTable, function: str, **options: Any) -> Array:
-    options |= {role: table.names_of.get(role) for role in ("stratify", "groups")}
-    # The strata are usually y again, which must not weigh double.
-    options["exclude"] = options["stratify"]
-    request = Request.read(function, options)
-    return solve(table, request, Roles.read(table, options, lenient=True)).labels
+def _label(
+    table: JoinedTable, sizes: Sizes, method: Method, seed: int, n_jobs: int | None = None
+) -> Integers:
+    strata = table.names_of.get("stratify")
+    request = Request(
+        method=read_choice("method", method, get_args(Method)),
+        sizes=sizes,
+        roles=RoleOptions(stratify=strata, groups=table.names_of.get("groups")),
+        # The strata are usually y again, which must not weigh double.
+        coding=CodingOptions(exclude=strata),
+        seed=seed,
+        n_jobs=n_jobs,
+        lenient=True,
+    )
+    return split_table(table, request).labels
 
 
-def _shuffled(marks: Array, rng: np.random.Generator) -> _Indices:
+def _shuffled(marks: Mask, rng: np.random.Generator) -> _Indices:
     """Callers such as `learning_curve` take the first few rows for a sample."""
     return rng.permutation(np.flatnonzero(marks))
 
 
-def _split(
-    table: JoinedTable, test_size: Any, train_size: Any, default: float, seed: int, **options: Any
-) -> tuple[_Indices, _Indices]:
+def _sizes(rows: int, test_size: Any, train_size: Any, default: float) -> HeldOut:
     """Sizes are read as scikit-learn reads them: with both given, rows may be left over."""
-    rows, trained = table.n_rows, None
+    trained = None
     if train_size is not None:
         trained = rows_for(check_size("train_size", train_size), rows, round_up=False)
         if not 0 < trained < rows:
@@ -72,11 +88,11 @@ def _split(
             f"train_size={train_size} and test_size={test_size} ask for {rows - spare:,} of "
             f"{count(rows, 'row')}. Lower one, or give only one."
         )
-    labels = _label(
-        table, "support", test_size=tested, valid_size=spare or None, random_state=seed, **options
-    )
-    rng = np.random.default_rng(seed)
-    return _shuffled(labels == TRAIN, rng), _shuffled(labels == TEST, rng)
+    return HeldOut(tested, spare or None)
+
+
+def _train_and_test(labels: Integers, rng: np.random.Generator) -> tuple[_Indices, _Indices]:
+    return _shuffled(labels == 0, rng), _shuffled(labels == labels.max(), rng)
 
 
 def train_test_split(
@@ -127,7 +143,8 @@ def train_test_split(
     seed = read_seed(np.random.randint(2**31) if random_state is None else random_state)  # noqa: NPY002
     arrays = tuple(indexable(*arrays))
     table = _join(**{f"arrays[{at}]": each for at, each in enumerate(arrays)}, stratify=stratify)
-    parts = _split(table, test_size, train_size, 0.25, seed, method="balanced")
+    sizes = _sizes(table.n_rows, test_size, train_size, 0.25)
+    parts = _train_and_test(_label(table, sizes, "balanced", seed), np.random.default_rng(seed))
     return [None if a is None else _safe_indexing(a, rows) for a in arrays for rows in parts]
 
 
@@ -190,8 +207,8 @@ class SupportKFold(_Splitter):
         """Yield the positions of the train rows and of the test rows, for each fold."""
         seed = read_seed(self.random_state)
         rng = np.random.default_rng(seed)
-        options = {"method": self.method, "random_state": seed, "n_jobs": self.n_jobs}
-        labels = _label(self._table(X, y, groups), "folds", n_splits=self.n_splits, **options)
+        sizes = EqualFolds(self.n_splits)
+        labels = _label(self._table(X, y, groups), sizes, self.method, seed, self.n_jobs)
         for fold in range(self.n_splits):
             yield _shuffled(labels != fold, rng), np.flatnonzero(labels == fold)
 
@@ -239,7 +256,9 @@ class SupportShuffleSplit(_Splitter):
         self, X: Any, y: Any = None, groups: Any = None
     ) -> Iterator[tuple[_Indices, _Indices]]:
         """Yield the positions of the train rows and of the test rows, for each split."""
-        table, rng = self._table(X, y, groups), np.random.default_rng(read_seed(self.random_state))
-        options = {"method": self.method, "n_jobs": self.n_jobs}
+        table = self._table(X, y, groups)
+        rng = np.random.default_rng(read_seed(self.random_state))
+        sizes = _sizes(table.n_rows, self.test_size, self.train_size, 0.1)
         for _ in range(self.n_splits):
-            yield _split(table, self.test_size, self.train_size, 0.1, read_seed(rng), **options)
+            labels = _label(table, sizes, self.method, read_seed(rng), self.n_jobs)
+            yield _train_and_test(labels, rng)

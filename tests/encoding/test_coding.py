@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 import dfsplit
 from dfsplit._encoding.contrasts import CONTRASTS
-from dfsplit._encoding.settings import read_settings
+from dfsplit._encoding.settings import CodingOptions, read_settings
 from dfsplit._encoding.summary import merge, summarize
 from dfsplit._encoding.table import encode
 from dfsplit._frames import adapt_in_memory
@@ -21,7 +21,7 @@ SIZES = ["S", "L", "M", "S", "L", "S"]
 
 def coordinates(data, **options):
     frame = adapt_in_memory(data)
-    encoded = encode(frame, read_settings(frame.names, options), 0)
+    encoded = encode(frame, read_settings(frame, CodingOptions(**options)), 0)
     return encoded.points.take(np.argsort(encoded.order))
 
 

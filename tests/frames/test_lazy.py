@@ -21,8 +21,8 @@ def data():
 
 
 def test_nothing_runs_until_collected_and_then_only_once(data, monkeypatch):
-    runs, solve = [], _runs.solve
-    monkeypatch.setattr(_runs, "solve", lambda *args: runs.append("solver") or solve(*args))
+    runs, solve = [], _runs.split_table
+    monkeypatch.setattr(_runs, "split_table", lambda *args: runs.append("solver") or solve(*args))
     source = pl.defer(lambda: runs.append("source") or data, schema=data.schema)
     split = source.split.support(0.2, valid_size=0.1, random_state=None)
     parts = [*split, split.mask, split.with_labels()]

@@ -4,15 +4,10 @@ import inspect
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-import numpy as np
-
 from dfsplit._api import functions, measures
-from dfsplit._api.options import Request, bind
-from dfsplit._api.pipeline import read_roles, solve
-from dfsplit._frames.base import Frame
-from dfsplit._messages.warning import warn
-from dfsplit._numeric.arrays import Array
-from dfsplit._solver.constraints import TEST
+from dfsplit._api.options import Request
+from dfsplit._api.results import Split
+from dfsplit._api.runs import ExpressionRun, Run, Source
 
 SPLITTERS: tuple[Callable[..., Any], ...] = (
     functions.support,
@@ -65,26 +60,17 @@ class FrameAccessor(Accessor, functions=(*SPLITTERS, measures.report)):
     """Splits this table: ``train, test = df.split.support(0.2)``."""
 
 
+class _Expression(Source):
+    def __init__(self, expression: Any) -> None:
+        self._expression = expression
+
+    def start(self, request: Request) -> Run:
+        return ExpressionRun(self._expression, request)
+
+
 class ExpressionAccessor(Accessor, functions=SPLITTERS):
     """Splits the rows of this column or struct: True for test rows, or each row's fold."""
 
     def _call(self, function: Callable[..., Any], args: Any, options: Any) -> Any:
-        from dfsplit._frames.polars_lazy import map_rows
-
-        request = Request.read(function.__name__, bind(function, args, options))
-        if request.valid_size is not None:
-            raise ValueError(
-                f"valid_size={request.valid_size} needs three labels, and an expression is only "
-                "True or False. Use `frame.split.support(...).with_labels()`."
-            )
-
-        def label(frame: Frame) -> Array:
-            roles = read_roles(frame, request)
-            if frame.n_rows == 1 and not request.folds:
-                # Under `.over`, one small group should not stop the whole query.
-                warn("A table or group has one row, which goes to train.")
-                return np.array([False])
-            labels = solve(frame, request, roles).labels
-            return labels if request.folds else labels == TEST
-
-        return map_rows(self._data, label, boolean=not request.folds)
+        result = function(_Expression(self._data), *args, **options)
+        return result.mask if isinstance(result, Split) else result.labels

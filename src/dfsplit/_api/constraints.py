@@ -6,9 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from dfsplit._api.options import Request, Roles
+from dfsplit._api.options import Request
+from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import Encoded, combine, renumber
-from dfsplit._encoding.variables import Variable, read_plain
+from dfsplit._encoding.variables import Variable, variables_at
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import as_labels, label_text
 from dfsplit._messages.warning import warn
@@ -19,10 +20,6 @@ from dfsplit._solver.constraints import FREE, TEST, TRAIN, VALID, Constraints
 PART_NAMES = ("train", "valid", "test")
 #: A part that misses its size by more than a row and this share has missed it by much.
 TOLERANCE = 0.1
-
-
-def variables_at(frame: Table, positions: Sequence[int]) -> list[Variable]:
-    return [variable for at in positions for variable in read_plain(frame, at)]
 
 
 def levels_at(variables: Sequence[Variable], rows: Array) -> list[tuple[object, ...]]:
@@ -44,10 +41,10 @@ def read_constraints(frame: Table, encoded: Encoded, request: Request, roles: Ro
     groups = None
     if roles.groups:
         groups = combine(variables_at(frame, roles.groups), encoded.order, lone_gaps=True)
-    if request.together:
+    if request.duplicates == "together":
         copies = renumber(encoded.copies)
         groups = copies if groups is None else _joined(groups, copies)
-    kept = np.full(frame.n_rows, FREE, np.int32 if request.folds else np.int8)
+    kept = np.full(frame.n_rows, FREE, np.int32 if request.sizes.numbered else np.int8)
     if roles.keep:
         kept[:] = _read_kept(frame, roles.keep[0], request)[encoded.order]
     if groups is not None:
@@ -64,12 +61,12 @@ def _joined(groups: Array, copies: Array) -> Array:
 
 
 def _check_enough(groups: int, request: Request) -> None:
-    parts = request.folds or 2 + (request.valid_size is not None)
+    parts = len(request.sizes.names)
     if groups < parts:
-        asked = f"n_splits={parts} needs" if request.folds else f"{parts} parts need"
+        asked = f"n_splits={parts} needs" if request.sizes.numbered else f"{parts} parts need"
         raise ValueError(
             f"{asked} at least {parts} groups, as none is divided, but the table has {groups}"
-            f"{', with identical rows kept together' if request.together else ''}. "
+            f"{', with identical rows kept together' if request.duplicates != 'free' else ''}. "
             "Ask for fewer, or group by a finer column."
         )
 
@@ -81,15 +78,15 @@ def _read_kept(frame: Table, position: int, request: Request) -> Array:
     labels = as_labels(variables[0].column)
     known = {"train": TRAIN, "test": TEST, "false": TRAIN, "true": TEST, "valid": VALID}
     expected = "'train', 'valid' and 'test', or True for test and False for train"
-    if request.folds:
-        known = {str(fold): fold for fold in range(request.folds)}
-        expected = f"fold numbers from 0 to {request.folds - 1}"
+    if request.sizes.numbered:
+        known = {str(fold): fold for fold in range(len(request.sizes.names))}
+        expected = f"fold numbers from 0 to {len(known) - 1}"
     codes = np.array([*(known.get(label_text(level), -2) for level in labels.levels), FREE])
     kept = codes[labels.codes]
     if (kept == -2).any():
         unknown = listing(labels.levels[at] for at in np.unique(labels.codes[kept == -2]))
         raise ValueError(f"keep={name} holds {unknown}. Use {expected}; leave new rows missing.")
-    if not request.folds and request.valid_size is None and (kept == VALID).any():
+    if not request.sizes.numbered and "valid" not in request.sizes.names and (kept == VALID).any():
         raise ValueError(
             f"keep={name} holds 'valid' rows. Pass valid_size to extend that part too."
         )
@@ -145,7 +142,7 @@ def check_strata(
         absent = np.bincount(strata[labels == part], minlength=len(first)) == 0
         if absent.any():
             levels = levels_at(variables_at(frame, roles.stratify), encoded.order[first[absent]])
-            name = f"fold {part}" if request.folds else PART_NAMES[part]
-            warn_of_absent(levels, name, request.options["stratify"])
-            if request.folds:
+            name = f"fold {part}" if request.sizes.numbered else PART_NAMES[part]
+            warn_of_absent(levels, name, [frame.names[at] for at in roles.stratify])
+            if request.sizes.numbered:
                 return

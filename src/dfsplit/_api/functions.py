@@ -1,8 +1,11 @@
 """The functions that split a table. Each is also a method of the ``split`` accessor."""
 
-from dfsplit._api.options import Request, suggesting
+from typing import get_args
+
+from dfsplit._api.options import Request, read_count, read_procedure, read_seed, suggesting
 from dfsplit._api.results import Folds, Split
 from dfsplit._api.runs import start
+from dfsplit._api.sizes import EqualFolds, HeldOut
 from dfsplit._api.types import (
     Coding,
     Duplicates,
@@ -12,9 +15,12 @@ from dfsplit._api.types import (
     Ordinal,
     Seed,
     Size,
+    Values,
     Weights,
 )
-from dfsplit._api.views import View
+from dfsplit._encoding.roles import RoleOptions
+from dfsplit._encoding.settings import CodingOptions
+from dfsplit._messages.wording import read_choice
 
 
 @suggesting
@@ -24,10 +30,10 @@ def support(
     *,
     valid_size: float | None = None,
     method: Method = "balanced",
-    stratify: Names = None,
-    groups: Names = None,
+    stratify: Values = None,
+    groups: Values = None,
     duplicates: Duplicates = "free",
-    keep: Names = None,
+    keep: Values = None,
     columns: Names = None,
     exclude: Names = None,
     nominal: Names = None,
@@ -92,6 +98,11 @@ def support(
     -------
     Split
 
+    Notes
+    -----
+    Where an option gives columns a role, it also takes values: a Series, an array, a frame or a
+    polars expression. `columns`, `exclude` and `nominal` also take polars selectors.
+
     Examples
     --------
     >>> import dfsplit, pandas as pd
@@ -100,7 +111,18 @@ def support(
     >>> test["x"].tolist()
     [3, 8, 13]
     """
-    return Split(start(data, Request.read("support", locals())), View())
+    request = Request(
+        method=read_choice("method", method, get_args(Method)),
+        sizes=HeldOut.read(test_size, valid_size),
+        roles=RoleOptions(stratify=stratify, groups=groups, keep=keep),
+        coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
+        duplicates=duplicates,
+        procedure=read_procedure(method, max_iter, tol, subsample),
+        seed=read_seed(random_state),
+        progress=progress,
+        n_jobs=n_jobs,
+    )
+    return Split(start(data, request))
 
 
 @suggesting
@@ -109,10 +131,10 @@ def folds(
     n_splits: int = 5,
     *,
     method: Method = "balanced",
-    stratify: Names = None,
-    groups: Names = None,
+    stratify: Values = None,
+    groups: Values = None,
     duplicates: Duplicates = "free",
-    keep: Names = None,
+    keep: Values = None,
     columns: Names = None,
     exclude: Names = None,
     nominal: Names = None,
@@ -135,7 +157,17 @@ def folds(
     Folds of 22 rows (balanced)
       4 folds of 5 to 6 rows
     """
-    return Folds(start(data, Request.read("folds", locals())), View(numbered=True))
+    request = Request(
+        method=read_choice("method", method, get_args(Method)),
+        sizes=EqualFolds(read_count("n_splits", n_splits, 2)),
+        roles=RoleOptions(stratify=stratify, groups=groups, keep=keep),
+        coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
+        duplicates=duplicates,
+        seed=read_seed(random_state),
+        progress=progress,
+        n_jobs=n_jobs,
+    )
+    return Folds(start(data, request))
 
 
 @suggesting
@@ -144,8 +176,8 @@ def random(
     test_size: Size = 0.2,
     *,
     valid_size: float | None = None,
-    stratify: Names = None,
-    groups: Names = None,
+    stratify: Values = None,
+    groups: Values = None,
     random_state: Seed = 0,
 ) -> Split[FrameT]:
     """Split at random: the baseline. The options are those of `support`.
@@ -157,7 +189,15 @@ def random(
     >>> sorted(dfsplit.random(df, 4, stratify="y").test["y"])
     ['a', 'a', 'b', 'b']
     """
-    return Split(start(data, Request.read("random", locals())), View())
+    # A random split needs nothing of the columns, so none of them can stop it.
+    request = Request(
+        method="random",
+        sizes=HeldOut.read(test_size, valid_size),
+        roles=RoleOptions(stratify=stratify, groups=groups),
+        seed=read_seed(random_state),
+        lenient=True,
+    )
+    return Split(start(data, request))
 
 
 @suggesting
@@ -186,7 +226,14 @@ def kennard_stone(
     >>> dfsplit.kennard_stone(pd.DataFrame({"x": [0, 1, 4, 9, 10]}), 2).train["x"].tolist()
     [0, 4, 10]
     """
-    return Split(start(data, Request.read("kennard_stone", locals())), View())
+    request = Request(
+        method="kennard_stone",
+        sizes=HeldOut.read(test_size),
+        coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
+        progress=progress,
+        n_jobs=n_jobs,
+    )
+    return Split(start(data, request))
 
 
 @suggesting
@@ -214,7 +261,14 @@ def duplex(
     >>> dfsplit.duplex(pd.DataFrame({"x": [0, 1, 4, 9, 10]}), 2).test["x"].tolist()
     [1, 9]
     """
-    return Split(start(data, Request.read("duplex", locals())), View())
+    request = Request(
+        method="duplex",
+        sizes=HeldOut.read(test_size),
+        coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
+        progress=progress,
+        n_jobs=n_jobs,
+    )
+    return Split(start(data, request))
 
 
 @suggesting
@@ -222,7 +276,7 @@ def spxy(
     data: FrameT,
     test_size: Size = 0.2,
     *,
-    target: Names,
+    target: Values,
     columns: Names = None,
     exclude: Names = None,
     nominal: Names = None,
@@ -244,4 +298,12 @@ def spxy(
     >>> dfsplit.spxy(df, 1, target="y").test["x"].tolist()
     [2]
     """
-    return Split(start(data, Request.read("spxy", locals())), View())
+    request = Request(
+        method="spxy",
+        sizes=HeldOut.read(test_size),
+        roles=RoleOptions(target=target),
+        coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
+        progress=progress,
+        n_jobs=n_jobs,
+    )
+    return Split(start(data, request))

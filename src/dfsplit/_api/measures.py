@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dfsplit._api.options import Roles, read_count, read_procedure, read_seed, suggesting
+from dfsplit._api.options import read_count, read_procedure, read_seed, suggesting
 from dfsplit._api.sizes import check_rows, optimal_share
-from dfsplit._api.types import Coding, Names, Ordinal, Seed, Weights
-from dfsplit._encoding.settings import Settings
+from dfsplit._api.types import Coding, Names, Ordinal, Seed, Values, Weights
+from dfsplit._encoding.roles import RoleOptions, read_roles
+from dfsplit._encoding.settings import CodingOptions, Settings
 from dfsplit._encoding.table import encode
 from dfsplit._frames import adapt_in_memory
 from dfsplit._numeric.arrays import Array
@@ -25,7 +26,7 @@ def report(
     data: Any,
     labels: Any,
     *,
-    groups: Names = None,
+    groups: Values = None,
     columns: Names = None,
     exclude: Names = None,
     nominal: Names = None,
@@ -54,9 +55,10 @@ def report(
     >>> dfsplit.report(df, df["x"] >= 80).relative_energy > 10
     True
     """
-    options, frame = dict(locals()), adapt_in_memory(data)
+    frame = adapt_in_memory(data)
     check_rows(frame.n_rows)
-    roles = Roles.read(frame, options)
+    options = CodingOptions(columns, exclude, nominal, ordinal, coding, weights)
+    roles = read_roles(frame, RoleOptions(groups=groups), options)
     codes, names, positions = read_labels(frame, labels)
     ignored = {**roles.settings.ignored, **dict.fromkeys(positions, "the labels")}
     roles = replace(roles, settings=replace(roles.settings, ignored=ignored))
@@ -181,8 +183,11 @@ def support_points(
     >>> np.sort(points[:, 0]).round().tolist()
     [2.0, 6.0, 10.0]
     """
-    procedure, rows, n = read_procedure(locals()), _matrix("x", x), read_count("n", n, 1)
-    rng, unit = np.random.default_rng(read_seed(random_state)), _unit(rows)
+    procedure = read_procedure("ccp", max_iter, tol, subsample)
+    rows = _matrix("x", x)
+    n = read_count("n", n, 1)
+    rng = np.random.default_rng(read_seed(random_state))
+    unit = _unit(rows)
     with working() as workers:
         rows = rows[np.lexsort(rows.T)] / unit
         return procedure.support_points(rows, n, rows[:0], rng, workers) * unit

@@ -8,23 +8,22 @@ from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 
-from dfsplit._api.constraints import PART_NAMES
 from dfsplit._api.runs import Run
 from dfsplit._api.types import FrameT
 from dfsplit._api.views import View
 from dfsplit._encoding.record import Encoding
 from dfsplit._messages.wording import brief, count, listing, percent
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Integers
 from dfsplit._report.report import Report, judge
-from dfsplit._solver.constraints import TEST, TRAIN, VALID
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 class _Result(ABC, Generic[FrameT]):
-    def __init__(self, run: Run, view: View) -> None:
-        self._run, self._view = run, view
+    def __init__(self, run: Run, view: View | None = None) -> None:
+        self._run = run
+        self._view = view or View(run.request.sizes.names, run.request.sizes.numbered)
 
     @property
     def encoding(self) -> Encoding:
@@ -36,20 +35,22 @@ class _Result(ABC, Generic[FrameT]):
         run = self._run
         if not isinstance(name, str):
             raise TypeError(f"name={brief(name)} must be text, such as 'part'.")
-        if name in run.names and run.names.index(name) not in run.roles.keep:
+        if name in run.names and run.names.index(name) not in run.kept:
             raise ValueError(
                 f"The table already has a column {name!r}. Choose another name, as in "
                 f"with_labels('part'), or pass keep={name!r} to extend the labels in it."
             )
         return run.make(partial(self._view.with_labels, name=name))
 
-    def _judge(self, names: Sequence[str]) -> Report:
+    def _judge(self) -> Report:
         frame, outcome = self._run.outcome()
         labels = self._view.relabel(outcome.labels)
-        return judge(frame, labels, names, self._run.roles, n_jobs=self._run.request.n_jobs)
+        return judge(
+            frame, labels, self._view.names, outcome.roles, n_jobs=self._run.request.n_jobs
+        )
 
     @abstractmethod
-    def _sizes(self, counts: Array) -> str:
+    def _sizes(self, counts: Integers) -> str:
         """The sizes in words, given the rows with each of the run's labels."""
 
     def _lines(self) -> list[str]:
@@ -91,23 +92,23 @@ class Split(_Result[FrameT]):
     5
     """
 
-    def _part(self, part: int) -> FrameT:
-        return self._run.make(partial(self._view.part, part=part))
+    def _part(self, name: str) -> FrameT:
+        return self._run.make(partial(self._view.part, part=self._view.names.index(name)))
 
     @cached_property
     def train(self) -> FrameT:
         """The rows to fit on."""
-        return self._part(TRAIN)
+        return self._part("train")
 
     @cached_property
     def valid(self) -> FrameT | None:
         """The rows to tune on; None without ``valid_size``."""
-        return None if self._run.request.valid_size is None else self._part(VALID)
+        return self._part("valid") if "valid" in self._view.names else None
 
     @cached_property
     def test(self) -> FrameT:
         """The rows to score on."""
-        return self._part(TEST)
+        return self._part("test")
 
     @property
     def mask(self) -> Any:
@@ -125,7 +126,7 @@ class Split(_Result[FrameT]):
 
     def report(self) -> Report:
         """Judge how like the whole table the parts are. Runs a lazy split."""
-        return self._judge(PART_NAMES)
+        return self._judge()
 
     def plot(
         self, kind: str = "overview", columns: Hashable | Sequence[Hashable] | None = None
@@ -136,9 +137,9 @@ class Split(_Result[FrameT]):
     def __iter__(self) -> Iterator[FrameT]:
         return iter([part for part in (self.train, self.valid, self.test) if part is not None])
 
-    def _sizes(self, counts: Array) -> str:
+    def _sizes(self, counts: Integers) -> str:
         sizes = np.bincount(self._view.relabel(np.arange(len(counts))), counts)
-        parts = zip(PART_NAMES, sizes, sizes / sizes.sum(), strict=False)
+        parts = zip(self._view.names, sizes, sizes / sizes.sum(), strict=False)
         return ", ".join(f"{name} {n:,.0f} ({percent(share)})" for name, n, share in parts if n)
 
 
@@ -166,19 +167,19 @@ class Folds(_Result[FrameT]):
 
     def report(self) -> Report:
         """Judge how like the whole table the folds are. Runs a lazy split."""
-        return self._judge([f"fold {fold}" for fold in range(len(self))])
+        return self._judge()
 
     def __len__(self) -> int:
-        return self._run.request.folds or 0
+        return len(self._view.names)
 
     def __getitem__(self, fold: int) -> Split[FrameT]:
         if not -len(self) <= fold < len(self):
             raise IndexError(f"There is no fold {fold}: they run from 0 to {len(self) - 1}.")
-        return Split(self._run, View(fold=fold % len(self)))
+        return Split(self._run, View(("train", "test"), fold=fold % len(self)))
 
     def __iter__(self) -> Iterator[Split[FrameT]]:
         return (self[fold] for fold in range(len(self)))
 
-    def _sizes(self, counts: Array) -> str:
+    def _sizes(self, counts: Integers) -> str:
         sizes = " to ".join(f"{size:,}" for size in sorted({counts.min(), counts.max()}))
         return f"{len(self)} folds of {sizes} rows"

@@ -1,29 +1,30 @@
 """A request applied to a table: at once for a table in memory, on first use for a lazy one."""
 
+import copy
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
-from dfsplit._api.options import Request, Roles
-from dfsplit._api.pipeline import Outcome, read_roles, solve
+from dfsplit._api.options import Request
+from dfsplit._api.pipeline import Outcome, check_schema, split_table
 from dfsplit._encoding.record import Encoding
-from dfsplit._encoding.variables import read_variables
 from dfsplit._frames import adapt
 from dfsplit._frames.base import Frame, LazyFrame
-from dfsplit._numeric.arrays import Array
+from dfsplit._messages.warning import warn
+from dfsplit._numeric.arrays import Integers
 
 #: Makes something of the caller's library from a table and its labels.
-Maker = Callable[[Frame, Array], Any]
+Maker = Callable[[Frame, Integers], Any]
 
 
 class Run(ABC):
-    def __init__(self, frame: Frame, request: Request) -> None:
-        self.names: list[Hashable] = frame.names
-        self.request: Request = request
-        self.roles: Roles = read_roles(frame, request)
+    request: Request
+    #: The table's columns, and the positions of those that hold earlier labels.
+    names: list[Hashable]
+    kept: list[int]
 
     @abstractmethod
     def make(self, maker: Maker) -> Any:
@@ -34,26 +35,26 @@ class Run(ABC):
         """The table and all its labels, computed now if need be."""
 
     @abstractmethod
-    def summary(self) -> tuple[Array, Encoding] | None:
+    def summary(self) -> tuple[Integers, Encoding] | None:
         """The rows with each label, and the encoding; None if that would compute anything."""
 
 
-def check_schema(empty: Frame, roles: Roles) -> None:
-    """Raise now for what the dtypes alone show to be unusable."""
-    roles.check_types(empty)
-    read_variables(empty, roles.settings)
+class Source(ABC):
+    """Stands in for the table, where rows are not simply there to be read."""
 
-
-def _summary(outcome: Outcome) -> tuple[Array, Encoding]:
-    return np.bincount(outcome.labels), outcome.encoding
+    @abstractmethod
+    def start(self, request: Request) -> Run:
+        """Apply the request."""
 
 
 class EagerRun(Run):
     def __init__(self, frame: Frame, request: Request) -> None:
-        super().__init__(frame, request)
-        self._outcome = solve(frame, request, self.roles)
+        self.request = request
+        self._outcome = split_table(frame, request)
         # Parts are cut on demand.
         self._frame = frame.snapshot()
+        self.names = frame.names
+        self.kept = self._outcome.roles.keep
 
     def make(self, maker: Maker) -> Any:
         return maker(self._frame, self._outcome.labels)
@@ -61,8 +62,8 @@ class EagerRun(Run):
     def outcome(self) -> tuple[Frame, Outcome]:
         return self._frame, self._outcome
 
-    def summary(self) -> tuple[Array, Encoding]:
-        return _summary(self._outcome)
+    def summary(self) -> tuple[Integers, Encoding]:
+        return np.bincount(self._outcome.labels), self._outcome.encoding
 
 
 class LazyRun(Run):
@@ -73,30 +74,66 @@ class LazyRun(Run):
     """
 
     def __init__(self, source: LazyFrame, request: Request) -> None:
-        self._source, self._empty = source, source.empty()
-        super().__init__(self._empty, request)
-        check_schema(self._empty, self.roles)
+        self._source = source
+        self._empty = source.empty()
+        self.names = self._empty.names
+        self.kept = check_schema(self._empty, request).keep
+        # The caller may edit the lists and values in it before it runs.
+        self.request = copy.deepcopy(request)
         self._lock = threading.Lock()
-        self._done: tuple[Frame, Outcome] | None = None
+        self._done: EagerRun | None = None
 
-    def make(self, maker: Maker) -> Any:
-        def made() -> Any:
-            frame, outcome = self.outcome()
-            return maker(frame, outcome.labels)
-
-        return self._source.defer(made, like=maker(self._empty, np.zeros(0, np.int32)))
-
-    def outcome(self) -> tuple[Frame, Outcome]:
+    def _collected(self) -> EagerRun:
         with self._lock:
             if self._done is None:
-                frame = self._source.collect()
-                self._done = frame, solve(frame, self.request, self.roles)
+                self._done = EagerRun(self._source.collect(), self.request)
             return self._done
 
-    def summary(self) -> tuple[Array, Encoding] | None:
-        return None if self._done is None else _summary(self._done[1])
+    def make(self, maker: Maker) -> Any:
+        like = maker(self._empty, np.zeros(0, np.int32))
+        return self._source.defer(lambda: self._collected().make(maker), like)
+
+    def outcome(self) -> tuple[Frame, Outcome]:
+        return self._collected().outcome()
+
+    def summary(self) -> tuple[Integers, Encoding] | None:
+        return None if self._done is None else self._done.summary()
+
+
+class ExpressionRun(Run):
+    """Splits whatever rows a polars expression meets: all of them, or each group's."""
+
+    def __init__(self, expression: Any, request: Request) -> None:
+        if len(request.sizes.names) > 2 and not request.sizes.numbered:
+            raise ValueError(
+                "valid_size needs three labels, and an expression is only True or False. Use "
+                "`frame.split.support(...).with_labels()`."
+            )
+        self._expression = expression
+        self.request = copy.deepcopy(request)
+
+    def _label(self, frame: Frame) -> Integers:
+        if frame.n_rows == 1 and not self.request.sizes.numbered:
+            # Under `.over`, one small group should not stop the whole query.
+            check_schema(frame, self.request)
+            warn("A table or group has one row, which goes to train.")
+            return np.zeros(1, np.int32)
+        return split_table(frame, self.request).labels
+
+    def make(self, maker: Maker) -> Any:
+        from dfsplit._frames.polars_lazy import map_rows
+
+        return map_rows(self._expression, self._label, maker)
+
+    def outcome(self) -> NoReturn:
+        raise TypeError("An expression has no rows of its own.")
+
+    def summary(self) -> None:
+        return None
 
 
 def start(data: object, request: Request) -> Run:
+    if isinstance(data, Source):
+        return data.start(request)
     source = adapt(data)
     return EagerRun(source, request) if isinstance(source, Frame) else LazyRun(source, request)

@@ -1,6 +1,8 @@
 """From shares and counts to rows."""
 
 import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
@@ -62,3 +64,67 @@ def resolve_sizes(rows: int, **sizes: float | None) -> list[int]:
 def optimal_share(parameters: float) -> float:
     """The test share of Joseph (2022) for a model with this many parameters."""
     return 1 / (math.sqrt(parameters) + 1)
+
+
+class Sizes(ABC):
+    """The parts that are asked for. The first plays the role of train, unless they are folds."""
+
+    #: Whether the parts are folds, whose labels are numbers.
+    numbered = False
+
+    @property
+    @abstractmethod
+    def names(self) -> tuple[str, ...]:
+        """The name of each part."""
+
+    @abstractmethod
+    def rows(self, rows: int, distinct: int) -> list[int]:
+        """The size of each part, for a table with this many rows and distinct rows."""
+
+
+@dataclass(frozen=True)
+class HeldOut(Sizes):
+    """Train, perhaps valid, and test."""
+
+    #: None for the optimal share.
+    test: float | None
+    valid: float | None = None
+
+    @classmethod
+    def read(cls, test_size: object, valid_size: object = None) -> "HeldOut":
+        auto = isinstance(test_size, str) and test_size == "auto"
+        test = None if auto else check_size("test_size", test_size)
+        valid = None if valid_size is None else check_size("valid_size", valid_size)
+        if isinstance(test, float) and isinstance(valid, float) and test + valid >= 1:
+            raise ValueError(
+                f"test_size={test} and valid_size={valid} leave train empty. Both are shares of "
+                "the whole table, so their sum must be below 1."
+            )
+        return cls(test, valid)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("train", "test") if self.valid is None else ("train", "valid", "test")
+
+    def rows(self, rows: int, distinct: int) -> list[int]:
+        test = self.test or optimal_share(math.sqrt(distinct))
+        held = resolve_sizes(rows, test_size=test, valid_size=self.valid)
+        return [rows - sum(held), *reversed(held)]
+
+
+@dataclass(frozen=True)
+class EqualFolds(Sizes):
+    folds: int
+    numbered = True
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(f"fold {fold}" for fold in range(self.folds))
+
+    def rows(self, rows: int, distinct: int) -> list[int]:
+        if self.folds > rows:
+            raise ValueError(
+                f"n_splits={self.folds} would leave a fold empty, as the table has "
+                f"{count(rows, 'row')}. Use {rows:,} folds at most."
+            )
+        return [(rows + self.folds - 1 - fold) // self.folds for fold in range(self.folds)]

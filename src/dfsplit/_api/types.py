@@ -8,6 +8,8 @@ import numpy as np
 FrameT = TypeVar("FrameT")
 
 Names = Hashable | Sequence[Hashable]
+#: Names of columns, or a Series, array, frame or polars expression with a value for each row.
+Values = Any
 Ordinal = Mapping[Any, Sequence[Any] | Mapping[Any, float]]
 Weights = Mapping[Any, float]
 Size = float | int | Literal["auto"]

@@ -86,7 +86,7 @@ def _look_up(
             "not fit. Use `with_labels()`, which does not read the source again."
         )
     # Dask may renumber partitions, so the number only tells identical ones apart.
-    number = partition_info["number"] if partition_info else None
+    number = partition_info["number"] if partition_info else -1
     labels = np.empty(len(keys), np.int32)
     labels[np.argsort(keys, kind="stable")] = alike[number if number in alike else min(alike)]
     return maker(PandasFrame(partition), labels)

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from dfsplit._api.constraints import PART_NAMES, warn_of_absent
-from dfsplit._api.options import Request, Roles
+from dfsplit._api.options import Request
 from dfsplit._api.pipeline import part_sizes, warn_if_nothing_to_balance
 from dfsplit._api.sizes import check_rows
 from dfsplit._encoding.encoder import Encoder, fit
+from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import Summary, merge
 from dfsplit._encoding.variables import Key
 from dfsplit._frames.columns import label_order
@@ -60,8 +61,7 @@ def make_plan(
 ) -> Plan:
     rows = sum(survey.rows for survey in surveys)
     check_rows(rows)
-    assert request.test_size is not None
-    sizes = part_sizes(rows, request.test_size, request.valid_size)
+    sizes = part_sizes(request.sizes.rows(rows, rows))
     encoder = fit(names, _merged(names, surveys), rows, roles.settings)
     for message in {at: text for survey in surveys for at, text in survey.doubts.items()}.values():
         warn(message)
@@ -90,7 +90,7 @@ def make_plan(
         quotas[part] = share_out(wanted, room, strata, held[part], rng)
         room = room - quotas[part]
         absent = [levels[at] for at in np.flatnonzero(held[part] == 0)]
-        warn_of_absent(absent, PART_NAMES[part], request.options["stratify"])
+        warn_of_absent(absent, PART_NAMES[part], [names[at] for at in roles.stratify])
 
     jobs = []
     for job, span in enumerate(spans):

@@ -12,7 +12,8 @@ import dask.dataframe as dd
 import numpy as np
 
 from dfsplit._api.options import Request
-from dfsplit._api.runs import Maker, Run, check_schema
+from dfsplit._api.pipeline import check_schema
+from dfsplit._api.runs import Maker, Run
 from dfsplit._dask import tasks
 from dfsplit._dask.collections import assemble, beside, index_repeats
 from dfsplit._dask.plan import make_plan
@@ -29,8 +30,16 @@ def _whole(value: object) -> Any:
 class PartitionedRun(Run):
     def __init__(self, data: Any, request: Request) -> None:
         self._empty = PandasFrame(data._meta)
-        super().__init__(self._empty, request)
-        check_schema(self._empty, self.roles)
+        self.request = request
+        self.names = self._empty.names
+        self.roles = check_schema(self._empty, request)
+        self.kept = self.roles.keep
+        for argument, given in request.roles.items():
+            if given is not None and not vars(self.roles)[argument] and np.size(given):
+                raise TypeError(
+                    f"On a Dask frame, {argument} takes column names. Add the values to the "
+                    "table with `assign`, and pass the column's name."
+                )
         # Categories that differ between partitions have no common order.
         unknown = {
             at
@@ -80,4 +89,4 @@ class PartitionedRun(Run):
         )
 
     def summary(self) -> tuple[Array, Encoding]:
-        return self._plan.sizes, self._plan.encoder.record
+        return self._plan.sizes[self._plan.sizes > 0], self._plan.encoder.record

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._api.constraints import levels_at, variables_at
-from dfsplit._api.options import Request, Roles
+from dfsplit._api.constraints import levels_at
+from dfsplit._api.options import Request
 from dfsplit._api.pipeline import chooser
 from dfsplit._dask.plan import Job, Level, Survey
 from dfsplit._encoding.encoder import Encoder, doubts
+from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import summarize
 from dfsplit._encoding.table import arrange, combine
-from dfsplit._encoding.variables import read_variables
+from dfsplit._encoding.variables import read_variables, variables_at
 from dfsplit._frames.base import Frame
 from dfsplit._frames.pandas import PandasFrame, stack
 from dfsplit._numeric.arrays import Array
@@ -84,4 +85,5 @@ def solve_job(
             divider = Divider(encoded.points, choose, rng, job.quotas, int(sizes.sum()))
             wanted = {part: int(quotas.sum()) for part, quotas in job.quotas.items()}
             labels[by_index[encoded.order]] = divider.divide(rules, wanted, workers)
+    labels = np.minimum(labels, len(request.sizes.names) - 1)
     return list(zip(partitions, np.split(labels, np.cumsum(job.rows)[:-1]), strict=True))

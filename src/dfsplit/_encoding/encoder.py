@@ -85,6 +85,7 @@ def fit(
     weights = {at: float(settings.weights.get(at, 1)) for at, _ in coders}
     largest = max((weights[at] for (at, _), coder in coders.items() if coder.width), default=1)
     weights = {at: weight / largest for at, weight in weights.items()}
+    names = names[: settings.recorded]
     record = (_describe(name, by_column[at], at, settings) for at, name in enumerate(names))
     return Encoder(coders, weights, Encoding(tuple(record)))
 

@@ -7,35 +7,50 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from dfsplit._encoding.contrasts import CONTRASTS
-from dfsplit._messages.wording import brief, listing, suggest
+from dfsplit._frames import is_expression
+from dfsplit._frames.base import Table
+from dfsplit._messages.wording import brief, listing, read_choice, suggest
 
 
 class ColumnFinder:
     """Turns the names in an argument into positions. A repeated name stands for all its columns."""
 
-    def __init__(self, names: Sequence[Hashable]) -> None:
+    def __init__(self, names: Sequence[Hashable], table: Table | None = None) -> None:
+        """With the `table` that the names are from, polars selectors can be used too."""
+        self._names = names
+        self._table = table
         self._positions: dict[Hashable, list[int]] = defaultdict(list)
         for position, name in enumerate(names):
             self._positions[name].append(position)
 
-    def __contains__(self, name: object) -> bool:
+    def __contains__(self, name: Any) -> bool:
+        if is_expression(name):
+            return False
         try:
-            return name in self._positions
+            positions = self._positions.get(name)
         except TypeError:
             return False
+        # Python takes True for 1, which would read a mask as the names of an array's columns.
+        return bool(positions and _is_bool(name) == _is_bool(self._names[positions[0]]))
 
     def find(self, argument: str, given: Any) -> list[int]:
         if given is None:
             return []
         single = given in self or isinstance(given, str) or not isinstance(given, Collection)
-        names = [given] if single else list(given)
-        values = hasattr(given, "shape") and len(names) > len(self._positions)
+        names: list[Any] = []
+        for name in [given] if single else given:
+            if self._table and is_expression(name):
+                names += self._table.select(argument, name)
+            else:
+                names.append(name)
         for name in names:
-            if values or not isinstance(name, Hashable) or hasattr(name, "meta"):
+            if not isinstance(name, Hashable) or (_is_bool(name) and name not in self):
                 raise TypeError(
-                    f"{argument} takes column names, not a {type(given).__name__} of values. "
-                    "Add the values to the table as a column, and pass its name."
+                    f"{argument} takes column names, and {brief(name)} is not one. Pass a list "
+                    "of names."
                 )
             if name not in self:
                 raise ValueError(
@@ -43,6 +58,25 @@ class ColumnFinder:
                     + suggest(name, self._positions)
                 )
         return sorted({position for name in names for position in self._positions[name]})
+
+
+def _is_bool(value: object) -> bool:
+    return isinstance(value, bool | np.bool_)
+
+
+@dataclass(frozen=True)
+class CodingOptions:
+    """As the caller gave them."""
+
+    columns: Any = None
+    exclude: Any = None
+    nominal: Any = None
+    ordinal: Mapping[Any, Any] | None = None
+    coding: str = "helmert"
+    weights: Mapping[Any, float] | None = None
+
+    def __post_init__(self) -> None:
+        read_choice("coding", self.coding, list(CONTRASTS))
 
 
 @dataclass(frozen=True)
@@ -61,41 +95,40 @@ class Settings:
     unordered: frozenset[int] = frozenset()
     #: Leave out what cannot be coded, and warn of nothing.
     lenient: bool = False
+    #: The record of the encoding covers this many columns; None for all.
+    recorded: int | None = None
 
     def reason(self, position: int) -> str | None:
         """Why the column is not balanced, if it is not."""
         return self.unbalanced.get(position) or self.ignored.get(position)
 
 
-def read_settings(names: Sequence[Hashable], options: Mapping[str, Any]) -> Settings:
-    """Check the encoding options among `options`."""
-    finder = ColumnFinder(names)
+def read_settings(table: Table, options: CodingOptions) -> Settings:
+    names = table.names
+    finder = ColumnFinder(names, table)
     ignored: dict[int, str] = {}
-    if options.get("columns") is not None:
-        chosen = set(finder.find("columns", options["columns"]))
+    if options.columns is not None:
+        chosen = set(finder.find("columns", options.columns))
         ignored = {at: "not in columns=" for at in range(len(names)) if at not in chosen}
-    ignored |= dict.fromkeys(finder.find("exclude", options.get("exclude")), "in exclude=")
+    ignored |= dict.fromkeys(finder.find("exclude", options.exclude), "in exclude=")
 
-    nominal = frozenset(finder.find("nominal", options.get("nominal")))
-    ordinal = _by_position(finder, "ordinal", options, "{'size': ['S', 'M', 'L']}")
+    nominal = frozenset(finder.find("nominal", options.nominal))
+    ordinal = _by_position(finder, "ordinal", options.ordinal, "{'size': ['S', 'M', 'L']}")
     scores = {at: _scores(names[at], levels) for at, levels in ordinal.items()}
     if both := nominal & scores.keys():
         raise ValueError(
             f"Column {listing(names[at] for at in both)} is in both nominal= and ordinal=. "
             "Keep it in one."
         )
-    weights = _by_position(finder, "weights", options, "{'price': 3}")
+    weights = _by_position(finder, "weights", options.weights, "{'price': 3}")
     for at, weight in weights.items():
         if not _is_finite(weight) or weight < 0:
             raise ValueError(
                 f"weights gives {brief(weight)} for column {brief(names[at])}. "
                 "Use a finite number, 0 or more."
             )
-    coding = options.get("coding", "helmert")
-    if not isinstance(coding, str) or coding not in CONTRASTS:
-        raise ValueError(f"coding={brief(coding)} is unknown. {suggest(coding, CONTRASTS)}")
     unbalanced = {at: "weight 0" for at, weight in weights.items() if not weight}
-    return Settings(ignored, unbalanced, nominal, scores, weights, coding)
+    return Settings(ignored, unbalanced, nominal, scores, weights, options.coding)
 
 
 def _is_finite(value: object) -> bool:
@@ -103,9 +136,8 @@ def _is_finite(value: object) -> bool:
 
 
 def _by_position(
-    finder: ColumnFinder, argument: str, options: Mapping[str, Any], example: str
+    finder: ColumnFinder, argument: str, given: object, example: str
 ) -> dict[int, Any]:
-    given = options.get(argument)
     if given is None:
         return {}
     if not isinstance(given, Mapping):

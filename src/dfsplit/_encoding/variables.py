@@ -1,6 +1,6 @@
 """Variables: the flat pieces of a table's columns, read as the options ask."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -36,6 +36,10 @@ def read_plain(frame: Table, position: int) -> Iterator[Variable]:
     for path, column in flatten(frame.column(position)):
         if not isinstance(column, Unusable):
             yield Variable((position, path), frame.names[position], column)
+
+
+def variables_at(frame: Table, positions: Sequence[int]) -> list[Variable]:
+    return [variable for at in positions for variable in read_plain(frame, at)]
 
 
 def read_variables(frame: Table, settings: Settings) -> list[Variable]:

@@ -54,6 +54,19 @@ def adapt_in_memory(data: object) -> Frame:
     return source if isinstance(source, Frame) else source.collect()
 
 
+def is_table(data: object) -> bool:
+    kinds = [("pandas", "DataFrame"), ("polars", "DataFrame"), ("polars", "LazyFrame")]
+    return any(_is(data, *kind) for kind in [*kinds, ("pyarrow", "Table")])
+
+
+def is_expression(given: object) -> bool:
+    return _is(given, "polars", "Expr")
+
+
+def is_index(given: object) -> bool:
+    return _is(given, "pandas", "Index")
+
+
 def adapt_column(values: object) -> Frame | None:
     """Wrap a Series, 1-D array or list as a one-column table; None for anything else."""
     if _is(values, "pandas", "Series") or _is(values, "polars", "Series"):
@@ -65,3 +78,13 @@ def adapt_column(values: object) -> Frame | None:
     else:
         return None
     return adapt_in_memory(values)
+
+
+def adapt_values(argument: str, values: object) -> Frame:
+    """Wrap one or more columns of values that stand beside a table."""
+    if hasattr(values, "dask"):
+        raise TypeError(
+            f"{argument} holds Dask values. Add them to the table with `assign`, and pass the "
+            "column's name."
+        )
+    return adapt_column(values) or adapt_in_memory(values)

@@ -20,6 +20,19 @@ class Table(ABC):
     def column(self, position: int) -> Column:
         """Read one column, without a copy where the library allows."""
 
+    def evaluate(self, argument: str, expression: Any) -> "Table":
+        """The columns that a polars expression gives on this table."""
+        raise TypeError(
+            f"{argument} is a polars expression, which needs a polars frame. Pass column names."
+        )
+
+    def select(self, argument: str, selector: Any) -> list[Hashable]:
+        """The names of the columns that a polars selector picks."""
+        return self.evaluate(argument, selector).names
+
+    def check_aligned(self, argument: str, other: "Table") -> None:  # noqa: B027
+        """Raise if matching `other` to this table by position would surprise the caller."""
+
 
 class Frame(Table):
     """A table of one library, which can also make that library's objects."""
@@ -43,9 +56,6 @@ class Frame(Table):
     @abstractmethod
     def table(self, columns: Mapping[str, list[Any]]) -> Any:
         """A small table of this library, from plain lists."""
-
-    def check_aligned(self, other: "Frame") -> None:
-        """Raise if matching `other` to this table by position would surprise the caller."""
 
 
 class LazyFrame(ABC):

@@ -115,3 +115,16 @@ def as_labels(column: Flat) -> Labels:
     if column.kind == "boolean":
         levels = levels.astype(bool)
     return Labels(codes, levels.tolist())
+
+
+def same_values(one: Column, other: Column) -> bool:
+    """Whether two plain columns agree in every row."""
+    if isinstance(one, Numbers) and isinstance(other, Numbers):
+        gaps = one.gaps()
+        equal = (one.values == other.values) | gaps
+        return bool(equal.all() and np.array_equal(gaps, other.gaps()))
+    if isinstance(one, Labels) and isinstance(other, Labels):
+        codes = {level: code for code, level in enumerate(other.levels)}
+        recoded = np.array([*(codes.get(level, -2) for level in one.levels), -1])
+        return np.array_equal(recoded[one.codes], other.codes)
+    return False

@@ -1,6 +1,6 @@
-"""Several arrays of any kind, side by side as one table, the way scikit-learn passes them."""
+"""Several arrays of any kind, side by side as one table."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,8 @@ def _adapt(values: Any) -> Frame:
 
 
 class JoinedTable(Table):
+    """The arrays as scikit-learn passes them."""
+
     def __init__(self, arrays: Mapping[str, Any]) -> None:
         frames = {argument: _adapt(values) for argument, values in arrays.items()}
         self._columns = [(f, at) for f in frames.values() for at in range(len(f.names))]
@@ -57,3 +59,15 @@ class JoinedTable(Table):
         frame, at = self._columns[position]
         column = frame.column(at)
         return Vectors(_thinned(column.values)) if isinstance(column, Vectors) else column
+
+
+class WidenedTable(Table):
+    """A table, and then further columns that have been read already."""
+
+    def __init__(self, table: Table, more: Sequence[tuple[Hashable, Column]]) -> None:
+        super().__init__(table.native, [*table.names, *(name for name, _ in more)])
+        self._table, self._more = table, more
+
+    def column(self, position: int) -> Column:
+        own = len(self._table.names)
+        return self._table.column(position) if position < own else self._more[position - own][1]

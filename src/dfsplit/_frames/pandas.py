@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dfsplit._frames.base import Frame
+from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.columns import Column, Labels, Numbers, Unusable
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_objects
@@ -92,11 +92,11 @@ class PandasFrame(Frame):
     def table(self, columns: Mapping[str, list[Any]]) -> Any:
         return pd.DataFrame(dict(columns))
 
-    def check_aligned(self, other: Frame) -> None:
+    def check_aligned(self, argument: str, other: Table) -> None:
         if isinstance(other, PandasFrame) and not other.native.index.equals(self.native.index):
             raise ValueError(
-                "The labels have another index than the table. Reindex them, or pass "
-                "`.to_numpy()` to match them by position."
+                f"{argument} has another index than the table. Call `.reindex(df.index)` on it to "
+                "match rows by their labels, or `.to_numpy()` to match them by position."
             )
 
 
@@ -107,14 +107,16 @@ def boxed(value: object) -> Any:
 
 def index_keys(native: Any) -> Keys:
     """A hash of each label of the index."""
-    return pd.util.hash_pandas_object(native.index).to_numpy()
+    return np.asarray(pd.util.hash_pandas_object(native.index), np.uint64)
 
 
 def row_keys(native: Any) -> Keys:
     """A hash of each row with its index label, but for cells that hold arbitrary objects."""
     held = [pd.api.types.infer_dtype(series, skipna=True) for _, series in native.items()]
     plain = [at for at, kind in enumerate(held) if kind not in ("mixed", "unknown-array")]
-    return pd.util.hash_pandas_object(native.iloc[:, plain], categorize=False).to_numpy()
+    return np.asarray(
+        pd.util.hash_pandas_object(native.iloc[:, plain], categorize=False), np.uint64
+    )
 
 
 def stack(partitions: Sequence[Any]) -> tuple[PandasFrame, Array]:

@@ -1,13 +1,13 @@
 """polars DataFrames."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from dfsplit._frames.base import Frame
+from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.columns import Column, Fields, Labels, Numbers, Unusable, Vectors
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_objects
@@ -84,6 +84,23 @@ class PolarsFrame(Frame):
 
     def column(self, position: int) -> Column:
         return _read(self._series[position])
+
+    def evaluate(self, argument: str, expression: Any) -> Table:
+        values = self.native.select(expression)
+        if self.n_rows and values.width and len(values) != self.n_rows:
+            raise ValueError(
+                f"{argument}={expression} gives {len(values):,} values for {self.n_rows:,} rows. "
+                "Use an expression with a value for each row."
+            )
+        return PolarsFrame(values)
+
+    def select(self, argument: str, selector: Any) -> list[Hashable]:
+        if not selector.meta.is_column_selection():
+            raise TypeError(
+                f"{argument}={selector} computes values, where it should only pick columns. Add "
+                "them to the table with `with_columns`, and pass their names."
+            )
+        return self.native.clear().select(selector).columns
 
     def snapshot(self) -> Frame:
         # A clone shares the data until one side is edited.

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from dfsplit._frames.base import Frame, LazyFrame
 from dfsplit._frames.polars import PolarsFrame
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Integers
 
 #: Before this release `pl.defer` is missing, or fails on Enums or on reordered columns.
 OLDEST = (1, 32)
@@ -41,13 +42,18 @@ class PolarsLazyFrame(LazyFrame):
         return pl.defer(lambda: _as_frame(make()), schema=_as_frame(like).schema)
 
 
-def map_rows(expression: Any, label: Callable[[Frame], Array], *, boolean: bool) -> pl.Expr:
+def map_rows(
+    expression: Any, label: Callable[[Frame], Integers], make: Callable[[Frame, Integers], Any]
+) -> pl.Expr:
     """An expression that shows `label` all the rows at once, or all those of one group."""
     _check_version()
-    dtype = pl.Boolean if boolean else pl.Int64
+    no_labels = np.zeros(0, np.int32)
 
     def apply(series: pl.Series) -> pl.Series:
-        frame = series.struct.unnest() if series.dtype == pl.Struct else series.to_frame()
-        return pl.Series(series.name, label(PolarsFrame(frame)) if len(series) else [], dtype)
+        frame = PolarsFrame(
+            series.struct.unnest() if series.dtype == pl.Struct else series.to_frame()
+        )
+        return make(frame, label(frame) if len(series) else no_labels).alias(series.name)
 
+    dtype = make(PolarsFrame(pl.DataFrame()), no_labels).dtype
     return expression.map_batches(apply, return_dtype=dtype, is_elementwise=False)

@@ -1,7 +1,7 @@
 """Wording that errors, warnings and reports share."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def brief(value: object, most: int = 60) -> str:
@@ -25,6 +25,12 @@ def suggest(wrong: object, known: Iterable[object]) -> str:
     if near:
         return f"Did you mean {by_text[near[0]]!r}?"
     return f"Choose from {listing(known, 12)}."
+
+
+def read_choice(argument: str, value: object, known: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in known:
+        raise ValueError(f"{argument}={brief(value)} is unknown. {suggest(value, known)}")
+    return value
 
 
 def count(number: int, noun: str) -> str:

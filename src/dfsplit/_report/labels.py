@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from dfsplit._api.constraints import PART_NAMES
-from dfsplit._encoding.settings import ColumnFinder
-from dfsplit._frames import adapt_column
+from dfsplit._encoding.roles import RoleReader
 from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Labels, Numbers, as_labels, label_text
 from dfsplit._messages.wording import brief, count
@@ -16,21 +14,11 @@ _REMEDY = "Give each row's part: a mask that is True for test, names, or fold nu
 
 def read_labels(frame: Frame, labels: object) -> tuple[Array, list[str], list[int]]:
     """Each row's part, the parts' names, and the position of the labels if they are a column."""
-    finder, positions = ColumnFinder(frame.names), []
-    source = None if labels in finder else adapt_column(labels)
-    if source is None:
-        positions = finder.find("labels", labels)
-        if len(positions) != 1:
-            raise ValueError(f"labels={brief(labels)} must name exactly one column. {_REMEDY}")
-        column = frame.column(positions[0])
-    else:
-        if source.n_rows != frame.n_rows:
-            raise ValueError(
-                f"labels has {count(source.n_rows, 'value')} for {count(frame.n_rows, 'row')}. "
-                + _REMEDY
-            )
-        frame.check_aligned(source)
-        column = source.column(0)
+    reader = RoleReader(frame)
+    positions = reader.read("labels", labels)
+    if len(positions) != 1:
+        raise ValueError(f"labels={brief(labels)} must name exactly one column. {_REMEDY}")
+    column = reader.beside[0][1] if reader.beside else frame.column(positions[0])
     if not isinstance(column, Numbers | Labels):
         raise TypeError(f"labels holds values that are not labels. {_REMEDY}")
     if gaps := int(column.gaps().sum()):
@@ -45,11 +33,11 @@ def read_labels(frame: Frame, labels: object) -> tuple[Array, list[str], list[in
         )
     names = {code: _name(found.levels[code], len(used)) for code in used}
     if isinstance(column, Labels):
-        known = {name: rank for rank, name in enumerate(PART_NAMES)}
+        known = {name: rank for rank, name in enumerate(("train", "valid", "test"))}
         used.sort(key=lambda code: (known.get(names[code].lower(), 1), names[code]))
     recode = np.zeros(len(found.levels), np.int64)
     recode[used] = np.arange(len(used))
-    return recode[found.codes], [names[code] for code in used], positions
+    return recode[found.codes], [names[code] for code in used], [] if reader.beside else positions
 
 
 def _name(level: object, parts: int) -> str:

@@ -5,8 +5,9 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from dfsplit._api.options import Roles, read_choice
+from dfsplit._encoding.roles import Roles
 from dfsplit._frames.base import Frame
+from dfsplit._messages.wording import read_choice
 from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.progress import working
 from dfsplit._report import html, text
@@ -112,4 +113,4 @@ def judge(
     """With `quiet`, the warnings that the split has given already are not repeated."""
     roles = replace(roles, settings=replace(roles.settings, lenient=quiet))
     with working(n_jobs) as workers:
-        return Report(summarize(frame, labels, names, roles, workers), frame)
+        return Report(summarize(roles.widen(frame), labels, names, roles, workers), frame)

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._api.constraints import variables_at
-from dfsplit._api.options import Roles
 from dfsplit._encoding.record import ColumnEncoding
+from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import combine, encode
-from dfsplit._encoding.variables import Variable
+from dfsplit._encoding.variables import Variable, variables_at
 from dfsplit._frames.base import Table
 from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.energy import relative_energies
