@@ -22,7 +22,6 @@ Result = TypeVar("Result")
 
 #: What people type from habit, which no spelling check would find.
 _HABITS = {
-    "seed": "Did you mean 'random_state'?",
     "train_size": "Give test_size instead: train is what remains.",
     "shuffle": "Parts keep the table's row order; shuffle them afterwards if you need to.",
 }
@@ -32,7 +31,8 @@ def _reject_unknown(function: Callable[..., Any], options: Sequence[str]) -> Non
     known = inspect.signature(function).parameters
     for name in options:
         if name not in known:
-            remedy = _HABITS.get(name) or suggest(name, list(known)[1:])
+            meant = "random_state" if name == "seed" else name
+            remedy = _HABITS.get(name) or suggest(meant, list(known)[1:])
             raise TypeError(f"{function.__name__}() has no option {name!r}. {remedy}")
 
 

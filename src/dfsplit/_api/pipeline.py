@@ -82,7 +82,7 @@ def warn_if_nothing_to_balance(encoding: Encoding) -> None:
         reasons = "; ".join(f"{brief(c.name)}: {c.detail}" for c in encoding.columns[:4])
         warn(
             f"There is nothing to balance ({reasons or 'no columns'}), so the split is random. "
-            "Add columns that vary, or name text columns of labels in nominal=."
+            "Add columns that vary, or call `random`."
         )
 
 
