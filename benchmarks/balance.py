@@ -12,7 +12,6 @@ from benchmarks.measures import heading, relative_energies, row, timed
 def splits(options, seeds):
     heading(
         "table",
-        "random",
         "Twinning",
         "balanced",
         "energy",
@@ -25,7 +24,6 @@ def splits(options, seeds):
     for name, table in tables.complete(names, options.data):
         z, energies, times = measures.published_coding(table), {}, {}
         methods = {
-            "random": measures.by_random,
             "twinning": lambda t, s, z=z: measures.by_twinning(t, s, z),
         }
         for method in ("balanced", "energy", "ccp")[: 3 if name in tables.PAPER else 2]:
