@@ -1,0 +1,100 @@
+"""The objective of the default method.
+
+Every row i has a vector of features f_i, centred over the table. The *gap* of a part P is the sum
+of its rows' vectors, and the aim is to minimize
+
+    Σ_P |Σ_{i ∈ P} f_i|² / |P|
+
+f_i strings together several families of features: `landmarks`, `marginals`, `difficulty` and, with
+a target, `losses`. Each is scaled to a mean squared length equal to its weight. A group's vector is
+the sum of its rows'. `swaps` searches for the minimum, with one more term from `adjacency`.
+"""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
+from dfsplit._numeric.exact import round_by_length
+from dfsplit._numeric.workers import Workers
+
+#: Raw features that one task holds: when it sums them, and when it finishes them row by row.
+SUMMED_CELLS, FINISHED_CELLS = 1 << 21, 1 << 17
+
+
+class Family(Protocol):
+    """Features that are a linear map of raw ones, which are cheaper to sum."""
+
+    #: The number of raw features.
+    width: int
+
+    def sums(self, rows: Integers, owners: Integers | None, count: int) -> Floats32:
+        """The raw features of `rows`, summed for each of `count` owners, or else row by row."""
+
+    def finish(self, raw: Reals) -> Reals:
+        """From centred sums of raw features to features of mean squared length 1."""
+
+
+class Features:
+    def __init__(
+        self, weighted: Sequence[tuple[Family, float]], rows: int, workers: Workers
+    ) -> None:
+        self._families = [family for family, _ in weighted]
+        self._scales = [weight**0.5 for _, weight in weighted]
+        self._rows = rows
+        self._workers = workers
+        self._centres: list[Floats] = []
+        #: At least the length of f_i.
+        self.width = sum(family.width for family in self._families)
+        #: The mean of |f_i|², which is also the objective of a random split in two.
+        self.variance = sum(weight for _, weight in weighted)
+
+    def gaps(self, labels: Integers, parts: int) -> Floats:
+        """The gap of each part. The first such pass over the table also finds its centre."""
+        raw = self._sums(np.arange(self._rows), labels, parts)
+        self._centres = self._centres or [sums.sum(axis=0) / self._rows for sums in raw]
+        return self._finish(raw, np.bincount(labels, minlength=parts)).astype(np.float64)
+
+    def vectors(self, rows: Integers, owners: Integers | None = None) -> Floats32:
+        """f for each of `rows`, or its sum for each owner, rounded for exact dot products."""
+        if owners is not None:
+            sizes = np.bincount(owners)
+            summed = self._finish(self._sums(rows, owners, len(sizes)), sizes)
+            return round_by_length(summed.astype(np.float32))
+        chunks = [rows[chunk] for chunk in self._chunks(len(rows), FINISHED_CELLS)]
+        return np.vstack(list(self._workers.map(self.row_vectors, chunks)))
+
+    def row_vectors(self, rows: Integers) -> Floats32:
+        """The same for a few rows, on the calling thread."""
+        raw = [family.sums(rows, None, len(rows)) for family in self._families]
+        return round_by_length(self._finish(raw, None)).astype(np.float32, copy=False)
+
+    def _chunks(self, rows: int, cells: int) -> list[slice]:
+        step = max(16, cells // max(self.width, 256))
+        return [slice(start, start + step) for start in range(0, rows, step)]
+
+    def _sums(self, rows: Integers, owners: Integers, count: int) -> list[Floats]:
+        def sum_chunk(chunk: slice) -> tuple[slice, list[Floats32]]:
+            low, high = int(owners[chunk].min()), int(owners[chunk].max()) + 1
+            local = owners[chunk] - low
+            sums = [family.sums(rows[chunk], local, high - low) for family in self._families]
+            return slice(low, high), sums
+
+        totals = [np.zeros((count, family.width)) for family in self._families]
+        chunks = self._chunks(len(rows), SUMMED_CELLS)
+        for span, sums in self._workers.map(sum_chunk, chunks):
+            for total, some in zip(totals, sums, strict=True):
+                total[span] += some
+        return totals
+
+    def _finish(self, raw: Sequence[Reals], sizes: Integers | None) -> Reals:
+        found = []
+        for family, sums, centre, scale in zip(
+            self._families, raw, self._centres, self._scales, strict=True
+        ):
+            centred = sums - (
+                centre.astype(sums.dtype) if sizes is None else np.outer(sizes, centre)
+            )
+            found.append(family.finish(centred) * scale)
+        return np.hstack(found)
