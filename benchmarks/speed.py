@@ -5,24 +5,17 @@ dfsplit and scikit-learn are timed from frame to parts. Twinning is timed on a r
 
 from functools import partial
 
-import numpy as np
 from sklearn.model_selection import train_test_split
-from threadpoolctl import threadpool_limits
 
 import dfsplit
 from benchmarks import measures, tables
 from benchmarks.measures import heading, in_fresh_process, row
-from dfsplit._solver.tiling import block_size
 
 
 def ours(table):
     split = dfsplit.support(table)
     _train, _test = split
     return split.mask.to_numpy()
-
-
-def ours_on_one_thread(table):
-    return len(list(dfsplit.support(table, n_jobs=1)))
 
 
 def at_random(table):
@@ -35,20 +28,6 @@ def coded(build):
 
 def twin(z):
     return measures.by_twinning(z, 0, z)
-
-
-def floor(z):
-    """On one thread, the products and square roots that give the distances within the blocks."""
-    rows, width = z.shape
-    size = block_size(rows, width)
-    left, right = np.ones((size, width + 2), np.float32), np.ones((width + 2, size), np.float32)
-    out = np.empty((size, size), np.float32)
-    with threadpool_limits(1):
-        runs = [
-            measures.timed(lambda: np.sqrt(np.matmul(left, right, out=out), out=out))
-            for _ in range(50)
-        ]
-    return np.median([seconds for _, seconds in runs]) * rows / size
 
 
 def main():
@@ -70,7 +49,6 @@ def main():
             "MB: dfsplit",
             "Twinning",
             "random",
-            "one thread over the floor",
         ),
     )
     for name, build in cases.items():
@@ -78,14 +56,12 @@ def main():
         runs = [(build, ours), (partial(coded, build), twin), (build, at_random)]
         masks, seconds, peaks = zip(*(in_fresh_process(*run, 7) for run in runs), strict=True)
         energies = measures.relative_energies(z, masks[:2])
-        alone = in_fresh_process(build, ours_on_one_thread, 3)[1]
         row(
             name,
             *seconds,
             seconds[1] / seconds[0],
             *energies,
             *map(round, peaks),
-            round(alone / floor(z)),
         )
 
 

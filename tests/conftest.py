@@ -1,10 +1,9 @@
 import os
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
-from dfsplit._solver import tiling
-from tests.tables import LIBRARIES
+from tests.tables import LIBRARIES, shrink
 
 os.environ["MPLBACKEND"] = "Agg"
 
@@ -13,6 +12,7 @@ settings.register_profile(
     derandomize=True,
     deadline=None,
     database=None,
+    phases=[Phase.explicit, Phase.generate],
     max_examples=int(os.environ.get("DFSPLIT_EXAMPLES", "60")),
     suppress_health_check=list(HealthCheck),
 )
@@ -28,4 +28,4 @@ def make(request):
 @pytest.fixture
 def small_blocks(monkeypatch):
     """Sends tables of a few hundred rows down the path for large ones."""
-    monkeypatch.setattr(tiling, "block_size", lambda rows, width: min(rows, 80))
+    shrink(monkeypatch)

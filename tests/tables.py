@@ -11,6 +11,7 @@ import pyarrow as pa
 import pytest
 
 import dfsplit
+from dfsplit._solver import balance, tuning
 
 LIBRARIES = {
     "pandas": pd.DataFrame,
@@ -65,3 +66,13 @@ def follow_advice(df, match, **names):
     exec(re.search(f"in {library} `(.*?)`", str(warning.message))[1], names)
     dfsplit.support(names["df"])
     return names["df"]
+
+
+def shrink(patch):
+    """Send tables of a few hundred rows down the paths for large ones."""
+    for name in ("FEWEST_SEARCHED", "MOST_SEARCHED", "SMALLEST_BLOCK", "LARGEST_BLOCK"):
+        patch.setattr(tuning, name, 80)
+    for name in ("SEARCHED_PAIRS", "BLOCK_PAIRS"):
+        patch.setattr(tuning, name, 80**2)
+    patch.setattr(tuning, "EXACT_PAIRS", 250**2)
+    patch.setattr(balance, "LARGEST_POOL", 150)

@@ -110,10 +110,17 @@ def test_inside_cross_validate_and_grid_search(cv, routing):
     assert search.best_score_ == pytest.approx(found["test_score"].mean())
 
 
-def test_folds_are_those_of_the_joined_table_and_repeats_differ():
-    labels = dfsplit.folds(np.c_[X, Y], stratify=4).labels
+def test_folds_are_those_of_the_joined_table():
+    labels = dfsplit.folds(np.c_[X, Y], stratify=4, target=4).labels
     for fold, (_, test) in enumerate(SupportKFold(stratify=True).split(X, Y)):
         np.testing.assert_array_equal(
             np.c_[X, Y][test].sum(0).round(6), np.c_[X, Y][labels == fold].sum(0).round(6)
         )
-    assert len({tuple(test) for _, test in SupportShuffleSplit(4).split(X, Y)}) > 1
+
+
+@pytest.mark.parametrize("groups", [None, GROUPS, GROUPS % 10], ids=["rows", "30", "10"])
+def test_repeats_and_other_seeds_give_other_splits(groups):
+    splits = SupportShuffleSplit(5, test_size=0.2).split(X, Y, groups)
+    assert len({frozenset(test) for _, test in splits}) == 5
+    folds = (SupportKFold(random_state=seed).split(X, Y, groups) for seed in range(5))
+    assert len({frozenset(frozenset(test) for _, test in each) for each in folds}) > 1

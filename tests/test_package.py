@@ -57,6 +57,8 @@ def imports(path):
     [
         ("_numeric", {"_numeric"}),
         ("_solver", {"_solver", "_numeric"}),
+        ("_classic", {"_classic", "_numeric"}),
+        ("_report", {"_report", "_encoding", "_frames", "_numeric", "_messages"}),
         ("_frames", {"_frames", "_messages", "_numeric"}),
         ("_encoding", {"_encoding", "_numeric", "_frames", "_messages"}),
     ],

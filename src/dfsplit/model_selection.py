@@ -37,6 +37,8 @@ except ImportError as error:
 
 __all__ = ["SupportKFold", "SupportShuffleSplit", "train_test_split"]
 
+#: Among few groups two seeds may give one split. A repeat is drawn again, up to this many times.
+_DRAWS = 10
 _Indices = NDArray[np.intp]
 
 
@@ -54,7 +56,9 @@ def _label(
     request = Request(
         method=read_choice("method", method, get_args(Method)),
         sizes=sizes,
-        roles=RoleOptions(stratify=strata, groups=table.names_of.get("groups")),
+        roles=RoleOptions(
+            target=table.names_of.get("y"), stratify=strata, groups=table.names_of.get("groups")
+        ),
         # The strata are usually y again, which must not weigh double.
         coding=CodingOptions(exclude=strata),
         seed=seed,
@@ -142,7 +146,8 @@ def train_test_split(
     # Like scikit-learn, follow numpy's global seed when there is no other.
     seed = read_seed(np.random.randint(2**31) if random_state is None else random_state)  # noqa: NPY002
     arrays = tuple(indexable(*arrays))
-    table = _join(**{f"arrays[{at}]": each for at, each in enumerate(arrays)}, stratify=stratify)
+    names = ["X", "y", *(f"arrays[{at}]" for at in range(2, len(arrays)))]
+    table = _join(**dict(zip(names, arrays, strict=False)), stratify=stratify)
     sizes = _sizes(table.n_rows, test_size, train_size, 0.25)
     parts = _train_and_test(_label(table, sizes, "balanced", seed), np.random.default_rng(seed))
     return [None if a is None else _safe_indexing(a, rows) for a in arrays for rows in parts]
@@ -259,6 +264,11 @@ class SupportShuffleSplit(_Splitter):
         table = self._table(X, y, groups)
         rng = np.random.default_rng(read_seed(self.random_state))
         sizes = _sizes(table.n_rows, self.test_size, self.train_size, 0.1)
+        seen = set()
         for _ in range(self.n_splits):
-            labels = _label(table, sizes, self.method, read_seed(rng), self.n_jobs)
+            for _ in range(_DRAWS):
+                labels = _label(table, sizes, self.method, read_seed(rng), self.n_jobs)
+                if (fingerprint := hash(labels.tobytes())) not in seen:
+                    break
+            seen.add(fingerprint)
             yield _train_and_test(labels, rng)

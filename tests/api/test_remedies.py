@@ -1,6 +1,5 @@
 """The remedy that a message suggests is followed to the letter, and works."""
 
-# ruff: noqa: E501
 import re
 import warnings
 

@@ -1,5 +1,5 @@
+import _thread
 import io
-import signal
 import sys
 import threading
 
@@ -7,7 +7,7 @@ import pytest
 
 import dfsplit
 from dfsplit._numeric import progress as _progress
-from dfsplit._solver import debt, tiling
+from dfsplit._solver import neighbourhoods
 from tests.tables import skewed
 
 
@@ -41,13 +41,17 @@ def test_when_the_bar_shows(monkeypatch, progress, terminal, delay, shown):
 
 @pytest.mark.usefixtures("small_blocks")
 def test_ctrl_c_drops_the_remaining_work_and_leaves_no_thread(monkeypatch):
-    built, build = [], tiling.build_blocks
-    monkeypatch.setattr(tiling, "build_blocks", lambda *a, **k: built.append(1) or build(*a, **k))
-    monkeypatch.setattr(tiling, "BATCH_PAIRS", 1)
-    monkeypatch.setattr(
-        debt.Debt, "add", lambda *args: signal.default_int_handler(signal.SIGINT, None)
-    )
+    searched, nearest = [], neighbourhoods.nearest
+
+    def interrupted(*args):
+        searched.append(1)
+        if len(searched) == 2:
+            _thread.interrupt_main()
+        return nearest(*args)
+
+    monkeypatch.setattr(neighbourhoods, "nearest", interrupted)
+    monkeypatch.setattr(neighbourhoods, "TASK_ROWS", 1)
     with pytest.raises(KeyboardInterrupt):
         dfsplit.support(skewed(8000, 2), n_jobs=2)
-    assert len(built) <= 4
+    assert len(searched) <= 6
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("dfsplit")]

@@ -29,7 +29,9 @@ def support(
     test_size: Size = 0.2,
     *,
     valid_size: float | None = None,
+    target: Values = None,
     method: Method = "balanced",
+    effort: float = 1,
     stratify: Values = None,
     groups: Values = None,
     duplicates: Duplicates = "free",
@@ -49,8 +51,9 @@ def support(
 ) -> Split[FrameT]:
     """Split a table into parts that each look like the whole.
 
-    The columns are coded by dtype and standardized, and the test rows are chosen to minimize
-    their energy distance from the table (Joseph and Vakayil, "SPlit", Technometrics, 2021).
+    The columns are coded by dtype and standardized. From a random split, rows are then swapped
+    until the parts match the table in their energy distance (Joseph and Vakayil, "SPlit",
+    Technometrics, 2021), in each column, and in how hard their rows are to predict.
 
     Parameters
     ----------
@@ -61,10 +64,15 @@ def support(
         `optimal_test_size`.
     valid_size : float or int, optional
         The same, for a third part. The test part does not depend on it.
+    target : column name or list, optional
+        The columns to be predicted, numbers or classes. Their errors under a few quick models are
+        balanced too, which brings a test score nearer still to its mean over random splits.
     method : {"balanced", "energy", "ccp"}
-        ``"balanced"`` also makes the test rows as hard to predict as the rest. ``"energy"``
-        minimizes the energy distance alone, which flatters test scores. ``"ccp"`` is the
-        published algorithm; it takes none of the next four options.
+        ``"balanced"`` is for scoring a model. ``"energy"`` minimizes the energy distance alone,
+        which gives the closest likeness but flatters test scores. ``"ccp"`` is the published
+        algorithm; it takes no `stratify`, `groups`, `duplicates` or `keep`.
+    effort : float
+        Multiplies the work that ``method="energy"`` spends on a lower energy.
     stratify : column name or list, optional
         Each level, or combination of levels, gets its share of each part to within one row.
     groups : column name or list, optional
@@ -114,9 +122,10 @@ def support(
     request = Request(
         method=read_choice("method", method, get_args(Method)),
         sizes=HeldOut.read(test_size, valid_size),
-        roles=RoleOptions(stratify=stratify, groups=groups, keep=keep),
+        roles=RoleOptions(target=target, stratify=stratify, groups=groups, keep=keep),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
+        effort=effort,
         procedure=read_procedure(method, max_iter, tol, subsample),
         seed=read_seed(random_state),
         progress=progress,
@@ -130,7 +139,9 @@ def folds(
     data: FrameT,
     n_splits: int = 5,
     *,
+    target: Values = None,
     method: Method = "balanced",
+    effort: float = 1,
     stratify: Values = None,
     groups: Values = None,
     duplicates: Duplicates = "free",
@@ -160,9 +171,10 @@ def folds(
     request = Request(
         method=read_choice("method", method, get_args(Method)),
         sizes=EqualFolds(read_count("n_splits", n_splits, 2)),
-        roles=RoleOptions(stratify=stratify, groups=groups, keep=keep),
+        roles=RoleOptions(target=target, stratify=stratify, groups=groups, keep=keep),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
+        effort=effort,
         seed=read_seed(random_state),
         progress=progress,
         n_jobs=n_jobs,

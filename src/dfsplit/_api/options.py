@@ -94,6 +94,7 @@ class Request:
     coding: CodingOptions = field(default_factory=CodingOptions)
     duplicates: Duplicates = "free"
     procedure: Procedure = field(default_factory=Procedure)
+    effort: float = 1
     seed: int = 0
     progress: bool | None = False
     n_jobs: int | None = None
@@ -104,6 +105,10 @@ class Request:
         read_choice("duplicates", self.duplicates, get_args(Duplicates))
         if self.method == "ccp":
             self._check_ccp()
+        if not (isinstance(self.effort, Real) and 0 < self.effort < math.inf):
+            raise ValueError(f"effort={brief(self.effort)} must be a finite number above 0.")
+        if self.effort != 1 and self.method != "energy":
+            raise ValueError(f"effort={self.effort} only applies to method='energy'. Add that.")
         if self.progress not in (None, True, False):
             raise TypeError(f"progress={brief(self.progress)} must be True, False or None.")
         if self.n_jobs is not None and (not is_whole(self.n_jobs) or not self.n_jobs):

@@ -81,6 +81,10 @@ class Sizes(ABC):
     def rows(self, rows: int, distinct: int) -> list[int]:
         """The size of each part, for a table with this many rows and distinct rows."""
 
+    @abstractmethod
+    def spellings(self) -> tuple[dict[str, int], str]:
+        """The part that each stored label stands for, and the labels in words."""
+
 
 @dataclass(frozen=True)
 class HeldOut(Sizes):
@@ -111,6 +115,11 @@ class HeldOut(Sizes):
         held = resolve_sizes(rows, test_size=test, valid_size=self.valid)
         return [rows - sum(held), *reversed(held)]
 
+    def spellings(self) -> tuple[dict[str, int], str]:
+        known = {name: part for part, name in enumerate(self.names)}
+        known |= {"false": known["train"], "true": known["test"]}
+        return known, "'train', 'valid' and 'test', or True for test and False for train"
+
 
 @dataclass(frozen=True)
 class EqualFolds(Sizes):
@@ -128,3 +137,7 @@ class EqualFolds(Sizes):
                 f"{count(rows, 'row')}. Use {rows:,} folds at most."
             )
         return [(rows + self.folds - 1 - fold) // self.folds for fold in range(self.folds)]
+
+    def spellings(self) -> tuple[dict[str, int], str]:
+        known = {str(fold): fold for fold in range(self.folds)}
+        return known, f"fold numbers from 0 to {self.folds - 1}"

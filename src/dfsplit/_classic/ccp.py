@@ -10,11 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Floats, Integers, Mask, Reals
 from dfsplit._numeric.exact import factors
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
-from dfsplit._solver.selection import Choice
 
 #: The step divides by distances, so each is softened to sqrt(d² + this²), in units of the rows'
 #: spread. Unsoftened, a point that lands on a row could never leave it.
@@ -48,8 +47,8 @@ class Procedure:
             )
 
     def support_points(
-        self, rows: Array, count: int, fixed: Array, rng: np.random.Generator, workers: Workers
-    ) -> Array:
+        self, rows: Reals, count: int, fixed: Reals, rng: np.random.Generator, workers: Workers
+    ) -> Floats:
         """`count` points that, together with the `fixed` ones, stand for the rows."""
         self.check(len(rows), count)
         centre = rows.mean(axis=0, dtype=np.float64)
@@ -78,29 +77,38 @@ class Procedure:
         return points * spread + centre
 
     def choose(
-        self, points: Points, choice: Choice, rng: np.random.Generator, workers: Workers
-    ) -> Array:
-        """Algorithm 1 of Joseph and Vakayil: the smaller part is the one that is chosen."""
-        count, free = int(choice.quotas.sum()), np.flatnonzero(choice.free)
-        flipped = 2 * count > len(free)
-        count = len(free) - count if flipped else count
+        self,
+        points: Points,
+        free: Mask,
+        count: int,
+        beside: Mask,
+        rng: np.random.Generator,
+        workers: Workers,
+    ) -> Mask:
+        """Marks `count` of the `free` rows, which stand for the table with those `beside` them.
+
+        This is Algorithm 1 of Joseph and Vakayil: the smaller part is the one that is chosen.
+        """
+        candidates = np.flatnonzero(free)
+        flipped = 2 * count > len(candidates)
+        count = len(candidates) - count if flipped else count
         self.check(len(points), count)
-        rows, marks = points.take(slice(None)), np.zeros(len(points), bool)
+        rows = points.take(slice(None))
+        marks = np.zeros(len(points), bool)
         if count:
-            fixed = rows[(choice.credit > 0) & (not flipped)]
-            targets = self.support_points(rows, count, fixed, rng, workers)
-            marks[free[nearest_in_turn(rows[free], targets)]] = True
-        return choice.free & ~marks if flipped else marks
+            targets = self.support_points(rows, count, rows[beside & (not flipped)], rng, workers)
+            marks[candidates[nearest_in_turn(rows[candidates], targets)]] = True
+        return free & ~marks if flipped else marks
 
 
-def _step(points: Array, fixed: Array, rows: Array, workers: Workers) -> Array:
+def _step(points: Reals, fixed: Reals, rows: Reals, workers: Workers) -> Reals:
     points, others = points.astype(np.float32), np.vstack([points, fixed], dtype=np.float32)
     left, right = factors(points, np.vstack([rows, others]))
     # Far from the centre the softening must also exceed float32's error, or a square could be < 0.
     left[:, -2] += SOFTENING**2 + 2e-6 * left[:, -2]
     size = max(8, CACHED_PAIRS // right.shape[1])
 
-    def move(start: int) -> Array:
+    def move(start: int) -> Reals:
         some = slice(start, start + size)
         weights = left[some] @ right
         np.divide(1, np.sqrt(weights, out=weights), out=weights)
@@ -114,7 +122,7 @@ def _step(points: Array, fixed: Array, rows: Array, workers: Workers) -> Array:
     return np.vstack(list(workers.map(move, starts) if len(starts) > 16 else map(move, starts)))
 
 
-def nearest_in_turn(rows: Array, targets: Array) -> Array:
+def nearest_in_turn(rows: Reals, targets: Reals) -> Integers:
     """For each target in turn, the nearest row that no earlier target has taken."""
     tree, taken = KDTree(rows), np.zeros(len(rows), bool)
     chosen = np.empty(len(targets), np.int64)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Floats, Integers, Mask
 from dfsplit._numeric.exact import factors
 from dfsplit._numeric.points import CHUNK
 from dfsplit._numeric.workers import Workers
@@ -29,12 +29,12 @@ def check_limits(rows: int, width: int = 1) -> None:
 class _Metric:
     """A weighted sum of Euclidean distances; for a single one its square, which orders alike."""
 
-    def __init__(self, spaces: Sequence[Array], weights: Sequence[float] = (1.0,)) -> None:
+    def __init__(self, spaces: Sequence[Floats], weights: Sequence[float] = (1.0,)) -> None:
         pairs = [factors(space, space) for space in spaces]
         self._factors = [(left, np.ascontiguousarray(right)) for left, right in pairs]
         self._weights, self.size = weights, len(spaces[0])
 
-    def between(self, rows: int | slice, others: slice = slice(None)) -> Array:
+    def between(self, rows: int | slice, others: slice = slice(None)) -> Floats:
         squares = [left[rows] @ right[:, others] for left, right in self._factors]
         if len(squares) == 1:
             return squares[0]
@@ -55,7 +55,7 @@ class _Metric:
         return max(workers.map(search, range(0, self.size, step)), key=lambda best: best[0])
 
 
-def _grow(metric: _Metric, sizes: Sequence[int], workers: Workers) -> Array:
+def _grow(metric: _Metric, sizes: Sequence[int], workers: Workers) -> Integers:
     """Grow the parts in turn. Rows are labelled by part, and -1 if none took them."""
     labels = np.full(metric.size, -1)
     gaps, counts = np.full((len(sizes), metric.size), np.inf), [0] * len(sizes)
@@ -78,12 +78,12 @@ def _grow(metric: _Metric, sizes: Sequence[int], workers: Workers) -> Array:
     return labels
 
 
-def kennard_stone(rows: Array, tested: int, workers: Workers) -> Array:
+def kennard_stone(rows: Floats, tested: int, workers: Workers) -> Mask:
     """Marks the test rows: those left over once train has spread over the table."""
     return _grow(_Metric([rows]), [len(rows) - tested], workers) < 0
 
 
-def duplex(rows: Array, tested: int, workers: Workers) -> Array:
+def duplex(rows: Floats, tested: int, workers: Workers) -> Mask:
     """Marks the test rows. The parts take turns, train first, until the smaller one is full."""
     smaller = min(tested, len(rows) - tested)
     trained = min(len(rows) - tested, max(smaller, 2))
@@ -91,7 +91,7 @@ def duplex(rows: Array, tested: int, workers: Workers) -> Array:
     return labels == 1 if smaller == tested else labels != 0
 
 
-def spxy(features: Array, target: Array, tested: int, workers: Workers) -> Array:
+def spxy(features: Floats, target: Floats, tested: int, workers: Workers) -> Mask:
     """Kennard-Stone on the distances in features and in target, each over its largest."""
     largest = [_Metric([space]).furthest_pair(workers)[0] for space in (features, target)]
     weights = [1 / np.sqrt(square) if square > 0 else 0.0 for square in largest]

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._api.constraints import PART_NAMES, warn_of_absent
 from dfsplit._api.options import Request
-from dfsplit._api.pipeline import part_sizes, warn_if_nothing_to_balance
+from dfsplit._api.shortfalls import warn_if_nothing_to_balance, warn_of_absent
 from dfsplit._api.sizes import check_rows
 from dfsplit._encoding.encoder import Encoder, fit
 from dfsplit._encoding.roles import Roles
@@ -17,9 +16,8 @@ from dfsplit._encoding.variables import Key
 from dfsplit._frames.columns import label_order
 from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import brief
-from dfsplit._numeric.arrays import Array
-from dfsplit._solver.constraints import FREE, TEST, TRAIN, VALID
-from dfsplit._solver.quotas import share_out, stratum_quotas
+from dfsplit._numeric.arrays import Integers
+from dfsplit._solver.quotas import quota_table, share_out
 
 #: Neighbouring partitions are solved together up to this many rows or cells. Small jobs each
 #: leave their own error, while large ones need the memory and leave workers idle.
@@ -45,14 +43,14 @@ class Job:
     rows: list[int]
     #: The strata that these partitions hold, and for each part how many rows each gives.
     strata: list[Level]
-    quotas: dict[int, Array]
+    quotas: Integers
 
 
 @dataclass(frozen=True)
 class Plan:
     encoder: Encoder
     #: The rows with each label.
-    sizes: Array
+    sizes: Integers
     jobs: list[Job]
 
 
@@ -61,7 +59,7 @@ def make_plan(
 ) -> Plan:
     rows = sum(survey.rows for survey in surveys)
     check_rows(rows)
-    sizes = part_sizes(request.sizes.rows(rows, rows))
+    sizes = np.array(request.sizes.rows(rows, rows))
     encoder = fit(names, _merged(names, surveys), rows, roles.settings)
     for message in {at: text for survey in surveys for at, text in survey.doubts.items()}.values():
         warn(message)
@@ -81,25 +79,25 @@ def make_plan(
     cells = [(numbers[v], job, n) for job, each in enumerate(counts) for v, n in each.items()]
     strata, owners, room = np.array(sorted(cells)).T
 
-    quotas = {}
-    held = dict.fromkeys((TRAIN, VALID, TEST), np.zeros(len(levels), np.int64))
-    for part, size in sizes.items():
-        held[FREE] = np.bincount(strata, room).astype(np.int64)
-        held[part] = stratum_quotas(held, part, size, 0 * held[FREE])
-        wanted = room * (held[part] / np.maximum(held[FREE], 1))[strata]
-        quotas[part] = share_out(wanted, room, strata, held[part], rng)
-        room = room - quotas[part]
-        absent = [levels[at] for at in np.flatnonzero(held[part] == 0)]
-        warn_of_absent(absent, PART_NAMES[part], [names[at] for at in roles.stratify])
+    totals = np.bincount(strata, room).astype(np.int64)
+    table = quota_table(
+        sizes, totals, np.zeros((len(sizes), len(totals)), np.int64), np.minimum(totals, 1)
+    )
+    quotas = np.zeros((len(sizes), len(room)), np.int64)
+    quotas[0] = room
+    for part in range(len(sizes) - 1, 0, -1):
+        wanted = room * (table[part] / totals)[strata]
+        quotas[part] = share_out(wanted, quotas[0], strata, table[part], rng)
+        quotas[0] -= quotas[part]
+        absent = [levels[at] for at in np.flatnonzero(table[part] == 0)]
+        warn_of_absent(absent, request.sizes.names[part], [names[at] for at in roles.stratify])
 
     jobs = []
     for job, span in enumerate(spans):
         own = np.flatnonzero(owners == job)
-        shares = {part: counts[own] for part, counts in quotas.items()}
-        jobs.append(
-            Job(span, [surveys[at].rows for at in span], [levels[at] for at in strata[own]], shares)
-        )
-    return Plan(encoder, np.array([room.sum(), sizes.get(VALID, 0), sizes[TEST]]), jobs)
+        held = [levels[at] for at in strata[own]]
+        jobs.append(Job(span, [surveys[at].rows for at in span], held, quotas[:, own]))
+    return Plan(encoder, sizes, jobs)
 
 
 def _merged(names: Sequence[Hashable], surveys: Sequence[Survey]) -> dict[Key, Summary]:

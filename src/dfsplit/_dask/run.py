@@ -19,7 +19,7 @@ from dfsplit._dask.collections import assemble, beside, index_repeats
 from dfsplit._dask.plan import make_plan
 from dfsplit._encoding.record import Encoding
 from dfsplit._frames.pandas import PandasFrame
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Integers
 
 
 def _whole(value: object) -> Any:
@@ -88,5 +88,5 @@ class PartitionedRun(Run):
             "`split.with_labels().compute().split.report('split')`."
         )
 
-    def summary(self) -> tuple[Array, Encoding]:
-        return self._plan.sizes[self._plan.sizes > 0], self._plan.encoder.record
+    def summary(self) -> tuple[Integers, Encoding]:
+        return self._plan.sizes, self._plan.encoder.record

@@ -5,21 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._api.constraints import levels_at
+from dfsplit._api.methods import Task, label
 from dfsplit._api.options import Request
-from dfsplit._api.pipeline import chooser
 from dfsplit._dask.plan import Job, Level, Survey
 from dfsplit._encoding.encoder import Encoder, doubts
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import summarize
 from dfsplit._encoding.table import arrange, combine
-from dfsplit._encoding.variables import read_variables, variables_at
+from dfsplit._encoding.variables import levels_at, read_variables, variables_at
 from dfsplit._frames.base import Frame
 from dfsplit._frames.pandas import PandasFrame, stack
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.progress import working
-from dfsplit._solver.constraints import FREE, TRAIN, Constraints
-from dfsplit._solver.parts import Divider
+from dfsplit._solver.problem import FREE, Problem
 
 #: Strata in a partition. Their counts travel to the client, which must stay cheap.
 MOST_STRATA = 10_000
@@ -27,7 +25,7 @@ MOST_STRATA = 10_000
 RARE = 3
 
 
-def _strata(frame: Frame, roles: Roles, order: Array) -> tuple[Array, list[Level]]:
+def _strata(frame: Frame, roles: Roles, order: Integers) -> tuple[Integers, list[Level]]:
     variables = variables_at(frame, roles.stratify)
     strata = combine(variables, order)
     if strata.max() >= MOST_STRATA:
@@ -54,10 +52,10 @@ def solve_job(
     partitions: Sequence[Any],
     job: Job,
     encoder: Encoder,
-    sizes: Array,
+    sizes: Integers,
     request: Request,
     roles: Roles,
-) -> list[tuple[Any, Array]]:
+) -> list[tuple[Any, Integers]]:
     """Each partition with its labels.
 
     They stay together because a partition that is lost and made again may come back in another
@@ -78,12 +76,17 @@ def solve_job(
             strata, levels = _strata(frame, roles, encoded.order)
             numbers = {level: at for at, level in enumerate(job.strata)}
             strata = np.array([numbers[level] for level in levels], np.int32)[strata]
-            rare = encoded.levels(RARE * sizes.sum() / sizes[TRAIN])
-            rules = Constraints(strata, None, np.full(len(labels), FREE, np.int8), rare)
+            rare = encoded.levels(RARE * sizes.sum() / sizes[0])
+            problem = Problem(
+                sizes=job.quotas.sum(axis=1),
+                strata=strata,
+                fixed=np.full(len(labels), FREE, np.int8),
+                levels=rare,
+                nested=True,
+                quotas=job.quotas,
+            )
+            target = encoded.variables_of(roles.target)
             rng = np.random.default_rng(seed)
-            choose = chooser(request, encoded.points.width)
-            divider = Divider(encoded.points, choose, rng, job.quotas, int(sizes.sum()))
-            wanted = {part: int(quotas.sum()) for part, quotas in job.quotas.items()}
-            labels[by_index[encoded.order]] = divider.divide(rules, wanted, workers)
-    labels = np.minimum(labels, len(request.sizes.names) - 1)
+            task = Task(request, encoded.points, target, problem, rng, workers)
+            labels[by_index[encoded.order]] = label(task)
     return list(zip(partitions, np.split(labels, np.cumsum(job.rows)[:-1]), strict=True))

@@ -61,7 +61,9 @@ class Encoder:
         for at, (key, levels) in enumerate(nominal.items()):
             codes[:, at] = levels.codes(columns.get(key, absent))
             tables.append(to_grid(levels.table * self.weights[key[0]]))
-        return Points(numbers, codes, tuple(tables)), keys + list(nominal)
+        keys += nominal
+        weights = np.array([self.weights[position] for position, _ in keys])
+        return Points(numbers, codes, tuple(tables), weights), keys
 
 
 def fit(

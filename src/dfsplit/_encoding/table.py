@@ -14,7 +14,8 @@ from dfsplit._encoding.variables import Key, Variable, read_plain, read_variable
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import as_labels
 from dfsplit._messages.warning import warn
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._numeric.counting import first_of_each
 from dfsplit._numeric.points import Points
 
 
@@ -23,9 +24,9 @@ class Encoded:
     """Everything but `variables` is in canonical order: row i is the frame's row ``order[i]``."""
 
     points: Points
-    order: Array
+    order: Integers
     #: Identical rows share a number. The numbers start from 0 and leave none out.
-    copies: Array
+    copies: Integers
     encoder: Encoder
     variables: list[Variable]
     #: The variable behind each of the points' numbers, and then each of their tables.
@@ -35,11 +36,11 @@ class Encoded:
     def distinct_rows(self) -> int:
         return int(self.copies.max()) + 1
 
-    def coordinates_of(self, positions: Sequence[int]) -> Array:
-        """Marks the coordinates that come from the given columns."""
-        return np.repeat([position in positions for position, _ in self.keys], self.points.widths)
+    def variables_of(self, positions: Sequence[int]) -> Mask:
+        """Marks the variables of the points that come from the given columns."""
+        return np.array([position in positions for position, _ in self.keys], bool)
 
-    def levels(self, rarer_than: float = np.inf) -> list[Array]:
+    def levels(self, rarer_than: float = np.inf) -> list[Integers]:
         """For each categorical variable, the rows' levels; -1 if pooled or not that rare."""
         found = []
         for at, key in enumerate(self.keys[self.points.numbers.shape[1] :]):
@@ -58,12 +59,13 @@ class Encoded:
         return found
 
 
-def combine(variables: Sequence[Variable], order: Array, *, lone_gaps: bool = False) -> Array:
+def combine(variables: Sequence[Variable], order: Integers, *, lone_gaps: bool = False) -> Integers:
     """Number the combinations of values in the rows `order`, in order of first appearance.
 
     With `lone_gaps`, a row with a missing value gets a number of its own.
     """
-    combined, gaps = np.zeros(len(order), np.int64), np.zeros(len(order), bool)
+    combined: Integers = np.zeros(len(order), np.int64)
+    gaps = np.zeros(len(order), bool)
     for variable in variables:
         labels = as_labels(variable.column)
         codes = labels.codes[order].astype(np.int64)
@@ -75,13 +77,12 @@ def combine(variables: Sequence[Variable], order: Array, *, lone_gaps: bool = Fa
     return combined
 
 
-def renumber(values: Array) -> Array:
+def renumber(values: Integers) -> Integers:
     """Number non-negative integers from 0 in order of first appearance."""
     rows = len(values)
     if values.max() > 2 * rows:
         values = np.unique(values, return_inverse=True)[1]
-    first = np.full(values.max() + 1, rows)
-    np.minimum.at(first, values, np.arange(rows))
+    first = first_of_each(values)
     return (np.cumsum(first[values] == np.arange(rows)) - 1)[first[values]]
 
 
@@ -118,6 +119,6 @@ def arrange(
     order, copies = shuffle(order, fresh, seed)
 
     split = points.numbers.shape[1]
-    numbers, tables = np.argsort(salts[:split]), np.argsort(salts[split:])
-    keys = [keys[at] for at in (*numbers, *(tables + split))]
-    return Encoded(points.reorder(order, numbers, tables), order, copies, encoder, variables, keys)
+    by_salt = np.r_[np.argsort(salts[:split]), np.argsort(salts[split:]) + split]
+    keys = [keys[at] for at in by_salt]
+    return Encoded(points.select(by_salt, order), order, copies, encoder, variables, keys)

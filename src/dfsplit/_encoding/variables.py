@@ -10,6 +10,7 @@ from dfsplit._encoding.settings import Settings
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Flat, Labels, Numbers, Path, Unusable, as_labels, flatten
 from dfsplit._messages.wording import brief, listing
+from dfsplit._numeric.arrays import Integers
 
 #: The position of a column, and the path into it.
 Key = tuple[int, Path]
@@ -40,6 +41,13 @@ def read_plain(frame: Table, position: int) -> Iterator[Variable]:
 
 def variables_at(frame: Table, positions: Sequence[int]) -> list[Variable]:
     return [variable for at in positions for variable in read_plain(frame, at)]
+
+
+def levels_at(variables: Sequence[Variable], rows: Integers) -> list[tuple[object, ...]]:
+    """The values in `rows`, with None for gaps."""
+    columns = [as_labels(variable.column.take(rows)) for variable in variables]
+    values = [[None if at < 0 else c.levels[at] for at in c.codes.tolist()] for c in columns]
+    return list(zip(*values, strict=True)) if values else [()] * len(rows)
 
 
 def read_variables(frame: Table, settings: Settings) -> list[Variable]:

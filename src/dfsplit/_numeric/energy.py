@@ -3,28 +3,58 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from dfsplit._numeric.arrays import Array
-from dfsplit._numeric.exact import distances
+from dfsplit._numeric.arrays import Floats, Floats32, Integers
+from dfsplit._numeric.exact import distances, factors, sum_by_owner
 from dfsplit._numeric.points import CHUNK, Points
 from dfsplit._numeric.workers import Workers
 
+#: Distances worked on at a time, few enough to stay in cache.
+CACHED_PAIRS = 1 << 16
 #: The relative energy is exact up to this many rows, and this many multiplications.
 EXACT_ROWS, EXACT_PRODUCTS = 25_000, 5e10
 #: Directions, and bins along each, behind the estimate. Its error is about 5%.
 SLICES, BINS = 256, 1024
 
 
-def _mean_distance(a: Array, b: Array) -> float:
+def _mean_distance(a: Floats, b: Floats) -> float:
     step = max(1, CHUNK // len(b))
     sums = (cdist(a[start : start + step], b).sum() for start in range(0, len(a), step))
     return float(sum(sums)) / (len(a) * len(b))
 
 
-def energy_between(a: Array, b: Array) -> float:
+def energy_between(a: Floats, b: Floats) -> float:
     return max(0.0, 2 * _mean_distance(a, b) - _mean_distance(a, a) - _mean_distance(b, b))
 
 
-def relative_energies(points: Points, labels: Array, workers: Workers) -> tuple[Array, bool]:
+def distance_sums(
+    points: Points, rows: Floats32, labels: Integers, parts: int, workers: Workers
+) -> Floats:
+    """The summed distances from each of `rows` to each part of `points`, shaped (parts, rows)."""
+    largest = max(np.abs(each).max(initial=0) for each in (rows, points.numbers, *points.tables))
+    # A power of two, at which squared distances are whole numbers that float64 holds exactly.
+    scale = 2.0 ** (24 - np.frexp(largest * np.sqrt(points.width))[1])
+
+    def on_grid(coordinates: Floats32) -> Floats:
+        return np.rint(coordinates.astype(np.float64) * scale)
+
+    right = np.ascontiguousarray(factors(on_grid(rows[:0]), on_grid(rows))[1])
+    step = max(16, CACHED_PAIRS // len(rows))
+
+    def sum_chunk(chunk: slice) -> Floats32:
+        left = factors(on_grid(points.take(chunk)), right.T[:0, :-2])[0]
+        between = np.empty((len(left), len(rows)), np.float32)
+        for start in range(0, len(left), step):
+            some = slice(start, start + step)
+            np.sqrt(left[some] @ right, out=between[some], dtype=np.float32)
+        return sum_by_owner(between, labels[chunk], parts)
+
+    sums = np.zeros((parts, len(rows)))
+    for some in workers.map(sum_chunk, points.chunks(len(rows))):
+        sums += some
+    return sums / scale
+
+
+def relative_energies(points: Points, labels: Integers, workers: Workers) -> tuple[Floats, bool]:
     """Each part's energy distance from the table over a random part's, and whether it is exact.
 
     With w = marks / n - 1 / N the distance is -wᵀDw. Over random parts of n rows its mean is
@@ -37,14 +67,16 @@ def relative_energies(points: Points, labels: Array, workers: Workers) -> tuple[
     return np.maximum(found, 0) / chance, exact
 
 
-def _by_pairs(points: Points, labels: Array, sizes: Array, workers: Workers) -> tuple[Array, float]:
+def _by_pairs(
+    points: Points, labels: Integers, sizes: Integers, workers: Workers
+) -> tuple[Floats, float]:
     """-wᵀDw for each part, and the sum of D."""
     rows, step = len(points), min(1024, max(64, 4 * CHUNK // points.width))
 
-    def weights(at: slice) -> Array:
+    def weights(at: slice) -> Floats:
         return (labels[at, None] == np.arange(len(sizes))) / sizes - 1 / rows
 
-    def strip(start: int) -> Array:
+    def strip(start: int) -> Floats:
         here, sums = slice(start, start + step), np.zeros(len(sizes) + 1)
         near = points.take(here)
         for other in range(start, rows, step):
@@ -59,8 +91,8 @@ def _by_pairs(points: Points, labels: Array, sizes: Array, workers: Workers) -> 
 
 
 def _by_slices(
-    points: Points, labels: Array, sizes: Array, workers: Workers
-) -> tuple[Array, float]:
+    points: Points, labels: Integers, sizes: Integers, workers: Workers
+) -> tuple[Floats, float]:
     """The same up to a common factor, from projections onto random directions.
 
     On a line, the energy distance is twice the integral of the squared gap between the two
@@ -72,7 +104,7 @@ def _by_slices(
     scale = np.float32(2 * np.abs(points.take(slice(256)) @ directions).mean() + 1e-6)
     offsets = np.arange(SLICES, dtype=np.int32) * bins + bins // 2
 
-    def tally(chunk: slice) -> Array:
+    def tally(chunk: slice) -> Integers:
         lines = points.take(chunk) @ directions
         lines /= (np.abs(lines) + scale) * np.float32(2.0001 / bins)
         cells = np.floor(lines, out=lines).astype(np.int32)

@@ -2,41 +2,53 @@
 
 BLAS kernels add in different orders, and one flipped bit can change the rows that are chosen.
 Sums of small enough integers have no rounding error in any order. So every matrix product of
-the exchange solver is taken on values rounded to integers, and the rest is elementwise.
+the solver is taken on values rounded to integers, and the rest is elementwise.
 """
 
-from typing import Any
+import math
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
 
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
+
+Real = TypeVar("Real", bound=np.floating[Any])
 
 #: The longest vector for which every partial sum of |a|² + |b|² - 2ab is exact.
 RADIUS = {np.float32: 2.0**11, np.float64: 2.0**24}
 
 
-def to_integers(values: Array, bits: int, axis: Any = None) -> tuple[Array, Array]:
+def to_integers(values: Reals, bits: int, axis: Any = None) -> tuple[Reals, Reals]:
     """Integers of at most `bits` bits, in the dtype of `values`, and the unit that they count."""
     largest = np.abs(values).max(axis=axis, keepdims=True, initial=1e-20)
     unit = np.ldexp(np.ones_like(largest), np.frexp(largest)[1] - bits)
     return np.rint(values / unit), unit
 
 
-def product(left: Array, right: Array) -> Array:
-    """``left @ right`` in float64 to 22 bits, over up to 512 terms."""
-    (left, left_unit), (right, right_unit) = to_integers(left, 22, 1), to_integers(right, 22, 0)
-    return left @ right * left_unit * right_unit
+def round_by_length(vectors: NDArray[Real], axis: int = -1) -> NDArray[Real]:
+    """Round each vector so coarsely that its dot product with any other such is exact.
+
+    It becomes a power of two times whole numbers whose squares sum to less than the dtype holds
+    exactly. By Cauchy and Schwarz, no partial sum of a dot product is then any larger.
+    """
+    radius = 2.0 ** ((np.finfo(vectors.dtype).nmant + 1) // 2) - math.sqrt(vectors.shape[axis]) / 2
+    lengths = np.sqrt(np.square(vectors).sum(axis=axis, keepdims=True))
+    exponents = np.maximum(np.frexp(lengths * (1.001 / radius))[1], -60)
+    units = np.ldexp(np.ones_like(lengths), exponents)
+    rounded = vectors * (1 / units)
+    np.rint(rounded, out=rounded)
+    rounded *= units
+    return rounded
 
 
-def digit_product(integers: Array, weights: Array) -> Array:
-    """`integers`, float32 of 12 bits with up to 128 columns, times a vector of any scale."""
-    rest, unit = to_integers(weights, 20)
-    places = 2.0 ** np.array([15, 10, 5, 0])
-    digits = np.diff(np.rint(rest[:, None] / places) * places, prepend=0) / places
-    return (integers @ digits.astype(np.float32)).astype(np.float64) @ places * unit
+def product(left: NDArray[Real], right: NDArray[Real]) -> NDArray[Real]:
+    """``left @ right``, to half the bits of the dtype."""
+    return round_by_length(left) @ round_by_length(right, axis=0)
 
 
-def _length(vectors: Array) -> Array:
+def _length(vectors: Reals) -> Reals:
     """A bound on the length of the longest vector in each block, shaped to broadcast."""
     # On integers the sums are exact, whichever instructions einsum uses.
     coarse, unit = to_integers(vectors, 8, axis=(-2, -1))
@@ -45,7 +57,7 @@ def _length(vectors: Array) -> Array:
     return (np.sqrt(longest) + np.sqrt(vectors.shape[-1]) / 2)[..., None, None] * unit
 
 
-def snap(*sets: Array, dtype: Any = np.float32, centre: bool = True) -> tuple[list[Array], Array]:
+def snap(*sets: Reals, dtype: Any = np.float32, centre: bool = True) -> tuple[list[Reals], Reals]:
     """Put point sets, shaped (..., rows, width), on the finest grid with exact distances.
 
     Returns their integer coordinates about the middle of the first set, and the grid's unit.
@@ -61,7 +73,7 @@ def snap(*sets: Array, dtype: Any = np.float32, centre: bool = True) -> tuple[li
     return centred, unit
 
 
-def factors(a: Array, b: Array) -> tuple[Array, Array]:
+def factors(a: Reals, b: Reals) -> tuple[Reals, Reals]:
     """Two matrices whose product holds the squared distances from the rows of `a` to `b`'s."""
     width = a.shape[-1]
     left = np.empty((*a.shape[:-1], width + 2), a.dtype)
@@ -74,7 +86,7 @@ def factors(a: Array, b: Array) -> tuple[Array, Array]:
     return left, right.swapaxes(-1, -2)
 
 
-def distances(a: Array, b: Array, dtype: Any = np.float32) -> Array:
+def distances(a: Reals, b: Reals, dtype: Any = np.float32) -> Reals:
     """The distances from each row of `a` to each row of `b`, to the precision of the grid."""
     (a, b), unit = snap(a, b, dtype=dtype)
     left, right = factors(a, b)
@@ -84,16 +96,30 @@ def distances(a: Array, b: Array, dtype: Any = np.float32) -> Array:
     return found
 
 
-def whitener(matrix: Array, ridge: float) -> Array:
+def whitener(matrix: Floats, ridge: float) -> Floats:
     """W with WᵀW the inverse of a positive semidefinite matrix plus `ridge` on its diagonal.
 
     This is the inverse of the Cholesky factor. LAPACK's is quicker but varies in its last bits.
     """
     size = len(matrix)
-    work = np.hstack([matrix + ridge * np.eye(size), np.eye(size)])
+    # On this scale the entries of the factor and of its inverse are whole numbers below 2**22.
+    top = matrix.diagonal().max() + ridge
+    work = np.hstack([matrix + ridge * np.eye(size), np.sqrt(top * ridge / 2) * np.eye(size)])
+    work *= 2.0**44 / top
+    least = 2.0**43 * ridge / top
     for k in range(size):
-        live = slice(k, size + k + 1)
+        row = work[k, k : size + k + 1]
+        row -= work[:k, k] @ work[:k, k : size + k + 1]
         # A pivot below the ridge is rounding error: that direction holds nothing new.
-        work[k, live] *= 1 / np.sqrt(work[k, k]) if work[k, k] > ridge / 2 else 0
-        work[k + 1 :, live] -= work[k, k + 1 : size, None] * work[k, live]
-    return work[:, size:]
+        row *= 1 / math.sqrt(row[0]) if row[0] > least else 0
+        np.rint(row, out=row)
+    return work[:, size:] / (2.0**22 * np.sqrt(ridge / 2))
+
+
+def sum_by_owner(values: Floats32, owners: Integers | None, count: int) -> Floats32:
+    """Add up the rows of each owner, one after another. Without owners, each row is its own."""
+    if owners is None:
+        return values
+    starts = np.arange(len(values) + 1, dtype=np.int32)
+    entries = np.ones(len(values), np.float32), owners.astype(np.int32, copy=False), starts
+    return sparse.csc_array(entries, (count, len(values))) @ values

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
 from dfsplit._numeric.exact import to_integers
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
@@ -24,19 +24,24 @@ def block_shape(rows: int, size: int) -> tuple[int, int]:
     return count, -(-rows // count)
 
 
-def partition(points: Points, size: int, rng: np.random.Generator, workers: Workers) -> Array:
+def partition(
+    points: Points, size: int, rng: np.random.Generator, workers: Workers, cells: int = 1
+) -> Integers:
     """Row numbers shaped (blocks, size), with neighbouring blocks next to each other.
 
-    Numbers from ``len(points)`` up are padding: copies of the row that much lower.
+    Numbers from ``len(points)`` up are padding: copies of the row that much lower. If there are
+    several blocks, each is `cells` smaller ones in a row, which must be a power of two.
     """
     count, size = block_shape(len(points), size)
-    rows = np.arange(count * size)
     if count == 1:
-        return rows[None]
+        return np.arange(size)[None]
+    count *= cells
+    size = -(-size // cells)
+    rows = np.arange(count * size)
     view = leading_coordinates(points, rng, workers)
     start = np.rint(rng.uniform(-64, 64, view.shape[1]))
 
-    def cut(piece: Array) -> list[Array]:
+    def cut(piece: Integers) -> list[Integers]:
         blocks = len(piece) // size
         if blocks == 1 or (len(piece) <= PIECE and not blocks & (blocks - 1)):
             return [piece]
@@ -53,7 +58,7 @@ def partition(points: Points, size: int, rng: np.random.Generator, workers: Work
         below = keys < np.partition(keys, lower * size)[lower * size]
         return [piece[below], piece[~below]]
 
-    def halve(piece: Array) -> Array:
+    def halve(piece: Integers) -> Integers:
         near, order = view.take(piece, axis=0, mode="wrap"), np.arange(len(piece))[None]
         while order.shape[1] > size:
             direction = _directions(near.take(order[:, _spaced(order.shape[1])], axis=0), start)
@@ -61,13 +66,13 @@ def partition(points: Points, size: int, rng: np.random.Generator, workers: Work
             order = order.reshape(2 * len(order), -1)
         return piece[order]
 
-    pieces = [rows]
+    pieces: list[Integers] = [rows]
     while len(finer := [p for some in workers.map(cut, pieces) for p in some]) > len(pieces):
         pieces = finer
-    return np.vstack(list(workers.map(halve, pieces)))
+    return np.vstack(list(workers.map(halve, pieces))).reshape(-1, cells * size)
 
 
-def leading_coordinates(points: Points, rng: np.random.Generator, workers: Workers) -> Array:
+def leading_coordinates(points: Points, rng: np.random.Generator, workers: Workers) -> Integers:
     """The rows in at most `DIRECTIONS` coordinates, as integers small enough for exact products."""
     basis = None
     if points.width > DIRECTIONS:
@@ -81,7 +86,7 @@ def leading_coordinates(points: Points, rng: np.random.Generator, workers: Worke
                 basis[:, k + 1 :] -= column[:, None] * (column[:, None] * basis[:, k + 1 :]).sum(0)
             basis = np.rint(basis * 2.0**10)
 
-    def project(chunk: slice) -> Array:
+    def project(chunk: slice) -> Reals:
         rows = points.take(chunk)
         return rows if basis is None else rows.astype(np.float64) @ basis
 
@@ -97,22 +102,24 @@ def leading_coordinates(points: Points, rng: np.random.Generator, workers: Worke
     return view
 
 
-def _spaced(rows: int) -> Array:
+def _spaced(rows: int) -> Integers:
     return np.arange(SAMPLE) * rows // SAMPLE if rows > SAMPLE else np.arange(rows)
 
 
-def _directions(samples: Array, start: Array) -> Array:
+def _directions(integers: Integers, start: Floats) -> Floats32:
     """Each piece's direction of most spread, by power iteration on its sample."""
-    samples = samples.astype(np.float64)
+    samples = integers.astype(np.float64)
     samples -= np.rint(np.ones((1, samples.shape[1])) @ samples / samples.shape[1])
     scatter = to_integers(samples.swapaxes(1, 2) @ samples, 20, axis=(1, 2))[0]
-    direction = start[:, None]
+    direction: Reals = start[:, None]
     for bits in [20] * (ITERATIONS - 1) + [5]:
         direction = to_integers(scatter @ direction, bits, axis=(1, 2))[0]
-    return direction.astype(np.float32)
+    # Where a sample is all one row, any direction still parts the few other rows from its copies.
+    flat = ~direction.any(axis=1, keepdims=True)
+    return np.where(flat, np.rint(start[:, None] / 2), direction).astype(np.float32)
 
 
-def _keys(pieces: Array, direction: Array, rows: Array) -> Array:
+def _keys(pieces: Integers, direction: Floats32, rows: Integers) -> Integers:
     """Positions along the direction, made unique by `rows` so that every way to sort agrees."""
     # 15 bits of coordinate, 5 of direction and 4 for the sum fit float32's 24.
     keys = (pieces.astype(np.float32) @ direction)[..., 0].astype(np.int64)

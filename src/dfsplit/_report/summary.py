@@ -14,11 +14,11 @@ from dfsplit._encoding.table import combine, encode
 from dfsplit._encoding.variables import Variable, variables_at
 from dfsplit._frames.base import Table
 from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.counting import rank_within
 from dfsplit._numeric.energy import relative_energies
 from dfsplit._numeric.workers import Workers
 from dfsplit._report import findings
 from dfsplit._report.columns import Comparison, compare
-from dfsplit._solver.quotas import rank_within
 
 #: Rows kept for scatter plots, and the least from any part that has as many.
 SAMPLE, LEAST_PER_PART = 3000, 100

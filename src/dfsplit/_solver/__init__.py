@@ -1,1 +1,1 @@
-"""The solvers, in numpy and scipy alone: arrays in, row positions out."""
+"""Assigns rows to parts, in numpy and scipy alone. Start at `driver`, then `features`."""

@@ -1,96 +1,69 @@
-"""Keeps every level of the categorical variables present in train."""
+"""Keeps every level of the categorical variables in train, by pinning an item that holds it."""
 
 import numpy as np
-from scipy import sparse
 
-from dfsplit._numeric.arrays import Array
-from dfsplit._numeric.points import Points
-from dfsplit._solver.constraints import FREE, Constraints
-
-#: Rows among which the nearest replacement is sought.
-CANDIDATES = 2000
-#: Swaps in a row that bring no gain, after which the sizes are taken not to allow more.
-PATIENCE = 40
+from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.counting import first_of_each
+from dfsplit._solver.problem import FREE, Problem
 
 
-def _counts(codes: Array, rows: Array) -> Array:
-    """How many of `rows` hold each level; the last entry stands for no level, and is 0."""
-    return np.append(np.bincount(codes[rows] + 1, minlength=codes.max() + 2)[1:], 0)
+def pins(problem: Problem, rng: np.random.Generator) -> Integers:
+    """For each item, the part that it should be in for the sake of a level, or FREE."""
+    fixed = problem.of_items(problem.fixed)
+    labels = fixed.copy()
+    items = problem.of_rows(np.arange(len(labels)))
+    # The variable with most levels needs most items, which then hold many levels of the others.
+    for codes in sorted(problem.levels, key=lambda codes: -int(codes.max())):
+        trial = labels.copy()
+        if problem.folds:
+            _pin_in_two_folds(codes, items, trial, problem.parts, rng)
+        else:
+            _pin_in_train(codes, items, trial)
+        if _fits(problem, trial):
+            labels = trial
+    return np.where(fixed == FREE, labels, FREE)
 
 
-def last_of_a_level(levels: list[Array], home: Array) -> Array:
-    """Marks each row of `home` that is the only one there with one of its levels."""
-    last = np.zeros(len(home), bool)
-    for codes in levels:
-        if (lone := _counts(codes, home) == 1).any():
-            last |= lone[codes]
-    return last & home
+def _fits(problem: Problem, labels: Integers) -> bool:
+    """Groups are not pinned for a variable whose levels cannot all be in train anyway."""
+    if problem.groups is None or problem.folds:
+        return True
+    return bool(problem.item_sizes[labels == 0].sum() <= problem.sizes[0])
 
 
-def absent_levels(levels: list[Array], home: Array) -> list[Array]:
-    """The rows of each level that `home` lacks, for variables whose levels it has room for."""
-    absent = []
-    for codes in levels:
-        held, total = _counts(codes, home), _counts(codes, np.ones(len(home), bool))
-        if np.count_nonzero(total) <= home.sum():
-            absent += [np.flatnonzero(codes == at) for at in np.flatnonzero(total * (held == 0))]
-    return absent
+def _holders(codes: Integers, items: Integers, labels: Integers, lacking: Integers) -> Integers:
+    """The first free item of each `lacking` level, or -1. In canonical order it is a random one."""
+    rows = np.flatnonzero(np.isin(codes, lacking, kind="table") & (labels[items] == FREE))
+    first = np.append(first_of_each(codes[rows]), len(rows))
+    return np.append(items[rows], -1)[first.take(lacking, mode="clip")]
 
 
-def bring_home(
-    points: Points,
-    labels: Array,
-    away: int,
-    home: Array,
-    rules: Constraints,
-    rng: np.random.Generator,
+def _pin_in_train(codes: Integers, items: Integers, labels: Integers) -> None:
+    held = np.zeros(codes.max() + 2, bool)
+    held[codes[labels[items] == 0]] = True
+    holders = _holders(codes, items, labels, np.flatnonzero(~held[:-1]))
+    labels[holders[holders >= 0]] = 0
+
+
+def _pin_in_two_folds(
+    codes: Integers, items: Integers, labels: Integers, folds: int, rng: np.random.Generator
 ) -> None:
-    """Swap rows or groups labelled `away` with ones in `home` until it holds every level.
-
-    Only equals in size and strata are swapped, so neither changes. `labels` is updated in place.
-    """
-    movable = (labels == away) & (rules.kept == FREE)
-    absent = [rows for rows in absent_levels(rules.levels, home) if movable[rows].any()]
-    if not absent:
-        return
-    items = np.arange(len(labels)) if rules.groups is None else rules.groups
-    first = np.unique(items, return_index=True)[1]
-    holds = _incidence(items, [codes for codes in rules.levels if codes.max() < home.sum()])
-    kind = np.bincount(items, rng.integers(1 << 20, size=rules.strata.max() + 1)[rules.strata])
-    label, inside = labels[first], home[first]
-    free = (rules.kept[first] == FREE) & (inside | (label == away))
-    wanted = holds.T @ free.astype(int) > 0
-
-    best, fewest, idle = label.copy(), np.inf, 0
-    while idle < PATIENCE:
-        held = holds.T @ inside.astype(int)
-        lacking = np.flatnonzero(wanted & (held == 0))
-        idle += 1
-        if len(lacking) < fewest:
-            best, fewest, idle = label.copy(), len(lacking), 0
-        if not len(lacking):
-            break
-        holders = holds[:, [rng.choice(lacking)]].nonzero()[0]
-        item = rng.choice(holders[free[holders]])
-        brings = holds[[item]].toarray()[0] > 0
-        partners = np.flatnonzero(inside & free & (kind == kind[item]))
-        losses = holds[partners] @ ((held == 1) & ~brings).astype(int)
-        # A swap that only trades one level for another may open the way for the next.
-        if len(partners) and losses.min() <= brings[lacking].sum():
-            partners = partners[losses == losses.min()][:CANDIDATES]
-            gaps = np.square(points.take(first[partners]) - points.take(first[[item]])).sum(axis=1)
-            pair = [item, rng.choice(partners) if losses.min() else partners[gaps.argmin()]]
-            label[pair], inside[pair] = label[pair[::-1]], inside[pair[::-1]]
-    labels[:] = best[items]
-
-
-def _incidence(items: Array, levels: list[Array]) -> sparse.csr_array:
-    """1 where an item holds a level."""
-    blocks = []
-    for codes in levels:
-        rows = np.flatnonzero(codes >= 0)
-        shape = (items.max() + 1, codes.max() + 1)
-        blocks.append(
-            sparse.csr_array((np.ones(len(rows), bool), (items[rows], codes[rows])), shape)
-        )
-    return sparse.csr_array(sparse.hstack(blocks)).astype(np.int8)
+    """A level that is in two folds is in the train part of every fold."""
+    some_item = np.zeros(codes.max() + 2, items.dtype)
+    some_item[codes] = items
+    shared = np.zeros(len(some_item), bool)
+    shared[codes[some_item[codes] != items]] = True
+    shared[-1] = False
+    for _ in range(2):
+        rows = np.flatnonzero(labels[items] != FREE)
+        placed = labels[items[rows]]
+        some_fold = np.full(len(shared), FREE)
+        some_fold[codes[rows]] = placed
+        shared[codes[rows][some_fold[codes[rows]] != placed]] = False
+        lacking = np.flatnonzero(shared)
+        holders = _holders(codes, items, labels, lacking)
+        lacking, holders = lacking[holders >= 0], holders[holders >= 0]
+        # Taking turns keeps the folds even.
+        turns = rng.permutation(len(holders)) + rng.integers(folds)
+        beside = (some_fold[lacking] + 1 + turns % (folds - 1)) % folds
+        labels[holders] = np.where(some_fold[lacking] == FREE, turns % folds, beside)

@@ -1,90 +1,121 @@
-"""The exchange algorithm, stepping through several blocks at once.
+"""The exchange algorithm, which lowers the exact energy distance within one block of rows.
 
-With K the dissimilarities in a block and w the chosen rows' marks less their fair share, the
-aim is to minimize -wᵀKw. `gain` holds Kw. Putting row i back and taking the best row is then
+With D the distances and w_P a part's marks less its share, the aim is to maximize
 
-    gain -= K[i];  j = argmax(gain);  gain += K[j]
+    Σ_P w_Pᵀ D w_P / |P|
 
-All of it is in int32, so nothing drifts. K's diagonal holds -TAKEN, by which taking a row bars
-it from the argmax and putting it back frees it.
+A part's *field* is D w_P. Between two parts, let `gain` be the difference of their fields, weighted
+as in `swaps`. Putting row i back and taking the best row is then
+
+    gain -= D[i];  j = argmax(gain);  gain += D[j]
+
+All of it is in int32, so nothing drifts. D's diagonal holds -TAKEN, by which taking a row bars it
+from the argmax and putting it back frees it.
 """
 
-from collections.abc import Callable, Iterable
-from functools import partial
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
+from dfsplit._numeric.exact import factors, snap
+from dfsplit._solver.swaps import pairings
 
 #: Larger than any gain, and small enough to be subtracted three times without overflow.
 TAKEN = 1 << 29
+#: Distances worked on at a time, few enough to stay in cache.
+CACHED_PAIRS = 1 << 16
+#: The rows, and the neighbours of each, that give the typical distance between neighbours.
+SAMPLE, CLOSEST = 64, 5
 
 
-class Exchange:
-    """Moves the `slots` of each block among its rows. A slot never leaves its stratum.
+class Block:
+    def __init__(self, coordinates: Floats32, *, fine: bool) -> None:
+        """A block that spans the whole table, outliers and all, needs the `fine` grid."""
+        size = len(coordinates)
+        (grid,), grid_unit = snap(coordinates, dtype=np.float64 if fine else np.float32)
+        left, right = factors(grid, grid)
+        # Gains are sums of up to `size` distances, and must stay well below TAKEN.
+        scale = np.float32(TAKEN / 8 / size / (np.sqrt(left[:, -2].max()) + 1))
+        #: The distance that 1 stands for.
+        self.unit = grid_unit.item() / float(scale)
+        self._matrix = np.empty((size, size), np.int32)
+        step = max(16, CACHED_PAIRS // size)
+        for start in range(0, size, step):
+            some = (left[start : start + step] @ right).astype(np.float32, copy=False)
+            np.sqrt(some, out=some)
+            np.multiply(some, scale, out=self._matrix[start : start + step], casting="unsafe")
+        some = np.sort(self._matrix[:: size // SAMPLE + 1])
+        # Among many copies of each row the neighbours are at 0, which is no scale to work with.
+        self._spacing = max(
+            some[:, 1 : CLOSEST + 1].sum() / len(some) / CLOSEST, some.mean() / size
+        )
+        np.fill_diagonal(self._matrix, -TAKEN)
 
-    `matrix` has a row for each row of each block, then a row of zeros. `gain`, `slots` and
-    `strata` are shaped (blocks, rows), and `gain` is updated in place.
-    """
+    def _sum(self, rows: Mask) -> Floats:
+        return self._matrix[rows].sum(axis=0, dtype=np.int32) + rows * float(TAKEN)
 
-    def __init__(self, matrix: Array, gain: Array, slots: Array, strata: Array | None) -> None:
-        blocks, self._size = gain.shape
-        counts = slots.sum(axis=1)
-        # Blocks with fewer slots than others idle on the row of zeros.
-        self._idle, self._shared = len(matrix) - 1, counts.min()
-        self._live = np.arange(counts.max())[:, None] < counts
-        self._chosen = np.full(self._live.shape, self._idle)
-        self._chosen.T[self._live.T] = np.flatnonzero(slots)
-        self._gain, self._strata = gain, strata
-        self._first: Any = np.arange(blocks) * self._size
-        self._slots = self._chosen
-        if strata is not None:
-            self._slot_strata = strata.take(self._chosen, mode="clip")[..., None]
-        self._row: Callable[[Any], Array] = partial(matrix.take, axis=0)
-        if blocks == 1:
-            # With plain indices every row is a view, which makes a step three times quicker.
-            self._gain, self._slots, self._first = gain[0], self._chosen[:, 0], 0
-            self._row = matrix.__getitem__
+    def own_fields(self, labels: Integers, parts: int) -> Floats:
+        """Each part's field if the block were the whole table, shaped (parts, rows)."""
+        sums = np.array([self._sum(labels == part) for part in range(parts)])
+        shares = np.bincount(labels, minlength=parts) / len(labels)
+        return (sums - shares[:, None] * sums.sum(axis=0)) * self.unit
 
-    def _take_best(self, slot: int, score: Array) -> None:
-        if self._strata is not None:
-            barred = (self._strata != self._slot_strata[slot]) * np.int32(TAKEN)
-            score = score - barred.reshape(score.shape)
-        best = score.argmax(-1) + self._first
-        if slot >= self._shared:
-            best = np.where(self._live[slot], best, self._idle)
-        self._gain += self._row(best)
-        self._slots[slot] = best
+    def anneal(
+        self,
+        labels: Integers,
+        movable: Mask,
+        strata: Integers | None,
+        fields: Floats,
+        sizes: Integers,
+        temperatures: Sequence[float],
+        rng: np.random.Generator,
+    ) -> None:
+        """One sweep at each temperature. `labels` is updated in place."""
+        parts = np.unique(labels[movable]).tolist()
+        if len(parts) < 2:
+            return
+        fields = (fields - fields.mean(axis=1, keepdims=True)) / self.unit
+        gumbel = np.rint(64 * rng.gumbel(size=4 * len(labels))) / 64
+        for sweep, temperature in enumerate(temperatures):
+            noise = (gumbel * (temperature * self._spacing)).astype(np.int32)
+            for pair in pairings(parts, sweep):
+                one, other = sorted(pair, key=lambda part: sizes[part])
+                held = movable & (labels == one)
+                either = held | movable & (labels == other)
+                weight = sizes[other] / (sizes[one] + sizes[other])
+                start = weight * fields[one] - (1 - weight) * fields[other]
+                start = np.clip(start, -TAKEN / 4, TAKEN / 4).astype(np.int32)
+                gain = start - (held | ~either) * np.int32(TAKEN)
+                chosen = self._sweep(gain, np.flatnonzero(held), strata, noise, rng)
+                labels[either] = other
+                labels[chosen] = one
+                change = gain + ((labels == one) | ~either) * np.int32(TAKEN) - start
+                fields[one] += change
+                fields[other] -= change
 
-    def fill(self, pull: Array) -> None:
-        """Choose each slot's row greedily. `pull` is the share of Kw that all the slots offset."""
-        counts = self._live.sum(axis=0)[:, None]
-        step = (pull // np.maximum(counts, 1)).astype(np.int32)
-        shaped = step.reshape(self._gain.shape)
-        for slot in range(len(self._slots)):
-            self._gain -= shaped if slot < self._shared else shaped * self._live[slot, :, None]
-            self._take_best(slot, self._gain)
-        self._gain -= (pull - step * counts).astype(np.int32).reshape(self._gain.shape)
+    def _sweep(
+        self,
+        gain: NDArray[np.int32],
+        held: Integers,
+        strata: Integers | None,
+        noise: NDArray[np.int32],
+        rng: np.random.Generator,
+    ) -> list[int]:
+        """Offer a better row in place of each of those `held`, and return the rows now held.
 
-    def sweep(self, heats: Iterable[float], rng: np.random.Generator) -> None:
-        """Offer every slot a better row, once for each heat.
-
-        Gumbel noise times the heat makes the argmax a draw from the Boltzmann distribution.
+        Gumbel noise makes the argmax a draw from the Boltzmann distribution.
         """
-        size, gumbel = self._size, None
-        gain, row, take_best = self._gain, self._row, self._take_best
-        for heat in heats:
-            if heat:
-                gumbel = np.rint(64 * rng.gumbel(size=8 * size)) if gumbel is None else gumbel
-                noise = (gumbel * (heat / 64)).astype(np.int32)
-                starts = rng.integers(7 * size, size=len(self._slots)).tolist()
-            for slot, held in enumerate(self._slots.tolist() if gain.ndim == 1 else self._slots):
-                gain -= row(held)
-                take_best(slot, gain + noise[starts[slot] : starts[slot] + size] if heat else gain)
-
-    def marks(self) -> Array:
-        """The chosen rows, shaped (blocks, rows)."""
-        marks = np.zeros(self._idle + 1, bool)
-        marks[self._chosen] = True
-        return marks[:-1].reshape(-1, self._size)
+        matrix, size, noisy = self._matrix, len(gain), noise.any()
+        starts = rng.integers(len(noise) - size, size=len(held)).tolist()
+        chosen = []
+        for row, start in zip(held.tolist(), starts, strict=True):
+            gain -= matrix[row]
+            score = gain + noise[start : start + size] if noisy else gain
+            if strata is not None:
+                score = score - (strata != strata[row]) * np.int32(TAKEN)
+            best = int(score.argmax())
+            gain += matrix[best]
+            chosen.append(best)
+        return chosen

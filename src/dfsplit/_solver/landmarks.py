@@ -1,42 +1,79 @@
-"""Landmark rows, through which a block sees the error that other blocks have made.
+"""Coarse energy: the energy distance as a few landmarks see it.
 
-The energy distance is wᵀkw for the kernel k(x, y) = m(x) + m(y) - |x - y| - mean(m), where m
-is the mean distance to the landmarks. Nyström's approximation is k(x, y) ≈ φ(x)·φ(y), with φ
-the kernel's values at the landmarks, whitened. The error of any weighted set of rows is then
-the one short vector Σ w φ.
+For weights w that sum to 0, the energy distance is -wᵀDw, with D the distances between rows. Let
+d(x) hold the distances from x to the landmarks, and M be minus the distances among them, centred.
+Nyström's approximation is -wᵀDw ≈ |Σ w_i φ(x_i)|², with φ(x) = M^(-1/2) d(x).
 """
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Array
-from dfsplit._numeric.exact import distances, factors, product, snap, whitener
+from dfsplit._numeric.arrays import Floats32, Integers, Reals
+from dfsplit._numeric.exact import RADIUS, factors, product, round_by_length, sum_by_owner, whitener
+from dfsplit._numeric.points import Points
 
 #: Keeps near copies among the landmarks from magnifying rounding error.
 RIDGE = 1e-3
+#: Each landmark moves to the mean of about this many rows, where it sees more than a row would.
+CLUSTER = 8
 
 
 class Landmarks:
-    def __init__(self, rows: Array) -> None:
-        self.rows = rows
-        between = distances(rows, rows, np.float64)
-        self._offset = between.mean(axis=0) - between.mean()
-        kernel = between.mean(axis=1, keepdims=True) + self._offset - between
-        self._whiten = whitener(kernel, RIDGE * between.mean() + 1e-12)
+    """The features are φ over the square root of `mean_distance`.
 
-    def reach(self, rows: Array) -> tuple[Array, Array]:
-        """Distances from `rows` to the landmarks, as integers, and their unit."""
-        (near, marks), unit = snap(rows, self.rows)
-        left, right = factors(near, marks)
-        found = left @ right
-        np.sqrt(found, out=found)
-        return np.rint(found, out=found), unit
+    A few of them hold most of the variance, and swaps that suit those leave the others unbalanced.
+    Those above `largest_share` of it are scaled down towards that share.
+    """
 
-    def embed(self, sums: Array, weights: Array) -> Array:
-        """Σ w φ for several sets, from each one's weighted sums of distances, and its Σ w."""
-        kernel = sums.mean(axis=1, keepdims=True) + weights[:, None] * self._offset - sums
-        return product(kernel, self._whiten.T)
+    def __init__(
+        self, points: Points, count: int, rng: np.random.Generator, largest_share: float = np.inf
+    ) -> None:
+        self._points = points
+        drawn = rng.choice(len(points), min(CLUSTER * count, len(points)), replace=False)
+        sample = points.take(drawn)
+        lengths = np.sort(np.sqrt(np.square(sample).sum(axis=1)))
+        self._reach = RADIUS[np.float32] - np.sqrt(points.width) / 2 - 1
+        self._unit = np.float32((2 * lengths[-1 - len(lengths) // 100] + 1e-6) / self._reach)
+        marks = _cluster_means(self._on_grid(sample), count)
+        self._right = np.ascontiguousarray(factors(marks, marks)[1])
+        self.width = len(marks)
 
-    def field(self, error: Array) -> Array:
-        """Weights on the distances to the landmarks that give -φ(x)·error, up to a constant."""
-        weights = (self._whiten * error[:, None]).sum(axis=0)
-        return weights - weights.mean()
+        between = self._distances(marks).astype(np.float64)
+        means = between.mean(axis=0)
+        spread = float(means.mean()) + 1
+        self.mean_distance = spread * float(self._unit)
+        kernel = means[:, None] + means - means.mean() - between
+        whiten = whitener(kernel, RIDGE * spread)
+        whiten -= whiten.mean(axis=1, keepdims=True)
+        whiten = (whiten / np.sqrt(spread)).astype(np.float32)
+        variances = np.square(product(whiten, kernel.astype(np.float32))).mean(axis=1) + 1e-12
+        weights = 1 / (1 + variances / largest_share)
+        weights *= variances.sum() / (variances * weights).sum()
+        self._whiten = round_by_length(whiten * np.sqrt(weights, dtype=np.float32)[:, None]).T
+
+    def _on_grid(self, rows: Floats32) -> Floats32:
+        """Far rows are drawn in. Landmarks see little but their direction, which that keeps."""
+        grid = np.rint(rows / self._unit)
+        far = np.flatnonzero(np.einsum("ij,ij->i", grid, grid) > RADIUS[np.float32] ** 2)
+        if len(far):
+            lengths = np.sqrt(np.square(grid[far], dtype=np.float64).sum(axis=1, keepdims=True))
+            grid[far] = np.rint(grid[far] * (self._reach / lengths))
+        return grid
+
+    def _distances(self, grid: Floats32) -> Floats32:
+        squares = factors(grid, grid[:0])[0] @ self._right
+        return np.sqrt(squares, out=squares)
+
+    def sums(self, rows: Integers, owners: Integers | None, count: int) -> Floats32:
+        return sum_by_owner(self._distances(self._on_grid(self._points.take(rows))), owners, count)
+
+    def finish(self, raw: Reals) -> Reals:
+        return round_by_length(raw) @ self._whiten
+
+
+def _cluster_means(grid: Floats32, count: int) -> Floats32:
+    """One step of k-means from the first `count` rows. Copies among them count once."""
+    left, right = factors(grid, grid[:count])
+    owners = (left @ right).argmin(axis=1)
+    sizes = np.bincount(owners)
+    means = sum_by_owner(grid, owners, len(sizes))[sizes > 0] / sizes[sizes > 0, None]
+    return np.trunc(means).astype(np.float32)

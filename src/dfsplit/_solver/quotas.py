@@ -1,18 +1,21 @@
 """How many rows each stratum, and each block, gives to a part."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Array
-from dfsplit._solver.constraints import FREE, TEST, TRAIN, VALID
+from dfsplit._numeric.arrays import Floats, Integers, Mask
+from dfsplit._numeric.counting import compact, stable_order, tabulate
+from dfsplit._solver.problem import Problem
 
 
-def apportion(ideal: Array, total: int, bounds: Iterable[tuple[Array, Array]]) -> Array:
+def apportion(ideal: Floats, total: int, bounds: Iterable[tuple[Integers, Integers]]) -> Integers:
     """The integers nearest `ideal` that sum to `total`, within the first bounds that allow it.
 
     Ties go to the earlier entry.
     """
+    if len(ideal) == 1:
+        return np.array([total])
     low, high = next(
         (low, high)
         for low, high in bounds
@@ -21,7 +24,7 @@ def apportion(ideal: Array, total: int, bounds: Iterable[tuple[Array, Array]]) -
     if low.sum() == total:
         return low.astype(np.int64)
 
-    def at(level: float) -> Array:
+    def at(level: float) -> Integers:
         return np.clip(np.floor(ideal + level), low, high).astype(np.int64)
 
     # Find the shift at which rounding down gives at most `total`, and a little more gives enough.
@@ -34,38 +37,60 @@ def apportion(ideal: Array, total: int, bounds: Iterable[tuple[Array, Array]]) -
     return counts
 
 
-def stratum_quotas(held: Mapping[int, Array], part: int, size: int, pinned: Array) -> Array:
-    """The free rows that each stratum adds to `part`, to bring it to `size` rows.
+def quota_table(sizes: Integers, free: Integers, held: Integers, wanted: Integers) -> Integers:
+    """The `free` rows that each stratum gives to each part, shaped (parts, strata).
 
-    `held` counts each stratum's rows by label, and `pinned` its free rows that train should keep.
+    `held` counts the rows that are in each part already. Every part gets its size, and each
+    stratum's share of it to within a row, as far as those allow. Part 0 gets what remains, which
+    is `wanted` rows of each stratum if the rounding leaves a way.
     """
-    counts, room = np.sum(list(held.values()), axis=0), held[FREE]
-    rows, total = int(counts.sum()), int(np.clip(size - held[part].sum(), 0, room.sum()))
+    counts = free + held.sum(axis=0)
+    rows = int(counts.sum())
+    table = np.zeros(held.shape, np.int64)
+    room = free.astype(np.int64)
+    # The rows of the parts that are settled, in all and by stratum.
+    settled_size = 0
+    settled = np.zeros_like(room)
 
-    def within_a_row(size: int, has: Array) -> tuple[Array, Array]:
+    def within_a_row(size: int, has: Integers) -> tuple[Integers, Integers]:
         low, high = counts * size // rows - has, -(-counts * size // rows) - has
         return np.clip(low, 0, room), np.clip(high, 0, room)
 
-    ideal = counts * size / rows - held[part]
-    tiers = [within_a_row(size, held[part]), (0 * room, room)]
-    if part == VALID:
-        # Train is what remains, so valid leans against the way that test was rounded.
-        tested = int(held[TEST].sum())
-        ideal += (counts * tested / rows - held[TEST]) / 2
-        low, high = within_a_row(size + tested, held[VALID] + held[TEST])
-        tiers.insert(0, (np.maximum(low, tiers[0][0]), np.minimum(high, tiers[0][1])))
-    # Within each tier, rather leave train a row of the stratum, and the pinned rows too.
-    spare = room - (held[TRAIN] == 0)
-    limits = [np.minimum(spare, room - pinned), spare, room]
-    bounds = (
-        (low, np.minimum(high, np.maximum(low, limit))) for low, high in tiers for limit in limits
-    )
-    return apportion(ideal, total, bounds)
+    for part in range(len(sizes) - 1, 0, -1):
+        size = int(sizes[part])
+        # The parts that remain share out the rounding error so far.
+        error = counts * settled_size / rows - settled
+        ideal = counts * size / rows - held[part] + error / (part + 1)
+        alone = within_a_row(size, held[part])
+        together = within_a_row(size + settled_size, held[part] + settled)
+        both = np.maximum(alone[0], together[0]), np.minimum(alone[1], together[1])
+        bounds = (
+            (low, np.minimum(high, np.maximum(low, limit)))
+            for low, high in (both, alone, (0 * room, room))
+            for limit in (room - wanted, room - np.minimum(wanted, 1), room)
+        )
+        total = int(np.clip(size - held[part].sum(), 0, room.sum()))
+        table[part] = apportion(ideal, total, bounds)
+        room = room - table[part]
+        settled_size += size
+        settled += table[part] + held[part]
+    table[0] = room
+    return table
+
+
+def deal(keys: Integers, table: Integers, rng: np.random.Generator) -> Integers:
+    """Random labels that give ``table[part, key]`` entries of each key to each part."""
+    order = rng.permutation(len(keys))
+    if table.shape[1] > 1:
+        order = order[stable_order(keys[order])]
+    labels = np.empty(len(keys), np.int32)
+    labels[order] = np.repeat(np.tile(np.arange(len(table)), table.shape[1]), table.T.ravel())
+    return labels
 
 
 def share_out(
-    wanted: Array, room: Array, strata: Array, totals: Array, rng: np.random.Generator
-) -> Array:
+    wanted: Floats, room: Integers, strata: Integers, totals: Integers, rng: np.random.Generator
+) -> Integers:
     """Whole quotas near `wanted` for cells sorted by stratum, with each stratum's total exact.
 
     Each cell's rounding error is passed on to the next, which is its neighbour in space.
@@ -78,18 +103,23 @@ def share_out(
     return np.diff(marks, prepend=0).astype(np.int64)
 
 
-def rank_within(keys: Array) -> Array:
-    """For each entry, how many earlier entries have the same key."""
-    order = np.argsort(keys, kind="stable")
-    counts = np.bincount(keys)
-    ranks = np.empty(len(keys), np.int64)
-    ranks[order] = np.arange(len(keys)) - np.repeat(np.cumsum(counts) - counts, counts)
-    return ranks
-
-
-def first_of_each(keys: Array, free: Array, counts: Array) -> Array:
-    """Marks the first ``counts[key]`` free rows of each key: in canonical order, a random draw."""
-    rows = np.flatnonzero(free)
-    marks = np.zeros(len(free), bool)
-    marks[rows] = rank_within(keys[rows]) < counts[keys[rows]]
-    return marks
+def spread(
+    problem: Problem, labels: Integers, movable: Mask, blocks: Integers, rng: np.random.Generator
+) -> None:
+    """Deal the movable rows' labels again, so that every block gives each part its share."""
+    count, strata = int(blocks.max()) + 1, len(problem.stratum_sizes)
+    keys, cells = compact(problem.strata.astype(np.int64) * count + blocks)
+    totals = tabulate(labels[movable], problem.strata[movable], (problem.parts, strata))
+    held = tabulate(labels[~movable], cells[~movable], (problem.parts, len(keys)))
+    sizes = np.bincount(cells)
+    table = np.zeros_like(held)
+    table[0] = sizes - held.sum(axis=0)
+    for part in range(1, problem.parts):
+        # The parts that remain share what is left, so that none gets all the rounding error.
+        left = sizes - (held + table)[1:part].sum(axis=0)
+        share = problem.sizes[part] / (problem.rows - problem.sizes[1:part].sum())
+        table[part] = share_out(
+            share * left - held[part], table[0], keys // count, totals[part], rng
+        )
+        table[0] -= table[part]
+    labels[movable] = deal(cells[movable], table, rng)

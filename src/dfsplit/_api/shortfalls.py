@@ -1,0 +1,78 @@
+"""Says where a split falls short of what was asked for."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from dfsplit._encoding.record import Encoding
+from dfsplit._encoding.variables import levels_at, variables_at
+from dfsplit._frames.base import Table
+from dfsplit._messages.warning import warn
+from dfsplit._messages.wording import brief, count, listing
+from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.counting import first_of_each
+from dfsplit._solver.problem import FREE, Problem
+
+#: A part that misses its size by more than a row and this share has missed it by much.
+TOLERANCE = 0.1
+
+
+def warn_if_nothing_to_balance(encoding: Encoding) -> None:
+    if not encoding.width:
+        reasons = "; ".join(f"{brief(c.name)}: {c.detail}" for c in encoding.columns[:4])
+        warn(
+            f"There is nothing to balance ({reasons or 'no columns'}), so the split is random. "
+            "Add columns that vary, or call `random`."
+        )
+
+
+def check_sizes(labels: Integers, problem: Problem, names: Sequence[str]) -> None:
+    """Warn of, or refuse, parts that groups or earlier labels have kept from their size."""
+    sizes = np.bincount(labels, minlength=problem.parts)
+    grouped = problem.groups is not None
+    causes = ["whole groups"] * grouped
+    causes += ["the labels in keep"] * bool((problem.fixed != FREE).any())
+    misses = np.abs(sizes - problem.sizes)
+    for part in np.lexsort((-misses / problem.sizes, sizes > 0)):
+        message = (
+            f"With {' and '.join(causes)}, {names[part]} has {count(int(sizes[part]), 'row')} "
+            f"where {problem.sizes[part]:,} were asked for. Choose sizes that they allow."
+        )
+        far = misses[part] > max(1, TOLERANCE * problem.sizes[part])
+        if not sizes[part] or (far and not grouped):
+            raise ValueError(message)
+        if far or (misses[part] > 1 and not grouped):
+            warn(message)
+            return
+
+
+def warn_of_absent(
+    absent: Sequence[tuple[object, ...]], part: str, columns: Sequence[Hashable]
+) -> None:
+    if absent:
+        levels = listing(level[0] if len(level) == 1 else level for level in absent)
+        warn(
+            f"stratify={brief(columns[0] if len(columns) == 1 else columns)}: {part} has no row of "
+            f"{levels}. Such a level is too rare for every part to get one; merge rare levels if "
+            "each must."
+        )
+
+
+def check_strata(
+    table: Table,
+    order: Integers,
+    labels: Integers,
+    problem: Problem,
+    names: Sequence[str],
+    stratify: Sequence[int],
+) -> None:
+    """Warn of the strata that a part lacks."""
+    strata = len(problem.stratum_sizes)
+    for part in range(problem.parts)[::-1] if strata > 1 else ():
+        absent = np.bincount(problem.strata[labels == part], minlength=strata) == 0
+        if absent.any():
+            rows = order[first_of_each(problem.strata)[absent]]
+            levels = levels_at(variables_at(table, stratify), rows)
+            warn_of_absent(levels, names[part], [table.names[at] for at in stratify])
+            if problem.folds:
+                return

@@ -1,0 +1,200 @@
+"""The search of method="energy": the exchange, over a table that may be too large for one block.
+
+A large table is cut into blocks of neighbours, each of which gives its share of the rows. Blocks
+solved alone would all err the same way, so each also makes up for the earlier ones' gap, as
+landmarks and marginals see it. Where the effort allows, further passes over other blocks see the
+exact field of the whole table.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
+from dfsplit._numeric.energy import distance_sums
+from dfsplit._numeric.exact import round_by_length, sum_by_owner
+from dfsplit._numeric.partition import partition
+from dfsplit._numeric.points import Points
+from dfsplit._numeric.workers import Workers
+from dfsplit._solver import tuning
+from dfsplit._solver.balance import Balance
+from dfsplit._solver.counts import Counts
+from dfsplit._solver.exchange import Block
+from dfsplit._solver.features import Family, Features
+from dfsplit._solver.landmarks import Landmarks
+from dfsplit._solver.marginals import Marginals
+from dfsplit._solver.problem import Problem
+from dfsplit._solver.quotas import spread
+
+#: Cells of coordinates in one block. It shrinks blocks on very wide tables.
+DENSE_CELLS = 1 << 23
+#: Strata that leave a block's cells smaller than this on average get blocks of their own.
+SMALLEST_CELL = 16
+#: Tables of fewer rows get more sweeps, for the same time.
+TINY = 400
+#: Where fewer than one row in this many is chosen, most blocks would give none.
+SPARSE = 50
+#: Landmarks that carry the gap between blocks, and those that replace the exchange for groups.
+CARRYING_LANDMARKS, GROUP_LANDMARKS = 128, 768
+#: The marginals' weight beside them. They see rare levels and far tails, which landmarks miss.
+MARGINAL_WEIGHT = 0.05
+
+
+def block_size(points: Points, effort: float) -> int:
+    size = min(tuning.BLOCK_PER_COORDINATE * points.width, tuning.LARGEST_BLOCK)
+    size = max(size, tuning.SMALLEST_BLOCK, tuning.BLOCK_PAIRS // len(points))
+    largest = min(math.isqrt(tuning.BLOCK_PAIRS), max(size // 8, DENSE_CELLS // points.width))
+    return max(8, min(int(size * effort), largest))
+
+
+def _cooling(sweeps: float) -> Floats:
+    return 1 / np.linspace(1 / tuning.HOTTEST, 1 / tuning.COOLEST, math.ceil(sweeps))
+
+
+@dataclass(frozen=True)
+class Energy:
+    points: Points
+    effort: float
+    workers: Workers
+
+    def improve(
+        self,
+        problem: Problem,
+        labels: Integers,
+        movable: Mask,
+        counts: Counts | None,
+        rng: np.random.Generator,
+    ) -> None:
+        if counts:
+            # The exchange cannot keep counts, but it can move the rows that are groups of one.
+            Balance(self._features(GROUP_LANDMARKS, rng)[0]).improve(
+                problem, labels, movable, counts, rng
+            )
+            if problem.groups is None:
+                return
+            movable = movable & (problem.item_sizes == 1)
+        by_row = problem.of_rows(labels)
+        if len(np.unique(labels[movable])) > 1:
+            self._exchange(problem, by_row, problem.of_rows(movable.view(np.int8)) > 0, rng)
+            labels[:] = problem.of_items(by_row)
+
+    def _features(self, count: int, rng: np.random.Generator) -> tuple[Features, float]:
+        """Features, and the distance that their unit of squared length stands for."""
+        marks = Landmarks(self.points, count, rng)
+        families: list[tuple[Family, float]] = [
+            (marks, 1.0),
+            (Marginals(self.points, tuning.RARE_ROWS / len(self.points)), MARGINAL_WEIGHT),
+        ]
+        return Features(families, len(self.points), self.workers), marks.mean_distance
+
+    def _exchange(
+        self, problem: Problem, labels: Integers, movable: Mask, rng: np.random.Generator
+    ) -> None:
+        rows, sweeps = problem.rows, tuning.SWEEPS * self.effort
+        strata = problem.strata if len(problem.stratum_sizes) > 1 else None
+        largest = block_size(self.points, effort=rows)
+        if rows <= largest:
+            block = Block(self.points.take(slice(None)), fine=True)
+            fields = block.own_fields(labels, problem.parts)
+            temperatures = [*_cooling(sweeps * max(1, TINY / rows)), 0, 0]
+            block.anneal(labels, movable, strata, fields, problem.sizes, temperatures, rng)
+            return
+
+        commonest = np.bincount(labels[movable]).argmax()
+        picks = int((movable & (labels != commonest)).sum())
+        few = 4 * picks <= largest and SPARSE * picks <= rows
+        passes = int(self.effort * tuning.EXACT_PAIRS / rows**2)
+        passes = math.ceil(self.effort) if few else min(passes, math.ceil(sweeps / 4))
+        if not few:
+            first = replace(self, workers=self.workers.part(1 / (1 + passes)))
+            first._first_pass(problem, labels, movable, strata, rng)
+        schedule = np.array_split(_cooling(max(sweeps, 4 * passes)), max(passes, 1))
+        for at, hot in enumerate(schedule[:passes]):
+            blocks = [_around(movable & (labels != commonest), movable, largest, rng)]
+            for some in blocks if few else self._blocks(largest, strata, rng):
+                sums = distance_sums(
+                    self.points, self.points.take(some), labels, problem.parts, self.workers
+                )
+                fields = sums - np.outer(
+                    np.bincount(labels, minlength=len(sums)), sums.sum(0) / rows
+                )
+                block = Block(self.points.take(some), fine=few)
+                cold = [0, 0] if at == passes - 1 else []
+                _anneal(
+                    block,
+                    some,
+                    labels,
+                    movable,
+                    strata,
+                    fields,
+                    problem,
+                    [*hot, *cold],
+                    rng,
+                )
+            self.workers.advance(1 / (1 + passes))
+
+    def _blocks(
+        self, size: int, strata: Integers | None, rng: np.random.Generator
+    ) -> list[Integers]:
+        rows = len(self.points)
+        blocks = np.sort(partition(self.points, size, rng, self.workers), axis=1)
+        if strata is not None:
+            levels = np.sort(strata.take(blocks, mode="wrap"), axis=1)
+            if np.count_nonzero(np.diff(levels)) > blocks.size / SMALLEST_CELL:
+                line = blocks.ravel()
+                line = line[np.argsort(strata.take(line, mode="wrap"), kind="stable")]
+                blocks = np.sort(line.reshape(blocks.shape), axis=1)
+        return [block[block < rows] for block in blocks if block[0] < rows]
+
+    def _first_pass(
+        self,
+        problem: Problem,
+        labels: Integers,
+        movable: Mask,
+        strata: Integers | None,
+        rng: np.random.Generator,
+    ) -> None:
+        blocks = self._blocks(block_size(self.points, self.effort), strata, rng)
+        numbers = np.empty(problem.rows, np.int32)
+        for at, rows in enumerate(blocks):
+            numbers[rows] = at
+        spread(problem, labels, movable, numbers, rng)
+        features, distance = self._features(CARRYING_LANDMARKS, rng)
+        gaps = 0 * features.gaps(labels, problem.parts)
+        temperatures = [*_cooling(tuning.SWEEPS / 4)[1:], 0, 0]
+
+        def build(rows: Integers) -> tuple[Integers, Block, Floats32]:
+            return rows, Block(self.points.take(rows), fine=False), features.row_vectors(rows)
+
+        shuffled = [blocks[at] for at in rng.permutation(len(blocks))]
+        for rows, block, vectors in self.workers.map(build, shuffled):
+            carried = round_by_length((tuning.FEEDBACK * gaps).astype(np.float32)) @ vectors.T
+            fields = block.own_fields(labels[rows], problem.parts) - distance * carried
+            _anneal(block, rows, labels, movable, strata, fields, problem, temperatures, rng)
+            sums = sum_by_owner(vectors, labels[rows], problem.parts)
+            gaps += sums - np.outer(problem.shares, sums.sum(axis=0))
+            self.workers.advance(1 / len(blocks))
+
+
+def _anneal(
+    block: Block,
+    rows: Integers,
+    labels: Integers,
+    movable: Mask,
+    strata: Integers | None,
+    fields: Floats,
+    problem: Problem,
+    temperatures: list[float],
+    rng: np.random.Generator,
+) -> None:
+    local = labels[rows]
+    own = None if strata is None else strata[rows]
+    block.anneal(local, movable[rows], own, fields, problem.sizes, temperatures, rng)
+    labels[rows] = local
+
+
+def _around(chosen: Mask, movable: Mask, size: int, rng: np.random.Generator) -> Integers:
+    """The chosen rows, and random others up to `size` rows."""
+    others = rng.permutation(np.flatnonzero(movable & ~chosen))
+    return np.union1d(np.flatnonzero(chosen), others[: max(0, size - chosen.sum())])
