@@ -81,3 +81,34 @@ def nearest_in_turn(rows, targets):
         left = [at for at in range(len(rows)) if at not in chosen]
         chosen.append(min(left, key=lambda at: math.dist(rows[at], target)))
     return chosen
+
+
+def held_out_residuals(x, y, ridge):
+    """Each row's residual from a ridge fit on all the other rows."""
+    x, y = x - x.mean(axis=0), y - y.mean()
+    residuals = []
+    for row in range(len(y)):
+        a, b = np.delete(x, row, axis=0), np.delete(y, row)
+        slopes = np.linalg.solve(a.T @ a + ridge * len(y) * np.eye(x.shape[1]), a.T @ b)
+        residuals.append(y[row] - x[row] @ slopes)
+    return np.array(residuals)
+
+
+def local_residual(z, row, neighbours, coordinate):
+    differences = z[neighbours] - z[row]
+    squares = (differences**2).sum(axis=1)
+    weights = (squares - differences[:, coordinate] ** 2 + 0.05 * squares.mean()) ** -2
+    return np.average(differences[:, coordinate], weights=weights)
+
+
+def neighbour_excess(nearest, labels, shares):
+    marks = (labels[:, None] == np.arange(len(shares))) - shares
+    return sum(
+        marks[row] @ marks[other] / rank
+        for rank, others in enumerate(nearest, 1)
+        for row, other in enumerate(others)
+    )
+
+
+def assignments(items, parts):
+    return map(np.array, itertools.product(range(parts), repeat=items))
