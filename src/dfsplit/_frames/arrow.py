@@ -64,11 +64,13 @@ def _read_dictionary(chunks: Any, *, text: bool) -> Labels:
 def _read_vectors(chunks: Any) -> Column:
     inner = chunks.type.value_type
     if not (types.is_integer(inner) or types.is_floating(inner) or types.is_boolean(inner)):
-        return Unusable(f"dtype {chunks.type}")
+        return Unusable(
+            f"dtype {chunks.type}", None if types.is_nested(inner) else chunks.to_pylist
+        )
     present = chunks.drop_null()
     lengths = pc.list_value_length(present).unique().to_pylist()
     if len(lengths) > 1:
-        return Unusable("lists that differ in length")
+        return Unusable("lists that differ in length", chunks.to_pylist)
     float_type = pa.float32() if types.is_float32(inner) else pa.float64()
     elements = pc.list_flatten(present).cast(float_type, safe=False).to_numpy()
     values = np.full((len(chunks), sum(lengths)), np.nan, elements.dtype)
@@ -90,7 +92,7 @@ class ArrowFrame(Frame):
     def filter(self, mask: Array) -> Any:
         return self.native.filter(pa.array(mask))
 
-    def series(self, name: str, values: Array, levels: Sequence[str] | None = None) -> Any:
+    def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Any:
         return pa.chunked_array([values if levels is None else pa.array(levels).take(values)])
 
     def with_series(self, name: str, series: Any) -> Any:

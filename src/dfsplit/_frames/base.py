@@ -46,7 +46,7 @@ class Frame(Table):
         """The rows where `mask` is True, in their order."""
 
     @abstractmethod
-    def series(self, name: str, values: Array, levels: Sequence[str] | None = None) -> Any:
+    def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Any:
         """A value per row. With `levels`, the values are positions in it."""
 
     @abstractmethod

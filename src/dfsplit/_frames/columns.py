@@ -1,6 +1,6 @@
 """Columns as they look once the frame library is out of the picture."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -65,6 +65,8 @@ class Unusable:
     """A column for which no distance between rows is defined."""
 
     what: str
+    #: If the cells are lists of labels, gives each as a Python list, or None.
+    cells: Callable[[], Iterable[Any]] | None = None
 
 
 Flat = Numbers | Labels

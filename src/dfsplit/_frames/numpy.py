@@ -50,7 +50,7 @@ class ArrayFrame(Frame):
     def filter(self, mask: Array) -> Array:
         return self.native[mask]
 
-    def series(self, name: str, values: Array, levels: Sequence[str] | None = None) -> Array:
+    def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Array:
         return values if levels is None else np.array(levels)[values]
 
     def with_series(self, name: str, series: Any) -> Any:

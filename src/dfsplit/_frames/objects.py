@@ -48,8 +48,12 @@ def read_objects(cells: Array, missing: Array | None = None) -> Column:
         seen: dict[Any, int] = {}
         codes = np.array([seen.setdefault(cell, len(seen)) for cell in present], np.int64)
         return Labels(_spread(codes, gaps, -1), list(seen), text=True)
-    if all_are(list, tuple, np.ndarray):
-        return _vectors(present, gaps)
+    if all_are(list, tuple, np.ndarray) and (vectors := _vectors(present, gaps)):
+        return vectors
+    if all_are(tuple) and len(set(map(len, present))) == 1:
+        return _fields([dict(enumerate(cell)) for cell in present], gaps)
+    if all_are(list, tuple, np.ndarray, set, frozenset):
+        return _lists(present, _spread(cells[~gaps], gaps, None))
     if all_are(dict):
         return _fields(present, gaps)
     return Unusable("objects of type " + ", ".join(sorted(found.__name__ for found in types)))
@@ -88,7 +92,7 @@ def _since_midnight(cell: dt.time) -> int:
     return ((cell.hour * 60 + cell.minute) * 60 + cell.second) * 10**6 + cell.microsecond
 
 
-def _vectors(cells: list[Any], gaps: Array) -> Column:
+def _vectors(cells: list[Any], gaps: Array) -> Vectors | None:
     try:
         values = np.array(cells)
         if values.ndim >= 2 and values.dtype.kind in "biufO":
@@ -96,7 +100,15 @@ def _vectors(cells: list[Any], gaps: Array) -> Column:
             return Vectors(_spread(values, gaps, np.nan))
     except (TypeError, ValueError):
         pass
-    return Unusable("lists that are not all numbers or differ in length")
+    return None
+
+
+def _lists(present: list[Any], cells: Array) -> Unusable:
+    items = {type(item) for cell in present for item in cell}
+    tags = all(issubclass(kind, (*_LABELS, type(None))) for kind in items)
+    return Unusable(
+        "lists that are not all numbers or differ in length", cells.tolist if tags else None
+    )
 
 
 def _fields(cells: list[dict[Any, Any]], gaps: Array) -> Fields:

@@ -78,7 +78,7 @@ class PandasFrame(Frame):
     def filter(self, mask: Array) -> Any:
         return self.native.take(np.flatnonzero(mask))
 
-    def series(self, name: str, values: Array, levels: Sequence[str] | None = None) -> Any:
+    def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Any:
         if levels is None:
             return pd.Series(values, self.native.index, name=name)
         return pd.Series(np.array(levels, object)[values], self.native.index, name=name)

@@ -61,11 +61,11 @@ def _codes(series: pl.Series) -> Array:
 
 def _read_vectors(series: pl.Series, inner: Any) -> Column:
     if not (inner.is_numeric() or inner == pl.Boolean):
-        return Unusable(f"dtype {series.dtype}")
+        return Unusable(f"dtype {series.dtype}", None if inner.is_nested() else series.to_list)
     present = series.drop_nulls()
     lengths = (present.arr.len() if series.dtype == pl.Array else present.list.len()).unique()
     if len(lengths) > 1:
-        return Unusable("lists that differ in length")
+        return Unusable("lists that differ in length", series.to_list)
     float_type, width = (np.float32 if inner == pl.Float32 else np.float64), int(lengths.sum())
     values = np.full((len(series), width), np.nan, float_type)
     if width:
@@ -109,7 +109,9 @@ class PolarsFrame(Frame):
     def filter(self, mask: Array) -> Any:
         return self.native.filter(pl.Series(mask))
 
-    def series(self, name: str, values: Array, levels: Sequence[str] | None = None) -> pl.Series:
+    def series(
+        self, name: str, values: Array, levels: Sequence[str | None] | None = None
+    ) -> pl.Series:
         if levels is None:
             return pl.Series(name, values)
         return pl.Series(levels, dtype=pl.String).gather(values.astype(np.uint32)).alias(name)
