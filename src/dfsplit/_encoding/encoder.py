@@ -67,7 +67,11 @@ class Encoder:
 
 
 def fit(
-    names: Sequence[Hashable], summaries: Mapping[Key, Summary], rows: int, settings: Settings
+    names: Sequence[Hashable],
+    summaries: Mapping[Key, Summary],
+    rows: int,
+    settings: Settings,
+    unusable: Mapping[int, str],
 ) -> Encoder:
     coders: dict[Key, Coder] = {}
     by_column: dict[int, dict[Key, Coder]] = defaultdict(dict)
@@ -87,6 +91,8 @@ def fit(
     weights = {at: float(settings.weights.get(at, 1)) for at, _ in coders}
     largest = max((weights[at] for (at, _), coder in coders.items() if coder.width), default=1)
     weights = {at: weight / largest for at, weight in weights.items()}
+    for at, reason in unusable.items():
+        by_column[at] = by_column[at] or {(at, ()): LeftOut(reason)}
     names = names[: settings.recorded]
     record = (_describe(name, by_column[at], at, settings) for at, name in enumerate(names))
     return Encoder(coders, weights, Encoding(tuple(record)))

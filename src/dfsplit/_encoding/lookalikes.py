@@ -5,7 +5,7 @@ The cast is written for the spelling that the column has, so that pasting it los
 
 import datetime as dt
 import re
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -146,7 +146,7 @@ def _texts(column: Labels, codes: Sequence[int]) -> list[str]:
     return [text for text in texts if text.lower() not in BLANKS]
 
 
-def lookalike_warning(name: Hashable, column: Labels) -> str | None:
+def lookalike_warning(name: object, column: Labels, use: str = "balanced") -> str | None:
     """A warning if the text nearly all looks like numbers, or like dates."""
     codes = column.codes[column.codes >= 0]
     cells = _texts(column, codes[:: len(codes) // SAMPLE + 1].tolist())
@@ -157,18 +157,20 @@ def lookalike_warning(name: Hashable, column: Labels) -> str | None:
         cast = write_cast(_texts(column, used[:: len(used) // EVIDENCE + 1].tolist()) + cells)
         unread = set(cast.unread)
         if sum(cell not in unread for cell in cells) >= NEARLY_ALL * len(cells):
-            return _advice(name, cast)
+            return _advice(name, cast, use)
     return None
 
 
-def _advice(name: Hashable, cast: _Cast) -> str:
+def _advice(name: object, cast: _Cast, use: str) -> str:
     pandas = cast.pandas.replace("TEXT", f"df[{name!r}].astype(str).str.strip()")
     polars = cast.polars.replace("TEXT", f"pl.col({name!r}).str.strip_chars()")
+    labels = f"Pass nominal=[{brief(name)}] if they are labels, or cast"
+    remedy = labels if use == "balanced" else "Cast"
     assumed = f" The cast assumes that {cast.assumption}." if cast.assumption else ""
     lost = f" It cannot read {listing(cast.unread, 3)}, which become missing." * bool(cast.unread)
     return (
         f"Column {brief(name)} is text, but its values look like {cast.kind}, so it is not "
-        f"balanced as {cast.kind}. Pass nominal=[{brief(name)}] if they are labels, or cast it "
-        f"first: in pandas `df[{name!r}] = {pandas}`; in polars `df = df.with_columns({polars})`."
+        f"{use} as {cast.kind}. {remedy} it first: "
+        f"in pandas `df[{name!r}] = {pandas}`; in polars `df = df.with_columns({polars})`."
         f"{assumed}{lost}"
     )

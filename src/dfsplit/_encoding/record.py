@@ -1,7 +1,7 @@
 """The record of how each column was coded."""
 
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from dfsplit._messages.wording import count, suggest
@@ -80,3 +80,14 @@ class Encoding:
         lines = [f"Encoding of {count(len(self), 'column')} as {count(self.width, 'coordinate')}"]
         lines += [f"  {c.name!s:{pad}}  {c.kind:8}  {c.detail}".rstrip() for c in self.columns]
         return "\n".join(lines)
+
+
+def with_notes(encoding: Encoding, notes: Mapping[int, str], names: Sequence[Hashable]) -> Encoding:
+    """Add a note on some of the columns `names`, which may go on past those in the record."""
+    columns = list(encoding.columns)
+    for at, note in notes.items():
+        if at < len(encoding):
+            columns[at] = replace(columns[at], detail=f"{columns[at].detail}; {note}")
+        else:
+            columns.append(ColumnEncoding(names[at], "left out", 0, f"values; {note}"))
+    return Encoding(tuple(columns))

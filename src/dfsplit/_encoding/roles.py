@@ -21,10 +21,15 @@ class RoleOptions:
     target: Any = None
     stratify: Any = None
     groups: Any = None
+    disjoint: Any = None
     keep: Any = None
+    time: Any = None
 
     def items(self) -> Iterator[tuple[str, Any]]:
         return ((field.name, vars(self)[field.name]) for field in fields(self))
+
+    def named(self) -> list[str]:
+        return [argument for argument, given in self.items() if given is not None]
 
 
 @dataclass(frozen=True)
@@ -36,18 +41,23 @@ class Roles:
     target: list[int]
     stratify: list[int]
     groups: list[int]
+    disjoint: list[int]
     keep: list[int]
+    time: list[int]
 
     def widen(self, table: Table) -> Table:
         return WidenedTable(table, self.beside) if self.beside else table
 
     def check_types(self, table: Table) -> None:
         """Raise if a column that has a role holds values that cannot be compared."""
-        roles = {"stratify": self.stratify, "groups": self.groups, "keep": self.keep}
+        roles = {"stratify": self.stratify, "groups": self.groups}
+        roles |= {"disjoint": self.disjoint, "keep": self.keep}
         for argument, positions in roles.items():
             for at in positions:
                 for _, column in flatten(table.column(at)):
-                    if isinstance(column, Unusable):
+                    if isinstance(column, Unusable) and not (
+                        column.cells and argument == "stratify"
+                    ):
                         raise TypeError(
                             f"{argument} names column {brief(table.names[at])}, which holds "
                             f"{column.what}. Convert it to text or numbers."
@@ -136,9 +146,14 @@ def read_roles(
     schema_only: bool = False,
 ) -> Roles:
     reader = RoleReader(table, schema_only=schema_only)
-    found = {argument: reader.read(argument, given) for argument, given in options.items()}
+    found = {
+        argument: reader.read(argument.replace("time", "column"), given)
+        for argument, given in options.items()
+    }
     if len(found["keep"]) > 1:
         raise ValueError(f"keep={brief(options.keep)} must name one column, of labels.")
+    if len(found["time"]) > 1:
+        raise ValueError(f"column={brief(options.time)} must name one column, of times.")
     own = len(table.names)
     settings = read_settings(table, coding)
     ignored = {**settings.ignored, **dict.fromkeys(range(own, own + len(reader.beside)), "values")}
@@ -146,7 +161,11 @@ def read_roles(
     settings = replace(
         settings,
         ignored=ignored | dict.fromkeys(found["keep"], "earlier labels"),
-        unbalanced={**settings.unbalanced, **dict.fromkeys(found["groups"], "group ids")},
+        unbalanced={
+            **settings.unbalanced,
+            **dict.fromkeys(found["groups"] + found["disjoint"], "group ids"),
+        },
+        required=settings.required | frozenset(() if lenient else found["target"]),
         lenient=lenient,
         recorded=max([own, *(at + 1 for at in found["target"])]),
     )

@@ -93,7 +93,9 @@ class Settings:
     coding: str = "helmert"
     #: Categorical columns whose declared order is not to be trusted.
     unordered: frozenset[int] = frozenset()
-    #: Leave out what cannot be coded, and warn of nothing.
+    #: Columns that were asked for by name, so that it is an error if they cannot be coded.
+    required: frozenset[int] = frozenset()
+    #: Warn of nothing in the columns.
     lenient: bool = False
     #: The record of the encoding covers this many columns; None for all.
     recorded: int | None = None
@@ -107,8 +109,8 @@ def read_settings(table: Table, options: CodingOptions) -> Settings:
     names = table.names
     finder = ColumnFinder(names, table)
     ignored: dict[int, str] = {}
+    chosen = set(finder.find("columns", options.columns))
     if options.columns is not None:
-        chosen = set(finder.find("columns", options.columns))
         ignored = {at: "not in columns=" for at in range(len(names)) if at not in chosen}
     ignored |= dict.fromkeys(finder.find("exclude", options.exclude), "in exclude=")
 
@@ -127,8 +129,11 @@ def read_settings(table: Table, options: CodingOptions) -> Settings:
                 f"weights gives {brief(weight)} for column {brief(names[at])}. "
                 "Use a finite number, 0 or more."
             )
+    required = frozenset(chosen | nominal | scores.keys() | weights.keys())
     unbalanced = {at: "weight 0" for at, weight in weights.items() if not weight}
-    return Settings(ignored, unbalanced, nominal, scores, weights, options.coding)
+    return Settings(
+        ignored, unbalanced, nominal, scores, weights, options.coding, required=required
+    )
 
 
 def _is_finite(value: object) -> bool:

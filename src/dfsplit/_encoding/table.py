@@ -10,13 +10,19 @@ from dfsplit._encoding.encoder import Encoder, check_width, doubts, fit
 from dfsplit._encoding.order import hash_cells, part_ties, shuffle, sort_keys
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.summary import summarize
-from dfsplit._encoding.variables import Key, Variable, read_plain, read_variables
+from dfsplit._encoding.variables import Key, Variable, read_plain, read_variables, variables_at
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import as_labels
+from dfsplit._frames.columns import Labels, as_labels
 from dfsplit._messages.warning import warn
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._numeric.counting import first_of_each
+from dfsplit._numeric.counting import combine, components, first_of_each, renumber
+from dfsplit._numeric.near_copies import near_copies
 from dfsplit._numeric.points import Points
+from dfsplit._numeric.workers import Workers
+
+#: Where levels of one row fill more of the table than this, a column is nearer to an id. Keeping
+#: them all in train would leave test only the rows that are unlike most.
+MOST_LONE = 0.5
 
 
 @dataclass(frozen=True)
@@ -40,62 +46,58 @@ class Encoded:
         """Marks the variables of the points that come from the given columns."""
         return np.array([position in positions for position, _ in self.keys], bool)
 
-    def levels(self, rarer_than: float = np.inf) -> list[Integers]:
-        """For each categorical variable, the rows' levels; -1 if pooled or not that rare."""
+    def levels(self) -> list[Integers]:
+        """For each variable whose levels train should hold, the rows' levels; -1 for none."""
         found = []
-        for at, key in enumerate(self.keys[self.points.numbers.shape[1] :]):
-            coder, codes = self.encoder.coders[key], self.points.codes[:, at].astype(np.int8)
-            assert isinstance(coder, LevelCoder)
-            kept = coder.counts < rarer_than
-            if coder.pooled:
-                kept[len(coder.own)] = False
-            found.append(np.where(kept[codes], codes, np.int8(-1)))
-        if np.isfinite(rarer_than):
-            return found
-        by_key = {variable.key: variable.labels for variable in self.variables}
+        by_key = {variable.key: variable for variable in self.variables}
         for key in dict.fromkeys(self.keys):
-            if (labels := by_key.get(key)) and len(labels.levels) <= PUBLISHED_LEVELS:
-                found.append(labels.codes.astype(np.int8)[self.order])
+            variable, coder = by_key.get(key), self.encoder.coders[key]
+            labels = variable and (variable.labels or variable.column)
+            if not isinstance(labels, Labels):
+                continue
+            codes = renumber(labels.codes[self.order].astype(np.int64) + 1)
+            sizes = np.bincount(codes)
+            if isinstance(coder, LevelCoder):
+                if coder.pooled and (sizes == 1).sum() > MOST_LONE * len(codes):
+                    # Only the levels that are coded on their own.
+                    own = np.array([*(level in coder.own for level in labels.levels), True])
+                    codes = np.where(own[labels.codes[self.order]], codes, -1)
+            elif len(sizes) > PUBLISHED_LEVELS + 1:
+                continue
+            found.append(codes.astype(np.min_scalar_type(-len(sizes) - 2)))
         return found
 
-
-def combine(variables: Sequence[Variable], order: Integers, *, lone_gaps: bool = False) -> Integers:
-    """Number the combinations of values in the rows `order`, in order of first appearance.
-
-    With `lone_gaps`, a row with a missing value gets a number of its own.
-    """
-    combined: Integers = np.zeros(len(order), np.int64)
-    gaps = np.zeros(len(order), bool)
-    for variable in variables:
-        labels = as_labels(variable.column)
-        codes = labels.codes[order].astype(np.int64)
-        combined = renumber(combined * (len(labels.levels) + 1) + codes + 1)
-        gaps |= codes < 0
-    if lone_gaps and gaps.any():
-        combined[gaps] = len(gaps) + np.flatnonzero(gaps)
-        combined = renumber(combined)
-    return combined
+    def near_copies(self, workers: Workers) -> Integers:
+        """A number that a row shares with its copies and near copies."""
+        copies = renumber(self.copies)
+        distinct = self.points.subset(first_of_each(copies))
+        first, second = near_copies(distinct, workers)
+        return components(first, second, len(distinct))[copies]
 
 
-def renumber(values: Integers) -> Integers:
-    """Number non-negative integers from 0 in order of first appearance."""
-    rows = len(values)
-    if values.max() > 2 * rows:
-        values = np.unique(values, return_inverse=True)[1]
-    first = first_of_each(values)
-    return (np.cumsum(first[values] == np.arange(rows)) - 1)[first[values]]
+def group_ids(table: Table, positions: Sequence[int], order: Integers) -> Integers:
+    """Number the combinations of values in the rows `order`. A row with a gap stands alone."""
+    columns = [as_labels(each.column).codes[order] for each in variables_at(table, positions)]
+    ids = combine(columns, len(order))
+    gaps = np.flatnonzero(np.any([codes < 0 for codes in columns], axis=0))
+    ids[gaps] = len(ids) + gaps
+    return renumber(ids) if len(gaps) else ids
+
+
+def fit_encoder(frame: Table, settings: Settings) -> tuple[list[Variable], Encoder]:
+    variables, unusable = read_variables(frame, settings)
+    check_width(len(variables))
+    summaries = {variable.key: summarize(variable.column) for variable in variables}
+    encoder = fit(frame.names, summaries, frame.n_rows, settings, unusable)
+    if not settings.lenient:
+        for message in doubts(variables, summaries).values():
+            warn(message)
+    return variables, encoder
 
 
 def encode(frame: Table, settings: Settings, seed: int) -> Encoded:
     """Fit an encoder to the frame and apply it."""
-    variables = read_variables(frame, settings)
-    check_width(len(variables))
-    summaries = {variable.key: summarize(variable.column) for variable in variables}
-    encoder = fit(frame.names, summaries, frame.n_rows, settings)
-    if not settings.lenient:
-        for message in doubts(variables, summaries).values():
-            warn(message)
-    return arrange(frame, settings, variables, encoder, seed)
+    return arrange(frame, settings, *fit_encoder(frame, settings), seed)
 
 
 def arrange(

@@ -50,21 +50,24 @@ def levels_at(variables: Sequence[Variable], rows: Integers) -> list[tuple[objec
     return list(zip(*values, strict=True)) if values else [()] * len(rows)
 
 
-def read_variables(frame: Table, settings: Settings) -> list[Variable]:
-    """The pieces of every column that is to be balanced."""
+def read_variables(frame: Table, settings: Settings) -> tuple[list[Variable], dict[int, str]]:
+    """The pieces of every column that is to be balanced, and why some columns have none."""
     variables = []
+    unusable = {}
     for position, name in enumerate(frame.names):
         if settings.reason(position):
             continue
         for path, column in flatten(frame.column(position)):
             if not isinstance(column, Unusable):
                 variables.append(_as_asked(Variable((position, path), name, column), settings))
-            elif not settings.lenient:
+            elif position not in settings.required:
+                unusable[position] = f"holds {column.what}"
+            else:
                 raise TypeError(
                     f"Column {brief(name)} holds {column.what}, which cannot be balanced. Convert "
                     f"it, or pass exclude=[{brief(name)}]: the parts will still carry it."
                 )
-    return variables
+    return variables, unusable
 
 
 def _as_asked(variable: Variable, settings: Settings) -> Variable:
