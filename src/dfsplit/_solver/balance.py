@@ -12,6 +12,7 @@ import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Integers, Mask, Reals
 from dfsplit._numeric.counting import rank_within, stable_order
+from dfsplit._numeric.exact import product
 from dfsplit._numeric.partition import partition
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
@@ -67,6 +68,10 @@ class Balance:
         gaps = np.zeros((problem.parts, 0))
         if features:
             gaps = features.gaps(problem.of_rows(labels), problem.parts)
+            if problem.mixture is not None:
+                gaps -= product(
+                    problem.mixture, features.gaps(problem.strata, problem.mixture.shape[1])
+                )
         width = (features.width if features else 0) + (2 * counts.width if counts else 0)
         size = min(max(tuning.POOL_CELLS // width, SMALLEST_POOL), LARGEST_POOL)
         enough = tuning.ENOUGH * (problem.parts - 1) * (features.variance if features else 1)
@@ -74,7 +79,7 @@ class Balance:
         whole = movable.sum() <= size
         # On larger tables the swaps touch too few rows to part many neighbours.
         adjacency = None
-        if self.nearest is not None and problem.rows <= LARGEST_POOL:
+        if self.nearest is not None and problem.rows <= LARGEST_POOL and problem.mixture is None:
             adjacency = Adjacency(self.nearest, problem)
 
         for _ in range(MOST_POOLS):

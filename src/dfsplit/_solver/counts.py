@@ -1,7 +1,7 @@
-"""The counts that whole groups should meet, which come before any balance.
+"""Counts that dealing cannot meet, as items hold several rows or labels. They come before balance.
 
-In order of priority: no part is empty; every part has a row of every stratum; each stratum gives
-each part its quota, by the chi-squared distance; and each part has its size.
+In order of priority: no part is empty; every part has a row of every stratum or label; each
+gives each part its quota, by the chi-squared distance; and each part has its size.
 """
 
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from dfsplit._numeric.exact import round_by_length
 from dfsplit._solver.problem import Problem
 
 #: More strata than this share counters, which bounds the memory.
-MOST_STRATA = 2048
+MOST_COLUMNS = 2048
 #: The weight of a row of error in size, against at least 1 for a row of error in a stratum.
 SIZE_WEIGHT = 2.0**-10
 
@@ -33,26 +33,35 @@ class Counts:
     settled: bool = False
 
     @classmethod
-    def of_groups(cls, problem: Problem, quotas: Integers, open: Mask) -> "Counts":
+    def of(cls, problem: Problem, quotas: Integers, open: Mask) -> "Counts":
         """`quotas` is shaped (parts, strata)."""
-        assert problem.groups is not None
-        columns = [sparse.csr_array(problem.item_sizes[:, None].astype(np.float64))]
-        targets, weights = problem.sizes[:, None].astype(np.float64), np.ones(1)
-        required = np.ones(targets.shape, bool)
-        if quotas.shape[1] > 1:
-            strata = problem.strata % MOST_STRATA
-            by_stratum = sparse.csr_array((np.ones(problem.rows), (problem.groups, strata)))
-            totals = np.bincount(strata)
-            counters = np.arange(quotas.shape[1]) % MOST_STRATA
-            shared = np.array([np.bincount(counters, quota) for quota in quotas])
-            # A stratum too rare to be due half a row in a part is not forced into it.
-            due = np.outer(problem.shares, totals) >= 0.5
-            due[0] |= not problem.folds
-            columns.insert(0, by_stratum)
-            targets = np.hstack([shared, targets])
-            required = np.hstack([due, required])
-            weights = np.append(problem.rows / np.maximum(totals, 1), SIZE_WEIGHT)
-        return cls(sparse.csr_array(sparse.hstack(columns)), targets, required, weights, open)
+        rows = np.arange(problem.rows)
+        if problem.labels is not None:
+            totals = problem.labels.sum(axis=0)
+            # Of very many labels, those with most rows.
+            used = np.sort(np.argsort(-totals, kind="stable")[:MOST_COLUMNS])
+            by_row, targets = problem.labels[:, used], np.outer(problem.shares, totals[used])
+        else:
+            counters = np.arange(quotas.shape[1]) % MOST_COLUMNS
+            by_row = sparse.csr_array((np.ones(problem.rows), (rows, counters[problem.strata])))
+            targets = np.array([np.bincount(counters, quota) for quota in quotas])
+        totals = targets.sum(axis=0)
+        # A stratum too rare to be due half a row in a part is not forced into it.
+        due = np.outer(problem.shares, totals) >= 0.5
+        due[0] |= not problem.folds
+        due = due if problem.quotas is None else targets > 0
+        matrix = sparse.hstack([by_row, sparse.csr_array(np.ones((problem.rows, 1)))], format="csr")
+        if problem.groups is not None:
+            matrix = sparse.csr_array((np.ones(problem.rows), (problem.groups, rows))) @ matrix
+        # Labels do not add up to the size, as strata do.
+        size_weight = SIZE_WEIGHT if problem.labels is None else 1
+        return cls(
+            matrix=sparse.csr_array(matrix),
+            targets=np.c_[targets, problem.sizes],
+            required=np.c_[due, np.ones(problem.parts, bool)],
+            weights=np.append(problem.rows / np.maximum(totals, 1), size_weight),
+            open=open,
+        )
 
     @property
     def width(self) -> int:

@@ -25,10 +25,8 @@ def pins(problem: Problem, rng: np.random.Generator) -> Integers:
 
 
 def _fits(problem: Problem, labels: Integers) -> bool:
-    """Groups are not pinned for a variable whose levels cannot all be in train anyway."""
-    if problem.groups is None or problem.folds:
-        return True
-    return bool(problem.item_sizes[labels == 0].sum() <= problem.sizes[0])
+    """Nothing is pinned for a variable whose levels cannot all be in train anyway."""
+    return problem.folds or bool(problem.item_sizes[labels == 0].sum() <= problem.sizes[0])
 
 
 def _holders(codes: Integers, items: Integers, labels: Integers, lacking: Integers) -> Integers:

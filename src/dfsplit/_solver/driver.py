@@ -1,9 +1,10 @@
 """Solves a `Problem`: a random start that meets its constraints, then a search that keeps them."""
 
 from dataclasses import replace
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.counting import rank_within, tabulate
@@ -12,6 +13,8 @@ from dfsplit._solver.counts import Counts
 from dfsplit._solver.coverage import pins
 from dfsplit._solver.problem import FREE, Problem
 from dfsplit._solver.quotas import deal, quota_table
+
+Number = TypeVar("Number", bound=np.number[Any])
 
 
 class Search(Protocol):
@@ -25,7 +28,7 @@ class Search(Protocol):
     ) -> None:
         """Change the `labels` of the `movable` items in place.
 
-        Without `counts`, each part must keep its number of rows from each stratum.
+        Without groups, each part must keep its number of rows from each stratum.
         """
 
 
@@ -47,7 +50,7 @@ def solve(problem: Problem, search: Search, rng: np.random.Generator) -> Integer
 
 
 def _with_others_as_one(problem: Problem) -> Problem:
-    def merged(table: Integers) -> Integers:
+    def merged(table: NDArray[Number]) -> NDArray[Number]:
         return np.array([table[:-1].sum(axis=0), table[-1]])
 
     return replace(
@@ -55,6 +58,7 @@ def _with_others_as_one(problem: Problem) -> Problem:
         sizes=merged(problem.sizes),
         fixed=np.where(problem.fixed == FREE, FREE, problem.fixed == problem.parts - 1),
         quotas=None if problem.quotas is None else merged(problem.quotas),
+        mixture=None if problem.mixture is None else merged(problem.mixture),
     )
 
 
@@ -63,7 +67,8 @@ def _assign(problem: Problem, search: Search, open: Mask, rng: np.random.Generat
     pinned = pins(problem, rng)
     if problem.groups is None:
         labels, movable = _deal_rows(problem, pinned, rng)
-        search.improve(problem, labels, movable, None, rng)
+        counts = None if problem.labels is None else _counts(problem, open)
+        search.improve(problem, labels, movable, counts, rng)
         return labels
 
     free = problem.of_items(problem.fixed) == FREE
@@ -90,7 +95,7 @@ def _quotas(problem: Problem, fixed: Integers, pinned: Integers) -> Integers:
 def _counts(problem: Problem, open: Mask) -> Counts:
     nothing = np.zeros(len(problem.stratum_sizes), np.int64)
     quotas = _quotas(problem, np.full(problem.rows, FREE, np.int8), nothing)
-    return Counts.of_groups(problem, quotas, open)
+    return Counts.of(problem, quotas, open)
 
 
 def _deal_rows(

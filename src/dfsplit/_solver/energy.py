@@ -7,7 +7,9 @@ exact field of the whole table.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -35,8 +37,10 @@ SMALLEST_CELL = 16
 TINY = 400
 #: Where fewer than one row in this many is chosen, most blocks would give none.
 SPARSE = 50
-#: Landmarks that carry the gap between blocks, and those that replace the exchange for groups.
-CARRYING_LANDMARKS, GROUP_LANDMARKS = 128, 768
+#: Instead they then meet random other rows in one block, this many times for each unit of effort.
+FEW_PASSES = 2
+#: Landmarks that carry the gap between blocks, and those of swaps that replace the exchange.
+CARRYING_LANDMARKS, SWAPPING_LANDMARKS = 128, 768
 #: The marginals' weight beside them. They see rare levels and far tails, which landmarks miss.
 MARGINAL_WEIGHT = 0.05
 
@@ -66,18 +70,19 @@ class Energy:
         counts: Counts | None,
         rng: np.random.Generator,
     ) -> None:
-        if counts:
-            # The exchange cannot keep counts, but it can move the rows that are groups of one.
-            Balance(self._features(GROUP_LANDMARKS, rng)[0]).improve(
-                problem, labels, movable, counts, rng
-            )
-            if problem.groups is None:
-                return
-            movable = movable & (problem.item_sizes == 1)
-        by_row = problem.of_rows(labels)
-        if len(np.unique(labels[movable])) > 1:
+        if counts or (problem.mixture is not None and problem.rows > self._largest_block):
+            swaps = Balance(self._features(SWAPPING_LANDMARKS, rng)[0])
+            swaps.improve(problem, labels, movable, counts, rng)
+        # The exchange keeps only strata, so it can only move rows that are items of their own.
+        movable = movable & (problem.item_sizes == 1) & (problem.labels is None)
+        if np.count_nonzero(np.bincount(labels[movable])) > 1:
+            by_row = problem.of_rows(labels)
             self._exchange(problem, by_row, problem.of_rows(movable.view(np.int8)) > 0, rng)
             labels[:] = problem.of_items(by_row)
+
+    @property
+    def _largest_block(self) -> int:
+        return block_size(self.points, effort=len(self.points))
 
     def _features(self, count: int, rng: np.random.Generator) -> tuple[Features, float]:
         """Features, and the distance that their unit of squared length stands for."""
@@ -91,55 +96,42 @@ class Energy:
     def _exchange(
         self, problem: Problem, labels: Integers, movable: Mask, rng: np.random.Generator
     ) -> None:
-        rows, sweeps = problem.rows, tuning.SWEEPS * self.effort
-        strata = problem.strata if len(problem.stratum_sizes) > 1 else None
-        largest = block_size(self.points, effort=rows)
-        if rows <= largest:
+        sweeps, largest = tuning.SWEEPS * self.effort, self._largest_block
+        if problem.rows <= largest:
             block = Block(self.points.take(slice(None)), fine=True)
-            fields = block.own_fields(labels, problem.parts)
-            temperatures = [*_cooling(sweeps * max(1, TINY / rows)), 0, 0]
-            block.anneal(labels, movable, strata, fields, problem.sizes, temperatures, rng)
+            temperatures = [*_cooling(sweeps * max(1, TINY / problem.rows)), 0, 0]
+            fields = _fields(problem, labels, block.sums)
+            block.anneal(
+                problem, np.arange(problem.rows), labels, movable, fields, temperatures, rng
+            )
             return
 
         commonest = np.bincount(labels[movable]).argmax()
         picks = int((movable & (labels != commonest)).sum())
-        few = 4 * picks <= largest and SPARSE * picks <= rows
-        passes = int(self.effort * tuning.EXACT_PAIRS / rows**2)
-        passes = math.ceil(self.effort) if few else min(passes, math.ceil(sweeps / 4))
-        if not few:
+        few = 4 * picks <= largest and (
+            SPARSE * picks <= problem.rows or problem.mixture is not None
+        )
+        passes = min(int(self.effort * tuning.EXACT_PAIRS / problem.rows**2), math.ceil(sweeps / 4))
+        passes = math.ceil(self.effort * FEW_PASSES) if few else passes
+        if not few and problem.mixture is None:
             first = replace(self, workers=self.workers.part(1 / (1 + passes)))
-            first._first_pass(problem, labels, movable, strata, rng)
+            first._first_pass(problem, labels, movable, rng)
         schedule = np.array_split(_cooling(max(sweeps, 4 * passes)), max(passes, 1))
         for at, hot in enumerate(schedule[:passes]):
-            blocks = [_around(movable & (labels != commonest), movable, largest, rng)]
-            for some in blocks if few else self._blocks(largest, strata, rng):
-                sums = distance_sums(
-                    self.points, self.points.take(some), labels, problem.parts, self.workers
-                )
-                fields = sums - np.outer(
-                    np.bincount(labels, minlength=len(sums)), sums.sum(0) / rows
-                )
-                block = Block(self.points.take(some), fine=few)
-                cold = [0, 0] if at == passes - 1 else []
-                _anneal(
-                    block,
-                    some,
-                    labels,
-                    movable,
-                    strata,
-                    fields,
-                    problem,
-                    [*hot, *cold],
-                    rng,
-                )
+            temperatures = [*hot, *[0, 0] * (at == passes - 1)]
+            around = _around(movable & (labels != commonest), movable, largest, rng)
+            for rows in [around] if few else self._blocks(problem, largest, rng):
+                coordinates = self.points.take(rows)
+                sums = partial(distance_sums, self.points, coordinates, workers=self.workers)
+                fields = _fields(problem, labels, sums)
+                block = Block(coordinates, fine=few)
+                block.anneal(problem, rows, labels, movable, fields, temperatures, rng)
             self.workers.advance(1 / (1 + passes))
 
-    def _blocks(
-        self, size: int, strata: Integers | None, rng: np.random.Generator
-    ) -> list[Integers]:
-        rows = len(self.points)
+    def _blocks(self, problem: Problem, size: int, rng: np.random.Generator) -> list[Integers]:
+        rows, strata = problem.rows, problem.strata
         blocks = np.sort(partition(self.points, size, rng, self.workers), axis=1)
-        if strata is not None:
+        if strata.any():
             levels = np.sort(strata.take(blocks, mode="wrap"), axis=1)
             if np.count_nonzero(np.diff(levels)) > blocks.size / SMALLEST_CELL:
                 line = blocks.ravel()
@@ -152,10 +144,9 @@ class Energy:
         problem: Problem,
         labels: Integers,
         movable: Mask,
-        strata: Integers | None,
         rng: np.random.Generator,
     ) -> None:
-        blocks = self._blocks(block_size(self.points, self.effort), strata, rng)
+        blocks = self._blocks(problem, block_size(self.points, self.effort), rng)
         numbers = np.empty(problem.rows, np.int32)
         for at, rows in enumerate(blocks):
             numbers[rows] = at
@@ -171,27 +162,22 @@ class Energy:
         for rows, block, vectors in self.workers.map(build, shuffled):
             carried = round_by_length((tuning.FEEDBACK * gaps).astype(np.float32)) @ vectors.T
             fields = block.own_fields(labels[rows], problem.parts) - distance * carried
-            _anneal(block, rows, labels, movable, strata, fields, problem, temperatures, rng)
+            block.anneal(problem, rows, labels, movable, fields, temperatures, rng)
             sums = sum_by_owner(vectors, labels[rows], problem.parts)
             gaps += sums - np.outer(problem.shares, sums.sum(axis=0))
             self.workers.advance(1 / len(blocks))
 
 
-def _anneal(
-    block: Block,
-    rows: Integers,
-    labels: Integers,
-    movable: Mask,
-    strata: Integers | None,
-    fields: Floats,
-    problem: Problem,
-    temperatures: list[float],
-    rng: np.random.Generator,
-) -> None:
-    local = labels[rows]
-    own = None if strata is None else strata[rows]
-    block.anneal(local, movable[rows], own, fields, problem.sizes, temperatures, rng)
-    labels[rows] = local
+def _fields(problem: Problem, labels: Integers, sums: Callable[[Integers, int], Floats]) -> Floats:
+    """Each part's exact field, from `sums` of distances to the rows of each key."""
+    by_part = sums(labels, problem.parts)
+    if problem.mixture is None:
+        shares = np.bincount(labels, minlength=problem.parts) / problem.rows
+        return by_part - np.outer(shares, by_part.sum(axis=0))
+    by_stratum = sums(problem.strata, problem.mixture.shape[1])
+    return by_part - np.array(
+        [(each[:, None] * by_stratum).sum(axis=0) for each in problem.mixture]
+    )
 
 
 def _around(chosen: Mask, movable: Mask, size: int, rng: np.random.Generator) -> Integers:

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
 from dfsplit._numeric.exact import factors, snap
+from dfsplit._solver.problem import Problem
 from dfsplit._solver.swaps import pairings
 
 #: Larger than any gain, and small enough to be subtracted three times without overflow.
@@ -53,26 +54,32 @@ class Block:
         )
         np.fill_diagonal(self._matrix, -TAKEN)
 
-    def _sum(self, rows: Mask) -> Floats:
-        return self._matrix[rows].sum(axis=0, dtype=np.int32) + rows * float(TAKEN)
+    def sums(self, keys: Integers, count: int) -> Floats:
+        """The summed distances from each row to the rows of each key, shaped (keys, rows)."""
+        marks = keys == np.arange(count)[:, None]
+        sums = np.array([self._matrix[rows].sum(axis=0, dtype=np.int32) for rows in marks])
+        return (sums + marks * float(TAKEN)) * self.unit
 
     def own_fields(self, labels: Integers, parts: int) -> Floats:
         """Each part's field if the block were the whole table, shaped (parts, rows)."""
-        sums = np.array([self._sum(labels == part) for part in range(parts)])
+        sums = self.sums(labels, parts)
         shares = np.bincount(labels, minlength=parts) / len(labels)
-        return (sums - shares[:, None] * sums.sum(axis=0)) * self.unit
+        return sums - shares[:, None] * sums.sum(axis=0)
 
     def anneal(
         self,
-        labels: Integers,
-        movable: Mask,
-        strata: Integers | None,
+        problem: Problem,
+        rows: Integers,
+        all_labels: Integers,
+        all_movable: Mask,
         fields: Floats,
-        sizes: Integers,
         temperatures: Sequence[float],
         rng: np.random.Generator,
     ) -> None:
-        """One sweep at each temperature. `labels` is updated in place."""
+        """One sweep at each temperature. The labels of the block's `rows` are updated in place."""
+        labels, movable, strata = all_labels[rows], all_movable[rows], problem.strata[rows]
+        stratified = np.ptp(strata[movable]) > 0 if movable.any() else False
+        sizes = problem.sizes
         parts = np.unique(labels[movable]).tolist()
         if len(parts) < 2:
             return
@@ -88,12 +95,15 @@ class Block:
                 start = weight * fields[one] - (1 - weight) * fields[other]
                 start = np.clip(start, -TAKEN / 4, TAKEN / 4).astype(np.int32)
                 gain = start - (held | ~either) * np.int32(TAKEN)
-                chosen = self._sweep(gain, np.flatnonzero(held), strata, noise, rng)
+                chosen = self._sweep(
+                    gain, np.flatnonzero(held), strata if stratified else None, noise, rng
+                )
                 labels[either] = other
                 labels[chosen] = one
                 change = gain + ((labels == one) | ~either) * np.int32(TAKEN) - start
                 fields[one] += change
                 fields[other] -= change
+        all_labels[rows] = labels
 
     def _sweep(
         self,

@@ -35,8 +35,8 @@ class Measured:
     """A family of standardized features, each with a weight.
 
     `measure` gives them, shaped (features, rows), for the neighbourhood of some of `blocks`.
-    Neighbours are from other
-    groups where possible, as a model is tested on groups that it has not seen.
+    Neighbours are from other groups where possible, as a model is tested on groups that it has not
+    seen.
     """
 
     def __init__(

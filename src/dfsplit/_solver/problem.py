@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Integers
 
@@ -23,6 +24,8 @@ class Problem:
     fixed: Integers
     #: Each row's group, numbered from 0 in order of first appearance; None if rows stand alone.
     groups: Integers | None = None
+    #: Labels that each part should get its share of, one by one. Shaped (rows, labels).
+    labels: sparse.csr_array | None = None
     #: For each categorical variable, the rows' levels, which train should hold; -1 for none.
     levels: list[Integers] = field(default_factory=list)
     #: Whether each part is tested in turn. If not, part 0 is train.
@@ -31,6 +34,9 @@ class Problem:
     nested: bool = False
     #: The rows of each stratum in each part, shaped (parts, strata), where the caller sets them.
     quotas: Integers | None = None
+    #: The weight of each stratum's rows in what a part should look like, shaped as `quotas`. None
+    #: if every part should look like the whole table.
+    mixture: Floats | None = None
 
     @property
     def parts(self) -> int:

@@ -27,8 +27,8 @@ CUTS = 12
 RARE_ROWS = 10
 #: With fewer rows in a part, balancing their difficulty costs more energy than it is worth.
 FEWEST_FOR_DIFFICULTY = 8
-#: Neighbours are sought in blocks of this many rows a coordinate, within the two ends. Larger blocks
-#: find truer neighbours, in time that grows with their size.
+#: Neighbours are sought in blocks of this many rows a coordinate, within the two ends. Larger
+#: blocks find truer neighbours, in time that grows with their size.
 SEARCHED_PER_COORDINATE, FEWEST_SEARCHED, MOST_SEARCHED = 64, 128, 512
 #: Small tables can afford larger blocks, up to this many pairs of rows in all.
 SEARCHED_PAIRS = 16_000_000
