@@ -88,11 +88,15 @@ def _dense(task: Task) -> Floats:
 
 
 def _kennard_stone(task: Task) -> Integers:
-    return maximin.kennard_stone(_dense(task), task.problem.sizes[1], task.workers).view(np.int8)
+    return maximin.kennard_stone(
+        _dense(task), task.problem.sizes[1], task.problem.groups, task.workers
+    ).view(np.int8)
 
 
 def _duplex(task: Task) -> Integers:
-    return maximin.duplex(_dense(task), task.problem.sizes[1], task.workers).view(np.int8)
+    return maximin.duplex(
+        _dense(task), task.problem.sizes[1], task.problem.groups, task.workers
+    ).view(np.int8)
 
 
 def _spxy(task: Task) -> Integers:
@@ -103,7 +107,9 @@ def _spxy(task: Task) -> Integers:
         )
     rows = _dense(task)
     target = np.repeat(task.target, task.points.widths)
-    tested = maximin.spxy(rows[:, ~target], rows[:, target], task.problem.sizes[1], task.workers)
+    tested = maximin.spxy(
+        rows[:, ~target], rows[:, target], task.problem.sizes[1], task.problem.groups, task.workers
+    )
     return tested.view(np.int8)
 
 
@@ -124,4 +130,6 @@ METHODS = {
 
 def label(task: Task) -> Integers:
     """With nothing to balance, every method is a random split."""
+    if task.problem.sizes[-1] == task.problem.rows:
+        return np.full(task.problem.rows, task.problem.parts - 1)
     return METHODS[task.request.method if task.points.width else "random"].label(task)

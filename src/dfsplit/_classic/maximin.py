@@ -55,44 +55,61 @@ class _Metric:
         return max(workers.map(search, range(0, self.size, step)), key=lambda best: best[0])
 
 
-def _grow(metric: _Metric, sizes: Sequence[int], workers: Workers) -> Integers:
-    """Grow the parts in turn. Rows are labelled by part, and -1 if none took them."""
+def _grow(
+    metric: _Metric, sizes: Sequence[int], groups: Integers | None, workers: Workers
+) -> Integers:
+    """Grow the parts in turn. Rows are labelled by part, and -1 if none took them.
+
+    A row brings its whole group. A part is full when the next group would not bring it nearer to
+    its size, or is the last that is left.
+    """
     labels = np.full(metric.size, -1)
-    gaps, counts = np.full((len(sizes), metric.size), np.inf), [0] * len(sizes)
+    gaps = np.full((len(sizes), metric.size), np.inf)
+    counts = [0] * len(sizes)
 
-    def add(part: int, row: int) -> None:
-        np.minimum(gaps[part], metric.between(row), out=gaps[part])
-        labels[row], gaps[:, row] = part, -np.inf
-        counts[part] += 1
-        workers.advance(1 / sum(sizes))
+    def add(part: int, row: int) -> bool:
+        rows = [row] if groups is None else np.flatnonzero(groups == groups[row]).tolist()
+        last = groups is not None and sum(counts) + len(rows) == metric.size
+        if labels[row] >= 0 or (
+            counts[part] and (last or 2 * (sizes[part] - counts[part]) < len(rows))
+        ):
+            return False
+        for member in rows:
+            np.minimum(gaps[part], metric.between(member), out=gaps[part])
+        labels[rows] = part
+        gaps[:, rows] = -np.inf
+        counts[part] += len(rows)
+        workers.advance(len(rows) / sum(sizes))
+        return True
 
-    for part, size in enumerate(sizes):
+    for part in range(len(sizes)):
         barred = np.flatnonzero(labels >= 0).tolist()
         if metric.size - len(barred) > 1:
-            for row in metric.furthest_pair(workers, barred)[1:][:size]:
+            for row in metric.furthest_pair(workers, barred)[1:]:
                 add(part, row)
-    while counts != list(sizes):
-        for part, size in enumerate(sizes):
-            if counts[part] < size:
-                add(part, int(gaps[part].argmax()))
+    growing = list(range(len(sizes)))
+    while growing:
+        growing = [part for part in growing if add(part, int(gaps[part].argmax()))]
     return labels
 
 
-def kennard_stone(rows: Floats, tested: int, workers: Workers) -> Mask:
+def kennard_stone(rows: Floats, tested: int, groups: Integers | None, workers: Workers) -> Mask:
     """Marks the test rows: those left over once train has spread over the table."""
-    return _grow(_Metric([rows]), [len(rows) - tested], workers) < 0
+    return _grow(_Metric([rows]), [len(rows) - tested], groups, workers) < 0
 
 
-def duplex(rows: Floats, tested: int, workers: Workers) -> Mask:
+def duplex(rows: Floats, tested: int, groups: Integers | None, workers: Workers) -> Mask:
     """Marks the test rows. The parts take turns, train first, until the smaller one is full."""
     smaller = min(tested, len(rows) - tested)
     trained = min(len(rows) - tested, max(smaller, 2))
-    labels = _grow(_Metric([rows]), [trained, smaller], workers)
+    labels = _grow(_Metric([rows]), [trained, smaller], groups, workers)
     return labels == 1 if smaller == tested else labels != 0
 
 
-def spxy(features: Floats, target: Floats, tested: int, workers: Workers) -> Mask:
+def spxy(
+    features: Floats, target: Floats, tested: int, groups: Integers | None, workers: Workers
+) -> Mask:
     """Kennard-Stone on the distances in features and in target, each over its largest."""
     largest = [_Metric([space]).furthest_pair(workers)[0] for space in (features, target)]
     weights = [1 / np.sqrt(square) if square > 0 else 0.0 for square in largest]
-    return _grow(_Metric([features, target], weights), [len(target) - tested], workers) < 0
+    return _grow(_Metric([features, target], weights), [len(target) - tested], groups, workers) < 0
