@@ -1,66 +1,130 @@
-"""States the solver's problem: reads strata, groups and earlier labels from a table."""
+"""States the solver's problem: the sizes, strata, groups and earlier labels of a table."""
+
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
+from dfsplit._api.grouping import read_groups
 from dfsplit._api.options import Request
-from dfsplit._api.sizes import HeldOut, Sizes
+from dfsplit._api.sizes import HeldOut, Sizes, Subset, rows_for
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.table import Encoded, combine, renumber
+from dfsplit._encoding.strata import Strata, read_strata
+from dfsplit._encoding.table import Encoded
 from dfsplit._encoding.variables import variables_at
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import as_labels, label_text
-from dfsplit._messages.wording import brief, listing
+from dfsplit._messages.wording import brief, count, listing, suggest
 from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.counting import tabulate
+from dfsplit._numeric.workers import Workers
 from dfsplit._solver.problem import FREE, Problem
+from dfsplit._solver.quotas import apportion
 
 
-def state_problem(table: Table, encoded: Encoded, request: Request, roles: Roles) -> Problem:
+def state_problem(
+    table: Table, encoded: Encoded, request: Request, roles: Roles, workers: Workers
+) -> tuple[Problem, Strata]:
     roles.check_types(table)
-    strata = np.zeros(table.n_rows, np.int32)
-    if roles.stratify:
-        strata = combine(variables_at(table, roles.stratify), encoded.order).astype(np.int32)
-    groups = None
-    if roles.groups:
-        groups = combine(variables_at(table, roles.groups), encoded.order, lone_gaps=True)
-    if request.duplicates == "together":
-        copies = renumber(encoded.copies)
-        groups = copies if groups is None else _joined(groups, copies)
+    sizes = np.array(request.sizes.rows(table.n_rows, encoded.distinct_rows))
+    nested = isinstance(request.sizes, HeldOut)
+    settings = roles.settings
+    if request.sizes.by_level:
+        settings = replace(settings, nominal=frozenset(roles.stratify))
+    smallest = min(sizes[-1], sizes[:-1].sum()) if nested else sizes.min()
+    strata = read_strata(table, roles.stratify, settings, encoded.order, int(smallest))
+    quotas = None
+    if isinstance(request.sizes, HeldOut) and request.sizes.by_level:
+        quotas = _quotas_by_level(request.sizes, strata)
+        sizes = quotas.sum(axis=1)
+
+    groups = read_groups(table, encoded, request, roles, sizes, workers)
     fixed: Integers = np.full(table.n_rows, FREE, np.int32)
     if roles.keep:
         fixed[:] = _read_kept(table, roles.keep[0], request.sizes)[encoded.order]
-    if groups is not None:
-        _check_enough(int(groups.max()) + 1, request)
-        fixed = _follow_groups(fixed, groups, encoded.order)
-        # Groups of one row are rows, whose sizes and strata can be met exactly.
-        groups = None if groups.max() + 1 == len(groups) else groups
-    return Problem(
-        sizes=np.array(request.sizes.rows(table.n_rows, encoded.distinct_rows)),
-        strata=strata,
+        fixed = fixed if groups is None else _follow_groups(fixed, groups, encoded.order)
+        if quotas is not None and groups is None:
+            _check_room(fixed, quotas, strata, request.sizes)
+    covered = request.method != "random" and not isinstance(request.sizes, Subset)
+    problem = Problem(
+        sizes=sizes,
+        strata=strata.codes,
         fixed=fixed,
         groups=groups,
-        levels=[] if request.method == "random" else encoded.levels(),
+        labels=strata.labels,
+        levels=encoded.levels() if covered else [],
         folds=request.sizes.numbered,
-        nested=isinstance(request.sizes, HeldOut),
+        nested=nested,
+        quotas=quotas,
+        mixture=None if quotas is None else quotas / quotas.sum(axis=0),
+    )
+    return problem, strata
+
+
+def like_problem(own: int, size: int, order: Integers) -> Problem:
+    """Choose `size` of a table's first `own` rows so that they look like its other rows."""
+    strata = (order >= own).astype(np.int32)
+    others = len(order) - own
+    return Problem(
+        sizes=np.array([len(order) - size, size]),
+        strata=strata,
+        fixed=np.where(strata, 0, FREE),
+        quotas=np.array([[own - size, others], [size, 0]]),
+        mixture=np.array([[1, 1 - size / others], [0, size / others]]),
     )
 
 
-def _joined(groups: Integers, copies: Integers) -> Integers:
-    """Groups that hold copies of one row become one."""
-    size, links = 2 * len(groups), (groups, copies + len(groups))
-    graph = sparse.csr_matrix((np.ones(len(groups), bool), links), (size, size))
-    return renumber(connected_components(graph, directed=False)[1][groups])
-
-
-def _check_enough(groups: int, request: Request) -> None:
-    parts = len(request.sizes.names)
-    if groups < parts:
-        asked = f"n_splits={parts} needs" if request.sizes.numbered else f"{parts} parts need"
+def _quotas_by_level(sizes: HeldOut, strata: Strata) -> Integers:
+    if not strata.levels:
         raise ValueError(
-            f"{asked} at least {parts} groups, as none is divided, but the table has {groups}"
-            f"{', with identical rows kept together' if request.duplicates != 'free' else ''}. "
-            "Ask for fewer, or group by a finer column."
+            "A size for each level needs strata that are levels, and these go label by label. "
+            "Stratify by one column of classes, or give one size for the whole part."
+        )
+    totals = np.bincount(strata.codes)
+    quotas = np.zeros((len(sizes.names), len(totals)), np.int64)
+    quotas[0] = totals
+    for part, (argument, size) in zip((-1, 1), sizes.given().items(), strict=False):
+        if isinstance(size, Mapping):
+            quotas[part] = _read_by_level(argument, size, strata, totals, quotas[0])
+        else:
+            rows = min(rows_for(size, len(strata.codes)), int(quotas[0].sum()))
+            ideal = quotas[0] * rows / max(quotas[0].sum(), 1)
+            quotas[part] = apportion(ideal, rows, [(0 * totals, quotas[0])])
+        quotas[0] -= quotas[part]
+    if not quotas.sum(axis=1).all():
+        empty = sizes.names[quotas.sum(axis=1).argmin()]
+        raise ValueError(f"The sizes for each level leave {empty} empty. Give it a row at least.")
+    return quotas
+
+
+def _read_by_level(
+    argument: str, sizes: Mapping[object, float], strata: Strata, totals: Integers, room: Integers
+) -> Integers:
+    levels = {level[0] if len(level) == 1 else level: at for at, level in enumerate(strata.levels)}
+    quotas = np.zeros(len(totals), np.int64)
+    for level, size in sizes.items():
+        if level not in levels:
+            raise ValueError(
+                f"{argument} names {brief(level)}, which is no level of stratify. "
+                + suggest(level, sorted(levels, key=str))
+            )
+        at = levels[level]
+        quotas[at] = rows_for(size, int(totals[at]))
+        if quotas[at] > room[at]:
+            raise ValueError(
+                f"{argument} asks for {count(quotas[at], 'row')} of {brief(level)}, which has "
+                f"{room[at]:,} to give. Ask for that many at most."
+            )
+    return quotas
+
+
+def _check_room(fixed: Integers, quotas: Integers, strata: Strata, sizes: Sizes) -> None:
+    held = tabulate(fixed + 1, strata.codes, (len(quotas) + 1, quotas.shape[1]))[1:]
+    for part, stratum in np.argwhere(held > quotas):
+        raise ValueError(
+            f"keep has {count(held[part, stratum], 'row')} of {listing(strata.levels[stratum])} in "
+            f"{sizes.names[part]}, where the sizes leave room for {quotas[part, stratum]:,}. "
+            "Choose sizes that the labels allow."
         )
 
 

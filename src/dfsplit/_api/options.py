@@ -11,6 +11,7 @@ from typing import Any, ParamSpec, TypeVar, get_args
 import numpy as np
 
 from dfsplit._api.sizes import Sizes, is_whole
+from dfsplit._api.timeline import Gap
 from dfsplit._api.types import Duplicates
 from dfsplit._classic.ccp import Procedure
 from dfsplit._encoding.roles import RoleOptions
@@ -95,16 +96,26 @@ class Request:
     duplicates: Duplicates = "free"
     procedure: Procedure = field(default_factory=Procedure)
     effort: float = 1
+    #: For `subset`, the table to look like. For `by_time`, the gap before each cut.
+    like: Any = None
+    gap: Gap | None = None
     seed: int = 0
     progress: bool | None = False
     n_jobs: int | None = None
-    #: Leave out what cannot be coded, and warn of nothing in the columns.
+    #: Warn of nothing in the columns.
     lenient: bool = False
 
     def __post_init__(self) -> None:
         read_choice("duplicates", self.duplicates, get_args(Duplicates))
         if self.method == "ccp":
             self._check_ccp()
+        if self.sizes.by_level and self.roles.stratify is None:
+            raise ValueError(
+                "A size for each level needs the column of those levels. Name it in stratify=, "
+                "with `support` or `random`."
+            )
+        if self.like is not None and (named := self.roles.named()):
+            raise ValueError(f"like cannot be combined with {named[0]}. Drop one of the two.")
         if not (isinstance(self.effort, Real) and 0 < self.effort < math.inf):
             raise ValueError(f"effort={brief(self.effort)} must be a finite number above 0.")
         if self.effort != 1 and self.method != "energy":
@@ -118,8 +129,7 @@ class Request:
             )
 
     def _check_ccp(self) -> None:
-        asked = [name for name, given in self.roles.items() if given is not None]
-        asked = [name for name in asked if name != "target"]
+        asked = [name for name in self.roles.named() if name != "target"]
         asked += [f"duplicates={self.duplicates!r}"] * (self.duplicates != "free")
         asked += ["folds"] * self.sizes.numbered
         if asked:

@@ -4,13 +4,12 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from dfsplit._api.sizes import Sizes, Subset
 from dfsplit._encoding.record import Encoding
-from dfsplit._encoding.variables import levels_at, variables_at
-from dfsplit._frames.base import Table
+from dfsplit._encoding.strata import Strata
 from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import brief, count, listing
 from dfsplit._numeric.arrays import Integers
-from dfsplit._numeric.counting import first_of_each
 from dfsplit._solver.problem import FREE, Problem
 
 #: A part that misses its size by more than a row and this share has missed it by much.
@@ -31,9 +30,12 @@ def check_sizes(labels: Integers, problem: Problem, names: Sequence[str]) -> Non
     sizes = np.bincount(labels, minlength=problem.parts)
     grouped = problem.groups is not None
     causes = ["whole groups"] * grouped
+    causes += ["strata"] * (grouped and (problem.labels is not None or bool(problem.strata.any())))
     causes += ["the labels in keep"] * bool((problem.fixed != FREE).any())
     misses = np.abs(sizes - problem.sizes)
-    for part in np.lexsort((-misses / problem.sizes, sizes > 0)):
+    if not misses.any():
+        return
+    for part in np.lexsort((-misses / np.maximum(problem.sizes, 1), sizes > 0)):
         message = (
             f"With {' and '.join(causes)}, {names[part]} has {count(int(sizes[part]), 'row')} "
             f"where {problem.sizes[part]:,} were asked for. Choose sizes that they allow."
@@ -59,20 +61,23 @@ def warn_of_absent(
 
 
 def check_strata(
-    table: Table,
-    order: Integers,
-    labels: Integers,
-    problem: Problem,
-    names: Sequence[str],
-    stratify: Sequence[int],
+    labels: Integers, problem: Problem, strata: Strata, sizes: Sizes, columns: Sequence[Hashable]
 ) -> None:
-    """Warn of the strata that a part lacks."""
-    strata = len(problem.stratum_sizes)
-    for part in range(problem.parts)[::-1] if strata > 1 else ():
-        absent = np.bincount(problem.strata[labels == part], minlength=strata) == 0
-        if absent.any():
-            rows = order[first_of_each(problem.strata)[absent]]
-            levels = levels_at(variables_at(table, stratify), rows)
-            warn_of_absent(levels, names[part], [table.names[at] for at in stratify])
-            if problem.folds:
+    """Warn of the strata or labels that a part lacks, unless it was to have none."""
+    if not columns:
+        return
+    levels = strata.levels or [(name,) for name in strata.names]
+    for part in range(problem.parts)[::-1]:
+        inside = labels == part
+        if strata.labels is None:
+            absent = np.bincount(strata.codes[inside], minlength=len(levels)) == 0
+        else:
+            absent = strata.labels.T @ inside.astype(np.int64) == 0
+        if problem.quotas is not None:
+            absent &= problem.quotas[part] > 0
+        if absent.any() and (part or not isinstance(sizes, Subset)):
+            warn_of_absent(
+                [levels[at] for at in np.flatnonzero(absent)], sizes.names[part], columns
+            )
+            if problem.parts > 3:
                 return

@@ -2,13 +2,15 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from dfsplit._messages.wording import brief, count
+from dfsplit._messages.wording import brief, count, listing
+from dfsplit._solver.quotas import apportion
 
 #: A share times the rows may be off by this much through float error: 0.07 of 100 is 7.
 _SLACK = 1e-12
@@ -66,11 +68,29 @@ def optimal_share(parameters: float) -> float:
     return 1 / (math.sqrt(parameters) + 1)
 
 
+def _read_size(argument: str, size: object) -> float | dict[object, float]:
+    if not isinstance(size, Mapping):
+        return check_size(argument, size)
+    # A level may give none of its rows, or all.
+    ends = {
+        level: each for level, each in size.items() if type(each) in (int, float) and each in (0, 1)
+    }
+    return {
+        level: ends[level] if level in ends else check_size(f"{argument}[{level!r}]", each)
+        for level, each in size.items()
+    }
+
+
 class Sizes(ABC):
     """The parts that are asked for. The first plays the role of train, unless they are folds."""
 
     #: Whether the parts are folds, whose labels are numbers.
     numbered = False
+
+    @property
+    def by_level(self) -> bool:
+        """Whether the sizes depend on the strata, so that `rows` only stands in for them."""
+        return False
 
     @property
     @abstractmethod
@@ -91,14 +111,16 @@ class HeldOut(Sizes):
     """Train, perhaps valid, and test."""
 
     #: None for the optimal share.
-    test: float | None
-    valid: float | None = None
+    test: float | Mapping[object, float] | None
+    valid: float | Mapping[object, float] | None = None
 
     @classmethod
     def read(cls, test_size: object, valid_size: object = None) -> "HeldOut":
         auto = isinstance(test_size, str) and test_size == "auto"
-        test = None if auto else check_size("test_size", test_size)
-        valid = None if valid_size is None else check_size("valid_size", valid_size)
+        test = None if auto else _read_size("test_size", test_size)
+        valid = None if valid_size is None else _read_size("valid_size", valid_size)
+        if auto and isinstance(valid, Mapping):
+            raise ValueError("test_size='auto' cannot go with a size for each level. Give a size.")
         if isinstance(test, float) and isinstance(valid, float) and test + valid >= 1:
             raise ValueError(
                 f"test_size={test} and valid_size={valid} leave train empty. Both are shares of "
@@ -106,11 +128,21 @@ class HeldOut(Sizes):
             )
         return cls(test, valid)
 
+    def given(self) -> dict[str, float | Mapping[object, float]]:
+        sizes = {"test_size": self.test, "valid_size": self.valid}
+        return {argument: size for argument, size in sizes.items() if size is not None}
+
+    @property
+    def by_level(self) -> bool:
+        return any(isinstance(size, Mapping) for size in self.given().values())
+
     @property
     def names(self) -> tuple[str, ...]:
         return ("train", "test") if self.valid is None else ("train", "valid", "test")
 
     def rows(self, rows: int, distinct: int) -> list[int]:
+        if isinstance(self.test, Mapping) or isinstance(self.valid, Mapping):
+            return [rows, *[1] * (len(self.names) - 1)]
         test = self.test or optimal_share(math.sqrt(distinct))
         held = resolve_sizes(rows, test_size=test, valid_size=self.valid)
         return [rows - sum(held), *reversed(held)]
@@ -141,3 +173,74 @@ class EqualFolds(Sizes):
     def spellings(self) -> tuple[dict[str, int], str]:
         known = {str(fold): fold for fold in range(self.folds)}
         return known, f"fold numbers from 0 to {self.folds - 1}"
+
+
+@dataclass(frozen=True)
+class Named(Sizes):
+    """Parts whose shares or counts cover the table."""
+
+    sizes: Mapping[str, float]
+
+    @classmethod
+    def read(cls, sizes: object) -> "Named":
+        if isinstance(sizes, Sequence | np.ndarray) and not isinstance(sizes, str):
+            sizes = {f"part {at}": size for at, size in enumerate(sizes)}
+        if not isinstance(sizes, Mapping) or len(sizes) < 2:
+            raise TypeError(
+                f"sizes={brief(sizes)} must be a dict or list of two or more sizes, such as "
+                "{'fit': 0.7, 'tune': 0.1, 'test': 0.2}."
+            )
+        if odd := [name for name in sizes if not isinstance(name, str)]:
+            raise TypeError(f"The names of parts must be text, unlike {listing(odd)}.")
+        checked = {name: check_size(f"sizes[{name!r}]", size) for name, size in sizes.items()}
+        shares = [size for size in checked.values() if isinstance(size, float)]
+        if sum(shares) > 1 + 1e-6 or (len(shares) == len(checked) and sum(shares) < 1 - 1e-6):
+            raise ValueError(
+                f"The shares in sizes add up to {sum(shares):.6g}. Every row goes to a part, so "
+                "make them add up to 1."
+            )
+        return cls(checked)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.sizes)
+
+    def rows(self, rows: int, distinct: int) -> list[int]:
+        shares = np.array([isinstance(size, float) for size in self.sizes.values()])
+        ideal = np.array(list(self.sizes.values())) * np.where(shares, rows, 1)
+        low = np.where(shares, 1, ideal).astype(np.int64)
+        if abs(ideal.sum() - rows) > shares.any() * (1 + 1e-6 * rows) or low.sum() > rows:
+            raise ValueError(
+                f"sizes asks for {max(ideal.sum(), low.sum()):,.0f} rows, and the table has "
+                f"{rows:,}. Every row goes to a part and every part needs one, so make them agree."
+            )
+        return apportion(ideal, rows, [(low, np.where(shares, rows, low))]).tolist()
+
+    def spellings(self) -> tuple[dict[str, int], str]:
+        return {name: at for at, name in enumerate(self.names)}, listing(self.names, 12)
+
+
+@dataclass(frozen=True)
+class Subset(Sizes):
+    """The rows that are chosen, after those that are not."""
+
+    size: float
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("the rest", "the subset")
+
+    def rows(self, rows: int, distinct: int) -> list[int]:
+        chosen = rows_for(self.size, rows)
+        if chosen > rows:
+            raise ValueError(
+                f"n={self.size} is more than the table's {count(rows, 'row')}, and none is "
+                f"repeated. Ask for {rows:,} at most."
+            )
+        return [rows - chosen, chosen]
+
+    def spellings(self) -> tuple[dict[str, int], str]:
+        return {
+            "false": 0,
+            "true": 1,
+        }, "True for rows that must be in it, False for rows that must not"
