@@ -9,9 +9,10 @@ Importing this package adds the ``split`` accessor to pandas and polars:
 """
 
 from dfsplit._api import accessors as _accessors
-from dfsplit._api.functions import duplex, folds, kennard_stone, random, spxy, support
+from dfsplit._api.functions import by_time, folds, parts, random, subset, support
+from dfsplit._api.maximin_functions import duplex, kennard_stone, spxy
 from dfsplit._api.measures import energy_distance, optimal_test_size, report, support_points
-from dfsplit._api.results import Folds, Split
+from dfsplit._api.results import Folds, Parts, Split
 from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._frames import register as _register
 from dfsplit._messages.warning import SplitWarning
@@ -23,17 +24,21 @@ __all__ = [
     "ColumnEncoding",
     "Encoding",
     "Folds",
+    "Parts",
     "Report",
     "Split",
     "SplitWarning",
+    "by_time",
     "duplex",
     "energy_distance",
     "folds",
     "kennard_stone",
     "optimal_test_size",
+    "parts",
     "random",
     "report",
     "spxy",
+    "subset",
     "support",
     "support_points",
 ]

@@ -106,11 +106,11 @@ def test_other_mistakes(call, message):
         pl.DataFrame({"odd": [["a"], ["b"], ["c"]]}).to_arrow(),
     ],
 )
-def test_an_unusable_column_is_named_and_can_be_excluded(data):
+def test_an_unusable_column_is_left_out_unless_it_is_asked_for(data):
     with pytest.raises(TypeError, match=r"Column 'odd' holds .*exclude=\['odd'\]"):
-        dfsplit.support(data)
-    with pytest.warns(dfsplit.SplitWarning, match="nothing to balance"):
-        assert len(dfsplit.support(data, exclude="odd").test) == 1
+        dfsplit.support(data, columns="odd")
+    with pytest.warns(dfsplit.SplitWarning, match=r"nothing to balance \('odd': holds"):
+        assert len(dfsplit.support(data).test) == 1
     assert len(dfsplit.random(data).test) == 1
 
 

@@ -44,7 +44,7 @@ def test_nothing_runs_until_collected_and_then_only_once(data, monkeypatch):
 
 def test_an_unusable_dtype_fails_at_the_call():
     with pytest.raises(TypeError, match="'blob'"):
-        pl.LazyFrame(schema={"blob": pl.Binary}).split.support()
+        pl.LazyFrame(schema={"blob": pl.Binary}).split.support(columns="blob")
 
 
 @ENGINES

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from dfsplit._api import functions, measures
+from dfsplit._api import functions, maximin_functions, measures
 from dfsplit._api.options import Request
 from dfsplit._api.results import Split
 from dfsplit._api.runs import ExpressionRun, Run, Source
@@ -13,9 +13,9 @@ SPLITTERS: tuple[Callable[..., Any], ...] = (
     functions.support,
     functions.folds,
     functions.random,
-    functions.kennard_stone,
-    functions.duplex,
-    functions.spxy,
+    maximin_functions.kennard_stone,
+    maximin_functions.duplex,
+    maximin_functions.spxy,
 )
 
 
@@ -56,7 +56,10 @@ def _method(function: Callable[..., Any]) -> Callable[..., Any]:
     return method
 
 
-class FrameAccessor(Accessor, functions=(*SPLITTERS, measures.report)):
+class FrameAccessor(
+    Accessor,
+    functions=(*SPLITTERS, functions.parts, functions.subset, functions.by_time, measures.report),
+):
     """Splits this table: ``train, test = df.split.support(0.2)``."""
 
 

@@ -1,11 +1,17 @@
 """The functions that split a table. Each is also a method of the ``split`` accessor."""
 
-from typing import get_args
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any, get_args
+
+import numpy as np
 
 from dfsplit._api.options import Request, read_count, read_procedure, read_seed, suggesting
-from dfsplit._api.results import Folds, Split
+from dfsplit._api.results import Folds, Parts, Split
 from dfsplit._api.runs import start
-from dfsplit._api.sizes import EqualFolds, HeldOut
+from dfsplit._api.sizes import EqualFolds, HeldOut, Named, Subset, check_size
+from dfsplit._api.timeline import Gap
 from dfsplit._api.types import (
     Coding,
     Duplicates,
@@ -18,6 +24,7 @@ from dfsplit._api.types import (
     Values,
     Weights,
 )
+from dfsplit._api.views import View
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
 from dfsplit._messages.wording import read_choice
@@ -28,12 +35,13 @@ def support(
     data: FrameT,
     test_size: Size = 0.2,
     *,
-    valid_size: float | None = None,
+    valid_size: float | Mapping[Any, float] | None = None,
     target: Values = None,
     method: Method = "balanced",
     effort: float = 1,
     stratify: Values = None,
     groups: Values = None,
+    disjoint: Values = None,
     duplicates: Duplicates = "free",
     keep: Values = None,
     columns: Names = None,
@@ -59,28 +67,35 @@ def support(
     ----------
     data : DataFrame, LazyFrame, Table or ndarray
         A pandas or polars frame, a pyarrow Table or a 2-D array. It is never modified.
-    test_size : float, int or "auto"
-        A share of the table, rounded up, or a count of rows. ``"auto"`` takes
+    test_size : float, int, dict or "auto"
+        A share of the table, rounded up, or a count of rows. With `stratify`, a dict gives one for
+        each level, and levels that it leaves out give no rows. ``"auto"`` takes
         `optimal_test_size`.
-    valid_size : float or int, optional
-        The same, for a third part. The test part does not depend on it.
+    valid_size : float, int or dict, optional
+        The same, for a third part. The test part does not depend on it, unless groups can only
+        meet all three sizes with another.
     target : column name or list, optional
         The columns to be predicted, numbers or classes. Their errors under a few quick models are
         balanced too, which brings a test score nearer still to its mean over random splits.
     method : {"balanced", "energy", "ccp"}
         ``"balanced"`` is for scoring a model. ``"energy"`` minimizes the energy distance alone,
         which gives the closest likeness but flatters test scores. ``"ccp"`` is the published
-        algorithm; it takes no `stratify`, `groups`, `duplicates` or `keep`.
+        algorithm; it takes no `stratify`, `groups`, `disjoint`, `duplicates` or `keep`.
     effort : float
         Multiplies the work that ``method="energy"`` spends on a lower energy.
     stratify : column name or list, optional
-        Each level, or combination of levels, gets its share of each part to within one row.
+        Each level, or combination of levels, gets its share of each part to within one row. A
+        number with many values goes by its deciles. A column of tag lists, or columns whose
+        combinations are too thin, go label by label.
     groups : column name or list, optional
-        Rows with the same id stay in one part. A row without an id is a group of its own. Sizes
-        still count rows, and come before strata.
-    duplicates : {"free", "together"}
-        Whether identical rows stay in one part. Columns that `columns` or `exclude` take out are
-        not compared.
+        Rows with the same id, or combination of ids, stay in one part. A row without an id is a
+        group of its own. Sizes still count rows, and strata come before them.
+    disjoint : column name or list, optional
+        No value of any of these columns is in two parts.
+    duplicates : {"free", "together", "near"}
+        Whether identical rows stay in one part; with ``"near"``, also rows that are far closer to
+        each other than to those around them. Columns that `columns` or `exclude` take out are not
+        compared.
     keep : column name, optional
         Earlier labels, missing for new rows. Labelled rows stay where they are.
     columns, exclude : column name or list, optional
@@ -122,7 +137,9 @@ def support(
     request = Request(
         method=read_choice("method", method, get_args(Method)),
         sizes=HeldOut.read(test_size, valid_size),
-        roles=RoleOptions(target=target, stratify=stratify, groups=groups, keep=keep),
+        roles=RoleOptions(
+            target=target, stratify=stratify, groups=groups, disjoint=disjoint, keep=keep
+        ),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
         effort=effort,
@@ -144,6 +161,7 @@ def folds(
     effort: float = 1,
     stratify: Values = None,
     groups: Values = None,
+    disjoint: Values = None,
     duplicates: Duplicates = "free",
     keep: Values = None,
     columns: Names = None,
@@ -171,7 +189,9 @@ def folds(
     request = Request(
         method=read_choice("method", method, get_args(Method)),
         sizes=EqualFolds(read_count("n_splits", n_splits, 2)),
-        roles=RoleOptions(target=target, stratify=stratify, groups=groups, keep=keep),
+        roles=RoleOptions(
+            target=target, stratify=stratify, groups=groups, disjoint=disjoint, keep=keep
+        ),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
         effort=effort,
@@ -183,13 +203,162 @@ def folds(
 
 
 @suggesting
+def parts(
+    data: FrameT,
+    sizes: Mapping[str, float] | Sequence[float],
+    *,
+    target: Values = None,
+    method: Method = "balanced",
+    effort: float = 1,
+    stratify: Values = None,
+    groups: Values = None,
+    disjoint: Values = None,
+    duplicates: Duplicates = "free",
+    keep: Values = None,
+    columns: Names = None,
+    exclude: Names = None,
+    nominal: Names = None,
+    ordinal: Ordinal | None = None,
+    coding: Coding = "helmert",
+    weights: Weights | None = None,
+    random_state: Seed = 0,
+    progress: bool | None = None,
+    n_jobs: int | None = None,
+) -> Parts[FrameT]:
+    """Divide a table into any number of parts that each look like the whole.
+
+    `sizes` is a dict from name to share or count, or a list of them, which names the parts
+    ``"part 0"``, ``"part 1"`` and so on. Together they must cover the table. The first part plays
+    the role of train. The options are those of `support`, except that `keep` holds these names.
+
+    Examples
+    --------
+    >>> import dfsplit, pandas as pd
+    >>> df = pd.DataFrame({"x": range(50)})
+    >>> fit, tune, test = parts = dfsplit.parts(df, {"fit": 0.7, "tune": 0.1, "test": 0.2})
+    >>> len(parts["tune"])
+    5
+    """
+    request = Request(
+        method=read_choice("method", method, get_args(Method)),
+        sizes=Named.read(sizes),
+        roles=RoleOptions(
+            target=target, stratify=stratify, groups=groups, disjoint=disjoint, keep=keep
+        ),
+        coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
+        duplicates=duplicates,
+        effort=effort,
+        seed=read_seed(random_state),
+        progress=progress,
+        n_jobs=n_jobs,
+    )
+    return Parts(start(data, request))
+
+
+@suggesting
+def subset(
+    data: FrameT,
+    n: float,
+    *,
+    like: Any = None,
+    effort: float = 1,
+    stratify: Values = None,
+    groups: Values = None,
+    keep: Values = None,
+    columns: Names = None,
+    exclude: Names = None,
+    nominal: Names = None,
+    ordinal: Ordinal | None = None,
+    coding: Coding = "helmert",
+    weights: Weights | None = None,
+    random_state: Seed = 0,
+    progress: bool | None = None,
+    n_jobs: int | None = None,
+) -> FrameT:
+    """Choose `n` rows, or that share of them, with the least energy distance from the table.
+
+    With `like`, a table of any library, they stand for that table instead. The columns that the two
+    have in common are balanced, and `stratify`, `groups` and `keep` cannot be used. `keep` is True
+    for rows that must be chosen, and False for rows that must not. The other options are those of
+    `support`.
+
+    Examples
+    --------
+    >>> import dfsplit, pandas as pd
+    >>> df = pd.DataFrame({"x": range(1, 16)})
+    >>> dfsplit.subset(df, 3)["x"].tolist()
+    [3, 8, 13]
+    >>> dfsplit.subset(df, 2, like=pd.DataFrame({"x": [4, 4, 9, 9]}))["x"].tolist()
+    [4, 9]
+    """
+    request = Request(
+        method="energy",
+        sizes=Subset(check_size("n", n)),
+        roles=RoleOptions(stratify=stratify, groups=groups, keep=keep),
+        coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
+        effort=effort,
+        like=like,
+        seed=read_seed(random_state),
+        progress=progress,
+        n_jobs=n_jobs,
+    )
+    return start(data, request).make(partial(View(request.sizes.names).part, part=1))
+
+
+@suggesting
+def by_time(
+    data: FrameT,
+    column: Values,
+    test_size: float = 0.2,
+    *,
+    valid_size: float | None = None,
+    gap: str | float | dt.timedelta | np.timedelta64 | None = None,
+    groups: Values = None,
+) -> Split[FrameT]:
+    """Split by time: train comes before valid, and valid before test.
+
+    Parameters
+    ----------
+    data : DataFrame, LazyFrame, Table or ndarray
+        It need not be sorted.
+    column : column name
+        Dates or times in any unit or zone, or numbers. Every row needs one.
+    test_size, valid_size : float or int
+        Shares or counts. Rows of one instant stay together, so the parts come as near as they can.
+    gap : str, timedelta or number, optional
+        Rows this long before the start of valid and of test are in no part, and their label is
+        missing. Text is such as ``"7d"`` or ``"1h30m"``; a numeric column takes a number. It is
+        train that shrinks.
+    groups : column name or list, optional
+        A group stays whole, and goes by the time of its last row.
+
+    Examples
+    --------
+    >>> import dfsplit, pandas as pd
+    >>> df = pd.DataFrame({"day": pd.date_range("2026-01-01", periods=50)})
+    >>> dfsplit.by_time(df, "day", 0.2, gap="7d")
+    Split of 50 rows (by_time)
+      train 33 (66%), test 10 (20%), in no part 7 (14%)
+    """
+    request = Request(
+        method="by_time",
+        sizes=HeldOut.read(test_size, valid_size),
+        roles=RoleOptions(groups=groups, time=column),
+        gap=Gap.read(gap),
+        lenient=True,
+    )
+    return Split(start(data, request))
+
+
+@suggesting
 def random(
     data: FrameT,
     test_size: Size = 0.2,
     *,
-    valid_size: float | None = None,
+    valid_size: float | Mapping[Any, float] | None = None,
     stratify: Values = None,
     groups: Values = None,
+    disjoint: Values = None,
     random_state: Seed = 0,
 ) -> Split[FrameT]:
     """Split at random: the baseline. The options are those of `support`.
@@ -205,117 +374,8 @@ def random(
     request = Request(
         method="random",
         sizes=HeldOut.read(test_size, valid_size),
-        roles=RoleOptions(stratify=stratify, groups=groups),
+        roles=RoleOptions(stratify=stratify, groups=groups, disjoint=disjoint),
         seed=read_seed(random_state),
         lenient=True,
-    )
-    return Split(start(data, request))
-
-
-@suggesting
-def kennard_stone(
-    data: FrameT,
-    test_size: Size = 0.2,
-    *,
-    columns: Names = None,
-    exclude: Names = None,
-    nominal: Names = None,
-    ordinal: Ordinal | None = None,
-    coding: Coding = "helmert",
-    weights: Weights | None = None,
-    progress: bool | None = None,
-    n_jobs: int | None = None,
-) -> Split[FrameT]:
-    """Split by Kennard and Stone's (1969) CADEX. **Train gets the extreme rows.**
-
-    Train starts from the two rows that are furthest apart, and then takes the row furthest from
-    its nearest train row. Test is what remains. Time is quadratic in the rows, and memory
-    linear. The options are those of `support`.
-
-    Examples
-    --------
-    >>> import dfsplit, pandas as pd
-    >>> dfsplit.kennard_stone(pd.DataFrame({"x": [0, 1, 4, 9, 10]}), 2).train["x"].tolist()
-    [0, 4, 10]
-    """
-    request = Request(
-        method="kennard_stone",
-        sizes=HeldOut.read(test_size),
-        coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
-        progress=progress,
-        n_jobs=n_jobs,
-    )
-    return Split(start(data, request))
-
-
-@suggesting
-def duplex(
-    data: FrameT,
-    test_size: Size = 0.2,
-    *,
-    columns: Names = None,
-    exclude: Names = None,
-    nominal: Names = None,
-    ordinal: Ordinal | None = None,
-    coding: Coding = "helmert",
-    weights: Weights | None = None,
-    progress: bool | None = None,
-    n_jobs: int | None = None,
-) -> Split[FrameT]:
-    """Split by Snee's (1977) DUPLEX. **Both parts get extreme rows**, train the furthest two.
-
-    The parts take turns to grow as in `kennard_stone` until the smaller is full, and the larger
-    gets the rest. The options are those of `support`.
-
-    Examples
-    --------
-    >>> import dfsplit, pandas as pd
-    >>> dfsplit.duplex(pd.DataFrame({"x": [0, 1, 4, 9, 10]}), 2).test["x"].tolist()
-    [1, 9]
-    """
-    request = Request(
-        method="duplex",
-        sizes=HeldOut.read(test_size),
-        coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
-        progress=progress,
-        n_jobs=n_jobs,
-    )
-    return Split(start(data, request))
-
-
-@suggesting
-def spxy(
-    data: FrameT,
-    test_size: Size = 0.2,
-    *,
-    target: Values,
-    columns: Names = None,
-    exclude: Names = None,
-    nominal: Names = None,
-    ordinal: Ordinal | None = None,
-    coding: Coding = "helmert",
-    weights: Weights | None = None,
-    progress: bool | None = None,
-    n_jobs: int | None = None,
-) -> Split[FrameT]:
-    """Split by SPXY (Galvão and others, 2005). **Train gets the extreme rows.**
-
-    This is `kennard_stone` on the sum of two distances, each divided by its largest: that in the
-    `target` columns, and that in the others. The other options are those of `support`.
-
-    Examples
-    --------
-    >>> import dfsplit, pandas as pd
-    >>> df = pd.DataFrame({"x": [0, 1, 2, 3], "y": [0, 9, 1, 1]})
-    >>> dfsplit.spxy(df, 1, target="y").test["x"].tolist()
-    [2]
-    """
-    request = Request(
-        method="spxy",
-        sizes=HeldOut.read(test_size),
-        roles=RoleOptions(target=target),
-        coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
-        progress=progress,
-        n_jobs=n_jobs,
     )
     return Split(start(data, request))

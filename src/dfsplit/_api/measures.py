@@ -60,9 +60,10 @@ def report(
     options = CodingOptions(columns, exclude, nominal, ordinal, coding, weights)
     roles = read_roles(frame, RoleOptions(groups=groups), options)
     codes, names, positions = read_labels(frame, labels)
+    train = next((at for at, name in enumerate(names) if name.lower() == "train"), None)
     ignored = {**roles.settings.ignored, **dict.fromkeys(positions, "the labels")}
     roles = replace(roles, settings=replace(roles.settings, ignored=ignored))
-    return judge(frame, codes, names, roles, quiet=False)
+    return judge(frame, codes, names, train, roles, quiet=False)
 
 
 @suggesting

@@ -1,7 +1,6 @@
 """What the splitting functions return."""
 
 import html
-from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Generic
@@ -12,7 +11,7 @@ from dfsplit._api.runs import Run
 from dfsplit._api.types import FrameT
 from dfsplit._api.views import View
 from dfsplit._encoding.record import Encoding
-from dfsplit._messages.wording import brief, count, listing, percent
+from dfsplit._messages.wording import brief, count, listing, percent, suggest
 from dfsplit._numeric.arrays import Integers
 from dfsplit._report.report import Report, judge
 
@@ -20,10 +19,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class _Result(ABC, Generic[FrameT]):
+class _Result(Generic[FrameT]):
     def __init__(self, run: Run, view: View | None = None) -> None:
         self._run = run
-        self._view = view or View(run.request.sizes.names, run.request.sizes.numbered)
+        sizes, gap = run.request.sizes, run.request.gap
+        self._view = view or View(sizes.names, sizes.numbered, gaps=bool(gap and gap.length))
 
     @property
     def encoding(self) -> Encoding:
@@ -42,16 +42,28 @@ class _Result(ABC, Generic[FrameT]):
             )
         return run.make(partial(self._view.with_labels, name=name))
 
-    def _judge(self) -> Report:
-        frame, outcome = self._run.outcome()
-        labels = self._view.relabel(outcome.labels)
-        return judge(
-            frame, labels, self._view.names, outcome.roles, n_jobs=self._run.request.n_jobs
-        )
-
-    @abstractmethod
     def _sizes(self, counts: Integers) -> str:
         """The sizes in words, given the rows with each of the run's labels."""
+        sizes = np.bincount(self._view.relabel(np.arange(len(counts))), counts)
+        parts = zip([*self._view.names, "in no part"], sizes, sizes / sizes.sum(), strict=False)
+        return ", ".join(f"{name} {n:,.0f} ({percent(share)})" for name, n, share in parts if n)
+
+    def _part(self, name: str) -> FrameT:
+        return self._run.make(partial(self._view.part, part=self._view.names.index(name)))
+
+    def report(self) -> Report:
+        """Judge how like the whole table the parts are. Runs a lazy split."""
+        frame, outcome = self._run.outcome()
+        labels = self._view.relabel(outcome.labels)
+        train = None if self._view.numbered else 0
+        n_jobs = self._run.request.n_jobs
+        return judge(frame, labels, self._view.names, train, outcome.roles, n_jobs=n_jobs)
+
+    def plot(
+        self, kind: str = "overview", columns: Hashable | Sequence[Hashable] | None = None
+    ) -> "Figure":
+        """Draw the parts. See `Report.plot`."""
+        return self.report().plot(kind, columns)
 
     def _lines(self) -> list[str]:
         title, summary = type(self).__name__, self._run.summary()
@@ -92,9 +104,6 @@ class Split(_Result[FrameT]):
     5
     """
 
-    def _part(self, name: str) -> FrameT:
-        return self._run.make(partial(self._view.part, part=self._view.names.index(name)))
-
     @cached_property
     def train(self) -> FrameT:
         """The rows to fit on."""
@@ -124,23 +133,43 @@ class Split(_Result[FrameT]):
         """The whole table with `labels` as a column, which may replace only that of ``keep``."""
         return self._with_labels(name)
 
-    def report(self) -> Report:
-        """Judge how like the whole table the parts are. Runs a lazy split."""
-        return self._judge()
-
-    def plot(
-        self, kind: str = "overview", columns: Hashable | Sequence[Hashable] | None = None
-    ) -> "Figure":
-        """Draw the split. See `Report.plot`."""
-        return self.report().plot(kind, columns)
-
     def __iter__(self) -> Iterator[FrameT]:
         return iter([part for part in (self.train, self.valid, self.test) if part is not None])
 
-    def _sizes(self, counts: Integers) -> str:
-        sizes = np.bincount(self._view.relabel(np.arange(len(counts))), counts)
-        parts = zip(self._view.names, sizes, sizes / sizes.sum(), strict=False)
-        return ", ".join(f"{name} {n:,.0f} ({percent(share)})" for name, n, share in parts if n)
+
+class Parts(_Result[FrameT]):
+    """The named parts of a table. Unpacks in order, and is indexed by name or position.
+
+    Get one from `parts`; the constructor is not public.
+
+    Examples
+    --------
+    >>> import dfsplit, pandas as pd
+    >>> dfsplit.parts(pd.DataFrame({"x": range(20)}), {"fit": 10, "tune": 4, "test": 6})
+    Parts of 20 rows (balanced)
+      fit 10 (50%), tune 4 (20%), test 6 (30%)
+    """
+
+    @property
+    def labels(self) -> Any:
+        """The name of each row's part: a Series, an array, or a lazy frame with ``split``."""
+        return self._run.make(partial(self._view.labels, name="split"))
+
+    def with_labels(self, name: str = "split") -> FrameT:
+        """The whole table with `labels` as a column, which may replace only that of ``keep``."""
+        return self._with_labels(name)
+
+    def __len__(self) -> int:
+        return len(self._view.names)
+
+    def __getitem__(self, part: str | int) -> FrameT:
+        names = self._view.names
+        if isinstance(part, str) and part not in names:
+            raise KeyError(f"There is no part {part!r}. {suggest(part, names)}")
+        return self._part(part if isinstance(part, str) else names[part])
+
+    def __iter__(self) -> Iterator[FrameT]:
+        return map(self._part, self._view.names)
 
 
 class Folds(_Result[FrameT]):
@@ -164,10 +193,6 @@ class Folds(_Result[FrameT]):
     def with_labels(self, name: str = "fold") -> FrameT:
         """The whole table with `labels` as a column, which may replace only that of ``keep``."""
         return self._with_labels(name)
-
-    def report(self) -> Report:
-        """Judge how like the whole table the folds are. Runs a lazy split."""
-        return self._judge()
 
     def __len__(self) -> int:
         return len(self._view.names)

@@ -19,6 +19,8 @@ class View:
     numbered: bool = False
     #: Show this fold as test, and all the others as train.
     fold: int | None = None
+    #: Whether some rows may be in no part. Their label is the number of parts.
+    gaps: bool = False
 
     def relabel(self, labels: Integers) -> Integers:
         return labels if self.fold is None else (labels == self.fold).astype(np.int8)
@@ -32,7 +34,7 @@ class View:
     def labels(self, frame: Frame, labels: Integers, *, name: str) -> Any:
         if self.numbered:
             return frame.series(name, labels.astype(np.int64))
-        return frame.series(name, self.relabel(labels), self.names)
+        return frame.series(name, self.relabel(labels), [*self.names, *[None] * self.gaps])
 
     def with_labels(self, frame: Frame, labels: Integers, *, name: str) -> Any:
         return frame.with_series(name, self.labels(frame, labels, name=name))
