@@ -33,6 +33,8 @@ class _DaskSource(Source):
         assert isinstance(request.sizes, HeldOut)
         refused = {
             "groups=...": request.roles.groups is not None,
+            "disjoint=...": request.roles.disjoint is not None,
+            "test_size={...}": request.sizes.by_level,
             "keep=...": request.roles.keep is not None,
             f"duplicates={request.duplicates!r}": request.duplicates != "free",
             "method='ccp'": request.method == "ccp",

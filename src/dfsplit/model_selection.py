@@ -1,9 +1,10 @@
 """Balanced splits behind scikit-learn's interfaces.
 
-All the arrays are balanced together. What cannot be coded, such as file names, is left out.
+All the arrays are balanced together, with the second as the target. What cannot be coded, such as
+file names, is left out.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, get_args
 
 import numpy as np
@@ -20,7 +21,7 @@ from dfsplit._api.sizes import (
     resolve_sizes,
     rows_for,
 )
-from dfsplit._api.types import Method, Seed
+from dfsplit._api.types import Duplicates, Method, Seed
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
 from dfsplit._frames.joined import JoinedTable
@@ -50,7 +51,12 @@ def _join(**arrays: Any) -> JoinedTable:
 
 
 def _label(
-    table: JoinedTable, sizes: Sizes, method: Method, seed: int, n_jobs: int | None = None
+    table: JoinedTable,
+    sizes: Sizes,
+    method: Method,
+    seed: int,
+    n_jobs: int | None = None,
+    duplicates: Duplicates = "free",
 ) -> Integers:
     strata = table.names_of.get("stratify")
     request = Request(
@@ -61,6 +67,7 @@ def _label(
         ),
         # The strata are usually y again, which must not weigh double.
         coding=CodingOptions(exclude=strata),
+        duplicates=duplicates,
         seed=seed,
         n_jobs=n_jobs,
         lenient=True,
@@ -75,6 +82,10 @@ def _shuffled(marks: Mask, rng: np.random.Generator) -> _Indices:
 
 def _sizes(rows: int, test_size: Any, train_size: Any, default: float) -> HeldOut:
     """Sizes are read as scikit-learn reads them: with both given, rows may be left over."""
+    if isinstance(test_size, Mapping):
+        if train_size is not None:
+            raise ValueError("train_size cannot go with a test_size for each level. Drop it.")
+        return HeldOut.read(test_size)
     trained = None
     if train_size is not None:
         trained = rows_for(check_size("train_size", train_size), rows, round_up=False)
@@ -101,7 +112,7 @@ def _train_and_test(labels: Integers, rng: np.random.Generator) -> tuple[_Indice
 
 def train_test_split(
     *arrays: Any,
-    test_size: float | None = None,
+    test_size: float | Mapping[Any, float] | None = None,
     train_size: float | None = None,
     random_state: Seed = None,
     shuffle: bool = True,
@@ -114,13 +125,14 @@ def train_test_split(
     *arrays
         Lists, arrays, Series, frames or sparse matrices of one length.
     test_size, train_size : float or int, optional
-        Shares or counts. With neither, a quarter goes to test.
+        Shares or counts. With neither, a quarter goes to test. With `stratify`, `test_size` may be
+        a dict with a size for each class.
     random_state : int, Generator, RandomState or None
         As in scikit-learn, the default draws afresh.
     shuffle : bool
         The rows of each part come in random order. False is an error.
     stratify : array_like, optional
-        Labels whose shares each part keeps to within one row.
+        Classes, a number or many labels, whose shares each part keeps. See `dfsplit.support`.
 
     Returns
     -------
@@ -182,8 +194,8 @@ class SupportKFold(_Splitter):
     n_splits : int
         The number of folds.
     stratify : bool
-        Whether each class of y keeps its share to within one row.
-    method, random_state, n_jobs
+        Whether y is stratified: classes, quantiles of a number, or many labels one by one.
+    duplicates, method, random_state, n_jobs
         As in `dfsplit.support`.
 
     Examples
@@ -198,13 +210,17 @@ class SupportKFold(_Splitter):
         n_splits: int = 5,
         *,
         stratify: bool = False,
+        duplicates: Duplicates = "free",
         method: Method = "balanced",
         random_state: Seed = 0,
         n_jobs: int | None = None,
     ) -> None:
         self.n_splits = read_count("n_splits", n_splits, 2)
-        self.stratify, self.method = stratify, method
-        self.random_state, self.n_jobs = random_state, n_jobs
+        self.stratify = stratify
+        self.duplicates = duplicates
+        self.method = method
+        self.random_state = random_state
+        self.n_jobs = n_jobs
 
     def split(
         self, X: Any, y: Any = None, groups: Any = None
@@ -213,7 +229,9 @@ class SupportKFold(_Splitter):
         seed = read_seed(self.random_state)
         rng = np.random.default_rng(seed)
         sizes = EqualFolds(self.n_splits)
-        labels = _label(self._table(X, y, groups), sizes, self.method, seed, self.n_jobs)
+        labels = _label(
+            self._table(X, y, groups), sizes, self.method, seed, self.n_jobs, self.duplicates
+        )
         for fold in range(self.n_splits):
             yield _shuffled(labels != fold, rng), np.flatnonzero(labels == fold)
 
@@ -230,7 +248,7 @@ class SupportShuffleSplit(_Splitter):
         The number of splits.
     test_size, train_size : float or int, optional
         Shares or counts. With neither, a tenth goes to test.
-    stratify, method, random_state, n_jobs
+    stratify, duplicates, method, random_state, n_jobs
         As in `SupportKFold`.
 
     Examples
@@ -245,17 +263,22 @@ class SupportShuffleSplit(_Splitter):
         self,
         n_splits: int = 10,
         *,
-        test_size: float | None = None,
+        test_size: float | Mapping[Any, float] | None = None,
         train_size: float | None = None,
         stratify: bool = False,
+        duplicates: Duplicates = "free",
         method: Method = "balanced",
         random_state: Seed = 0,
         n_jobs: int | None = None,
     ) -> None:
         self.n_splits = read_count("n_splits", n_splits, 1)
-        self.test_size, self.train_size = test_size, train_size
-        self.stratify, self.method = stratify, method
-        self.random_state, self.n_jobs = random_state, n_jobs
+        self.test_size = test_size
+        self.train_size = train_size
+        self.stratify = stratify
+        self.duplicates = duplicates
+        self.method = method
+        self.random_state = random_state
+        self.n_jobs = n_jobs
 
     def split(
         self, X: Any, y: Any = None, groups: Any = None
@@ -267,7 +290,9 @@ class SupportShuffleSplit(_Splitter):
         seen = set()
         for _ in range(self.n_splits):
             for _ in range(_DRAWS):
-                labels = _label(table, sizes, self.method, read_seed(rng), self.n_jobs)
+                labels = _label(
+                    table, sizes, self.method, read_seed(rng), self.n_jobs, self.duplicates
+                )
                 if (fingerprint := hash(labels.tobytes())) not in seen:
                     break
             seen.add(fingerprint)

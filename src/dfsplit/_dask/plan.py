@@ -34,6 +34,7 @@ class Survey:
     summaries: dict[Key, Summary]
     strata: dict[Level, int]
     doubts: dict[int, str]
+    unusable: dict[int, str]
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ def make_plan(
     rows = sum(survey.rows for survey in surveys)
     check_rows(rows)
     sizes = np.array(request.sizes.rows(rows, rows))
-    encoder = fit(names, _merged(names, surveys), rows, roles.settings)
+    unusable = {at: why for survey in surveys for at, why in survey.unusable.items()}
+    encoder = fit(names, _merged(names, surveys), rows, roles.settings, unusable)
     for message in {at: text for survey in surveys for at, text in survey.doubts.items()}.values():
         warn(message)
     warn_if_nothing_to_balance(encoder.record)

@@ -11,23 +11,23 @@ from dfsplit._dask.plan import Job, Level, Survey
 from dfsplit._encoding.encoder import Encoder, doubts
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import summarize
-from dfsplit._encoding.table import arrange, combine
+from dfsplit._encoding.table import arrange
 from dfsplit._encoding.variables import levels_at, read_variables, variables_at
 from dfsplit._frames.base import Frame
+from dfsplit._frames.columns import as_labels
 from dfsplit._frames.pandas import PandasFrame, stack
 from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.counting import combine
 from dfsplit._numeric.progress import working
 from dfsplit._solver.problem import FREE, Problem
 
 #: Strata in a partition. Their counts travel to the client, which must stay cheap.
 MOST_STRATA = 10_000
-#: A level that expects fewer train rows than this keeps one there in every job that holds it.
-RARE = 3
 
 
 def _strata(frame: Frame, roles: Roles, order: Integers) -> tuple[Integers, list[Level]]:
     variables = variables_at(frame, roles.stratify)
-    strata = combine(variables, order)
+    strata = combine([as_labels(each.column).codes[order] for each in variables], len(order))
     if strata.max() >= MOST_STRATA:
         raise ValueError(
             f"stratify gives over {MOST_STRATA:,} strata, the limit on a Dask frame. Use fewer or "
@@ -39,13 +39,13 @@ def _strata(frame: Frame, roles: Roles, order: Integers) -> tuple[Integers, list
 def survey(partition: Any, roles: Roles) -> Survey:
     frame = PandasFrame(partition)
     if not frame.n_rows:
-        return Survey(0, {}, {}, {})
+        return Survey(0, {}, {}, {}, {})
     roles.check_types(frame)
-    variables = read_variables(frame, roles.settings)
+    variables, unusable = read_variables(frame, roles.settings)
     summaries = {variable.key: summarize(variable.column) for variable in variables}
     strata, levels = _strata(frame, roles, np.arange(frame.n_rows))
     counts = dict(zip(levels, np.bincount(strata).tolist(), strict=True))
-    return Survey(frame.n_rows, summaries, counts, doubts(variables, summaries))
+    return Survey(frame.n_rows, summaries, counts, doubts(variables, summaries), unusable)
 
 
 def solve_job(
@@ -71,17 +71,16 @@ def solve_job(
         seed = request.seed + job.partitions.start
         frame, by_index = stack(partitions)
         with working(request.n_jobs or 1) as workers:
-            variables = read_variables(frame, roles.settings)
+            variables, _ = read_variables(frame, roles.settings)
             encoded = arrange(frame, roles.settings, variables, encoder, seed)
             strata, levels = _strata(frame, roles, encoded.order)
             numbers = {level: at for at, level in enumerate(job.strata)}
             strata = np.array([numbers[level] for level in levels], np.int32)[strata]
-            rare = encoded.levels(RARE * sizes.sum() / sizes[0])
             problem = Problem(
                 sizes=job.quotas.sum(axis=1),
                 strata=strata,
                 fixed=np.full(len(labels), FREE, np.int8),
-                levels=rare,
+                levels=encoded.levels(),
                 nested=True,
                 quotas=job.quotas,
             )

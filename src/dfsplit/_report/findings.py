@@ -21,11 +21,9 @@ class Copies:
     by_chance: float
 
 
-def train_part(names: Sequence[str]) -> int | None:
-    return next((at for at, name in enumerate(names) if name.lower() == "train"), None)
-
-
-def absent_levels(variable: Variable, labels: Array, names: Sequence[str]) -> list[str]:
+def absent_levels(
+    variable: Variable, labels: Array, names: Sequence[str], train: int | None
+) -> list[str]:
     column = variable.labels or variable.column
     if not isinstance(column, Labels):
         return []
@@ -33,7 +31,8 @@ def absent_levels(variable: Variable, labels: Array, names: Sequence[str]) -> li
     counts = tally(
         column.codes[present].astype(np.int64), labels[present], len(names), len(column.levels)
     )
-    totals, train, found = counts.sum(axis=0), train_part(names), []
+    totals = counts.sum(axis=0)
+    found = []
     absent = (counts == 0) & (totals > 0)
     lacking = dict(zip(names, absent, strict=True))
     if train is None and len(names) > 2:
@@ -43,7 +42,11 @@ def absent_levels(variable: Variable, labels: Array, names: Sequence[str]) -> li
         order = sorted(used, key=lambda at: (-totals[at], label_order(column.levels[at])))
         if order:
             levels = listing((column.levels[at] for at in order), 3)
-            effect = "which a model will meet unseen" if name.lower() == "train" else ""
+            effect = (
+                "which a model will meet unseen"
+                if train is not None and name == names[train]
+                else ""
+            )
             found.append(
                 f"Column {brief(variable.title)}: {name} lacks {count(len(order), 'level')} "
                 f"({levels}; {count(int(totals[lacks].sum()), 'row')} in all)"
@@ -64,14 +67,16 @@ def _none_drawn(pool: int, marked: int, draws: Array) -> Array:
     return np.where(draws <= pool - marked, np.exp(np.minimum(ways, 0)), 0)
 
 
-def count_copies(sets: Array, labels: Array, names: Sequence[str]) -> dict[str, Copies]:
+def count_copies(
+    sets: Array, labels: Array, names: Sequence[str], train: int | None
+) -> dict[str, Copies]:
     """By part against train; or, where no part is train, over all parts against the others."""
     rows = len(labels)
     sizes = np.bincount(labels)
     alike = np.bincount(sets)
     shared = alike[sets] > 1
     sets, labels, alike = sets[shared], labels[shared], alike[alike > 1]
-    train, found = train_part(names), {}
+    found = {}
     for part, name in enumerate(names):
         if part != train:
             fitted = labels != part if train is None else labels == train

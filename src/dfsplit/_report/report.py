@@ -105,12 +105,16 @@ def judge(
     frame: Frame,
     labels: Array,
     names: Sequence[str],
+    train: int | None,
     roles: Roles,
     *,
     quiet: bool = True,
     n_jobs: int | None = None,
 ) -> Report:
-    """With `quiet`, the warnings that the split has given already are not repeated."""
+    """`train` is the part that models are fitted on, or None for folds.
+
+    With `quiet`, the warnings that the split has given already are not repeated.
+    """
     roles = replace(roles, settings=replace(roles.settings, lenient=quiet))
     with working(n_jobs) as workers:
-        return Report(summarize(roles.widen(frame), labels, names, roles, workers), frame)
+        return Report(summarize(roles.widen(frame), labels, names, train, roles, workers), frame)

@@ -10,8 +10,8 @@ import numpy as np
 
 from dfsplit._encoding.record import ColumnEncoding
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.table import combine, encode
-from dfsplit._encoding.variables import Variable, variables_at
+from dfsplit._encoding.table import encode, group_ids
+from dfsplit._encoding.variables import Variable
 from dfsplit._frames.base import Table
 from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.counting import rank_within
@@ -99,8 +99,14 @@ def significant(value: float, digits: int = 3) -> str:
 
 
 def summarize(
-    table: Table, labels: Array, names: Sequence[str], roles: Roles, workers: Workers
+    table: Table,
+    labels: Array,
+    names: Sequence[str],
+    train: int | None,
+    roles: Roles,
+    workers: Workers,
 ) -> Summary:
+    names = [*names, "in no part"]
     used = np.bincount(labels) > 0
     names = [name for name, is_used in zip(names, used, strict=False) if is_used]
     labels, encoded = (np.cumsum(used) - 1)[labels], encode(table, roles.settings, 0)
@@ -111,7 +117,6 @@ def summarize(
 
     quotas = np.maximum(sizes * SAMPLE // len(labels), LEAST_PER_PART)
     sample = np.flatnonzero(rank_within(in_order) < quotas[in_order])
-    train = findings.train_part(names)
     judged = [part for part in range(len(names)) if part != train][: 1 if len(names) == 2 else None]
     coded = [v for v in encoded.variables if encoded.encoder.coders[v.key].width]
     by_column: dict[Hashable, list[tuple[Variable, Comparison]]] = defaultdict(list)
@@ -127,16 +132,20 @@ def summarize(
             columns[-1] = ColumnSummary(encoding, _sampled(variable, encoded.order[sample]), found)
     columns.sort(key=lambda column: -column.comparison.worst()[0] if column.comparison else 1)
 
-    copies = findings.count_copies(encoded.copies, in_order, names)
+    copies = findings.count_copies(encoded.copies, in_order, names, train)
     said = findings.describe_copies(copies)
     if roles.groups:
         roles.check_types(table)
-        groups = combine(variables_at(table, roles.groups), encoded.order, lone_gaps=True)
+        groups = group_ids(table, roles.groups, encoded.order)
         said = (
             findings.divided_groups(groups, in_order, [table.names[at] for at in roles.groups])
             + said
         )
-    said += [text for variable in coded for text in findings.absent_levels(variable, labels, names)]
+    said += [
+        text
+        for variable in coded
+        for text in findings.absent_levels(variable, labels, names, train)
+    ]
     return Summary(
         names=names,
         sizes=sizes.tolist(),
