@@ -1,0 +1,84 @@
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import dfsplit
+from tests.tables import values
+
+#: A hundred days with two rows each, in no order.
+DAYS = np.random.default_rng(0).permutation(200) // 2
+DATES = np.datetime64("2024-02-01", "ms") + DAYS.astype("timedelta64[D]")
+
+
+def spans(split):
+    days = [values(part, "n") for part in split]
+    return [(int(some.min()), int(some.max()), len(some)) for some in days]
+
+
+def test_the_future_is_the_test_part_and_train_pays_for_the_gaps(make):
+    data = make({"date": DATES, "n": DAYS})
+    assert spans(dfsplit.by_time(data, "date")) == [(0, 79, 160), (80, 99, 40)]
+    split = dfsplit.by_time(data, "date", 0.2, valid_size=0.1, gap="7d")
+    assert spans(split) == [(0, 55, 112), (63, 72, 20), (80, 99, 40)]
+    in_gap = ((DAYS > 55) & (DAYS < 63)) | ((DAYS > 72) & (DAYS < 80))
+    assert pd.isna(values(split.with_labels(), "split")).tolist() == in_gap.tolist()
+    assert values(split.mask).tolist() == (DAYS >= 80).tolist()
+    assert "in no part 28 (14%)" in repr(split)
+
+
+@pytest.mark.parametrize(
+    "gap",
+    ["1w", "6d24h", "7 days", "7.5D", dt.timedelta(7), pd.Timedelta("7D"), np.timedelta64(7, "D")],
+)
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame({"t": DATES.astype("datetime64[s]")}),
+        pd.DataFrame({"t": pd.DatetimeIndex(DATES).as_unit("ns").tz_localize("Asia/Tokyo")}),
+        pd.DataFrame({"t": pd.DatetimeIndex(DATES).date}),
+        pd.DataFrame({"t": pd.to_timedelta(DAYS, "D")}),
+        pl.DataFrame({"t": DATES}).cast(pl.Date),
+        pl.DataFrame({"t": DATES}).cast(pl.Datetime("us", "America/Lima")),
+    ],
+    ids=lambda frame: str(frame["t"].dtype),
+)
+def test_any_unit_zone_and_spelling(frame, gap):
+    assert len(frame.split.by_time("t", gap=gap).train) == 2 * 73
+
+
+@pytest.mark.parametrize("numbers", [DAYS, DAYS.astype(float), DAYS.astype(np.uint8)])
+def test_numbers(numbers):
+    split = dfsplit.by_time(numbers[:, None], 0, 40, gap=7)
+    assert [split.train.max(), split.test.min()] == [72, 80]
+    assert (split.labels == None).sum() == 14  # noqa: E711
+
+
+def test_an_instant_is_never_divided_and_a_group_goes_by_its_last_row():
+    data = pd.DataFrame({"n": [1, 2, 3, 4, 5, 6, 7, 8, 8, 8], "who": [*"abcdefgxya"]})
+    assert data.split.by_time("n", 2).test["n"].tolist() == [8, 8, 8]
+    assert data.split.by_time("n", 4, groups="who").test["n"].tolist() == [1, 8, 8, 8]
+    assert data.split.by_time(data.index, 2).test.index.tolist() == [8, 9]
+    with pytest.warns(dfsplit.SplitWarning, match="test has 3 rows where 1"):
+        data.split.by_time("n", 1)
+
+
+@pytest.mark.parametrize(
+    ("column", "options", "message"),
+    [
+        ([1, None, 3, None], {}, "no time for 2 rows, at position 1, 3"),
+        (["03/25/2024", "03/26/2024"], {}, "Cast it first.*%m/%d/%Y"),
+        (["spring", "autumn"], {}, "has no order"),
+        ([5, 5, 5], {}, "need as many distinct times"),
+        (DAYS, {"gap": 90}, "leaves no row for train"),
+        (DAYS, {"gap": "7d"}, "gap=7"),
+        (DATES, {"gap": 7}, "gap='7d'"),
+        (DATES, {"gap": "1mo"}, "give them in days"),
+        (DATES, {"gap": -1}, "0 or more"),
+    ],
+)
+def test_errors(column, options, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        pd.DataFrame({"t": column}).split.by_time("t", **options)
