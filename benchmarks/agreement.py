@@ -93,7 +93,8 @@ class Case:
         sizes = {"n_splits": 1, "test_size": self.share, "random_state": seed}
         splitter = model_selection.ShuffleSplit(**sizes)
         if self.folds:
-            splitter = model_selection.KFold(5, shuffle=True, random_state=seed)
+            kind = model_selection.GroupKFold if self.groups else model_selection.KFold
+            splitter = kind(5, shuffle=True, random_state=seed)
         elif self.groups:
             splitter = model_selection.GroupShuffleSplit(**sizes)
         elif self.stratified:
@@ -157,6 +158,7 @@ def measure(case, seeds):
 def conditions():
     small = [Case(*each) for each in SMALL.items()]
     some = small[:6]
+    grouped = [Case(name, y, groups=ids) for name, (y, ids) in GROUPED.items()]
     return {
         "small tables": small,
         "with target": [replace(case, targeted=True) for case in small],
@@ -167,8 +169,9 @@ def conditions():
         "30 to 100 rows": [replace(c, rows=(30, 50, 100)[at % 3]) for at, c in enumerate(small)],
         "mostly tied rows": [Case(*each) for each in TIED.items()],
         "strata": [replace(case, stratified=True) for case in some],
-        "groups": [Case(name, y, groups=ids) for name, (y, ids) in GROUPED.items()],
+        "groups": grouped,
         "5 folds": [replace(case, folds=True) for case in small[:5]],
+        "5 folds of groups": [replace(case, folds=True) for case in grouped],
     }
 
 

@@ -1,7 +1,9 @@
 """Relative energy of splits, folds and grouped splits on real tables, beside the peers."""
 
 import numpy as np
+import pandas as pd
 import twinning
+from scipy.stats import ks_2samp
 from sklearn.model_selection import GroupShuffleSplit
 
 import dfsplit
@@ -65,7 +67,29 @@ def groups(options, seeds):
         row(f"{name} by {column}", peer, ours, ours / peer)
 
 
+def columns(options, seeds):
+    """What a plot of each column shows: its KS distance, or its largest gap in a level's share."""
+
+    def gap(column, mask):
+        if pd.api.types.is_numeric_dtype(column):
+            return ks_2samp(column[mask].dropna(), column[~mask].dropna(), method="asymp").statistic
+        shares = pd.crosstab(column, mask, normalize="columns")
+        return (shares[True] - shares[False]).abs().max()
+
+    heading("gap over a random split's", "median column", "worst column", "its name")
+    for name in ("titanic", "penguins", "adult", "concrete", "diamonds"):
+        if (table := tables.load(name, options.data)) is None:
+            continue
+        ours = [dfsplit.support(table, random_state=seed) for seed in seeds]
+        table = table.drop(columns=list(ours[0].encoding.left_out))
+        masks = [split.mask.to_numpy() for split in ours]
+        masks += [measures.by_random(table, seed) for seed in range(30)]
+        gaps = pd.DataFrame({c: [gap(table[c], mask) for mask in masks] for c in table})
+        ratios = gaps[: len(ours)].mean() / gaps[len(ours) :].mean()
+        row(name, f"{ratios.median():.2f}", f"{ratios.max():.2f}", ratios.idxmax())
+
+
 if __name__ == "__main__":
     options = tables.arguments(__doc__)
-    for benchmark in (splits, folds, groups):
+    for benchmark in (splits, columns, folds, groups):
         benchmark(options, range(1 if options.quick else 5))

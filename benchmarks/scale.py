@@ -10,10 +10,22 @@ from benchmarks import measures, tables
 from benchmarks.measures import heading, in_fresh_process, row
 
 
-def split(table, test_size):
-    result = dfsplit.support(table, test_size)
+def split(table, **options):
+    result = dfsplit.support(table, **options)
     _train, _test = result
     return result.mask.to_numpy()
+
+
+def in_groups(table):
+    return split(table, groups=np.arange(len(table)) // 5)
+
+
+def first_fold(table):
+    return dfsplit.folds(table)[0].mask.to_numpy()
+
+
+def in_fives(rows):
+    return pd.concat([tables.synthetic(rows // 5, 9)] * 5, ignore_index=True)
 
 
 def in_order(rows):
@@ -40,20 +52,24 @@ def main():
     rows = 10**6 // shrink
     plain = partial(tables.synthetic, rows, 9)
     cases = {
-        f"{n:,} x 9": (partial(tables.synthetic, n, 9), 0.2) for n in (rows // 10, rows, rows * 10)
+        f"{n:,} x 9": (partial(tables.synthetic, n, 9), split)
+        for n in (rows // 10, rows, rows * 10)
     }
     cases |= {
-        "sorted": (partial(in_order, rows), 0.2),
-        "512 distinct rows": (partial(tied, rows), 0.2),
-        "9 categorical columns": (partial(categorical, rows), 0.2),
-        "50 test rows": (plain, 50),
-        "half to test": (plain, 0.5),
-        f"{20_000 // shrink:,} x 1,500": (partial(tables.synthetic, 20_000 // shrink, 1500), 0.2),
-        f"200 x {20_000 // shrink:,}": (partial(factors, 200, 20_000 // shrink), 0.2),
+        "sorted": (partial(in_order, rows), split),
+        "512 distinct rows": (partial(tied, rows), split),
+        "9 categorical columns": (partial(categorical, rows), split),
+        "50 test rows": (plain, partial(split, test_size=50)),
+        "half to test": (plain, partial(split, test_size=0.5)),
+        "in groups of 5": (plain, in_groups),
+        "in sets of 5 copies": (partial(in_fives, rows), partial(split, duplicates="together")),
+        "5 folds": (plain, first_fold),
+        f"{20_000 // shrink:,} x 1,500": (partial(tables.synthetic, 20_000 // shrink, 1500), split),
+        f"200 x {20_000 // shrink:,}": (partial(factors, 200, 20_000 // shrink), split),
     }
     heading("table", "seconds", "input, MB", "peak above it, MB", "relative energy")
-    for name, (build, test_size) in cases.items():
-        mask, seconds, peak = in_fresh_process(build, partial(split, test_size=test_size), 3)
+    for name, (build, run) in cases.items():
+        mask, seconds, peak = in_fresh_process(build, run, 3)
         table = build()
         if name.endswith("1,500") or len(table) > rows:
             # Here the independent measure would take longer than all the rest together.
