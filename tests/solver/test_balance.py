@@ -110,3 +110,22 @@ def test_tied_rows_that_leave_a_block_with_only_padding(method):
     data = (np.arange(30_721) % 500 == 0)[:, None]
     assert dfsplit.support(data, method=method).test.sum() in (12, 13)
     assert {fold.test.sum() for fold in dfsplit.folds(data, method=method)} <= {12, 13}
+
+
+def test_folds_do_not_hide_the_overfitting_of_a_linear_model():
+    """Cross-validation should exceed the fitted rows' error by as much as with random folds."""
+    rng = np.random.default_rng(0)
+    data = rng.normal(size=(300, 7))
+    x, y = np.c_[data[:, 1:], np.ones(300)], data[:, 0]
+
+    def error(train, test):
+        return np.square(
+            x[test] @ np.linalg.lstsq(x[train], y[train], rcond=None)[0] - y[test]
+        ).sum()
+
+    def excess(folds):
+        return sum(error(folds != k, folds == k) for k in range(5)) - error(y == y, y == y)
+
+    ours = [excess(dfsplit.folds(data, random_state=seed).labels) for seed in range(12)]
+    chance = [excess(rng.permutation(300) % 5) for _ in range(100)]
+    assert np.mean(ours) > 0.75 * np.mean(chance)

@@ -149,7 +149,7 @@ def test_every_part_and_fold_stands_for_the_table(path, request):
     z, labels = naive.standardize(data), dfsplit.support(data, valid_size=0.15).labels
     assert max(naive.relative_energy(z, labels == part) for part in set(labels)) < 0.2
     energies = [naive.relative_energy(z, fold.mask) for fold in dfsplit.folds(data)]
-    assert max(energies) < min(0.2, 1.4 * min(energies))
+    assert max(energies) < min(0.5, 2 * min(energies))
 
 
 def test_new_rows_make_up_for_a_lopsided_old_split():

@@ -34,7 +34,8 @@ class Adjacency:
         variance *= np.square(weights).sum() + 1
         # The more rows are tested for each one trained on, the more a score hangs on q.
         odds = self._shares[-1] / (1 - self._shares[-1])
-        weight = tuning.NEIGHBOUR_WEIGHT * odds * (problem.parts - 1)
+        weight = tuning.FOLD_NEIGHBOUR_WEIGHT if problem.folds else tuning.NEIGHBOUR_WEIGHT
+        weight *= odds * (problem.parts - 1)
         self._weights = weights * np.sqrt(weight / variance)
 
     def excess(self, labels: Integers) -> float:

@@ -18,6 +18,7 @@ from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver import tuning
 from dfsplit._solver.adjacency import Adjacency
+from dfsplit._solver.correlations import Correlations
 from dfsplit._solver.counts import Counts
 from dfsplit._solver.difficulty import Difficulty
 from dfsplit._solver.features import Family, Features
@@ -50,6 +51,8 @@ class Balance:
     wild: Integers = field(default_factory=lambda: np.zeros(0, np.intp))
     #: Each row's cell of nearby rows. The start takes its share from each.
     cells: Integers | None = None
+    #: This many of the last features should keep the gaps that chance gave them.
+    left_to_chance: int = 0
 
     def improve(
         self,
@@ -72,6 +75,7 @@ class Balance:
                 gaps -= product(
                     problem.mixture, features.gaps(problem.strata, problem.mixture.shape[1])
                 )
+            gaps[:, gaps.shape[1] - self.left_to_chance :] = 0
         width = (features.width if features else 0) + (2 * counts.width if counts else 0)
         size = min(max(tuning.POOL_CELLS // width, SMALLEST_POOL), LARGEST_POOL)
         enough = tuning.ENOUGH * (problem.parts - 1) * (features.variance if features else 1)
@@ -86,7 +90,7 @@ class Balance:
             items = np.flatnonzero(movable) if whole else _draw(labels, movable, wild, size, rng)
             pool = self._pool(problem, labels, items, gaps, counts, adjacency)
             before = [term.value(problem.sizes) for term in pool.terms]
-            for penalty in _penalties(pool, counts):
+            for penalty in _penalties(pool, problem, counts):
                 pool.terms[-1].weight = penalty
                 pool.descend(enough / 20, rng)
             after = [term.value(problem.sizes) for term in pool.terms]
@@ -124,12 +128,12 @@ class Balance:
         return Pool(items, np.r_[0, ends], terms, strata, labels, problem.sizes, adjacency)
 
 
-def _penalties(pool: Pool, counts: Counts | None) -> Sequence[float]:
+def _penalties(pool: Pool, problem: Problem, counts: Counts | None) -> Sequence[float]:
     """The weights of the last term, in turn. In the end the counts outweigh all balance."""
     if not counts:
         return [1.0]
     strict = 1e3 * (pool.terms[0].norms.max() + pool.sizes.sum())
-    return [strict] if counts.settled else [*PENALTIES, strict]
+    return [strict] if counts.settled or problem.groups is None else [*PENALTIES, strict]
 
 
 def _draw(
@@ -153,6 +157,8 @@ def balance(
     smallest = max(1, min(smallest, problem.rows - smallest))
     blocks, cells = _blocks_and_cells(points, rng, workers)
     most = tuning.MOST_LANDMARKS if cells is None else tuning.LANDMARKS_WITH_CELLS
+    if problem.folds:
+        most, cells = tuning.FOLD_LANDMARKS, None
     count = min(max(int(tuning.LANDMARKS_PER_ROW * len(points)), tuning.FEWEST_LANDMARKS), most)
     families: list[tuple[Family, float]] = [
         (Landmarks(points, count, rng, tuning.LARGEST_SHARE / smallest), 1.0),
@@ -172,8 +178,13 @@ def balance(
         for family in losses(points, target, problem.groups, rng, workers.part(0.5)):
             families.append((family, tuning.LOSS_WEIGHT / 2))
             wild.append(family.wildest(SMALLEST_POOL // 4))
+    left_to_chance = 0
+    # Random folds of groups differ so much that their noise is the greater harm.
+    if problem.folds and problem.groups is None and 1 < points.width <= tuning.MOST_CORRELATED:
+        families.append((Correlations(points), tuning.CORRELATION_WEIGHT))
+        left_to_chance = families[-1][0].width
     features = Features(families, len(points), workers)
-    return Balance(features, difficulty.nearest, np.concatenate(wild), cells)
+    return Balance(features, difficulty.nearest, np.concatenate(wild), cells, left_to_chance)
 
 
 def _blocks_and_cells(

@@ -7,7 +7,8 @@ of its rows' vectors, and the aim is to minimize
 
 f_i strings together several families of features: `landmarks`, `marginals`, `difficulty` and, with
 a target, `losses`. Each is scaled to a mean squared length equal to its weight. A group's vector is
-the sum of its rows'. `swaps` searches for the minimum, with one more term from `adjacency`.
+the sum of its rows'. Folds add `correlations`, whose gaps count from those of the random start.
+`swaps` searches for the minimum, with one more term from `adjacency`.
 """
 
 from collections.abc import Sequence

@@ -12,6 +12,12 @@ LOSS_WEIGHT = 0.6
 OTHER_DIFFICULTY = 0.15
 #: More leaves less flattery of models that lean on the nearest rows, at a cost in energy.
 NEIGHBOUR_WEIGHT = 0.014
+#: A mean over folds has so little noise that slight flattery shows. So folds have that weight
+#: instead, no cells, and only so many landmarks.
+FOLD_NEIGHBOUR_WEIGHT, FOLD_LANDMARKS = 0.1, 16
+#: More holds the folds' correlations nearer to where chance put them, at a cost in energy. Tables
+#: of more coordinates than the second have too many pairs, and balance disturbs each far less.
+CORRELATION_WEIGHT, MOST_CORRELATED = 4.0, 40
 #: Landmarks for each row of the table, within the two ends. More lower the energy, take longer and
 #: flatter more.
 LANDMARKS_PER_ROW, FEWEST_LANDMARKS, MOST_LANDMARKS = 0.25, 32, 256
