@@ -33,6 +33,10 @@ def adapt(data: object) -> Frame | LazyFrame:
         from dfsplit._frames.arrow import ArrowFrame
 
         return ArrowFrame(data)
+    if is_dataset(data):
+        from dfsplit._frames.datasets import DatasetFrame
+
+        return DatasetFrame(data)
     if isinstance(data, np.ndarray):
         from dfsplit._frames.numpy import ArrayFrame
 
@@ -57,6 +61,10 @@ def adapt_in_memory(data: object) -> Frame:
 def is_table(data: object) -> bool:
     kinds = [("pandas", "DataFrame"), ("polars", "DataFrame"), ("polars", "LazyFrame")]
     return any(_is(data, *kind) for kind in [*kinds, ("pyarrow", "Table")])
+
+
+def is_dataset(data: object) -> bool:
+    return _is(data, "datasets", "Dataset")
 
 
 def is_expression(given: object) -> bool:

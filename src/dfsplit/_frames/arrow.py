@@ -17,6 +17,8 @@ from dfsplit._numeric.arrays import Array
 def read_arrow(chunks: Any) -> Column:
     """Read a ChunkedArray."""
     kind = chunks.type
+    if types.is_run_end_encoded(kind):
+        return read_arrow(pc.run_end_decode(chunks))
     if types.is_floating(kind):
         return Numbers(chunks.to_numpy())
     if types.is_decimal(kind) or types.is_null(kind):
@@ -28,7 +30,7 @@ def read_arrow(chunks: Any) -> Column:
         ticks = chunks.cast(pa.int32() if kind.bit_width == 32 else pa.int64())
         return Numbers(*_filled(ticks), "time", _ticks(kind))
     if types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
-        return _read_dictionary(chunks.cast(pa.large_string()).dictionary_encode(), text=True)
+        return _read_dictionary(_cast(chunks, pa.large_string()).dictionary_encode(), text=True)
     if types.is_dictionary(kind):
         return _read_dictionary(chunks, text=False)
     if types.is_struct(kind):
@@ -37,6 +39,26 @@ def read_arrow(chunks: Any) -> Column:
     if types.is_fixed_size_list(kind) or types.is_list(kind) or types.is_large_list(kind):
         return _read_vectors(chunks)
     return Unusable(f"dtype {kind}")
+
+
+def _cast(chunks: Any, kind: Any) -> Any:
+    try:
+        return chunks.cast(kind)
+    except pa.ArrowNotImplementedError:
+        # Older releases have no casts to or from string views.
+        return pa.chunked_array([pa.array(chunks.to_pylist(), kind)])
+
+
+def _filter(chunks: Any, mask: Array) -> Any:
+    """Arrow's own filter lacks string views and run ends, and whatever nests them."""
+    try:
+        return chunks.filter(pa.array(mask))
+    except pa.ArrowNotImplementedError:
+        if types.is_string_view(chunks.type):
+            return _cast(_filter(_cast(chunks, pa.large_string()), mask), chunks.type)
+    runs = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
+    pieces = [piece for start, stop in runs for piece in chunks[start:stop].chunks]
+    return pa.chunked_array([pa.concat_arrays(pieces)] if pieces else [], chunks.type)
 
 
 def _filled(chunks: Any) -> tuple[Array, Array | None]:
@@ -52,13 +74,17 @@ def _ticks(kind: Any) -> str:
 
 
 def _read_dictionary(chunks: Any, *, text: bool) -> Labels:
-    array = chunks.unify_dictionaries().combine_chunks()
-    codes = array.indices.cast(pa.int64()).fill_null(-1).to_numpy()
-    # A dictionary may itself hold nulls, or the same value twice.
+    # Each chunk may have its own dictionary, which may hold nulls, or the same value twice.
     seen: dict[Any, int] = {}
-    values = array.dictionary.to_pylist()
-    recode = [-1 if v is None or v != v else seen.setdefault(v, len(seen)) for v in values]
-    return Labels(np.array([*recode, -1])[codes], list(seen), bool(chunks.type.ordered), text)
+    codes, dictionary = [np.zeros(0, np.int64)], None
+    for chunk in chunks.chunks:
+        if dictionary is None or not chunk.dictionary.equals(dictionary):
+            dictionary = chunk.dictionary
+            values = dictionary.to_pylist()
+            found = [-1 if v is None or v != v else seen.setdefault(v, len(seen)) for v in values]
+            recode = np.array([*found, -1])
+        codes.append(recode[chunk.indices.cast(pa.int64()).fill_null(-1).to_numpy()])
+    return Labels(np.concatenate(codes), list(seen), bool(chunks.type.ordered), text)
 
 
 def _read_vectors(chunks: Any) -> Column:
@@ -90,7 +116,10 @@ class ArrowFrame(Frame):
         return self
 
     def filter(self, mask: Array) -> Any:
-        return self.native.filter(pa.array(mask))
+        columns = [_filter(chunks, mask) for chunks in self.native.columns]
+        if not columns:
+            return self.native.filter(pa.array(mask))
+        return pa.Table.from_arrays(columns, schema=self.native.schema)
 
     def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Any:
         return pa.chunked_array([values if levels is None else pa.array(levels).take(values)])

@@ -30,6 +30,10 @@ class Table(ABC):
         """The names of the columns that a polars selector picks."""
         return self.evaluate(argument, selector).names
 
+    def unnamed_index(self, row: int) -> list[object]:
+        """A row's text in an index that has no name, where a reader puts surplus cells."""
+        return []
+
     def check_aligned(self, argument: str, other: "Table") -> None:  # noqa: B027
         """Raise if matching `other` to this table by position would surprise the caller."""
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from dfsplit._numeric.arrays import Array
 
+_BLANKS = {"", "?", "-", "--", "\u2013", "\u2014", ".", "na", "n/a", "#n/a", "nan", "null"}
+
 
 @dataclass(frozen=True)
 class Numbers:
@@ -100,9 +102,15 @@ def label_text(level: object) -> str:
     return str(level)
 
 
-def label_order(level: object) -> tuple[str, str]:
-    """The sort key of levels."""
-    return label_text(level), type(level).__name__
+def label_order(level: object) -> tuple[str, str, str]:
+    """The sort key of levels, which letter case and padding change only among equals."""
+    text = label_text(level)
+    return text.strip().lower(), text, type(level).__name__
+
+
+def is_blank(level: object) -> bool:
+    """Whether this is what people write for a missing value."""
+    return isinstance(level, str) and level.strip().lower() in _BLANKS
 
 
 def as_labels(column: Flat) -> Labels:

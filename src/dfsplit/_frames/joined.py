@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._frames import adapt_column, adapt_in_memory
+from dfsplit._frames import adapt_column, adapt_in_memory, is_dataset
 from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.columns import Column, Vectors
 from dfsplit._numeric.arrays import Array
@@ -31,7 +31,7 @@ def _adapt(values: Any) -> Frame:
     if hasattr(values, "tocsr"):
         values = _densified(values) if values.ndim == 2 else values.toarray()
         return _adapt(values)
-    if hasattr(values, "columns"):
+    if hasattr(values, "columns") or is_dataset(values):
         return adapt_in_memory(values)
     if frame := adapt_column(values):
         return frame
@@ -54,10 +54,12 @@ class JoinedTable(Table):
         }
         names = [name for some in self.names_of.values() for name in some]
         super().__init__(next(iter(frames.values())).native, names)
+        #: Columns to serve in place of those that were given.
+        self.replaced: dict[int, Column] = {}
 
     def column(self, position: int) -> Column:
         frame, at = self._columns[position]
-        column = frame.column(at)
+        column = self.replaced.get(position) or frame.column(at)
         return Vectors(_thinned(column.values)) if isinstance(column, Vectors) else column
 
 
@@ -71,3 +73,6 @@ class WidenedTable(Table):
     def column(self, position: int) -> Column:
         own = len(self._table.names)
         return self._table.column(position) if position < own else self._more[position - own][1]
+
+    def unnamed_index(self, row: int) -> list[object]:
+        return self._table.unnamed_index(row)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dfsplit._frames.base import Frame
-from dfsplit._frames.columns import Column, Labels, Numbers, Unusable
+from dfsplit._frames.columns import Column, Fields, Labels, Numbers, Unusable
 from dfsplit._frames.objects import read_objects
 from dfsplit._numeric.arrays import Array
 
@@ -24,10 +24,20 @@ def read_array(values: Array, missing: Array | None = None) -> Column:
     if kind in "US":
         levels, codes = np.unique(values, return_inverse=True)
         codes = codes if missing is None else np.where(missing, -1, codes)
-        return Labels(codes, levels.astype(str).tolist(), text=True)
+        texts = levels if kind == "U" else np.char.decode(levels, "utf-8", "backslashreplace")
+        return Labels(codes, texts.tolist(), text=True)
+    if values.dtype.names:
+        fields = [(name, values[name].reshape(len(values), -1)) for name in values.dtype.names]
+        return Fields([(name, _read_field(cells, missing)) for name, cells in fields])
     if kind in "OT":
         return read_objects(values.astype(object, copy=False), missing)
     return Unusable(f"dtype {values.dtype}")
+
+
+def _read_field(cells: Array, missing: Array | None) -> Column:
+    if cells.shape[1] == 1:
+        return read_array(cells[:, 0], missing)
+    return Fields([(at, read_array(column, missing)) for at, column in enumerate(cells.T)])
 
 
 class ArrayFrame(Frame):

@@ -56,7 +56,14 @@ def read_objects(cells: Array, missing: Array | None = None) -> Column:
         return _lists(present, _spread(cells[~gaps], gaps, None))
     if all_are(dict):
         return _fields(present, gaps)
+    if all(hasattr(found, "__geo_interface__") and hasattr(found, "bounds") for found in types):
+        return read_bounds(_spread(np.array([cell.bounds for cell in present]), gaps, np.nan))
     return Unusable("objects of type " + ", ".join(sorted(found.__name__ for found in types)))
+
+
+def read_bounds(bounds: Array) -> Vectors:
+    """Geometries by position: the middle of each box (least x, least y, most x, most y)."""
+    return Vectors((bounds[:, :2] + bounds[:, 2:]) / 2)
 
 
 def _find_gaps(cells: Array) -> Array:

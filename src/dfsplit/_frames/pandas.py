@@ -10,7 +10,7 @@ import pandas as pd
 from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.columns import Column, Labels, Numbers, Unusable
 from dfsplit._frames.numpy import read_array
-from dfsplit._frames.objects import read_objects
+from dfsplit._frames.objects import read_bounds, read_objects
 from dfsplit._numeric.arrays import Array, Keys
 
 #: Before pandas 3, an edit to a frame also reaches its shallow copies.
@@ -37,7 +37,15 @@ def _read(series: Any) -> Column:
     if isinstance(dtype, pd.IntervalDtype):
         return _read(pd.Series(array.mid))
     if isinstance(dtype, pd.SparseDtype):
+        # The gaps of a sparse integer or boolean have no place in its own dtype.
+        if pd.isna(dtype.fill_value) and dtype.subtype.kind in "biu":
+            stored = array.sp_index.to_int_index().indices
+            values, gaps = np.zeros(len(array), dtype.subtype), np.ones(len(array), bool)
+            values[stored], gaps[stored] = array.sp_values, False
+            return read_array(values, gaps)
         return _read(series.sparse.to_dense())
+    if dtype.name == "geometry":
+        return read_bounds(array.bounds)
     if isinstance(dtype, pd.StringDtype):
         return _read_text(series)
     if isinstance(dtype, np.dtype):
@@ -76,7 +84,7 @@ class PandasFrame(Frame):
         return PandasFrame(self.native.copy(deep=not _COPIES_ON_WRITE))
 
     def filter(self, mask: Array) -> Any:
-        return self.native.take(np.flatnonzero(mask))
+        return self.native.take(np.flatnonzero(mask)).__finalize__(self.native)
 
     def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Any:
         if levels is None:
@@ -91,6 +99,15 @@ class PandasFrame(Frame):
 
     def table(self, columns: Mapping[str, list[Any]]) -> Any:
         return pd.DataFrame(dict(columns))
+
+    def unnamed_index(self, row: int) -> list[object]:
+        index = self.native.index
+        if isinstance(index, pd.RangeIndex) or any(name is not None for name in index.names):
+            return []
+        label = index[row]
+        if not isinstance(label, tuple | str):
+            return []
+        return [None if pd.isna(cell) else cell for cell in np.atleast_1d(np.array(label, object))]
 
     def check_aligned(self, argument: str, other: Table) -> None:
         if isinstance(other, PandasFrame) and not other.native.index.equals(self.native.index):

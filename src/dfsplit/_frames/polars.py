@@ -29,7 +29,7 @@ def _read(series: pl.Series) -> Column:
         return Numbers(*_filled(series.to_physical()), "time", _ticks(dtype))
     if isinstance(dtype, pl.Enum):
         return Labels(_codes(series), dtype.categories.to_list(), ordered=True)
-    if dtype in (pl.String, pl.Categorical):
+    if isinstance(dtype, pl.String | pl.Categorical):
         # A Categorical's own codes come from a pool shared with other columns.
         levels = series.drop_nulls().unique().cast(pl.String)
         codes = _codes(series.cast(pl.String).cast(pl.Enum(levels)))
