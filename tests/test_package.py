@@ -78,7 +78,8 @@ def test_only_the_adapters_import_frame_libraries():
 
 
 def test_importing_is_silent_and_light():
-    code = "import sys, dfsplit; assert not {'matplotlib', 'sklearn', 'dask'} & set(sys.modules)"
+    heavy = {"matplotlib", "sklearn", "dask", "geopandas", "shapely", "datasets"}
+    code = f"import sys, dfsplit; assert not {heavy} & set(sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
 

@@ -4,6 +4,7 @@ import copy
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -66,6 +67,19 @@ class EagerRun(Run):
         return np.bincount(self._outcome.labels), self._outcome.encoding
 
 
+class _Deferred:
+    """A part that is yet to be made. Pickling makes it, as copies must not each run the source."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self._make = make
+
+    def __call__(self) -> Any:
+        return self._make()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial, (copy.copy, self._make())
+
+
 class LazyRun(Run):
     """Runs the source once and serves every part from that result.
 
@@ -91,7 +105,14 @@ class LazyRun(Run):
 
     def make(self, maker: Maker) -> Any:
         like = maker(self._empty, np.zeros(0, np.int32))
-        return self._source.defer(lambda: self._collected().make(maker), like)
+        return self._source.defer(_Deferred(lambda: self._collected().make(maker)), like)
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._collected()
+        return {name: value for name, value in vars(self).items() if name != "_lock"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lock=threading.Lock())
 
     def outcome(self) -> tuple[Frame, Outcome]:
         return self._collected().outcome()

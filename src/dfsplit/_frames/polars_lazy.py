@@ -9,6 +9,7 @@ import polars as pl
 from dfsplit._frames.base import Frame, LazyFrame
 from dfsplit._frames.polars import PolarsFrame
 from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.workers import CHECK_INTERRUPT
 
 #: Before this release `pl.defer` is missing, or fails on Enums or on reordered columns.
 OLDEST = (1, 32)
@@ -26,6 +27,15 @@ def _as_frame(made: pl.DataFrame | pl.Series) -> pl.DataFrame:
     return made.to_frame() if isinstance(made, pl.Series) else made
 
 
+def _interruptible(work: Callable[[], Any]) -> Any:
+    """Do `work` on one of polars' threads. After Ctrl-C, any polars operation raises there."""
+    token = CHECK_INTERRUPT.set(pl.Series([0]).sort)
+    try:
+        return work()
+    finally:
+        CHECK_INTERRUPT.reset(token)
+
+
 class PolarsLazyFrame(LazyFrame):
     def __init__(self, native: Any) -> None:
         _check_version()
@@ -39,7 +49,7 @@ class PolarsLazyFrame(LazyFrame):
 
     def defer(self, make: Callable[[], Any], like: Any) -> pl.LazyFrame:
         # The result is a new source, so no filter or limit can be pushed ahead of the split.
-        return pl.defer(lambda: _as_frame(make()), schema=_as_frame(like).schema)
+        return pl.defer(lambda: _as_frame(_interruptible(make)), schema=_as_frame(like).schema)
 
 
 def map_rows(
@@ -48,12 +58,16 @@ def map_rows(
     """An expression that shows `label` all the rows at once, or all those of one group."""
     _check_version()
     no_labels = np.zeros(0, np.int32)
+    name = expression.meta.output_name(raise_if_undetermined=False)
 
     def apply(series: pl.Series) -> pl.Series:
+        # Under `.over` the series has lost its name.
+        column = series.alias(series.name or name or "")
         frame = PolarsFrame(
-            series.struct.unnest() if series.dtype == pl.Struct else series.to_frame()
+            series.struct.unnest() if series.dtype == pl.Struct else column.to_frame()
         )
-        return make(frame, label(frame) if len(series) else no_labels).alias(series.name)
+        labels = _interruptible(lambda: label(frame)) if len(series) else no_labels
+        return make(frame, labels).alias(series.name)
 
     dtype = make(PolarsFrame(pl.DataFrame()), no_labels).dtype
     return expression.map_batches(apply, return_dtype=dtype, is_elementwise=False)

@@ -1,22 +1,26 @@
 """Threads for the matrix products, and the count of work done."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from dfsplit._numeric.cores import available_cores
+
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 #: The sweeps run on the calling thread, and more workers than this only wait for them.
 MOST_THREADS = 8
+#: Called between tasks. Ctrl-C reaches only the main thread, so on others this should raise for it.
+CHECK_INTERRUPT: ContextVar[Callable[[], object]] = ContextVar("interrupt", default=lambda: None)
 
 
 @cache
@@ -43,9 +47,8 @@ def _single_threaded_blas() -> Iterator[None]:
 
 def _thread_count(n_jobs: int | None) -> int:
     """All the cores for None or -1, all but one for -2, and so on."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     wanted = -1 if n_jobs is None else n_jobs
-    return min(max(1, wanted if wanted > 0 else (cores or 1) + 1 + wanted), MOST_THREADS)
+    return min(max(1, wanted if wanted > 0 else available_cores() + 1 + wanted), MOST_THREADS)
 
 
 @dataclass(frozen=True)
@@ -64,11 +67,15 @@ class Workers:
     def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """Results in order. Only a few tasks run ahead, which bounds memory and Ctrl-C's wait."""
         tasks = list(tasks)
+        check_interrupt = CHECK_INTERRUPT.get()
         if self.pool is None or len(tasks) == 1:
-            yield from map(work, tasks)
+            for task in tasks:
+                check_interrupt()
+                yield work(task)
             return
         running: deque[Future[Result]] = deque()
         for task in tasks:
+            check_interrupt()
             running.append(self.pool.submit(work, task))
             if len(running) > self.threads:
                 yield running.popleft().result()
