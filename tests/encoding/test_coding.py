@@ -117,8 +117,10 @@ def test_extreme_values_keep_their_spread(column):
 
 
 def test_infinities_sit_at_the_extremes():
+    data = pd.DataFrame({"x": [1, np.inf, 2, -np.inf, 7]})
+    assert_coded_as(data, [[1, 7, 2, 1, 7]])
     with pytest.warns(dfsplit.SplitWarning, match="'x' holds infinite"):
-        assert_coded_as(pd.DataFrame({"x": [1, np.inf, 2, -np.inf, 7]}), [[1, 7, 2, 1, 7]])
+        dfsplit.support(data)
 
 
 def test_the_record_says_why_columns_are_left_out():

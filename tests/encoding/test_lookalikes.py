@@ -36,6 +36,8 @@ def frame(request):
         "{:.8e}".format,
         lambda amount: f"{amount:.2f}".replace(".", ","),
         european,
+        lambda amount: f"{abs(amount)}{'-' * (amount < 0)}",
+        lambda amount: "".join(chr(ord(c) + 0xFEE0) for c in str(amount)),
         lambda amount: european(amount).replace(".", "\u00a0") + "\u00a0€",
         lambda amount: f"{amount:,.2f}".replace(",", "'").replace("-", "\u2212"),
         lambda amount: f"${amount:,.2f}" if amount > 0 else f"(${-amount:,.2f})",

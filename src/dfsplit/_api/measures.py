@@ -63,7 +63,7 @@ def report(
     train = next((at for at, name in enumerate(names) if name.lower() == "train"), None)
     ignored = {**roles.settings.ignored, **dict.fromkeys(positions, "the labels")}
     roles = replace(roles, settings=replace(roles.settings, ignored=ignored))
-    return judge(frame, codes, names, train, roles, quiet=False)
+    return judge(frame, codes, names, train, roles)
 
 
 @suggesting
@@ -89,7 +89,7 @@ def optimal_test_size(data: Any = None, *, n_parameters: int | None = None) -> f
         raise TypeError("optimal_test_size() needs a table, or the model's size as n_parameters=.")
     frame = adapt_in_memory(data)
     check_rows(frame.n_rows)
-    return optimal_share(math.sqrt(encode(frame, Settings(lenient=True), 0).distinct_rows))
+    return optimal_share(math.sqrt(encode(frame, Settings(), 0).distinct_rows))
 
 
 def _matrix(argument: str, values: ArrayLike) -> Array:

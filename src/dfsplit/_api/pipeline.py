@@ -7,9 +7,10 @@ import numpy as np
 from dfsplit._api.constraints import like_problem, state_problem
 from dfsplit._api.methods import METHODS, Task, label
 from dfsplit._api.options import Request
-from dfsplit._api.shortfalls import check_sizes, check_strata, warn_if_nothing_to_balance
+from dfsplit._api.shortfalls import check_sizes, check_strata, warn_of_columns
 from dfsplit._api.sizes import check_rows
 from dfsplit._api.timeline import Gap, label_by_time, read_times
+from dfsplit._encoding.doubts import doubts
 from dfsplit._encoding.record import Encoding, with_notes
 from dfsplit._encoding.roles import Roles, read_roles
 from dfsplit._encoding.strata import Strata
@@ -55,8 +56,11 @@ def split_table(frame: Table, request: Request) -> Outcome:
 
     with working(request.n_jobs, request.progress) as workers:
         encoded = encode(table, roles.settings, request.seed)
+        said = (
+            [] if request.lenient else doubts(table, encoded.variables, encoded.encoder.summaries)
+        )
         if request.method != "random":
-            warn_if_nothing_to_balance(encoded.encoder.record)
+            warn_of_columns(said, encoded.encoder.record)
         if request.like is None:
             problem, strata = state_problem(table, encoded, request, roles, workers)
         else:

@@ -16,8 +16,10 @@ from dfsplit._solver.problem import FREE, Problem
 TOLERANCE = 0.1
 
 
-def warn_if_nothing_to_balance(encoding: Encoding) -> None:
-    if not encoding.width:
+def warn_of_columns(doubts: Sequence[str], encoding: Encoding) -> None:
+    for message in doubts:
+        warn(message + " As it is, the split is random." * (not encoding.width))
+    if not encoding.width and not doubts:
         reasons = "; ".join(f"{brief(c.name)}: {c.detail}" for c in encoding.columns[:4])
         warn(
             f"There is nothing to balance ({reasons or 'no columns'}), so the split is random. "

@@ -9,7 +9,7 @@ from numbers import Real
 
 import numpy as np
 
-from dfsplit._encoding.lookalikes import lookalike_warning
+from dfsplit._encoding import lookalikes
 from dfsplit._frames.columns import Column, Labels, Numbers
 from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import brief, count, listing
@@ -76,9 +76,11 @@ def read_times(column: Column, name: object) -> Numbers:
     if isinstance(column, Labels) and column.ordered:
         column = Numbers(column.codes, column.gaps())
     if not isinstance(column, Numbers):
-        cast = isinstance(column, Labels) and lookalike_warning(name, column, "ordered")
+        cast = isinstance(column, Labels) and lookalikes.find_cast(column)
         raise TypeError(
-            cast or f"Column {brief(name)} has no order. by_time needs dates, times or numbers."
+            lookalikes.advice({name: cast}, "ordered")
+            if cast
+            else f"Column {brief(name)} has no order. by_time needs dates, times or numbers."
         )
     if len(gaps := np.flatnonzero(column.gaps())):
         raise ValueError(

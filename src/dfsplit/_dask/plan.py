@@ -7,14 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from dfsplit._api.options import Request
-from dfsplit._api.shortfalls import warn_if_nothing_to_balance, warn_of_absent
+from dfsplit._api.shortfalls import warn_of_absent, warn_of_columns
 from dfsplit._api.sizes import check_rows
 from dfsplit._encoding.encoder import Encoder, fit
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import Summary, merge
 from dfsplit._encoding.variables import Key
 from dfsplit._frames.columns import label_order
-from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import brief
 from dfsplit._numeric.arrays import Integers
 from dfsplit._solver.quotas import quota_table, share_out
@@ -33,7 +32,7 @@ class Survey:
     rows: int
     summaries: dict[Key, Summary]
     strata: dict[Level, int]
-    doubts: dict[int, str]
+    doubts: dict[str, str]
     unusable: dict[int, str]
 
 
@@ -63,9 +62,8 @@ def make_plan(
     sizes = np.array(request.sizes.rows(rows, rows))
     unusable = {at: why for survey in surveys for at, why in survey.unusable.items()}
     encoder = fit(names, _merged(names, surveys), rows, roles.settings, unusable)
-    for message in {at: text for survey in surveys for at, text in survey.doubts.items()}.values():
-        warn(message)
-    warn_if_nothing_to_balance(encoder.record)
+    doubts = {cause: text for survey in surveys for cause, text in survey.doubts.items()}
+    warn_of_columns(list(doubts.values()), encoder.record)
 
     spans = _spans(
         [survey.rows for survey in surveys], min(JOB_ROWS, JOB_CELLS // len(names or [0]))

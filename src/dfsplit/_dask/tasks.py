@@ -8,7 +8,8 @@ import numpy as np
 from dfsplit._api.methods import Task, label
 from dfsplit._api.options import Request
 from dfsplit._dask.plan import Job, Level, Survey
-from dfsplit._encoding.encoder import Encoder, doubts
+from dfsplit._encoding.doubts import column_doubts
+from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import summarize
 from dfsplit._encoding.table import arrange
@@ -45,7 +46,9 @@ def survey(partition: Any, roles: Roles) -> Survey:
     summaries = {variable.key: summarize(variable.column) for variable in variables}
     strata, levels = _strata(frame, roles, np.arange(frame.n_rows))
     counts = dict(zip(levels, np.bincount(strata).tolist(), strict=True))
-    return Survey(frame.n_rows, summaries, counts, doubts(variables, summaries), unusable)
+    return Survey(
+        frame.n_rows, summaries, counts, column_doubts(variables, summaries, frame.n_rows), unusable
+    )
 
 
 def solve_job(

@@ -1,14 +1,14 @@
 """Coders: fitted to a column's summary, then applied to any of its rows."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from dfsplit._encoding.contrasts import CONTRASTS, standardize_levels
 from dfsplit._encoding.summary import LevelSummary, NumberSummary, to_unit
-from dfsplit._frames.columns import Flat, Numbers, as_labels, label_order
+from dfsplit._frames.columns import Flat, Numbers, as_labels, is_blank, label_order
 from dfsplit._messages.wording import count
 from dfsplit._numeric.arrays import Array
 
@@ -83,6 +83,8 @@ class LevelCoder:
     #: The table rows that each row of `table` stands for.
     counts: Array
     detail: str
+    #: A level that is coded as gaps would be.
+    gap_mark: str | None = None
     kind = "nominal"
 
     @property
@@ -92,7 +94,9 @@ class LevelCoder:
     def codes(self, column: Flat) -> Array:
         labels, last = as_labels(column), len(self.table) - 1
         pool = min(len(self.own), last)
-        rows = [self.own.get(level, pool) for level in labels.levels]
+        rows = [
+            last if each == self.gap_mark else self.own.get(each, pool) for each in labels.levels
+        ]
         return np.array([*rows, last], np.uint8)[labels.codes]
 
 
@@ -110,15 +114,31 @@ def fit_numbers(summary: NumberSummary, rows: int, *, mark_gaps: bool) -> Coder:
     return NumberCoder(summary, scale, marks) if scale or marks is not None else LeftOut("constant")
 
 
+def is_identifier(summary: LevelSummary, rows: int) -> bool:
+    distinct, missing = len(summary.counts) + summary.unlisted, rows - summary.present
+    # A few labels among many gaps are not ids: what varies is whether there is one.
+    sparse = missing and distinct < PUBLISHED_LEVELS and 2 * missing >= rows
+    return distinct >= IDENTIFIER_SHARE * summary.present and not sparse
+
+
 def fit_levels(summary: LevelSummary, rows: int, coding: str, *, declared: bool) -> Coder:
+    """Gaps are coded as the last level. So is a mark such as "-" that stands in their place."""
+    marks = [level for level in summary.counts if is_blank(level)]
+    if len(marks) != 1 or summary.present < rows or len(summary.counts) == 1:
+        return _fit_levels(summary, rows, coding, declared, "gaps")
+    counts = {level: size for level, size in summary.counts.items() if level != marks[0]}
+    unmarked = replace(summary, present=rows - summary.counts[marks[0]], counts=counts)
+    coder = _fit_levels(unmarked, rows, coding, declared, repr(marks[0]))
+    return replace(coder, gap_mark=marks[0]) if isinstance(coder, LevelCoder) else coder
+
+
+def _fit_levels(summary: LevelSummary, rows: int, coding: str, declared: bool, gaps: str) -> Coder:
     distinct, missing = len(summary.counts) + summary.unlisted, rows - summary.present
     if not distinct:
         return LeftOut("all missing")
     if distinct + bool(missing) == 1:
         return LeftOut("constant")
-    # A few labels among many gaps are not ids: what varies is whether there is one.
-    sparse = missing and distinct < PUBLISHED_LEVELS and 2 * missing >= rows
-    if distinct >= IDENTIFIER_SHARE * summary.present and not (declared or sparse):
+    if is_identifier(summary, rows) and not declared:
         return LeftOut("nearly all distinct, like ids or free text")
 
     own = sorted(summary.counts, key=label_order)
@@ -140,7 +160,7 @@ def fit_levels(summary: LevelSummary, rows: int, coding: str, *, declared: bool)
         weight = min(PUBLISHED_LEVELS - 1, table.shape[1]) * (1 - in_pool / rows)
         table *= math.sqrt(weight / table.shape[1])
     name = coding.capitalize() if coding == "helmert" else coding
-    detail = f"{count(distinct, 'level')}{' and gaps' if missing else ''}, {name} contrasts"
+    detail = f"{count(distinct, 'level')}{f' and {gaps}' if missing else ''}, {name} contrasts"
     if pooled:
         detail += f", the rarest {distinct - len(own):,} pooled"
     return LevelCoder({level: at for at, level in enumerate(own)}, pooled, table, counts, detail)

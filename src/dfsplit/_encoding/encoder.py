@@ -15,13 +15,12 @@ from dfsplit._encoding.coders import (
     fit_numbers,
     to_grid,
 )
-from dfsplit._encoding.lookalikes import lookalike_warning
 from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._encoding.settings import Settings
-from dfsplit._encoding.summary import LevelSummary, NumberSummary, Summary
+from dfsplit._encoding.summary import LevelSummary, Summary
 from dfsplit._encoding.variables import Key, Variable
-from dfsplit._frames.columns import Labels, Numbers
-from dfsplit._messages.wording import brief, count
+from dfsplit._frames.columns import Numbers
+from dfsplit._messages.wording import count
 from dfsplit._numeric.points import Points
 
 #: A block of rows is held densely, so the width bounds the solver's working memory.
@@ -42,6 +41,7 @@ class Encoder:
     coders: Mapping[Key, Coder]
     weights: Mapping[int, float]
     record: Encoding
+    summaries: Mapping[Key, Summary]
 
     def apply(self, variables: Sequence[Variable], rows: int) -> tuple[Points, list[Key]]:
         """The matrix, and the variable behind each of its numbers and then each of its tables."""
@@ -95,7 +95,7 @@ def fit(
         by_column[at] = by_column[at] or {(at, ()): LeftOut(reason)}
     names = names[: settings.recorded]
     record = (_describe(name, by_column[at], at, settings) for at, name in enumerate(names))
-    return Encoder(coders, weights, Encoding(tuple(record)))
+    return Encoder(coders, weights, Encoding(tuple(record)), summaries)
 
 
 def _describe(
@@ -110,20 +110,3 @@ def _describe(
     if width and position in settings.weights:
         detail += f", weight {float(settings.weights[position]):g}"
     return ColumnEncoding(name, kind, width, detail)
-
-
-def doubts(variables: Sequence[Variable], summaries: Mapping[Key, Summary]) -> dict[int, str]:
-    """Warnings about the variables, by the position of their column."""
-    found = {}
-    for variable in variables:
-        column, summary, message = variable.column, summaries[variable.key], None
-        if isinstance(summary, NumberSummary) and summary.infinite:
-            message = (
-                f"Column {brief(variable.name)} holds infinite values, which are balanced as its "
-                "finite extremes. Replace them with missing values to balance them as gaps."
-            )
-        elif isinstance(column, Labels) and column.text:
-            message = lookalike_warning(variable.name, column)
-        if message:
-            found[variable.key[0]] = message
-    return found

@@ -5,20 +5,26 @@ The cast is written for the spelling that the column has, so that pasting it los
 
 import datetime as dt
 import re
-from collections.abc import Callable, Sequence
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._frames.columns import Labels
-from dfsplit._messages.wording import brief, listing
+from dfsplit._frames.columns import Labels, is_blank
+from dfsplit._messages.wording import listing
 
 #: Cells looked at first, and the share of them that must match.
 SAMPLE, NEARLY_ALL = 100, 0.9
 #: Distinct values that then settle the spelling. More catch a rarer one, and take longer.
 EVIDENCE = 2000
-#: What people write for a missing value, in lower case.
-BLANKS = {"", "?", "-", "--", "\u2013", "\u2014", ".", "na", "n/a", "#n/a", "nan", "null", "none"}
+#: Distinct amounts, all with one word after them, that make that word a unit.
+FEWEST_WITH_UNIT = 10
+#: So few distinct values are balanced as well as levels as they would be as numbers.
+FEW = 20
+_UNKNOWN = re.compile(r"unknown|missing|n\.?[ad]\.?|#.*", re.IGNORECASE)
+_LETTERED = re.compile(r"\d+[A-Za-z]|[A-Za-z]\d+")
 
 _UNIT = r"[$€£¥₹%]|USD|EUR|GBP|CHF|JPY"
 _MINUS = "\u2212("
@@ -29,11 +35,13 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}{_SPACES}]\d{{3}})+(?:[{decimal}]\d*)?"
     plain = rf"(?:\d+[{decimal}]?\d*|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
     sign, unit = f"[-+{_MINUS}]?", rf"\s?(?:{_UNIT})?\s?"
-    return re.compile(rf"(?:{sign}{unit}|{unit}{sign})(?:{grouped}|{plain}){unit}\)?")
+    return re.compile(rf"(?:{sign}{unit}|{unit}{sign})(?:{grouped}|{plain}){unit}[-)]?")
 
 
 #: By decimal mark. Where both fit, the first wins.
 _NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+#: An amount and a word, as in "39.1 mm".
+_MEASURE = re.compile(r"(-?\d[\d.,]*) ?([A-Za-z°µ][A-Za-z/²³]{0,5})")
 
 _DATE = re.compile(
     r"(?P<day>\d{1,4}([-/.])\d\d?\2\d{1,4}|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4}"
@@ -50,7 +58,7 @@ _DAYS = (
 
 
 @dataclass(frozen=True)
-class _Cast:
+class Cast:
     kind: str
     #: Code with TEXT standing for the column.
     pandas: str
@@ -61,23 +69,40 @@ class _Cast:
     assumption: str = ""
 
 
-def _number_cast(texts: Sequence[str]) -> _Cast:
-    read = {mark: [*filter(pattern.fullmatch, texts)] for mark, pattern in _NUMBERS.items()}
+def _narrow(text: str) -> str:
+    """With full-width digits and marks as the usual ones."""
+    return unicodedata.normalize("NFKC", text) if re.search("[\uff01-\uff5e]", text) else text
+
+
+def _number_cast(texts: Sequence[str]) -> Cast:
+    words = {found[2] for text in texts if (found := _MEASURE.fullmatch(text))}
+    unit = words.pop() if len(words) == 1 and len(set(texts)) >= FEWEST_WITH_UNIT else ""
+    bare = {text: _narrow(text).removesuffix(unit).strip() for text in texts}
+    read = {
+        mark: [text for text in bare.values() if pattern.fullmatch(text)]
+        for mark, pattern in _NUMBERS.items()
+    }
     decimal = max(read, key=lambda mark: len(read[mark]))
     joined = "".join(read[decimal])
     thousands = "," if decimal == "." else "."
     marks = sorted(set(re.findall(f"{_UNIT}|[){thousands}{_SPACES}]", joined)))
-    steps = [("|".join(f"[{m}]" if len(m) == 1 else m for m in marks), "")] if marks else []
+    steps = [(f" *{unit}$", "")] * bool(unit)
+    steps += [("|".join(f"[{m}]" if len(m) == 1 else m for m in marks), "")] * bool(marks)
     steps += [(f"[{mark}]", "-") for mark in _MINUS if mark in joined]
     steps += [(",", ".")] * (decimal == ",")
     pandas = "".join(f".str.replace({old!r}, {new!r}, regex=True)" for old, new in steps)
     polars = "".join(f".str.replace_all({old!r}, {new!r})" for old, new in steps)
+    if any(text.endswith("-") for text in read[decimal]):
+        pandas += ".str.replace('^(.*)-$', r'-\\1', regex=True)"
+        polars += ".str.replace('^(.*)-$', '-$1')"
+    if any(text != _narrow(text) for text in texts):
+        pandas, polars = (f".str.normalize('NFKC'){code}" for code in (pandas, polars))
     either = len(read["."]) == len(read[","]) and "," in joined
-    return _Cast(
+    return Cast(
         kind="numbers",
         pandas=f"pd.to_numeric(TEXT{pandas}, errors='coerce')",
         polars=f"TEXT{polars}.cast(pl.Float64, strict=False)",
-        unread=sorted(set(texts) - set(read[decimal])),
+        unread=sorted(text for text in bare if not _NUMBERS[decimal].fullmatch(bare[text])),
         assumption="the comma marks thousands" if either else "",
     )
 
@@ -99,7 +124,7 @@ def _clock(found: re.Match[str]) -> str:
     return found["joint"] + hours + "".join(code for name, code in pieces.items() if found[name])
 
 
-def _date_cast(texts: Sequence[str]) -> _Cast:
+def _date_cast(texts: Sequence[str]) -> Cast:
     matches = [found for text in texts if (found := _DATE.fullmatch(text))]
     days = sorted({found["day"] for found in matches})
     layouts = [
@@ -122,7 +147,7 @@ def _date_cast(texts: Sequence[str]) -> _Cast:
     ]
     swapped = best.replace("%d", "?").replace("%m", "%d").replace("?", "%m")
     first = "month" if best.startswith("%m") else "day"
-    return _Cast(
+    return Cast(
         kind="dates",
         pandas=pandas[0] + "".join(f".combine_first({each})" for each in pandas[1:]),
         polars=polars[0] + "".join(f".fill_null({each})" for each in polars[1:]),
@@ -131,46 +156,73 @@ def _date_cast(texts: Sequence[str]) -> _Cast:
     )
 
 
-def _is_number(text: str) -> bool:
+def is_number(text: str) -> bool:
+    text = _narrow(text.strip())
     return any(pattern.fullmatch(text) for pattern in _NUMBERS.values())
 
 
-_KINDS: list[tuple[Callable[[str], object], Callable[[Sequence[str]], _Cast]]] = [
+_KINDS: list[tuple[Callable[[str], object], Callable[[Sequence[str]], Cast]]] = [
     (_DATE.fullmatch, _date_cast),
-    (_is_number, _number_cast),
+    (lambda text: is_number(text) or _MEASURE.fullmatch(text), _number_cast),
 ]
 
 
 def _texts(column: Labels, codes: Sequence[int]) -> list[str]:
     texts = (str(column.levels[code])[:100].strip() for code in codes if code >= 0)
-    return [text for text in texts if text.lower() not in BLANKS]
+    return [text for text in texts if not is_blank(text) and text.lower() != "none"]
 
 
-def lookalike_warning(name: object, column: Labels, use: str = "balanced") -> str | None:
-    """A warning if the text nearly all looks like numbers, or like dates."""
+def find_cast(column: Labels) -> Cast | None:
+    """The cast, if the text nearly all looks like numbers, or like dates."""
     codes = column.codes[column.codes >= 0]
     cells = _texts(column, codes[:: len(codes) // SAMPLE + 1].tolist())
     for looks_right, write_cast in _KINDS:
-        if not cells or sum(bool(looks_right(cell)) for cell in cells) < NEARLY_ALL * len(cells):
+        right = sum(bool(looks_right(text)) * n for text, n in Counter(cells).items())
+        if not cells or right < NEARLY_ALL * len(cells):
             continue
-        used = np.unique(codes)
+        used = np.flatnonzero(np.bincount(codes))
         cast = write_cast(_texts(column, used[:: len(used) // EVIDENCE + 1].tolist()) + cells)
         unread = set(cast.unread)
-        if sum(cell not in unread for cell in cells) >= NEARLY_ALL * len(cells):
-            return _advice(name, cast, use)
+        readable = sum(cell not in unread for cell in cells) >= NEARLY_ALL * len(cells)
+        if readable and not (cast.kind == "numbers" and _are_codes(cells, unread, len(used))):
+            return cast
     return None
 
 
-def _advice(name: object, cast: _Cast, use: str) -> str:
-    pandas = cast.pandas.replace("TEXT", f"df[{name!r}].astype(str).str.strip()")
-    polars = cast.polars.replace("TEXT", f"pl.col({name!r}).str.strip_chars()")
-    labels = f"Pass nominal=[{brief(name)}] if they are labels, or cast"
-    remedy = labels if use == "balanced" else "Cast"
-    assumed = f" The cast assumes that {cast.assumption}." if cast.assumption else ""
-    lost = f" It cannot read {listing(cast.unread, 3)}, which become missing." * bool(cast.unread)
+def _are_codes(cells: Sequence[str], unread: set[str], distinct: int) -> bool:
+    """Whether digits serve as labels: "007", "136A", "1935-", or "rotary" among a few counts."""
+    words = {text for text in unread if not _UNKNOWN.fullmatch(text)}
     return (
-        f"Column {brief(name)} is text, but its values look like {cast.kind}, so it is not "
-        f"{use} as {cast.kind}. {remedy} it first: "
-        f"in pandas `df[{name!r}] = {pandas}`; in polars `df = df.with_columns({polars})`."
-        f"{assumed}{lost}"
+        any(re.match(r"0\d", cell) for cell in cells)
+        or all(cell.endswith("-") for cell in cells)
+        or (bool(words) and (distinct <= FEW or all(map(_LETTERED.fullmatch, words))))
+    )
+
+
+def advice(casts: Mapping[Hashable, Cast], use: str = "balanced") -> str:
+    """For columns that all look like one kind. Those with the same cast share their code."""
+    alike: dict[tuple[str, str], list[Hashable]] = defaultdict(list)
+    for name, cast in casts.items():
+        alike[cast.pandas, cast.polars].append(name)
+    pandas, polars = [], []
+    for (ours, theirs), names in alike.items():
+        column = f"df[{names[0]!r}]" if len(names) == 1 else "text"
+        code = ours.replace("TEXT", f"{column}.astype(str).str.strip()")
+        several = f"names = {names!r}; df[names] = df[names].apply(lambda text: {code})"
+        pandas.append(f"{column} = {code}" if len(names) == 1 else several)
+        chosen = ", ".join(map(repr, names))
+        polars.append(theirs.replace("TEXT", f"pl.col({chosen}).str.strip_chars()"))
+
+    kind = cast.kind
+    subject = f"Column {listing(casts)} is text, but its values look like {kind}, so it is"
+    if len(casts) > 1:
+        subject = f"Columns {listing(casts)} are text, but look like {kind}, so they are"
+    labels = f"Pass nominal={list(casts)!r} if they are labels, or cast"
+    assumed = sorted({cast.assumption for cast in casts.values()} - {""})
+    unread = sorted({text for cast in casts.values() for text in cast.unread})
+    return (
+        f"{subject} not {use} as {kind}. {labels if use == 'balanced' else 'Cast'} them first: "
+        f"in pandas `{'; '.join(pandas)}`; in polars `df = df.with_columns({', '.join(polars)})`."
+        + f" The cast assumes that {' and '.join(assumed)}." * bool(assumed)
+        + f" It cannot read {listing(unread, 3)}, which become missing." * bool(unread)
     )

@@ -166,7 +166,6 @@ def read_roles(
             **dict.fromkeys(found["groups"] + found["disjoint"], "group ids"),
         },
         required=settings.required | frozenset(() if lenient else found["target"]),
-        lenient=lenient,
         recorded=max([own, *(at + 1 for at in found["target"])]),
     )
     return Roles(settings, reader.beside, **found)

@@ -95,8 +95,6 @@ class Settings:
     unordered: frozenset[int] = frozenset()
     #: Columns that were asked for by name, so that it is an error if they cannot be coded.
     required: frozenset[int] = frozenset()
-    #: Warn of nothing in the columns.
-    lenient: bool = False
     #: The record of the encoding covers this many columns; None for all.
     recorded: int | None = None
 

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from dfsplit._encoding.coders import PUBLISHED_LEVELS, LevelCoder
-from dfsplit._encoding.encoder import Encoder, check_width, doubts, fit
+from dfsplit._encoding.encoder import Encoder, check_width, fit
 from dfsplit._encoding.order import hash_cells, part_ties, shuffle, sort_keys
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.summary import summarize
 from dfsplit._encoding.variables import Key, Variable, read_plain, read_variables, variables_at
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Labels, as_labels
-from dfsplit._messages.warning import warn
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.counting import combine, components, first_of_each, renumber
 from dfsplit._numeric.near_copies import near_copies
@@ -60,7 +59,15 @@ class Encoded:
             if isinstance(coder, LevelCoder):
                 if coder.pooled and (sizes == 1).sum() > MOST_LONE * len(codes):
                     # Only the levels that are coded on their own.
-                    own = np.array([*(level in coder.own for level in labels.levels), True])
+                    own = np.array(
+                        [
+                            *(
+                                level in coder.own or level == coder.gap_mark
+                                for level in labels.levels
+                            ),
+                            True,
+                        ]
+                    )
                     codes = np.where(own[labels.codes[self.order]], codes, -1)
             elif len(sizes) > PUBLISHED_LEVELS + 1:
                 continue
@@ -88,11 +95,7 @@ def fit_encoder(frame: Table, settings: Settings) -> tuple[list[Variable], Encod
     variables, unusable = read_variables(frame, settings)
     check_width(len(variables))
     summaries = {variable.key: summarize(variable.column) for variable in variables}
-    encoder = fit(frame.names, summaries, frame.n_rows, settings, unusable)
-    if not settings.lenient:
-        for message in doubts(variables, summaries).values():
-            warn(message)
-    return variables, encoder
+    return variables, fit(frame.names, summaries, frame.n_rows, settings, unusable)
 
 
 def encode(frame: Table, settings: Settings, seed: int) -> Encoded:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from dfsplit._encoding.roles import Roles
@@ -108,13 +107,8 @@ def judge(
     train: int | None,
     roles: Roles,
     *,
-    quiet: bool = True,
     n_jobs: int | None = None,
 ) -> Report:
-    """`train` is the part that models are fitted on, or None for folds.
-
-    With `quiet`, the warnings that the split has given already are not repeated.
-    """
-    roles = replace(roles, settings=replace(roles.settings, lenient=quiet))
+    """`train` is the part that models are fitted on, or None for folds."""
     with working(n_jobs) as workers:
         return Report(summarize(roles.widen(frame), labels, names, train, roles, workers), frame)

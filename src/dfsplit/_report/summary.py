@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from dfsplit._encoding.doubts import doubts
 from dfsplit._encoding.record import ColumnEncoding
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import encode, group_ids
@@ -146,6 +147,7 @@ def summarize(
         for variable in coded
         for text in findings.absent_levels(variable, labels, names, train)
     ]
+    said = doubts(table, encoded.variables, encoded.encoder.summaries) + said
     return Summary(
         names=names,
         sizes=sizes.tolist(),

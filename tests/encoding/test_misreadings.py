@@ -1,0 +1,124 @@
+"""Files as people save them, read with `read_csv`'s defaults: the clean file's rows, or one warning
+whose code gives them."""
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import dfsplit
+from tests.tables import follow_advice
+
+RNG = np.random.default_rng(0)
+CLEAN = pd.DataFrame(
+    {
+        "town": RNG.choice(["Ayr", "ely", "Rye", "Ély"], 60),
+        "area": RNG.gamma(4, 25, 60).round(1) + 0.01,
+        "price": RNG.integers(1000, 900_000, 60),
+        "sold": RNG.choice(["Yes", "No", None], 60),
+    }
+).round(2)
+TEXT = CLEAN.to_csv(index=False)
+HEADER, _, BODY = TEXT.partition("\n")
+
+
+def saved(**changed):
+    return CLEAN.assign(**changed).to_csv(index=False)
+
+
+def every_other(column, change):
+    return column.where(np.arange(60) % 7 > 0, column.map(change, na_action="ignore"))
+
+
+@pytest.fixture(params=[pd, pl], ids=["pandas", "polars"])
+def read(request, tmp_path):
+    def read(text):
+        (path := tmp_path / f"{len(list(tmp_path.iterdir()))}.csv").write_text(text, "utf-8")
+        return request.param.read_csv(path), path
+
+    return read
+
+
+def chosen(df):
+    return np.flatnonzero(dfsplit.support(df).mask).tolist()
+
+
+MISREAD = {
+    "semicolons": (CLEAN.to_csv(index=False, sep=";"), "separator is ';'"),
+    "tabs": (CLEAN.to_csv(index=False, sep="\t"), r"separator is '\\t'"),
+    "title": ("Sales in 2025,,,\n,,,\n" + TEXT, "'Sales in 2025' is named after a line above"),
+    "units": (f"{HEADER}\n,sq m,GBP,\n{BODY}", "'area' and others are text"),
+    "no header": (CLEAN.assign(n=1.5).to_csv(index=False, header=False), "has no header"),
+    "empty rows": (TEXT + ",,,\n,,,\n", "empty in 2 rows, at position 60, 61"),
+    "totals": (TEXT + f",{CLEAN.area.sum():.2f},{CLEAN.price.sum()},\n", "'area' shows that"),
+    "named totals": (TEXT + "Total,,1,\n", "'town' shows that the last row holds totals"),
+    "note": (TEXT + "Source: the registry,,,\n", "ends in a note"),
+    "index": (CLEAN.to_csv(), "row numbers"),
+    "case": (saved(sold=every_other(CLEAN.sold, str.lower)), "'sold' has several spellings"),
+    "spaces": (saved(town=every_other(CLEAN.town, "{} ".format)), "'town' has several"),
+    "marks of gaps": (saved(sold=CLEAN.sold.fillna("-", limit=5)), "'-' for a missing value"),
+    "units in cells": (saved(area=CLEAN.area.map("{} m²".format)), "'area' is text"),
+    "amounts": (
+        saved(area=CLEAN.area.map("{} €".format), price=CLEAN.price.map("{:,}".format)),
+        "'area', 'price' are text",
+    ),
+    "padded": (
+        saved(area=CLEAN.area.map("${}".format), price=CLEAN.price.map("${}".format)),
+        "are",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", MISREAD)
+def test_the_one_warning_leads_to_the_clean_rows(read, name):
+    text, said = MISREAD[name]
+    df, path = read(text)
+    assert chosen(follow_advice(df, said, path=path)) == chosen(read(TEXT)[0])
+
+
+def test_decimal_commas_that_spill_into_the_index(tmp_path):
+    CLEAN.to_csv(path := tmp_path / "sales.csv", index=False, sep=";", decimal=",")
+    df = pd.read_csv(path)
+    assert chosen(follow_advice(df, "separator is ';'", path=path)) == chosen(CLEAN)
+    with pytest.warns(dfsplit.SplitWarning):
+        split = dfsplit.support(df)
+    assert "separator is ';'" in split.report().to_dict()["findings"][0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        saved(sold=CLEAN.sold.fillna("-")),
+        saved(sold=CLEAN.sold.fillna("N/A")),
+        saved(town=CLEAN.town.str.upper()),
+        saved(town=" " + CLEAN.town),
+        "\ufeff" + TEXT.replace("\n", ",\r\n"),
+    ],
+)
+def test_harmless_spellings_give_the_same_rows_in_silence(read, text):
+    assert chosen(read(text)[0]) == chosen(read(TEXT)[0])
+
+
+def test_many_spellings_are_merged_by_a_rule(read):
+    words = [
+        f"{spell(letter * 3)}" for letter in "abcdefgh" for spell in (str, str.upper, "{} ".format)
+    ]
+    df, _ = read(pd.DataFrame({"word": words * 3, "x": range(72)}).to_csv(index=False))
+    assert len(set(follow_advice(df, "spellings")["word"])) == 8
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"genotype": ["AA", "Aa", "aa"] * 10},
+        {"strand": ["+", "-", None] * 10},
+        {"cylinders": ["4", "6"] * 14 + ["8", "rotary"]},
+        {"zip": [f"0{at % 25}100" for at in range(30)]},
+        {"period": ["1935-", "1940-"] * 15},
+        {"a|b": range(30)},
+        {"1990": range(1980, 2010), "1995": range(1990, 2020), "2000": range(1985, 2015)},
+        {"x": [0] * 28 + [7, 7]},
+    ],
+)
+def test_tables_that_only_resemble_a_misread_one_get_no_warning(columns):
+    assert len(chosen(pd.DataFrame(columns))) == 6
