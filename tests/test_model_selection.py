@@ -83,9 +83,9 @@ def test_the_split_is_balanced_stratified_and_seeded():
 @pytest.mark.parametrize(
     ("arrays", "options", "message"),
     [
-        ((X,), {"shuffle": False}, "use scikit-learn's"),
+        ((X,), {"shuffle": False, "stratify": [0, 1] * (len(X) // 2)}, "cannot be stratified"),
         ((X, Y[1:]), {}, "inconsistent numbers"),
-        ((X,), {"train_size": 0.9, "test_size": 0.2}, "ask for 165 of 150"),
+        ((X,), {"train_size": 0.9, "test_size": 0.2}, "more than the 150 rows"),
         ((X,), {"train_size": 0.001}, "train_size=0.001"),
         ((), {}, "no array"),
     ],
@@ -111,11 +111,9 @@ def test_inside_cross_validate_and_grid_search(cv, routing):
 
 
 def test_folds_are_those_of_the_joined_table():
-    labels = dfsplit.folds(np.c_[X, Y], stratify=4, target=4).labels
-    for fold, (_, test) in enumerate(SupportKFold(stratify=True).split(X, Y)):
-        np.testing.assert_array_equal(
-            np.c_[X, Y][test].sum(0).round(6), np.c_[X, Y][labels == fold].sum(0).round(6)
-        )
+    labels = dfsplit.folds(X, target=3).labels
+    for fold, (_, test) in enumerate(SupportKFold().split(X[:, :3], X[:, 3])):
+        np.testing.assert_allclose(X[test].sum(0), X[labels == fold].sum(0))
 
 
 @pytest.mark.parametrize("groups", [None, GROUPS, GROUPS % 10], ids=["rows", "30", "10"])
@@ -124,3 +122,24 @@ def test_repeats_and_other_seeds_give_other_splits(groups):
     assert len({frozenset(test) for _, test in splits}) == 5
     folds = (SupportKFold(random_state=seed).split(X, Y, groups) for seed in range(5))
     assert len({frozenset(frozenset(test) for _, test in each) for each in folds}) > 1
+
+
+@pytest.mark.parametrize("names", [(2, 0, 1), ("z", "m", "a")])
+@pytest.mark.parametrize("sizes", [(20, 20, 20), (10, 20, 30)])
+def test_folds_do_not_depend_on_what_the_classes_are_called(names, sizes):
+    x, y = np.random.default_rng(0).normal(size=(60, 2)), np.repeat([0, 1, 2], sizes)
+    one, other = (
+        [test.tolist() for _, test in SupportKFold(stratify=True).split(x, classes)]
+        for classes in (y, np.array(names)[y])
+    )
+    assert one == other
+
+
+def test_without_shuffling_the_test_rows_follow_the_train_rows():
+    parts = train_test_split(list(range(10)), train_size=5, test_size=2, shuffle=False)
+    assert parts == [[0, 1, 2, 3, 4], [5, 6]]
+
+
+def test_shares_above_one_are_refused_where_rounding_hides_them():
+    with pytest.raises(ValueError, match="more than the 10 rows"):
+        train_test_split(list(range(10)), train_size=0.21, test_size=0.8)

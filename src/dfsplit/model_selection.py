@@ -18,12 +18,15 @@ from dfsplit._api.sizes import (
     Sizes,
     check_rows,
     check_size,
+    is_whole,
     resolve_sizes,
     rows_for,
 )
 from dfsplit._api.types import Duplicates, Method, Seed
+from dfsplit._encoding.classes import unnamed_classes
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
+from dfsplit._frames import is_dataset
 from dfsplit._frames.joined import JoinedTable
 from dfsplit._messages.wording import brief, count, read_choice
 from dfsplit._numeric.arrays import Integers, Mask
@@ -43,10 +46,18 @@ _DRAWS = 10
 _Indices = NDArray[np.intp]
 
 
+class _ArgumentError(ValueError, TypeError):
+    """Code written for scikit-learn may catch either."""
+
+
 def _join(**arrays: Any) -> JoinedTable:
     given = {name: values for name, values in arrays.items() if values is not None}
     table = JoinedTable(dict(zip(given, indexable(*given.values()), strict=True)))
     check_rows(table.n_rows)
+    for name in table.names_of.get("y", []):
+        at = table.names.index(name)
+        if classes := unnamed_classes(table, at, stratified="stratify" in given):
+            table.replaced[at] = classes
     return table
 
 
@@ -98,9 +109,10 @@ def _sizes(rows: int, test_size: Any, train_size: Any, default: float) -> HeldOu
         test_size = default if trained is None else rows - trained
     (tested,) = resolve_sizes(rows, test_size=check_size("test_size", test_size))
     spare = 0 if trained is None else rows - tested - trained
-    if spare < 0:
+    shares = [size for size in (test_size, train_size) if not is_whole(size)]
+    if spare < 0 or sum(filter(None, shares)) > 1:
         raise ValueError(
-            f"train_size={train_size} and test_size={test_size} ask for {rows - spare:,} of "
+            f"train_size={train_size} and test_size={test_size} ask for more than the "
             f"{count(rows, 'row')}. Lower one, or give only one."
         )
     return HeldOut(tested, spare or None)
@@ -130,7 +142,8 @@ def train_test_split(
     random_state : int, Generator, RandomState or None
         As in scikit-learn, the default draws afresh.
     shuffle : bool
-        The rows of each part come in random order. False is an error.
+        The rows of each part come in random order. With False, nothing is balanced: the test rows
+        follow the train rows, as in scikit-learn.
     stratify : array_like, optional
         Classes, a number or many labels, whose shares each part keeps. See `dfsplit.support`.
 
@@ -149,20 +162,31 @@ def train_test_split(
     """
     if not any(values is not None for values in arrays):
         raise ValueError("train_test_split() got no array. Pass at least one.")
-    if not shuffle:
-        raise ValueError(
-            f"shuffle={brief(shuffle)} asks for the last rows as the test part, while a balanced "
-            "split draws from the whole table. For ordered data such as time series, use "
-            "scikit-learn's train_test_split."
-        )
+    if not isinstance(shuffle, bool | np.bool_):
+        raise _ArgumentError(f"shuffle={brief(shuffle)} must be True or False.")
+    if not shuffle and stratify is not None:
+        raise ValueError("shuffle=False takes the last rows, which cannot be stratified. Drop one.")
     # Like scikit-learn, follow numpy's global seed when there is no other.
     seed = read_seed(np.random.randint(2**31) if random_state is None else random_state)  # noqa: NPY002
     arrays = tuple(indexable(*arrays))
     names = ["X", "y", *(f"arrays[{at}]" for at in range(2, len(arrays)))]
     table = _join(**dict(zip(names, arrays, strict=False)), stratify=stratify)
-    sizes = _sizes(table.n_rows, test_size, train_size, 0.25)
-    parts = _train_and_test(_label(table, sizes, "balanced", seed), np.random.default_rng(seed))
-    return [None if a is None else _safe_indexing(a, rows) for a in arrays for rows in parts]
+    try:
+        sizes = _sizes(table.n_rows, test_size, train_size, 0.25)
+    except TypeError as error:
+        raise _ArgumentError(*error.args) from None
+    if shuffle:
+        parts = _train_and_test(_label(table, sizes, "balanced", seed), np.random.default_rng(seed))
+    else:
+        trained, *_, tested = sizes.rows(table.n_rows, table.n_rows)
+        parts = np.arange(trained), np.arange(trained, trained + tested)
+    return [_take(values, rows) for values in arrays for rows in parts]
+
+
+def _take(values: Any, rows: _Indices) -> Any:
+    if is_dataset(values):
+        return values.select(rows)
+    return None if values is None else _safe_indexing(values, rows)
 
 
 class _Splitter(BaseCrossValidator):  # type: ignore[misc]
