@@ -32,6 +32,13 @@ class Accessor:
     def _call(self, function: Callable[..., Any], args: Any, options: Any) -> Any:
         return function(self._data, *args, **options)
 
+    def __call__(self, *args: Any, **options: Any) -> Any:
+        """Short for `support`."""
+        if args and args[0] is self._data:
+            # pandas calls whatever can be called, as in `df[df.split]`.
+            self._not_a_column()
+        return self._call(functions.support, args, options)
+
     def _not_a_column(self, *_: object) -> NoReturn:
         # Left alone, `df[df.split != "train"]` would keep every row without a word.
         raise TypeError(
@@ -60,7 +67,7 @@ class FrameAccessor(
     Accessor,
     functions=(*SPLITTERS, functions.parts, functions.subset, functions.by_time, measures.report),
 ):
-    """Splits this table: ``train, test = df.split.support(0.2)``."""
+    """Splits this table: ``train, test = df.split(0.2)``, which is short for `support`."""
 
 
 class _Expression(Source):

@@ -21,6 +21,8 @@ from dfsplit._messages.wording import brief, read_choice, suggest
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
+#: The call for those who hold X and y apart.
+FOUR_PARTS = "X_train, X_test, y_train, y_test = dfsplit.model_selection.train_test_split(X, y)"
 #: What people type from habit, which no spelling check would find.
 _HABITS = {
     "train_size": "Give test_size instead: train is what remains.",
@@ -37,12 +39,27 @@ def _reject_unknown(function: Callable[..., Any], options: Sequence[str]) -> Non
             raise TypeError(f"{function.__name__}() has no option {name!r}. {remedy}")
 
 
+def _reject_arrays(function: Callable[..., Any], given: Sequence[object]) -> None:
+    """Refuse ``support(X, y)``, which would take y for a size."""
+    second = [*inspect.signature(function).parameters, ""][1]
+    if second in ("test_size", "n_splits") and given and _is_array(given[0]):
+        raise TypeError(
+            f"{function.__name__}() takes one table, and then {second}. Keep y as a column and "
+            f"name it in target=. To split X and y apart, call `{FOUR_PARTS}`."
+        )
+
+
+def _is_array(given: object) -> bool:
+    return isinstance(given, list) or bool(getattr(given, "shape", ()))
+
+
 def suggesting(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Make an unknown keyword's error offer the nearest known one."""
 
     @functools.wraps(function)
     def checked(*args: Arguments.args, **options: Arguments.kwargs) -> Result:
         _reject_unknown(function, list(options))
+        _reject_arrays(function, args[1:])
         return function(*args, **options)
 
     return checked

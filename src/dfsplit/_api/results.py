@@ -1,16 +1,21 @@
 """What the splitting functions return."""
 
+import dis
 import html
+import sys
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Generic
+from types import FrameType
+from typing import TYPE_CHECKING, Any, Generic, Self
 
 import numpy as np
 
+from dfsplit._api.options import FOUR_PARTS
 from dfsplit._api.runs import Run
 from dfsplit._api.types import FrameT
 from dfsplit._api.views import View
 from dfsplit._encoding.record import Encoding
+from dfsplit._frames import adapt_in_memory, is_table
 from dfsplit._messages.wording import brief, count, listing, percent, suggest
 from dfsplit._numeric.arrays import Integers
 from dfsplit._report.report import Report, judge
@@ -24,6 +29,10 @@ class _Result(Generic[FrameT]):
         self._run = run
         sizes, gap = run.request.sizes, run.request.gap
         self._view = view or View(sizes.names, sizes.numbered, gaps=bool(gap and gap.length))
+
+    def __deepcopy__(self, memo: object) -> Self:
+        # Nothing in it changes, and scikit-learn's `clone` would copy the table for each fit.
+        return self
 
     @property
     def encoding(self) -> Encoding:
@@ -134,7 +143,22 @@ class Split(_Result[FrameT]):
         return self._with_labels(name)
 
     def __iter__(self) -> Iterator[FrameT]:
-        return iter([part for part in (self.train, self.valid, self.test) if part is not None])
+        names, wanted = self._view.names, _names_awaiting(sys._getframe(1))
+        if wanted not in (None, len(names)):
+            remedy = "valid_size= adds a third part." if wanted == 3 else ""
+            remedy = f"For X and y apart, call `{FOUR_PARTS}`." if wanted == 4 else remedy
+            unpacks = f"This split unpacks to `{', '.join(names)}`, not to {wanted} names."
+            raise ValueError(f"{unpacks} {remedy}".strip())
+        return iter([getattr(self, name) for name in names])
+
+
+def _names_awaiting(caller: FrameType) -> int | None:
+    """How many names the caller is unpacking into, if that is what it is doing.
+
+    Python's own error would only say that the number of values is wrong.
+    """
+    operation, argument = caller.f_code.co_code[caller.f_lasti : caller.f_lasti + 2]
+    return argument if dis.opname[operation] == "UNPACK_SEQUENCE" else None
 
 
 class Parts(_Result[FrameT]):
@@ -175,7 +199,7 @@ class Parts(_Result[FrameT]):
 class Folds(_Result[FrameT]):
     """A table in k folds. Yields a `Split` for each, with that fold as its test part.
 
-    Get one from `folds`; the constructor is not public.
+    It also serves as ``cv=`` in scikit-learn. Get one from `folds`; the constructor is not public.
 
     Examples
     --------
@@ -204,6 +228,32 @@ class Folds(_Result[FrameT]):
 
     def __iter__(self) -> Iterator[Split[FrameT]]:
         return (self[fold] for fold in range(len(self)))
+
+    def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
+        """The number of folds, for scikit-learn."""
+        return len(self)
+
+    def split(
+        self, X: Any = None, y: Any = None, groups: Any = None
+    ) -> Iterator[tuple[Integers, Integers]]:
+        """Yield the positions of each fold's train and test rows, which makes this a ``cv=``.
+
+        `X` must hold the table's rows in their order. Train rows come shuffled.
+        """
+        frame, outcome = self._run.outcome()
+        if X is not None:
+            rows = X.shape[0] if hasattr(X, "shape") else len(X)
+            if rows != frame.n_rows:
+                raise ValueError(
+                    f"X has {count(rows, 'row')}, and these folds are of {frame.n_rows:,}. Make "
+                    "them from the same rows, or pass cv=dfsplit.model_selection.SupportKFold()."
+                )
+            if is_table(X):
+                frame.check_aligned("X", adapt_in_memory(X))
+        rng = np.random.default_rng(self._run.request.seed)
+        for fold in range(len(self)):
+            tested = outcome.labels == fold
+            yield rng.permutation(np.flatnonzero(~tested)), np.flatnonzero(tested)
 
     def _sizes(self, counts: Integers) -> str:
         sizes = " to ".join(f"{size:,}" for size in sorted({counts.min(), counts.max()}))
