@@ -105,3 +105,11 @@ def test_the_maximin_methods_keep_the_scans_of_a_sample_together(make, call):
     assert (mask == mask[0]).all()
     means = dict(zip("abc", scans.reshape(3, 40, 3).mean(axis=0).T, strict=True))
     assert mask[0].tolist() == values(call(make(means)).mask).tolist()
+
+
+def test_rare_levels_are_not_kept_for_train_at_the_cost_of_the_columns_gaps():
+    """A column that is mostly missing, and whose values mostly occur once, as cabin numbers do."""
+    rng = np.random.default_rng(0)
+    cabins = np.array([None] * 600 + [f"c{at}" for at in [*range(140), *range(30), *range(30)]])
+    test = dfsplit.support(pd.DataFrame({"cabin": cabins, "x": rng.normal(size=800)})).test
+    assert abs(test["cabin"].notna().sum() - 40) <= 3

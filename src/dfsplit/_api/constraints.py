@@ -46,13 +46,14 @@ def state_problem(
         if quotas is not None and groups is None:
             _check_room(fixed, quotas, strata, request.sizes)
     covered = request.method != "random" and not isinstance(request.sizes, Subset)
+    trained = table.n_rows - sizes[0] if request.sizes.numbered else sizes[0]
     problem = Problem(
         sizes=sizes,
         strata=strata.codes,
         fixed=fixed,
         groups=groups,
         labels=strata.labels,
-        levels=encoded.levels() if covered else [],
+        levels=encoded.levels(trained / table.n_rows) if covered else [],
         folds=request.sizes.numbered,
         nested=nested,
         quotas=quotas,

@@ -83,7 +83,7 @@ def solve_job(
                 sizes=job.quotas.sum(axis=1),
                 strata=strata,
                 fixed=np.full(len(labels), FREE, np.int8),
-                levels=encoded.levels(),
+                levels=encoded.levels(sizes[0] / sizes.sum()),
                 nested=True,
                 quotas=job.quotas,
             )

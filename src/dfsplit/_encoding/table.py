@@ -45,8 +45,11 @@ class Encoded:
         """Marks the variables of the points that come from the given columns."""
         return np.array([position in positions for position, _ in self.keys], bool)
 
-    def levels(self) -> list[Integers]:
-        """For each variable whose levels train should hold, the rows' levels; -1 for none."""
+    def levels(self, train_share: float) -> list[Integers]:
+        """For each variable whose levels train should hold, the rows' levels; -1 for none.
+
+        Pooled levels count only if train can have a row of each within its share of the pool.
+        """
         found = []
         by_key = {variable.key: variable for variable in self.variables}
         for key in dict.fromkeys(self.keys):
@@ -57,18 +60,11 @@ class Encoded:
             codes = renumber(labels.codes[self.order].astype(np.int64) + 1)
             sizes = np.bincount(codes)
             if isinstance(coder, LevelCoder):
-                if coder.pooled and (sizes == 1).sum() > MOST_LONE * len(codes):
-                    # Only the levels that are coded on their own.
-                    own = np.array(
-                        [
-                            *(
-                                level in coder.own or level == coder.gap_mark
-                                for level in labels.levels
-                            ),
-                            True,
-                        ]
-                    )
-                    codes = np.where(own[labels.codes[self.order]], codes, -1)
+                own = (level in coder.own or level == coder.gap_mark for level in labels.levels)
+                pooled = ~np.array([*own, True])[labels.codes[self.order]]
+                crowded = np.count_nonzero(np.bincount(codes[pooled])) > train_share * pooled.sum()
+                if crowded or (sizes == 1).sum() > MOST_LONE * len(codes):
+                    codes = np.where(pooled, -1, codes)
             elif len(sizes) > PUBLISHED_LEVELS + 1:
                 continue
             found.append(codes.astype(np.min_scalar_type(-len(sizes) - 2)))
