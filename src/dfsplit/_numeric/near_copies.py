@@ -17,6 +17,9 @@ from dfsplit._numeric.workers import Workers
 CHANCE = 0.005
 #: In many dimensions, rows that are merely similar are unlikely enough too.
 LARGEST_RATIO = 0.15
+#: Rows that share a rare set of levels are far from all others without being copies. So where they
+#: differ, they may do so by this many standard deviations, as a root mean square.
+LARGEST_DIFFERENCE = 0.06
 #: k, and the nearer neighbour whose distance beside the k-th's gives the dimension.
 FAR, MIDDLE = 14, 7
 #: Neighbours that may be copies. Larger sets of copies are linked through each other.
@@ -25,6 +28,12 @@ LINKS = 4
 BLOCKS = (512, 360)
 #: Up to this many rows are one block. This many make a task.
 ONE_BLOCK = 4096
+
+
+def _distance_if_small(differences: Floats32) -> Floats32:
+    squares = np.square(differences).sum(axis=1)
+    small = squares <= LARGEST_DIFFERENCE**2 * np.count_nonzero(differences, axis=1)
+    return np.where(small, np.sqrt(squares), np.float32(np.inf))
 
 
 def near_copies(points: Points, workers: Workers) -> Integers:
@@ -39,7 +48,7 @@ def near_copies(points: Points, workers: Workers) -> Integers:
         found, distances = nearest(coordinates, padded == own)
         flat = coordinates.reshape(own.size, -1)
         # The search's own distances are too coarse for rows this close.
-        exact = [np.sqrt(np.square(flat[near] - flat).sum(axis=1)) for near in found[:LINKS]]
+        exact = [_distance_if_small(flat[near] - flat) for near in found[:LINKS]]
         pairs = np.array([np.tile(own.ravel(), LINKS), own.take(found[:LINKS]).ravel()])
         return pairs, np.hstack(exact), np.tile(distances[[MIDDLE - 1, FAR - 1]], LINKS)
 
