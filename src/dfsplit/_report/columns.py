@@ -3,148 +3,100 @@
 Beside each measure stands the mean of its size over random splits, by the normal approximation.
 """
 
-from dataclasses import dataclass, replace
-from functools import cache
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._encoding.summary import to_unit
-from dfsplit._encoding.variables import Variable
-from dfsplit._frames.columns import Labels, Numbers, label_order
-from dfsplit._numeric.arrays import Array
-from dfsplit._report.pictures import BARS, Picture, bars, picture_numbers, tally
+from dfsplit._report.distributions import CELLS, LevelParts, NumberParts, random_gaps
 
 #: The mean of |z| for a standard normal z.
-MEAN_SIZE = np.sqrt(2 / np.pi)
-#: Simulated random splits behind the typical largest gaps, and the most cells in each.
-DRAWS, CELLS = 64, 256
+MEAN_SIZE = math.sqrt(2 / math.pi)
+#: The measures that are differences between shares of rows.
+GAPS = ("ks_distance", "level_gap", "missing_gap")
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """The measures of the part that differs most. NaN where one does not apply."""
+    """An ordinal variable has both numbers and levels."""
 
+    numbers: NumberParts | None
+    levels: LevelParts | None
+    #: The rows of each part, and the share of them that are gaps.
+    sizes: Sequence[int]
+    missing: list[float]
+    #: The part that differs most, and those of its measures that apply.
     part: int
-    picture: Picture
-    #: The share of gaps in each part.
-    missing: Array
     measures: dict[str, float]
 
     def worst(self) -> tuple[float, float]:
         """The largest difference in any share of rows, and a random split's on that measure."""
-        names = [
-            name for name in ("ks_distance", "level_gap", "missing_gap") if name in self.measures
-        ]
-        pairs = [(self.measures[name], self.measures[f"{name}_random"]) for name in names]
-        return max(pairs, default=(0.0, 0.0))
+        return _worst(self.measures)
 
 
-@cache
-def _noise() -> Array:
-    return np.random.default_rng(0).standard_normal((DRAWS, CELLS))
+def _worst(measures: dict[str, float]) -> tuple[float, float]:
+    pairs = [(measures[name], measures[f"{name}_random"]) for name in GAPS if name in measures]
+    return max(pairs, default=(0.0, 0.0))
 
 
-def _random_gaps(shares: Array) -> Array:
-    """Gaps in the shares of cells between random parts, in units of `_noise_scale`."""
-    gaps = _noise()[:, : len(shares)] * np.sqrt(shares)
-    return gaps - shares * gaps.sum(axis=1, keepdims=True)
+def _noise(size: int, total: int) -> float:
+    """The standard error of a difference in means between a part and the other rows."""
+    return math.sqrt(1 / size + 1 / (total - size))
 
 
-def _noise_scale(part: float, total: float) -> float:
-    return float(np.sqrt(1 / part + 1 / (total - part)))
-
-
-def _share_gaps(inside: Array, everywhere: Array, part: float, total: float) -> Array:
-    return inside / part - (everywhere - inside) / (total - part)
-
-
-def compare(variable: Variable, labels: Array, judged: list[int]) -> Comparison:
+def compare(
+    numbers: NumberParts | None,
+    levels: LevelParts | None,
+    sizes: Sequence[int],
+    judged: Sequence[int],
+) -> Comparison:
     """Compare the `judged` parts, and keep the measures of the worst."""
-    column, sizes = variable.column, np.bincount(labels)
-    gaps = column.gaps()
-    lacking, present = np.bincount(labels[gaps], minlength=len(sizes)), labels[~gaps]
-    column = column.take(~gaps)
-    if isinstance(column, Numbers):
-        picture, measures = _compare_numbers(column, present, len(sizes), judged)
-    if shown := variable.labels.take(~gaps) if variable.labels else None:
-        scores = np.zeros(len(shown.levels))
-        scores[shown.codes] = column.values if isinstance(column, Numbers) else 0
-        picture, more = _compare_levels(shown, present, len(sizes), judged, scores)
-        measures = [ours | theirs for ours, theirs in zip(measures, more, strict=True)]
-    elif isinstance(column, Labels):
-        picture, measures = _compare_levels(column, present, len(sizes), judged)
-
-    share, found = gaps.mean(), []
-    for part, some in zip(judged, measures, strict=True):
+    either = numbers or levels
+    assert either
+    present, rows = either.present, sum(sizes)
+    share = 1 - sum(present) / rows
+    missing = [(size - there) / size for there, size in zip(present, sizes, strict=True)]
+    found: dict[int, dict[str, float]] = {part: {} for part in judged}
+    for part, measures in found.items():
+        if 0 < present[part] < sum(present):
+            measures |= _number_measures(numbers, part) if numbers else {}
+            measures |= _level_measures(levels, part) if levels else {}
         if share:
-            gap = _share_gaps(lacking[part], lacking.sum(), sizes[part], len(labels))
-            chance = np.sqrt(share * (1 - share)) * _noise_scale(sizes[part], len(labels))
-            some |= {"missing_gap": float(abs(gap)), "missing_gap_random": MEAN_SIZE * chance}
-        found.append(
-            Comparison(part, picture, lacking / sizes, {k: float(v) for k, v in some.items()})
-        )
-    return max(found, key=Comparison.worst)
+            chance = math.sqrt(share * (1 - share)) * _noise(sizes[part], rows)
+            measures["missing_gap"] = abs(missing[part] - share) * rows / (rows - sizes[part])
+            measures["missing_gap_random"] = MEAN_SIZE * chance
+    part = max(found, key=lambda part: _worst(found[part]))
+    return Comparison(numbers, levels, sizes, missing, part, found[part])
 
 
-def _compare_numbers(
-    column: Numbers, labels: Array, parts: int, judged: list[int]
-) -> tuple[Picture, list[dict[str, float]]]:
-    order = np.argsort(column.values)
-    values, labels, total = column.values[order], labels[order], len(order)
-    finite = values[np.isfinite(values)]
-    low, high = finite[0].item(), finite[-1].item()
-    unit = to_unit(values, low, high)
-    # The distribution functions are compared only where a run of equal values ends.
-    ends = np.flatnonzero(np.append(values[1:] != values[:-1], True))
-    cuts = np.unique(ends[np.searchsorted(ends, np.linspace(0, total - 1, CELLS))])
-    typical_ks = np.abs(_random_gaps(np.diff(cuts, prepend=-1) / total).cumsum(axis=1)).max(axis=1)
-    scores = (unit - unit.mean()) / (unit.std(ddof=1) if high > low else 1)
-    kurtosis = np.mean(np.square(np.square(scores))) / max(np.mean(scores**2) ** 2, 1e-300)
-
-    measures: list[dict[str, float]] = []
-    for part in judged:
-        inside, size = labels == part, int((labels == part).sum())
-        measures.append({})
-        if high == low or size in (0, total):
-            continue
-        ours, rest, noise = scores[inside], scores[~inside], _noise_scale(size, total)
-        below = _share_gaps(inside.cumsum()[ends], ends + 1, size, total)
-        measures[-1] = {
-            "mean_difference": ours.mean() - rest.mean(),
-            "mean_difference_random": MEAN_SIZE * noise,
-            "ks_distance": np.abs(below).max(),
-            "ks_distance_random": typical_ks.mean() * noise,
-        }
-        if min(size, total - size) > 1 and rest[-1] > rest[0]:
-            chance = MEAN_SIZE * noise * np.sqrt(max(kurtosis - 1, 0)) / 2
-            measures[-1]["spread_ratio"] = ours.std(ddof=1) / rest.std(ddof=1)
-            measures[-1]["spread_ratio_random"] = np.exp(chance)
-
-    ordered = replace(column, values=values, missing=None)
-    return picture_numbers(ordered, len(ends), labels, parts), measures
+def _number_measures(numbers: NumberParts, part: int) -> dict[str, float]:
+    if numbers.distinct < 2:
+        return {}
+    size, total, mean = numbers.present[part], sum(numbers.present), numbers.means[part]
+    others = [*zip(numbers.present, numbers.means, numbers.squares, strict=True)]
+    del others[part]
+    rest_mean = sum(n * each for n, each, _ in others) / (total - size)
+    rest_squares = sum(squares + n * (each - rest_mean) ** 2 for n, each, squares in others)
+    squares = numbers.squares[part] + rest_squares
+    squares += (mean - rest_mean) ** 2 * size * (total - size) / total
+    noise = _noise(size, total)
+    measures = {
+        "mean_difference": (mean - rest_mean) / math.sqrt(squares / (total - 1) or 1),
+        "mean_difference_random": MEAN_SIZE * noise,
+        "ks_distance": numbers.distances[part],
+        "ks_distance_random": numbers.random_distance * noise,
+    }
+    if min(size, total - size) > 1 and rest_squares > 1e-20 * squares:
+        ratio = numbers.squares[part] / (size - 1) / (rest_squares / (total - size - 1))
+        chance = MEAN_SIZE * noise * math.sqrt(max(numbers.kurtosis - 1, 0)) / 2
+        measures |= {"spread_ratio": math.sqrt(ratio), "spread_ratio_random": math.exp(chance)}
+    return measures
 
 
-def _compare_levels(
-    column: Labels, labels: Array, parts: int, judged: list[int], scores: Array | None = None
-) -> tuple[Picture, list[dict[str, float]]]:
-    counts = tally(column.codes.astype(np.int64), labels, parts, len(column.levels))
-    totals, total = counts.sum(axis=0), len(labels)
-    used = sorted(
-        np.flatnonzero(totals), key=lambda at: (-totals[at], label_order(column.levels[at]))
-    )
-    order = np.array(used, np.int64)
-    typical = np.abs(_random_gaps(totals[order[:CELLS]] / total)).max(axis=1).mean()
-    measures: list[dict[str, float]] = []
-    for part in judged:
-        size = counts[part].sum()
-        measures.append({})
-        if 0 < size < total:
-            gap = np.abs(_share_gaps(counts[part], totals, size, total)).max()
-            measures[-1] = {
-                "level_gap": gap,
-                "level_gap_random": typical * _noise_scale(size, total),
-            }
-    shown = order[:BARS]
-    if scores is not None:
-        shown = shown[np.argsort(scores[shown], kind="stable")]
-    return bars(counts, column, shown), measures
+def _level_measures(levels: LevelParts, part: int) -> dict[str, float]:
+    size, total = levels.present[part], sum(levels.present)
+    shares = levels.counts.sum(axis=0) / total
+    gap = np.abs(levels.counts[part] / size - shares).max(initial=0) * total / (total - size)
+    typical = np.abs(random_gaps(shares[:CELLS])).max(axis=1, initial=0).mean()
+    return {"level_gap": float(gap), "level_gap_random": float(typical) * _noise(size, total)}
