@@ -33,7 +33,7 @@ def test_every_released_name_keeps_its_parameters_positions_and_defaults(release
         assert now_positional[: len(positional)] == positional, name
         assert others <= now_others, name
         added = [*now_positional[len(positional) :], *now_others - others]
-        assert name.startswith("to_dict") or all("=" in each for each in added)
+        assert name.startswith("to_dict") or all("=" in each or "*" in each for each in added)
 
 
 @pytest.mark.parametrize("library", [pd, pl], ids=["pandas", "polars"])

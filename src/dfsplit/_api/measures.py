@@ -14,19 +14,25 @@ from dfsplit._encoding.roles import RoleOptions, read_roles
 from dfsplit._encoding.settings import CodingOptions, Settings
 from dfsplit._encoding.table import encode
 from dfsplit._frames import adapt_in_memory
+from dfsplit._frames.base import Table
+from dfsplit._frames.stacked import StackedTable
 from dfsplit._numeric.arrays import Array
 from dfsplit._numeric.energy import energy_between
 from dfsplit._numeric.progress import working
-from dfsplit._report.labels import read_labels
-from dfsplit._report.report import Report, judge
+from dfsplit._report.findings import differences
+from dfsplit._report.judging import judge
+from dfsplit._report.labels import part_names, read_labels, read_parts
+from dfsplit._report.report import Report
 
 
 @suggesting
 def report(
     data: Any,
     labels: Any,
-    *,
+    *more: Any,
     groups: Values = None,
+    disjoint: Values = None,
+    target: Values = None,
     columns: Names = None,
     exclude: Names = None,
     nominal: Names = None,
@@ -39,13 +45,16 @@ def report(
     Parameters
     ----------
     data : DataFrame, LazyFrame, Table or ndarray
-        The whole table.
-    labels : column name, Series, array or list
+        The whole table, or its train part.
+    labels : column name, Series, array, list or table
         Each row's part: a mask that is True for test, names such as ``"train"`` and ``"test"``,
-        or fold numbers. A column of labels is left out of the comparison.
-    groups : column name or list, optional
+        or fold numbers. A column of labels is left out of the comparison. A table is the test
+        part, as in ``report(train, test)``.
+    *more : tables
+        Further parts, as in ``report(train, valid, test)``.
+    groups, disjoint : column name or list, optional
         Ids that should not be in more than one part.
-    columns, exclude, nominal, ordinal, coding, weights
+    target, columns, exclude, nominal, ordinal, coding, weights
         As in `support`.
 
     Examples
@@ -54,16 +63,28 @@ def report(
     >>> df = pd.DataFrame({"x": range(100)})
     >>> dfsplit.report(df, df["x"] >= 80).relative_energy > 10
     True
+    >>> dfsplit.report(df[:80], df[80:]).relative_energy > 10
+    True
     """
     frame = adapt_in_memory(data)
-    check_rows(frame.n_rows)
+    table: Table = frame
+    positions: list[int] = []
+    if parts := read_parts(frame, [labels, *more]):
+        table = StackedTable(parts)
+        codes = np.repeat(np.arange(len(parts)), [part.n_rows for part in parts])
+        names = part_names(len(parts))
+        said = differences(parts, names)
+    else:
+        check_rows(frame.n_rows)
+        codes, names, positions = read_labels(frame, labels)
+        said = []
     options = CodingOptions(columns, exclude, nominal, ordinal, coding, weights)
-    roles = read_roles(frame, RoleOptions(groups=groups), options)
-    codes, names, positions = read_labels(frame, labels)
+    roles = read_roles(table, RoleOptions(target=target, groups=groups, disjoint=disjoint), options)
     train = next((at for at, name in enumerate(names) if name.lower() == "train"), None)
     ignored = {**roles.settings.ignored, **dict.fromkeys(positions, "the labels")}
     roles = replace(roles, settings=replace(roles.settings, ignored=ignored))
-    return judge(frame, codes, names, train, roles)
+    summary = judge(table, codes, names, train, roles)
+    return Report(replace(summary, findings=said + summary.findings), frame)
 
 
 @suggesting

@@ -18,7 +18,8 @@ from dfsplit._encoding.record import Encoding
 from dfsplit._frames import adapt_in_memory, is_table
 from dfsplit._messages.wording import brief, count, listing, percent, suggest
 from dfsplit._numeric.arrays import Integers
-from dfsplit._report.report import Report, judge
+from dfsplit._report.judging import judge
+from dfsplit._report.report import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,7 +67,7 @@ class _Result(Generic[FrameT]):
         labels = self._view.relabel(outcome.labels)
         train = None if self._view.numbered else 0
         n_jobs = self._run.request.n_jobs
-        return judge(frame, labels, self._view.names, train, outcome.roles, n_jobs=n_jobs)
+        return Report(judge(frame, labels, self._view.names, train, outcome.roles, n_jobs), frame)
 
     def plot(
         self, kind: str = "overview", columns: Hashable | Sequence[Hashable] | None = None

@@ -111,6 +111,9 @@ class ArrowFrame(Frame):
     def column(self, position: int) -> Column:
         return read_arrow(self.native.column(position))
 
+    def dtypes(self) -> list[str]:
+        return [str(kind) for kind in self.native.schema.types]
+
     def snapshot(self) -> Frame:
         # Arrow tables cannot be edited.
         return self

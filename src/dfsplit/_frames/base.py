@@ -20,6 +20,10 @@ class Table(ABC):
     def column(self, position: int) -> Column:
         """Read one column, without a copy where the library allows."""
 
+    def dtypes(self) -> list[str]:
+        """As the library spells them."""
+        return [str(dtype) for dtype in self.native.dtypes]
+
     def evaluate(self, argument: str, expression: Any) -> "Table":
         """The columns that a polars expression gives on this table."""
         raise TypeError(

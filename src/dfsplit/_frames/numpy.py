@@ -54,6 +54,9 @@ class ArrayFrame(Frame):
         missing = np.ma.getmaskarray(self.native)[:, position] if masked else None
         return read_array(np.asarray(self.native)[:, position], missing)
 
+    def dtypes(self) -> list[str]:
+        return [str(self.native.dtype)] * len(self.names)
+
     def snapshot(self) -> Frame:
         return ArrayFrame(self.native.copy(order="K"))
 

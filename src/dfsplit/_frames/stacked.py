@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,9 @@ class StackedTable(Table):
         keys = [_numbered(table.names) for table in tables]
         self._positions = [{key: at for at, key in enumerate(some)} for some in keys]
         self._keys = keys[0]
+
+    def select(self, argument: str, selector: Any) -> list[Hashable]:
+        return self._tables[0].select(argument, selector)
 
     def is_shared(self, position: int) -> bool:
         return all(self._keys[position] in positions for positions in self._positions)

@@ -1,8 +1,12 @@
 """Reads the labels of a split that another tool made."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from dfsplit._encoding.roles import RoleReader
+from dfsplit._frames import adapt, adapt_in_memory, is_dataset, is_table
 from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Labels, Numbers, as_labels, label_text
 from dfsplit._messages.wording import brief, count
@@ -10,6 +14,38 @@ from dfsplit._numeric.arrays import Array
 
 MOST_PARTS = 256
 _REMEDY = "Give each row's part: a mask that is True for test, names, or fold numbers."
+
+
+def part_names(parts: int) -> list[str]:
+    middle = ["valid"] if parts == 3 else [f"valid {at}" for at in range(1, parts - 1)]
+    return ["train", *middle, "test"]
+
+
+def read_parts(first: Frame, others: Sequence[Any]) -> list[Frame]:
+    """All the parts, if the others are tables like the first; none if they are its labels."""
+    if len(others) == 1 and not _is_part(first, others[0]):
+        return []
+    parts = [first, *map(adapt_in_memory, others)]
+    for name, part in zip(part_names(len(parts)), parts, strict=True):
+        if not part.n_rows:
+            raise ValueError(f"{name} has no rows. Check the steps that load and filter it.")
+        if not set(part.names) & set(first.names):
+            raise ValueError(
+                f"{name} has none of train's columns. Pass each part as one table, with X and y "
+                "together."
+            )
+    return parts
+
+
+def _is_part(first: Frame, other: Any) -> bool:
+    if not (is_table(other) or is_dataset(other) or getattr(other, "ndim", 1) == 2):
+        return False
+    source = adapt(other)
+    names = (source if isinstance(source, Frame) else source.empty()).names
+    if len(names) != 1 or names != first.names:
+        return len(names) != 1
+    # Two arrays of one column and as many rows are a table and its labels.
+    return isinstance(names[0], str) or len(other) != first.n_rows
 
 
 def read_labels(frame: Frame, labels: object) -> tuple[Array, list[str], list[int]]:

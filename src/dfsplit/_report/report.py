@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
 
-from dfsplit._encoding.roles import Roles
 from dfsplit._frames.base import Frame
 from dfsplit._messages.wording import read_choice
-from dfsplit._numeric.arrays import Array
-from dfsplit._numeric.progress import working
 from dfsplit._report import html, text
-from dfsplit._report.summary import Summary, summarize
+from dfsplit._report.summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,7 +31,8 @@ class Report:
     """
 
     def __init__(self, summary: Summary, frame: Frame) -> None:
-        self._summary, records = summary, summary.records()
+        self._summary = summary
+        records = summary.records()
         gap = {key: None if key == "part" else math.nan for record in records for key in record}
         self._table = frame.table(
             {key: [gap[key] if r[key] is None else r[key] for r in records] for key in gap}
@@ -63,6 +63,7 @@ class Report:
             "headline": ". ".join(summary.headline()),
             "parts": [{"name": name, "rows": n, "relative_energy": e} for name, n, e in parts],
             "columns": summary.records(),
+            "statistics": summary.statistics(),
             "copies": [
                 {"part": name or None, "rows": copies.found, "rows_random": copies.by_chance}
                 for name, copies in summary.copies.items()
@@ -70,10 +71,18 @@ class Report:
             "findings": list(summary.findings),
         }
 
-    def to_html(self) -> str:
-        """The report as one self-contained page, with no scripts."""
+    @overload
+    def to_html(self, path: None = None) -> str: ...
+    @overload
+    def to_html(self, path: str | PathLike[str]) -> None: ...
+    def to_html(self, path: str | PathLike[str] | None = None) -> str | None:
+        """The report as one self-contained page, with no scripts. With `path`, it is saved."""
         # In ASCII the page survives being saved in any encoding.
-        return html.to_page(self._summary).encode("ascii", "xmlcharrefreplace").decode()
+        page = html.to_page(self._summary).encode("ascii", "xmlcharrefreplace").decode()
+        if path is None:
+            return page
+        Path(path).write_text(page, "ascii")
+        return None
 
     def plot(
         self, kind: str = "overview", columns: Hashable | Sequence[Hashable] | None = None
@@ -84,7 +93,8 @@ class Report:
         ----------
         kind : {"overview", "marginals", "scatter", "balance"}
             The parts' distributions overlaid; a scatter with the test rows marked; each column's
-            largest gap beside a random split's; or all three.
+            largest gap beside a random split's; or all three. For a split by time, the overview
+            has a timeline in place of the scatter.
         columns : column name or list, optional
             By default the worst columns, and for the scatter the first two principal components.
         """
@@ -98,17 +108,3 @@ class Report:
 
     def _repr_html_(self) -> str:
         return html.to_fragment(self._summary)
-
-
-def judge(
-    frame: Frame,
-    labels: Array,
-    names: Sequence[str],
-    train: int | None,
-    roles: Roles,
-    *,
-    n_jobs: int | None = None,
-) -> Report:
-    """`train` is the part that models are fitted on, or None for folds."""
-    with working(n_jobs) as workers:
-        return Report(summarize(roles.widen(frame), labels, names, train, roles, workers), frame)
