@@ -1,147 +1,137 @@
-"""A report as HTML, with no scripts and nothing to fetch. All text goes through `_tag`."""
+"""A report as HTML, with no scripts and nothing to fetch."""
 
-from html import escape
-
-import numpy as np
-
-from dfsplit._report import cells
-from dfsplit._report.pictures import Picture
+from dfsplit._messages.wording import count
+from dfsplit._report import cells, sparklines
+from dfsplit._report.figures import MARKED, grid, scale_of
+from dfsplit._report.markup import Markup, tag
 from dfsplit._report.summary import ColumnSummary, Summary
 
-MOST_COLUMNS, MOST_FINDINGS, MOST_PARTS = 500, 6, 7
-#: With more columns than this, the table scrolls in a box of its own.
+MOST_COLUMNS, MOST_FINDINGS = 500, 6
+#: With more columns than this, they scroll in a box of their own.
 LONG = 25
-#: A measure is marked when it is this many times a random split's, which chance rarely gives.
-MARKED = 2.5
-WIDTH, HEIGHT = 128, 30
 
 # Text takes the page's own colour and rules are translucent, which suits any theme.
 STYLE = """
-.dfsplit{font:13px/1.45 system-ui,sans-serif;max-width:1150px}
+.dfsplit{font:13px/1.45 system-ui,sans-serif;max-width:1100px}
 .dfsplit p{margin:4px 0}
 .dfsplit .figure{font-size:20px;font-weight:600}
-.dfsplit .quiet{opacity:.68;font-size:11.5px;font-weight:400}
+.dfsplit .quiet{opacity:.7;font-size:11.5px;font-weight:400}
 .dfsplit .key{display:inline-block;width:10px;height:10px;margin-right:5px;border-radius:2px}
 .dfsplit .part{margin-right:16px;display:inline-block}
-.dfsplit ul{margin:8px 0;padding-left:20px}
-.dfsplit summary{cursor:pointer}
-.dfsplit .scroll{overflow:auto;margin-top:6px;width:fit-content;max-width:100%}
+.dfsplit ul{margin:10px 0;padding:4px 8px 4px 26px;border-left:3px solid #d55e00;background:#8881}
+.dfsplit li{margin:3px 0;overflow-wrap:anywhere}
+.dfsplit summary{cursor:pointer;margin-top:8px}
+.dfsplit .scroll{overflow:auto;max-width:100%}
 .dfsplit .long{max-height:720px}
-.dfsplit table{border-collapse:collapse;font-size:13px;color:inherit;margin:0;table-layout:auto}
+.dfsplit .column{display:flex;flex-wrap:wrap;gap:4px 18px;align-items:center;padding:7px 0;
+border-top:1px solid #8884}
+.dfsplit .name{flex:0 0 190px;overflow-wrap:anywhere}
+.dfsplit table{border-collapse:collapse;font-size:12.5px;color:inherit;margin:0;table-layout:auto}
 .dfsplit .scroll tr{background:none}
-.dfsplit th,.dfsplit td{padding:3px 9px;border-bottom:1px solid #8884;text-align:right;
-white-space:nowrap;vertical-align:middle;font-variant-numeric:tabular-nums}
-.dfsplit th{position:sticky;top:0;backdrop-filter:blur(30px);background:#8882}
-.dfsplit .left{text-align:left;white-space:normal;overflow-wrap:anywhere;min-width:90px}
-.dfsplit td.left{max-width:260px}
+.dfsplit th,.dfsplit td{padding:0 8px;border:0;text-align:right;white-space:nowrap;
+font-variant-numeric:tabular-nums}
+.dfsplit .column td{min-width:68px}
+.dfsplit .distances td,.dfsplit .distances th{padding:3px 8px;border-bottom:1px solid #8884}
+.dfsplit .left{text-align:left;padding-left:0}
 .dfsplit .marked{background:#d55e0038;font-weight:600}
-.dfsplit svg{display:block;max-width:none}
+.dfsplit svg{display:block;flex:none;max-width:none}
+.dfsplit svg text{font-size:10px;fill:currentColor;opacity:.75}
+.dfsplit .timeline{width:100%;height:44px;margin-top:8px}
 """
 
 
-class _Markup(str):
-    """Text that is already HTML."""
-
-    __slots__ = ()
+def _key(summary: Summary, part: int) -> Markup:
+    return tag("span", class_="key", style=f"background:{cells.colour(summary, part)}")
 
 
-def _tag(name: str, *children: str, **attributes: object) -> _Markup:
-    inner = "".join(c if isinstance(c, _Markup) else escape(cells.printable(c)) for c in children)
-    listed = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{escape(str(value))}"'
-        for key, value in attributes.items()
-        if value != ""
-    )
-    return _Markup(f"<{name}{listed}>{inner}</{name}>")
+def _statistics(summary: Summary, column: ColumnSummary) -> Markup:
+    assert column.comparison
+    (figures, omitted), worst = grid(column.comparison), column.comparison.part
+    headings = [
+        tag("th", cells.printable(f.heading, 18), class_="quiet", title=f.heading) for f in figures
+    ]
+    more = [tag("th", f"+{count(omitted, 'level')}", class_="quiet")] * bool(omitted)
+    rows = [tag("tr", tag("th"), *headings, *more)]
+    for part in cells.shown_parts(summary, worst):
+        name = tag(
+            "td", _key(summary, part), cells.printable(summary.names[part], 40), class_="left"
+        )
+        found = (tag("td", f.texts[part], class_="marked" * f.marked[part]) for f in figures)
+        rows.append(tag("tr", name, *found))
+    name = tag("td", f"random {cells.printable(summary.names[worst], 40)}", class_="left")
+    rows.append(tag("tr", name, *(tag("td", each.random) for each in figures), class_="quiet"))
+    return tag("div", tag("table", *rows), class_="scroll")
 
 
-def _picture(summary: Summary, picture: Picture) -> _Markup:
-    shares = picture.shares[:MOST_PARTS]
-    tops, bins = HEIGHT - 1 - shares / (shares.max() or 1) * (HEIGHT - 3), shares.shape[1]
-    xs, shapes = np.linspace(0, WIDTH, bins + 1), []
-    for part, heights in enumerate(tops):
-        colour = cells.colour(summary, part)
-        if picture.edges is None:
-            wide = min(WIDTH / bins * 0.76 / len(tops), 14)
-            lefts = (xs[:-1] + xs[1:]) / 2 + (part - len(tops) / 2) * wide
-            bars = zip(lefts, heights, strict=True)
-            path = "".join(f"M{x:.1f} {HEIGHT}V{y:.1f}h{wide:.1f}V{HEIGHT}z" for x, y in bars)
-            shapes.append(_tag("path", d=path, fill=colour))
-        else:
-            steps = "".join(f"V{y:.1f}H{x:.0f}" for x, y in zip(xs[1:], heights, strict=True))
-            opacity = 0.35 if part == 0 else 0
-            path = f"M0 {HEIGHT}{steps}V{HEIGHT}"
-            shapes.append(_tag("path", d=path, stroke=colour, fill=colour, fill_opacity=opacity))
-    span = ", ".join(picture.names) + (picture.note and f" ({picture.note})")
-    if picture.edges is not None:
-        ends = picture.edges[[0, -1]]
-        span = " to ".join(f"{end:.4g}" if ends.dtype.kind == "f" else str(end) for end in ends)
-    return _tag("svg", _tag("title", span), *shapes, width=WIDTH, height=HEIGHT, role="img")
+def _column(summary: Summary, column: ColumnSummary) -> Markup:
+    name, found, encoding = tag("b", column.title), column.comparison, column.encoding
+    if not found or not column.picture:
+        why = tag("span", f"left out: {encoding.detail}", class_="quiet")
+        return tag("div", tag("div", name, class_="name"), why, class_="column")
+    ours, chance = cells.shares(*found.worst())
+    gap = tag("div", f"gap {ours} ", tag("span", f"(random {chance})", class_="quiet"))
+    kind = tag("div", encoding.kind, class_="quiet", title=encoding.detail)
+    picture = sparklines.distribution(summary, column.picture, scale_of(found), found.part)
+    heading = tag("div", name, kind, gap, class_="name")
+    return tag("div", heading, picture, _statistics(summary, column), class_="column")
 
 
-def _is_marked(column: ColumnSummary, name: str) -> bool:
-    measures = column.comparison.measures if column.comparison else {}
-    if name not in measures:
-        return False
-    ours, chance = measures[name], measures[f"{name}_random"]
-    if name == "spread_ratio":
-        return not chance**-MARKED * 0.95 < ours < chance**MARKED / 0.95
-    return abs(ours) > MARKED * chance
-
-
-def _table(summary: Summary) -> _Markup:
+def _distances(summary: Summary) -> Markup:
     measures, several = cells.measures_in_use(summary), len(summary.names) > 2
-    gaps = "missing_gap" in measures
-    headings = ["part"] * several + [cells.HEADINGS[name] for name in measures]
-    headings += [cells.missing_heading(summary)] * gaps
-    head = [_tag("th", text, class_="left") for text in ("column", "distribution")]
-    rows = [_tag("tr", *head, *(_tag("th", text) for text in headings))]
+    headings = ["part"] * several + [cells.HEADINGS[name] for name in measures] + ["coding"]
+    rows = [tag("tr", tag("th", "column", class_="left"), *(tag("th", text) for text in headings))]
     for column in summary.columns[:MOST_COLUMNS]:
-        name, found, encoding = _tag("b", column.title), column.comparison, column.encoding
-        if found is None:
-            why = _tag("span", f"left out: {encoding.detail}", class_="quiet")
-            row = [name, _tag("td", why, style="text-align:left", colspan=len(headings) + 1)]
-        else:
-            row = [
-                _Markup(name + _tag("div", f"{encoding.kind}: {encoding.detail}", class_="quiet"))
-            ]
-            row += [_tag("td", _picture(summary, found.picture))]
-            row += [_tag("td", summary.names[found.part])] * several
-            for measure in measures:
-                ours, chance = cells.measure(column, measure)
-                marked = "marked" * _is_marked(column, measure)
-                row.append(_tag("td", ours, _tag("div", chance, class_="quiet"), class_=marked))
-            row += [_tag("td", cells.missing_shares(column))] * gaps
-        rows.append(_tag("tr", _tag("td", row[0], class_="left"), *row[1:]))
-    return _tag("table", _tag("thead", rows[0]), _tag("tbody", *rows[1:]))
+        if found := column.comparison:
+            row = [tag("td", cells.printable(column.title, 40), class_="left")]
+            row += [tag("td", summary.names[found.part])] * several
+            for ours, chance in (cells.measure(column, name) for name in measures):
+                row.append(tag("td", f"{ours} ", tag("span", chance, class_="quiet")))
+            rows.append(tag("tr", *row, tag("td", column.encoding.detail, class_="quiet")))
+    return tag(
+        "details",
+        tag("summary", f"Distances: {cells.comparing(summary)}"),
+        tag("p", cells.LEGEND, class_="quiet"),
+        tag("div", tag("table", *rows, class_="distances"), class_="scroll long"),
+    )
+
+
+def _finding(text: str) -> Markup:
+    pieces = text.split("`") if text.count("`") % 2 == 0 else [text]
+    return tag("li", *(tag("code", each) if at % 2 else each for at, each in enumerate(pieces)))
 
 
 def to_fragment(summary: Summary) -> str:
     figure, sentence = summary.headline()
-    keys = [
-        _tag("span", class_="key", style=f"background:{cells.colour(summary, part)}")
-        for part in range(len(summary.names))
-    ]
-    parts = zip(keys, cells.describe_parts(summary), strict=True)
+    parts = enumerate(cells.describe_parts(summary))
     body = [
-        _tag("p", figure, class_="figure"),
-        _tag("p", sentence),
-        _tag("p", *(_tag("span", key, text, class_="part") for key, text in parts)),
+        tag("p", figure, class_="figure"),
+        tag("p", sentence),
+        tag("p", *(tag("span", _key(summary, at), text, class_="part") for at, text in parts)),
     ]
-    items = [_tag("li", text) for text in summary.findings]
-    if items:
-        body.append(_tag("ul", *items[:MOST_FINDINGS]))
+    if summary.timeline:
+        body.append(sparklines.timeline(summary, summary.timeline))
+    if items := list(map(_finding, summary.findings)):
+        body.append(tag("ul", *items[:MOST_FINDINGS]))
     if more := items[MOST_FINDINGS:]:
-        body.append(_tag("details", _tag("summary", f"{len(more):,} more"), _tag("ul", *more)))
-    note = f"Worst first: {cells.comparing(summary)}. {cells.LEGEND}"
-    note += f" Shaded: over {MARKED} times the random split's."
+        body.append(
+            tag("details", tag("summary", count(len(more), "more finding")), tag("ul", *more))
+        )
+    note = (
+        "Worst column first, by its largest gap between the parts in any share of rows. ± is how "
+        f"far a random split is typically off, and shaded figures are over {MARKED} times as far."
+    )
+    if len(summary.names) > cells.MOST_PARTS:
+        note += (
+            f" Of {len(summary.names)} parts, the worst and {cells.MOST_PARTS - 1} more are shown."
+        )
     if len(summary.columns) > MOST_COLUMNS:
         note += f" Of {len(summary.columns):,} columns, {MOST_COLUMNS} are shown: see .table."
-    box = "scroll long" if len(summary.columns) > LONG else "scroll"
-    body += [_tag("p", note, class_="quiet"), _tag("div", _table(summary), class_=box)]
+    columns = (_column(summary, column) for column in summary.columns[:MOST_COLUMNS])
+    box = "scroll long" * (len(summary.columns) > LONG)
+    body += [tag("p", note, class_="quiet"), tag("div", *columns, class_=box), _distances(summary)]
     # The last two classes keep notebooks from typesetting text between dollar signs.
     classes = "dfsplit tex2jax_ignore mathjax_ignore"
-    return str(_tag("div", _tag("style", _Markup(STYLE)), *body, class_=classes))
+    return str(tag("div", tag("style", Markup(STYLE)), *body, class_=classes))
 
 
 def to_page(summary: Summary) -> str:
