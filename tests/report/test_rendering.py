@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from html.parser import HTMLParser
+from itertools import pairwise
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -125,3 +126,75 @@ def test_a_browser_shows_a_wide_report_legibly(tmp_path, dark):
     headline = plt.imread(picture)[20:50, 20:250, :3].mean(axis=-1)
     assert (np.median(headline) < 0.5) == dark
     assert np.ptp(headline) > 0.7
+
+
+def texts_of(figure):
+    figure.savefig(io.BytesIO())
+    return [text for text in figure.findobj(plt.Text) if text.get_visible() and text.get_text()]
+
+
+def said_by(figure):
+    return " ".join(" ".join(text.get_text() for text in texts_of(figure)).split())
+
+
+def test_missing_values_get_their_own_bar():
+    data = pd.DataFrame(mixed()).assign(kind=lambda d: d["kind"].where(d["count"] > 1))
+    split = data.split(0.2)
+    numbers, levels = split.plot("marginals", ["y", "kind"]).axes
+    shares = [part[name].isna().mean() for name in ("y", "kind") for part in split]
+    drawn = [bar.get_height() for bar in numbers.child_axes[0].patches]
+    drawn += [bars[-1].get_width() for bars in levels.containers]
+    assert drawn == pytest.approx(shares)
+    assert f"{data['y'].isna().sum()} rows with a missing" in said_by(
+        split.plot("scatter", ["x", "y"])
+    )
+
+
+def test_what_is_clipped_or_not_drawn_is_said():
+    data = pd.DataFrame(skewed(400, 22))
+    data.loc[0, 0] = 5000
+    report = data.split.folds(9).report()
+    assert "clipped: rows go up to 5000" in said_by(report.plot("marginals", 0))
+    assert "10 of 22 columns are not drawn: choose them with" in said_by(report.plot("marginals"))
+    assert "7 of 9 parts are drawn" in said_by(report.plot())
+
+
+def test_long_and_many_labels_neither_collide_nor_become_alike():
+    levels = [f"a rather long name that all the levels share, number {at:02}" for at in range(40)]
+    figure = (
+        pd.DataFrame({"level": levels * 10, "x": range(400)}).split(0.2).plot("marginals", "level")
+    )
+    texts_of(figure)
+    labels = figure.axes[0].get_yticklabels()
+    assert len({label.get_text() for label in labels}) == 12
+    assert labels[-1].get_text() == "(29 others)"
+    boxes = [label.get_window_extent() for label in labels]
+    assert not any(one.overlaps(other) for one, other in pairwise(boxes))
+
+
+@pytest.mark.parametrize("last", [3, 60])
+def test_the_last_day_of_the_calendar(last):
+    days = np.datetime64("2020-01-01") + np.arange(120)
+    days[-last:] = np.datetime64("9999-12-31")
+    data = pd.DataFrame({"until": days.astype("datetime64[s]"), "x": skewed(120, 1)[:, 0]})
+    for split in (data.split(0.2), data.split.by_time("until", 0.5)):
+        assert "9999-12-31" in split.report().to_html()
+        for columns in (None, ["until", "x"]):
+            assert texts_of(split.plot(columns=columns))
+
+
+def test_a_split_by_time_shows_its_cuts_and_gaps():
+    data = pd.DataFrame({"t": np.arange(100.0), "x": skewed(100, 1)[:, 0]})
+    split = data.split.by_time("t", 0.2, valid_size=0.1, gap=5)
+    timeline = split.plot().axes[1]
+    starts = [split.valid["t"].min(), split.test["t"].min()]
+    assert [line.get_xdata()[0] for line in timeline.lines] == starts
+    gaps = [patch.get_width() for patch in timeline.patches if isinstance(patch, plt.Rectangle)]
+    assert gaps == [6, 6]
+    assert "test 80 to 99" in split.report().to_html()
+
+
+def test_the_page_can_be_saved(tmp_path):
+    report = HOSTILE.split.parts([30, 20, 10]).report()
+    assert report.to_html(tmp_path / "report.html") is None
+    assert (tmp_path / "report.html").read_text() == report.to_html()
