@@ -1,6 +1,6 @@
 """States the solver's problem: the sizes, strata, groups and earlier labels of a table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,7 @@ from dfsplit._api.grouping import read_groups
 from dfsplit._api.options import Request
 from dfsplit._api.sizes import HeldOut, Sizes, Subset, rows_for
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.strata import Strata, read_strata
+from dfsplit._encoding.strata import Level, Strata, read_strata
 from dfsplit._encoding.table import Encoded
 from dfsplit._encoding.variables import variables_at
 from dfsplit._frames.base import Table
@@ -35,14 +35,14 @@ def state_problem(
     strata = read_strata(table, roles.stratify, settings, encoded.order, int(smallest))
     quotas = None
     if isinstance(request.sizes, HeldOut) and request.sizes.by_level:
-        quotas = _quotas_by_level(request.sizes, strata)
+        quotas = quotas_by_level(request.sizes, strata.levels, np.bincount(strata.codes))
         sizes = quotas.sum(axis=1)
 
     groups = read_groups(table, encoded, request, roles, sizes, workers)
     fixed: Integers = np.full(table.n_rows, FREE, np.int32)
     if roles.keep:
-        fixed[:] = _read_kept(table, roles.keep[0], request.sizes)[encoded.order]
-        fixed = fixed if groups is None else _follow_groups(fixed, groups, encoded.order)
+        fixed[:] = read_kept(table, roles.keep[0], request.sizes)[encoded.order]
+        fixed = fixed if groups is None else follow_groups(fixed, groups, encoded.order)
         if quotas is not None and groups is None:
             _check_room(fixed, quotas, strata, request.sizes)
     covered = request.method != "random" and not isinstance(request.sizes, Subset)
@@ -75,20 +75,19 @@ def like_problem(own: int, size: int, order: Integers) -> Problem:
     )
 
 
-def _quotas_by_level(sizes: HeldOut, strata: Strata) -> Integers:
-    if not strata.levels:
+def quotas_by_level(sizes: HeldOut, levels: Sequence[Level], totals: Integers) -> Integers:
+    if not any(levels):
         raise ValueError(
             "A size for each level needs strata that are levels, and these go label by label. "
             "Stratify by one column of classes, or give one size for the whole part."
         )
-    totals = np.bincount(strata.codes)
     quotas = np.zeros((len(sizes.names), len(totals)), np.int64)
     quotas[0] = totals
     for part, (argument, size) in zip((-1, 1), sizes.given().items(), strict=False):
         if isinstance(size, Mapping):
-            quotas[part] = _read_by_level(argument, size, strata, totals, quotas[0])
+            quotas[part] = _read_by_level(argument, size, levels, totals, quotas[0])
         else:
-            rows = min(rows_for(size, len(strata.codes)), int(quotas[0].sum()))
+            rows = min(rows_for(size, int(totals.sum())), int(quotas[0].sum()))
             ideal = quotas[0] * rows / max(quotas[0].sum(), 1)
             quotas[part] = apportion(ideal, rows, [(0 * totals, quotas[0])])
         quotas[0] -= quotas[part]
@@ -99,9 +98,13 @@ def _quotas_by_level(sizes: HeldOut, strata: Strata) -> Integers:
 
 
 def _read_by_level(
-    argument: str, sizes: Mapping[object, float], strata: Strata, totals: Integers, room: Integers
+    argument: str,
+    sizes: Mapping[object, float],
+    strata: Sequence[Level],
+    totals: Integers,
+    room: Integers,
 ) -> Integers:
-    levels = {level[0] if len(level) == 1 else level: at for at, level in enumerate(strata.levels)}
+    levels = {level[0] if len(level) == 1 else level: at for at, level in enumerate(strata)}
     quotas = np.zeros(len(totals), np.int64)
     for level, size in sizes.items():
         if level not in levels:
@@ -129,7 +132,7 @@ def _check_room(fixed: Integers, quotas: Integers, strata: Strata, sizes: Sizes)
         )
 
 
-def _read_kept(table: Table, position: int, sizes: Sizes) -> Integers:
+def read_kept(table: Table, position: int, sizes: Sizes) -> Integers:
     name = brief(table.names[position])
     variables = variables_at(table, [position])
     if len(variables) != 1:
@@ -150,7 +153,7 @@ def _read_kept(table: Table, position: int, sizes: Sizes) -> Integers:
     return kept
 
 
-def _follow_groups(kept: Integers, groups: Integers, order: Integers) -> Integers:
+def follow_groups(kept: Integers, groups: Integers, order: Integers) -> Integers:
     """New rows take the label of their group's old rows."""
     old, by_group = kept != FREE, np.full(groups.max() + 1, FREE, kept.dtype)
     by_group[groups[old]] = kept[old]

@@ -29,20 +29,25 @@ def warn_of_columns(doubts: Sequence[str], encoding: Encoding) -> None:
 
 def check_sizes(labels: Integers, problem: Problem, names: Sequence[str]) -> None:
     """Warn of, or refuse, parts that groups or earlier labels have kept from their size."""
-    sizes = np.bincount(labels, minlength=problem.parts)
     grouped = problem.groups is not None
     causes = ["whole groups"] * grouped
     causes += ["strata"] * (grouped and (problem.labels is not None or bool(problem.strata.any())))
     causes += ["the labels in keep"] * bool((problem.fixed != FREE).any())
-    misses = np.abs(sizes - problem.sizes)
+    check_counts(np.bincount(labels, minlength=problem.parts), problem.sizes, names, causes)
+
+
+def check_counts(
+    sizes: Integers, asked: Integers, names: Sequence[str], causes: Sequence[str]
+) -> None:
+    misses, grouped = np.abs(sizes - asked), "whole groups" in causes
     if not misses.any():
         return
-    for part in np.lexsort((-misses / np.maximum(problem.sizes, 1), sizes > 0)):
+    for part in np.lexsort((-misses / np.maximum(asked, 1), sizes > 0)):
         message = (
             f"With {' and '.join(causes)}, {names[part]} has {count(int(sizes[part]), 'row')} "
-            f"where {problem.sizes[part]:,} were asked for. Choose sizes that they allow."
+            f"where {asked[part]:,} were asked for. Choose sizes that they allow."
         )
-        far = misses[part] > max(1, TOLERANCE * problem.sizes[part])
+        far = misses[part] > max(1, TOLERANCE * asked[part])
         if not sizes[part] or (far and not grouped):
             raise ValueError(message)
         if far or (misses[part] > 1 and not grouped):

@@ -90,37 +90,54 @@ def read_times(column: Column, name: object) -> Numbers:
     return column
 
 
+def last_of_groups(times: Array, groups: Integers) -> Array:
+    """For each row, the time of its group's last row."""
+    last = np.full(groups.max() + 1, times.min())
+    np.maximum.at(last, groups, times)
+    return last[groups]
+
+
 def label_by_time(
     times: Array, groups: Integers | None, sizes: list[int], gap: float, names: tuple[str, ...]
 ) -> Integers:
     """Each row's part, or the number of parts for a row in a gap. Train pays for the gaps."""
-    if groups is not None:
-        last = np.full(groups.max() + 1, times.min())
-        np.maximum.at(last, groups, times)
-        times = last[groups]
+    times = times if groups is None else last_of_groups(times, groups)
     instants, inverse, rows = np.unique(times, return_inverse=True, return_counts=True)
+    labels = label_instants(instants, rows, sizes, gap, groups is not None)[inverse]
+    warn_of_misses(np.bincount(labels), sizes, names, groups is not None)
+    return labels
+
+
+def label_instants(
+    instants: Array, rows: Integers, sizes: list[int], gap: float, grouped: bool
+) -> Integers:
     before = np.r_[0, np.cumsum(rows)]
     labels = np.full(len(instants), len(sizes), np.int8)
     end = len(instants)
     for part in range(len(sizes) - 1, 0, -1):
         if end <= part:
-            raise _nothing_left(len(instants), len(sizes), gap, groups is not None)
+            raise _nothing_left(len(instants), len(sizes), gap, grouped)
         # Every earlier part needs an instant too.
         start = part + int(np.abs(before[end] - before[part:end] - sizes[part]).argmin())
         labels[start:end] = part
-        found = int(before[end] - before[start])
-        if abs(found - sizes[part]) > max(1, TOLERANCE * sizes[part]):
-            warn(
-                f"Rows of one instant{' or group' * (groups is not None)} stay together, so "
-                f"{names[part]} has {count(found, 'row')} where {sizes[part]:,} were asked for. "
-                "Choose sizes that they allow."
-            )
         limit = instants[start].item() - gap
         end = int(np.searchsorted(instants, max(limit, instants[0].item())))
     if not end:
-        raise _nothing_left(len(instants), len(sizes), gap, groups is not None)
+        raise _nothing_left(len(instants), len(sizes), gap, grouped)
     labels[:end] = 0
-    return labels[inverse]
+    return labels
+
+
+def warn_of_misses(
+    found: Integers, sizes: list[int], names: tuple[str, ...], grouped: bool
+) -> None:
+    for part in range(len(sizes) - 1, 0, -1):
+        if abs(found[part] - sizes[part]) > max(1, TOLERANCE * sizes[part]):
+            warn(
+                f"Rows of one instant{' or group' * grouped} stay together, so {names[part]} has "
+                f"{count(int(found[part]), 'row')} where {sizes[part]:,} were asked for. Choose "
+                "sizes that they allow."
+            )
 
 
 def _nothing_left(instants: int, parts: int, gap: float, grouped: bool) -> ValueError:

@@ -50,7 +50,7 @@ def read_strata(
         for path, column in flatten(table.column(at)):
             if isinstance(column, Unusable):
                 assert column.cells
-                tags.append(_read_tags(column.cells()))
+                tags.append(read_tags(column.cells()))
                 continue
             labels = as_labels(column)
             if at not in settings.nominal and is_measurement(column, labels):
@@ -133,7 +133,7 @@ def _indicators(title: str, labels: Labels) -> tuple[sparse.csr_array, list[obje
     return matrix[:, used], [f"{title}={level}" for level in levels]
 
 
-def _read_tags(cells: Iterable[Iterable[object] | None]) -> tuple[sparse.csr_array, list[object]]:
+def read_tags(cells: Iterable[Iterable[object] | None]) -> tuple[sparse.csr_array, list[object]]:
     held = [{tag for tag in ([] if cell is None else cell) if tag is not None} for cell in cells]
     names = sorted(set().union(*held), key=label_order)
     numbers = {name: at for at, name in enumerate(names)}

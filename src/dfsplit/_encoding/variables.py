@@ -31,6 +31,11 @@ class Variable:
         steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.key[1])
         return f"{self.name}{''.join(steps)}"
 
+    def take(self, rows: Integers) -> "Variable":
+        return Variable(
+            self.key, self.name, self.column.take(rows), self.labels and self.labels.take(rows)
+        )
+
 
 def read_plain(frame: Table, position: int) -> Iterator[Variable]:
     """The usable pieces of a column, as its dtype has them."""

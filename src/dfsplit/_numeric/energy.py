@@ -1,5 +1,7 @@
 """The energy distance, and how a part's compares with that of a random part."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -62,9 +64,16 @@ def relative_energies(points: Points, labels: Integers, workers: Workers) -> tup
     """
     rows, sizes = len(points), np.bincount(labels)
     exact = rows <= EXACT_ROWS and rows**2 * (points.width + len(sizes)) / 2 <= EXACT_PRODUCTS
-    found, total = (_by_pairs if exact else _by_slices)(points, labels, sizes, workers)
-    chance = (1 / sizes - 1 / rows) * total / (rows * (rows - 1.0))
-    return np.maximum(found, 0) / chance, exact
+    if exact:
+        return over_random(*_by_pairs(points, labels, sizes, workers), sizes), True
+    slices = Slices.of(points, len(sizes))
+    return over_random(*slices.energies(slices.tally(points, labels, workers)), sizes), False
+
+
+def over_random(found: Floats, total: float, sizes: Integers) -> Floats:
+    """From -wᵀDw for each part, and the sum of D."""
+    rows = int(sizes.sum())
+    return np.maximum(found, 0) / ((1 / sizes - 1 / rows) * total / (rows * (rows - 1.0)))
 
 
 def _by_pairs(
@@ -90,31 +99,49 @@ def _by_pairs(
     return sums[:-1], float(sums[-1])
 
 
-def _by_slices(
-    points: Points, labels: Integers, sizes: Integers, workers: Workers
-) -> tuple[Floats, float]:
-    """The same up to a common factor, from projections onto random directions.
+@dataclass(frozen=True)
+class Slices:
+    """Gives the same up to a common factor, from projections onto random directions.
 
     On a line, the energy distance is twice the integral of the squared gap between the two
     distribution functions. The bins widen away from the centre, so outliers need no more of them.
     """
-    rows, bins = len(points), max(16, min(BINS, 16 * BINS // len(sizes)))
-    directions = np.random.default_rng(0).normal(size=(points.width, SLICES))
-    directions = (directions / np.linalg.norm(directions, axis=0)).astype(np.float32)
-    scale = np.float32(2 * np.abs(points.take(slice(256)) @ directions).mean() + 1e-6)
-    offsets = np.arange(SLICES, dtype=np.int32) * bins + bins // 2
 
-    def tally(chunk: slice) -> Integers:
-        lines = points.take(chunk) @ directions
-        lines /= (np.abs(lines) + scale) * np.float32(2.0001 / bins)
-        cells = np.floor(lines, out=lines).astype(np.int32)
-        cells += offsets
-        cells += (labels[chunk, None] * (SLICES * bins)).astype(np.int32)
-        return np.bincount(cells.ravel(), minlength=len(sizes) * SLICES * bins)
+    directions: Floats32
+    scale: np.float32
+    parts: int
 
-    counts = sum(workers.map(tally, points.chunks(SLICES)), np.zeros(1, np.int64))
-    below = counts.reshape(len(sizes), SLICES, bins).cumsum(axis=-1)[..., :-1]
-    middles = (np.arange(bins) + 0.5) * 2 / bins - 1
-    widths, all_below = np.diff(middles / (1 - np.abs(middles))), below.sum(axis=0)
-    gaps = below / sizes[:, None, None] - all_below / rows
-    return (gaps**2 @ widths).sum(axis=1), float((all_below * (rows - all_below) @ widths).sum())
+    @classmethod
+    def of(cls, points: Points, parts: int) -> "Slices":
+        directions = np.random.default_rng(0).normal(size=(points.width, SLICES))
+        directions = (directions / np.linalg.norm(directions, axis=0)).astype(np.float32)
+        scale = np.float32(2 * np.abs(points.take(slice(256)) @ directions).mean() + 1e-6)
+        return cls(directions, scale, parts)
+
+    @property
+    def _bins(self) -> int:
+        return max(16, min(BINS, 16 * BINS // self.parts))
+
+    def tally(self, points: Points, labels: Integers, workers: Workers) -> Integers:
+        """The rows by part, direction and bin. The tallies of a table's pieces add up."""
+        bins = self._bins
+        offsets = np.arange(SLICES, dtype=np.int32) * bins + bins // 2
+
+        def count(chunk: slice) -> Integers:
+            lines = points.take(chunk) @ self.directions
+            lines /= (np.abs(lines) + self.scale) * np.float32(2.0001 / bins)
+            cells = np.floor(lines, out=lines).astype(np.int32)
+            cells += offsets
+            cells += labels[chunk, None].astype(np.int32) * (SLICES * bins)
+            return np.bincount(cells.ravel(), minlength=self.parts * SLICES * bins)
+
+        return sum(workers.map(count, points.chunks(SLICES)), np.zeros(1, np.int64))
+
+    def energies(self, counts: Integers) -> tuple[Floats, float]:
+        below = counts.reshape(self.parts, SLICES, self._bins).cumsum(axis=-1, dtype=np.float64)
+        sizes, below = below[:, :1, -1:], below[..., :-1]
+        middles = (np.arange(self._bins) + 0.5) * 2 / self._bins - 1
+        widths, all_below = np.diff(middles / (1 - np.abs(middles))), below.sum(axis=0)
+        gaps = below / sizes - all_below / sizes.sum()
+        total = (all_below * (sizes.sum() - all_below) @ widths).sum()
+        return (gaps**2 @ widths).sum(axis=1), float(total)

@@ -88,15 +88,21 @@ def count_levels(column: Labels, labels: Integers, parts: int, scores: Floats | 
     """`scores` has one for each row."""
     codes = column.codes.astype(np.int64) + 1
     counts = tabulate(labels, codes, (parts, len(column.levels) + 1))[:, 1:]
-    totals = counts.sum(axis=0).tolist()
-    used = [at for at, total in enumerate(totals) if total]
-    used.sort(key=lambda at: (-totals[at], label_order(column.levels[at])))
     by_level = None
     if scores is not None:
         by_level = np.zeros(len(column.levels) + 1)
         by_level[codes] = scores
-        by_level = by_level[1:][used]
-    return LevelParts([column.levels[at] for at in used], counts[:, used], by_level)
+        by_level = by_level[1:]
+    return commonest_first(column.levels, counts, by_level)
+
+
+def commonest_first(levels: Sequence[Any], counts: Integers, scores: Floats | None) -> LevelParts:
+    totals = counts.sum(axis=0).tolist()
+    used = [at for at, total in enumerate(totals) if total]
+    used.sort(key=lambda at: (-totals[at], label_order(levels[at])))
+    return LevelParts(
+        [levels[at] for at in used], counts[:, used], None if scores is None else scores[used]
+    )
 
 
 def describe_numbers(

@@ -151,12 +151,8 @@ def _pictured(column: ColumnSummary, labels: Integers) -> ColumnSummary:
 
 
 def _sampled(column: ColumnSummary, rows: Integers) -> ColumnSummary:
-    if not (whole := column.variable):
-        return column
-    some = Variable(
-        whole.key, whole.name, whole.column.take(rows), whole.labels and whole.labels.take(rows)
-    )
-    return ColumnSummary(column.encoding, some, column.comparison, column.picture)
+    variable = column.variable and column.variable.take(rows)
+    return ColumnSummary(column.encoding, variable, column.comparison, column.picture)
 
 
 def _crossing_groups(table: Table, labels: Integers, names: list[str], roles: Roles) -> list[str]:

@@ -155,7 +155,7 @@ def balance(
     # A last part that must not depend on the others' sizes is all that may be looked at.
     smallest = int(problem.sizes[-1] if problem.nested else problem.sizes.min())
     smallest = max(1, min(smallest, problem.rows - smallest))
-    blocks, cells = _blocks_and_cells(points, rng, workers)
+    blocks, cells = _blocks_and_cells(points, problem.share_of_table, rng, workers)
     most = tuning.MOST_LANDMARKS if cells is None else tuning.LANDMARKS_WITH_CELLS
     if problem.folds:
         most, cells = tuning.FOLD_LANDMARKS, None
@@ -188,13 +188,14 @@ def balance(
 
 
 def _blocks_and_cells(
-    points: Points, rng: np.random.Generator, workers: Workers
+    points: Points, share_of_table: float, rng: np.random.Generator, workers: Workers
 ) -> tuple[Integers, Integers | None]:
     """The blocks in which neighbours are sought, and on a large table each row's cell."""
     size = search_size(points)
     if size >= len(points):
         return np.arange(len(points))[None], None
-    cell = max(tuning.FEWEST_IN_CELL, tuning.CELL_FACTOR * math.sqrt(len(points)))
+    # A piece of a table has as many cells as the whole would have.
+    cell = max(tuning.FEWEST_IN_CELL, tuning.CELL_FACTOR * math.sqrt(len(points) * share_of_table))
     pieces = 1 << max(0, int(size / cell).bit_length() - 1)
     blocks = partition(points, size, rng, workers, pieces)
     piece = blocks.shape[1] // pieces

@@ -41,6 +41,8 @@ class Counts:
             # Of very many labels, those with most rows.
             used = np.sort(np.argsort(-totals, kind="stable")[:MOST_COLUMNS])
             by_row, targets = problem.labels[:, used], np.outer(problem.shares, totals[used])
+            if problem.label_quotas is not None:
+                targets = problem.label_quotas[:, used].astype(np.float64)
         else:
             counters = np.arange(quotas.shape[1]) % MOST_COLUMNS
             by_row = sparse.csr_array((np.ones(problem.rows), (rows, counters[problem.strata])))

@@ -34,9 +34,13 @@ class Problem:
     nested: bool = False
     #: The rows of each stratum in each part, shaped (parts, strata), where the caller sets them.
     quotas: Integers | None = None
+    #: The same for each of `labels`, where the parts' shares will not do.
+    label_quotas: Integers | None = None
     #: The weight of each stratum's rows in what a part should look like, shaped as `quotas`. None
     #: if every part should look like the whole table.
     mixture: Floats | None = None
+    #: Below 1 where these rows are only one piece of a table, whose pieces are solved apart.
+    share_of_table: float = 1
 
     @property
     def parts(self) -> int:
