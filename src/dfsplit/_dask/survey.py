@@ -1,0 +1,50 @@
+"""The first pass: summaries of the partitions, and from them one encoder."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dfsplit._encoding.doubts import column_doubts
+from dfsplit._encoding.encoder import Encoder, fit
+from dfsplit._encoding.roles import Roles
+from dfsplit._encoding.summary import Summary, merge, summarize
+from dfsplit._encoding.variables import Key, read_variables
+from dfsplit._frames.pandas import PandasFrame
+from dfsplit._messages.wording import brief
+
+
+@dataclass(frozen=True)
+class Survey:
+    rows: int
+    summaries: dict[Key, Summary]
+    doubts: dict[str, str]
+    unusable: dict[int, str]
+
+
+def survey(partition: Any, roles: Roles) -> Survey:
+    frame = PandasFrame(partition)
+    if not frame.n_rows:
+        return Survey(0, {}, {}, {})
+    roles.check_types(frame)
+    variables, unusable = read_variables(frame, roles.settings)
+    summaries = {variable.key: summarize(variable.column) for variable in variables}
+    doubts = column_doubts(variables, summaries, frame.n_rows)
+    return Survey(frame.n_rows, summaries, doubts, unusable)
+
+
+def common_encoder(names: Sequence[Hashable], surveys: Sequence[Survey], roles: Roles) -> Encoder:
+    pieces: dict[Key, list[Summary]] = defaultdict(list)
+    for each in surveys:
+        for key, summary in each.summaries.items():
+            pieces[key].append(summary)
+    merged = {}
+    for key, summaries in pieces.items():
+        if (whole := merge(summaries)) is None:
+            raise TypeError(
+                f"Column {brief(names[key[0]])} holds numbers in some partitions and text in "
+                "others. Give it one dtype with `astype`."
+            )
+        merged[key] = whole
+    unusable = {at: why for each in surveys for at, why in each.unusable.items()}
+    return fit(names, merged, sum(each.rows for each in surveys), roles.settings, unusable)
