@@ -1,6 +1,6 @@
 """Turns labelled partitions back into Dask collections that behave like their source."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +28,15 @@ Labelled = tuple[Any, Integers]
 class _Directory:
     #: By a partition's fingerprint and then its number: its labels, in the order of its rows' keys.
     labels: Mapping[int, Mapping[int, Integers]]
+
+
+def shuffled_by(data: Any, columns: Sequence[Hashable]) -> Any:
+    """The frame with each combination of values in one partition.
+
+    Dask's other ways of shuffling send the rows through Arrow, which can change objects.
+    """
+    with dask.config.set(_OBJECTS_STAY):
+        return data.shuffle(list(columns), shuffle_method="tasks")
 
 
 def _make(labelled: Labelled, maker: Maker) -> Any:
