@@ -7,7 +7,7 @@ from distributed import Client, LocalCluster, wait
 
 import dfsplit
 import dfsplit.dask
-from dfsplit._dask import plan
+from dfsplit._dask import plan, run
 from tests.tables import mixed
 
 pytestmark = [
@@ -83,16 +83,31 @@ def test_later_steps_see_the_same_parts():
     )
 
 
-def test_a_restarted_worker_changes_nothing(client):
-    source = dd.from_pandas(DATA, 8).shuffle("x")
-    expected = ids(source.split.support(random_state=1))
+@pytest.mark.parametrize("groups", [None, "user"])
+def test_a_restarted_worker_changes_nothing(client, groups):
+    source = dd.from_pandas(DATA.assign(user=np.arange(3000) % 400), 8).shuffle("x")
+    expected = ids(source.split.support(groups=groups, random_state=1))
     for settle in (False, True):
-        split = source.split.support(random_state=1)
+        split = source.split.support(groups=groups, random_state=1)
         if settle:
-            wait(split._run._solved)
+            wait(split._run._labelled)
         busiest = max(client.has_what().items(), key=lambda held: len(held[1]))[0]
         client.restart_workers([busiest])
         assert ids(split) == expected
+
+
+def test_a_worker_restarted_during_the_call_changes_nothing(client, monkeypatch):
+    source = dd.from_pandas(DATA.assign(user=np.arange(3000) % 400), 8).shuffle("x")
+    expected = ids(source.split.support(groups="user", stratify="kind"))
+    make_plan = run.make_plan
+
+    def restart_first(*args):
+        client.restart_workers([max(client.has_what().items(), key=lambda held: len(held[1]))[0]])
+        return make_plan(*args)
+
+    monkeypatch.setattr(run, "make_plan", restart_first)
+    assert ids(source.split.support(groups="user", stratify="kind")) == expected
+    assert sorted(expected[0] + expected[1]) == sorted(DATA["id"])
 
 
 def test_a_column_named_split_still_works():
@@ -104,8 +119,7 @@ def test_a_column_named_split_still_works():
 @pytest.mark.parametrize(
     "options",
     [
-        {"groups": "kind"},
-        {"keep": "flag"},
+        {"disjoint": "kind"},
         {"duplicates": "together"},
         {"method": "ccp"},
         {"test_size": "auto"},
@@ -118,9 +132,9 @@ def test_options_that_need_all_the_rows_are_refused(options):
 
 def test_other_methods_are_refused():
     data = dd.from_pandas(DATA, 2)
-    with pytest.raises(AttributeError, match="only `support`"):
-        data.split.folds()
-    with pytest.raises(TypeError, match="compute"):
-        data.split.support().report()
+    with pytest.raises(AttributeError, match="and not 'duplex'"):
+        data.split.duplex()
+    with pytest.raises(TypeError, match="Loop over the folds"):
+        next(data.split.folds().split())
     with pytest.raises(TypeError, match=r"import dfsplit\.dask"):
         dfsplit.support(data)

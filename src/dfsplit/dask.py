@@ -1,7 +1,7 @@
-"""Importing this module adds ``ddf.split.support(...)`` to Dask DataFrames.
+"""Importing this module adds the ``split`` accessor to Dask DataFrames.
 
-One pass over the partitions fixes a common encoding and exact quotas. The workers then solve
-the partitions, small neighbouring ones together. Only summaries reach the client.
+Passes over the partitions fix a common encoding and exact quotas. The workers then solve the
+partitions, small neighbouring ones together. Only summaries reach the client.
 """
 
 from typing import Any
@@ -12,6 +12,7 @@ from dfsplit._api.options import Request
 from dfsplit._api.runs import Run, Source
 from dfsplit._api.sizes import HeldOut
 from dfsplit._frames.register import register_beside_column
+from dfsplit._messages.wording import listing
 
 try:
     import dask.dataframe as dd
@@ -30,15 +31,13 @@ class _DaskSource(Source):
         self._data = data
 
     def start(self, request: Request) -> Run:
-        assert isinstance(request.sizes, HeldOut)
+        sizes, grouped = request.sizes, request.roles.groups is not None
         refused = {
-            "groups=...": request.roles.groups is not None,
             "disjoint=...": request.roles.disjoint is not None,
-            "test_size={...}": request.sizes.by_level,
-            "keep=...": request.roles.keep is not None,
+            "test_size={...} with groups": sizes.by_level and grouped,
             f"duplicates={request.duplicates!r}": request.duplicates != "free",
             "method='ccp'": request.method == "ccp",
-            "test_size='auto'": request.sizes.test is None,
+            "test_size='auto'": isinstance(sizes, HeldOut) and sizes.test is None,
             "progress=True": request.progress,
         }
         for option, asked in refused.items():
@@ -51,7 +50,16 @@ class _DaskSource(Source):
         return PartitionedRun(self._data, request)
 
 
-class _DaskAccessor(Accessor, functions=(functions.support,)):
+_OFFERED = (
+    functions.support,
+    functions.folds,
+    functions.parts,
+    functions.by_time,
+    functions.random,
+)
+
+
+class _DaskAccessor(Accessor, functions=_OFFERED):
     """Splits this table: ``train, test = ddf.split.support(0.2)``."""
 
     def _call(self, function: Any, args: Any, options: Any) -> Any:
@@ -59,7 +67,8 @@ class _DaskAccessor(Accessor, functions=(functions.support,)):
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(
-            f"On a Dask frame, `split` has only `support`, not `{name}`. {_ON_ONE_MACHINE}"
+            f"On a Dask frame, `split` has {listing(each.__name__ for each in _OFFERED)}, and not "
+            f"{name!r}. {_ON_ONE_MACHINE}"
         )
 
 

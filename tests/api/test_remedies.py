@@ -49,7 +49,7 @@ REMEDIES = [
     ("support(ddf)", r"`frame(.*?)\.\.\.\)`", "ddf{})"),
     ("ddf.split.support(method='ccp')", r"Call `(.*?)`", "ddf{}.split.support(method='ccp')"),
     ("ddf.split.support(stratify=ddf.flag)", r"with `(\w+)`", "ddf.{}(s=ddf.flag).split.support(stratify='s')"),
-    ("ddf.split.support().report()", r"call `(.*?)`", "split = ddf.split.support(); {}"),
+    ("next(ddf.split.folds().split())", r"as in `(.*?)`", "folds = ddf.split.folds()\n{}: pass"),
 ]  # fmt: skip
 
 

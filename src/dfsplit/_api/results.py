@@ -18,7 +18,6 @@ from dfsplit._encoding.record import Encoding
 from dfsplit._frames import adapt_in_memory, is_table
 from dfsplit._messages.wording import brief, count, listing, percent, suggest
 from dfsplit._numeric.arrays import Integers
-from dfsplit._report.judging import judge
 from dfsplit._report.report import Report
 
 if TYPE_CHECKING:
@@ -63,11 +62,7 @@ class _Result(Generic[FrameT]):
 
     def report(self) -> Report:
         """Judge how like the whole table the parts are. Runs a lazy split."""
-        frame, outcome = self._run.outcome()
-        labels = self._view.relabel(outcome.labels)
-        train = None if self._view.numbered else 0
-        n_jobs = self._run.request.n_jobs
-        return Report(judge(frame, labels, self._view.names, train, outcome.roles, n_jobs), frame)
+        return self._run.report(self._view)
 
     def plot(
         self, kind: str = "overview", columns: Hashable | Sequence[Hashable] | None = None

@@ -11,11 +11,14 @@ import numpy as np
 
 from dfsplit._api.options import Request
 from dfsplit._api.pipeline import Outcome, check_schema, split_table
+from dfsplit._api.views import View
 from dfsplit._encoding.record import Encoding
 from dfsplit._frames import adapt
 from dfsplit._frames.base import Frame, LazyFrame
 from dfsplit._messages.warning import warn
 from dfsplit._numeric.arrays import Integers
+from dfsplit._report.judging import judge
+from dfsplit._report.report import Report
 
 #: Makes something of the caller's library from a table and its labels.
 Maker = Callable[[Frame, Integers], Any]
@@ -38,6 +41,12 @@ class Run(ABC):
     @abstractmethod
     def summary(self) -> tuple[Integers, Encoding] | None:
         """The rows with each label, and the encoding; None if that would compute anything."""
+
+    def report(self, view: View) -> Report:
+        frame, outcome = self.outcome()
+        labels, train = view.relabel(outcome.labels), None if view.numbered else 0
+        summary = judge(frame, labels, view.names, train, outcome.roles, self.request.n_jobs)
+        return Report(summary, frame)
 
 
 class Source(ABC):
