@@ -8,6 +8,7 @@ import numpy as np
 
 from dfsplit._api.timeline import read_times
 from dfsplit._api.views import View
+from dfsplit._dask.allocator import reusing_memory
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import LevelSummary, NumberSummary, to_unit
@@ -88,6 +89,7 @@ def _tally_levels(column: Labels, listed: list[Any], labels: Integers, parts: in
     return tabulate(labels[there], codes[column.codes[there]], (parts, len(listed) + 1))
 
 
+@reusing_memory()
 def tally(labelled: tuple[Any, Integers], layout: Layout) -> Tally:
     frame, labels = PandasFrame(labelled[0]), layout.view.relabel(labelled[1])
     if not frame.n_rows:

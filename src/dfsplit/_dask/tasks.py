@@ -8,6 +8,7 @@ import numpy as np
 
 from dfsplit._api.methods import Task, label
 from dfsplit._api.options import Request
+from dfsplit._dask.allocator import reusing_memory
 from dfsplit._dask.census import common_strata, groups_and_fixed
 from dfsplit._dask.pilot import Pilot
 from dfsplit._dask.plan import Job
@@ -34,6 +35,7 @@ class Shared:
     sizes: Integers
 
 
+@reusing_memory()
 def solve_job(partitions: Sequence[Any], job: Job, shared: Shared) -> list[tuple[Any, Integers]]:
     """Each partition with its labels.
 
