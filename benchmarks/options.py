@@ -12,6 +12,7 @@ import polars as pl
 import dfsplit
 from benchmarks import tables
 from benchmarks.measures import heading, in_fresh_process, row, timed
+from benchmarks.scale import factors
 
 DELAYS = ("dep_delay", "arr_delay")
 
@@ -71,11 +72,22 @@ def main():
     for name, taken in whole.items():
         row(name, taken, f"{taken / whole['plain split']:.1f}", f"{taken / tenth[name]:.1f}")
 
+    wide = factors(200, 400 if options.quick else 20_000)
+    splits, splitting = zip(*(timed(dfsplit.support, wide) for _ in range(repeats)), strict=True)
+    reporting = np.median([timed(split.report)[1] for split in splits])
+    heading("", "split, s", "report, s", "ratio")
+    row(
+        f"200 x {wide.shape[1]:,}",
+        np.median(splitting),
+        reporting,
+        reporting / np.median(splitting),
+    )
+
     with tempfile.TemporaryDirectory() as folder:
         flights.to_parquet(path := Path(folder) / "flights.parquet")
         rounds = [
             [in_fresh_process(partial(Path, path), route, 1)[1:] for route in (eager, lazy)]
-            for _ in range(2 * repeats - 1)
+            for _ in range(repeats)
         ]
     heading("parquet to parquet", "seconds", "peak, MB", "its range")
     for name, found in zip(("eager", "lazy"), np.swapaxes(rounds, 0, 1), strict=True):
