@@ -2,6 +2,7 @@
 
 import pickle
 import re
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -52,6 +53,15 @@ def test_unpacking_into_too_few_or_many_names_says_what_there_is():
     with pytest.raises(ValueError, match="`train, valid, test`, not to 2"):
         _train, _test = DF.split(0.2, valid_size=0.1)
     assert len([*DF.split(0.2)]) == len(list(DF.split(0.2))) == 2
+
+
+def test_only_a_split_that_is_itself_unpacked_is_counted():
+    split = DF.split(0.2)
+    with pytest.raises(ValueError, match="train_test_split"):
+        _a, _b, _c, _d = split
+    _a, _b, _c, last = chain(split, DF.split(0.5))
+    _a, _b, third = map(tuple, DF.split.folds(3))
+    assert (len(last), len(third)) == (45, 2)
 
 
 def test_folds_serve_as_cv(make):

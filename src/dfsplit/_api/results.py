@@ -1,11 +1,8 @@
 """What the splitting functions return."""
 
-import dis
 import html
-import sys
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property, partial
-from types import FrameType
 from typing import TYPE_CHECKING, Any, Generic, Self
 
 import numpy as np
@@ -16,6 +13,7 @@ from dfsplit._api.types import FrameT
 from dfsplit._api.views import View
 from dfsplit._encoding.record import Encoding
 from dfsplit._frames import adapt_in_memory, is_table
+from dfsplit._messages.unpacking import calling_place, other_count_of_names
 from dfsplit._messages.wording import brief, count, listing, percent, suggest
 from dfsplit._numeric.arrays import Integers
 from dfsplit._report.report import Report
@@ -27,6 +25,7 @@ if TYPE_CHECKING:
 class _Result(Generic[FrameT]):
     def __init__(self, run: Run, view: View | None = None) -> None:
         self._run = run
+        self._made_at = calling_place()
         sizes, gap = run.request.sizes, run.request.gap
         self._view = view or View(sizes.names, sizes.numbered, gaps=bool(gap and gap.length))
 
@@ -139,22 +138,13 @@ class Split(_Result[FrameT]):
         return self._with_labels(name)
 
     def __iter__(self) -> Iterator[FrameT]:
-        names, wanted = self._view.names, _names_awaiting(sys._getframe(1))
-        if wanted not in (None, len(names)):
+        names = self._view.names
+        if wanted := other_count_of_names(self, self._made_at, len(names)):
             remedy = "valid_size= adds a third part." if wanted == 3 else ""
             remedy = f"For X and y apart, call `{FOUR_PARTS}`." if wanted == 4 else remedy
             unpacks = f"This split unpacks to `{', '.join(names)}`, not to {wanted} names."
             raise ValueError(f"{unpacks} {remedy}".strip())
         return iter([getattr(self, name) for name in names])
-
-
-def _names_awaiting(caller: FrameType) -> int | None:
-    """How many names the caller is unpacking into, if that is what it is doing.
-
-    Python's own error would only say that the number of values is wrong.
-    """
-    operation, argument = caller.f_code.co_code[caller.f_lasti : caller.f_lasti + 2]
-    return argument if dis.opname[operation] == "UNPACK_SEQUENCE" else None
 
 
 class Parts(_Result[FrameT]):

@@ -3,6 +3,7 @@
 import warnings
 from pathlib import Path
 from sys import _getframe
+from types import FrameType
 
 _PACKAGE = str(Path(__file__).parents[1])
 
@@ -11,9 +12,14 @@ class SplitWarning(UserWarning):
     """The split was made, but something about it deserves a look."""
 
 
-def warn(message: str) -> None:
-    """Issue a `SplitWarning` that points at the caller's line, not at ours."""
-    frame, level = _getframe(), 1
+def outside_caller() -> tuple[FrameType, int]:
+    """The nearest frame outside this package, and its stack level as seen from our caller."""
+    frame, level = _getframe(1), 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, SplitWarning, stacklevel=level)
+    return frame, level
+
+
+def warn(message: str) -> None:
+    """Issue a `SplitWarning` that points at the caller's line, not at ours."""
+    warnings.warn(message, SplitWarning, stacklevel=outside_caller()[1])
