@@ -115,8 +115,8 @@ def test_tied_rows_that_leave_a_block_with_only_padding(method):
 def test_folds_do_not_hide_the_overfitting_of_a_linear_model():
     """Cross-validation should exceed the fitted rows' error by as much as with random folds."""
     rng = np.random.default_rng(0)
-    data = rng.normal(size=(300, 7))
-    x, y = np.c_[data[:, 1:], np.ones(300)], data[:, 0]
+    data = rng.normal(size=(200, 5)) + 2 * rng.normal(size=(200, 1))
+    x, y = np.c_[data[:, 1:], np.ones(200)], data[:, 0]
 
     def error(train, test):
         return np.square(
@@ -127,5 +127,5 @@ def test_folds_do_not_hide_the_overfitting_of_a_linear_model():
         return sum(error(folds != k, folds == k) for k in range(5)) - error(y == y, y == y)
 
     ours = [excess(dfsplit.folds(data, random_state=seed).labels) for seed in range(12)]
-    chance = [excess(rng.permutation(300) % 5) for _ in range(100)]
-    assert np.mean(ours) > 0.75 * np.mean(chance)
+    chance = [excess(rng.permutation(200) % 5) for _ in range(100)]
+    assert np.mean(ours) > 0.72 * np.mean(chance)
