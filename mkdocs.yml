@@ -6,7 +6,9 @@ nav:
   - Start: index.md
   - Recipes: recipes.md
   - How columns are coded: encoding.md
+  - Files as they come: files.md
   - Reports and plots: reports.md
+  - A tour in a notebook: notebook.md
   - Lazy pipelines: lazy.md
   - Dask: dask.md
   - How it works: method.md
@@ -17,6 +19,9 @@ nav:
   - API: api.md
   - Stability: stability.md
   - Architecture and contributing: contributing.md
+exclude_docs: hooks.py
+hooks:
+  - docs/hooks.py
 validation:
   anchors: warn
   omitted_files: warn
