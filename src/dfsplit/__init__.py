@@ -3,7 +3,7 @@
 Importing this package adds the ``split`` accessor to pandas and polars:
 
 >>> import dfsplit, pandas as pd
->>> train, test = pd.DataFrame({"x": range(10)}).split.support(0.2)
+>>> train, test = pd.DataFrame({"x": range(10)}).split(0.2)
 >>> len(train), len(test)
 (8, 2)
 """
@@ -18,7 +18,7 @@ from dfsplit._frames import register as _register
 from dfsplit._messages.warning import SplitWarning
 from dfsplit._report.report import Report
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ColumnEncoding",
