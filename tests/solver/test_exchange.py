@@ -10,6 +10,8 @@ from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver import tuning
 from dfsplit._solver.exchange import Block
+from dfsplit._solver.fields import SampledFields
+from dfsplit._solver.problem import FREE, Problem
 from tests import naive
 from tests.tables import skewed
 
@@ -37,6 +39,26 @@ def test_fields_and_sums_match_the_distance_matrix():
     np.testing.assert_allclose(fields, (marks - marks.mean(1, keepdims=True)) @ between, atol=1e-3)
     sums = distance_sums(Points.dense(rows), rows[:9], labels, 3, Workers())
     np.testing.assert_allclose(sums, marks @ between[:, :9], rtol=1e-5)
+
+
+@pytest.mark.parametrize("mixture", [None, np.array([[0.0, 0.03], [1, 0.94], [0, 0.03]])])
+def test_sampled_fields_are_exact_on_all_rows_and_close_on_a_sample(mixture):
+    rows = skewed(4000, 3).astype(np.float32)
+    strata = (rows[:, 0] > np.median(rows[:, 0])).astype(np.int32)
+    labels = np.repeat([0, 1, 2], [60, 3880, 60])
+    problem = Problem(np.bincount(labels), strata, np.full(4000, FREE), mixture=mixture)
+    shares = problem.shares[:, None] if mixture is None else mixture[:, strata]
+    between = cdist(rows, rows[:200])
+    expected = ((labels == np.c_[:3]) - shares) @ between
+
+    def error(size, seed):
+        rng = np.random.default_rng(seed)
+        sampled = SampledFields(Points.dense(rows), problem, 1, size, rng, Workers())
+        return np.std(sampled.at(rows[:200], labels) - expected)
+
+    assert error(4000, 0) < 1e-4 * expected.std()
+    # A random sample of 600 rows would err by a third of what 60 random rows do.
+    assert np.mean([error(600, seed) for seed in range(5)]) < 0.15 * expected.std()
 
 
 def test_no_swap_within_a_stratum_lowers_the_energy_any_further():

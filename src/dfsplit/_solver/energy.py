@@ -7,7 +7,6 @@ exact field of the whole table.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -24,6 +23,7 @@ from dfsplit._solver.balance import Balance
 from dfsplit._solver.counts import Counts
 from dfsplit._solver.exchange import Block
 from dfsplit._solver.features import Family, Features
+from dfsplit._solver.fields import SampledFields, exact_fields
 from dfsplit._solver.landmarks import Landmarks
 from dfsplit._solver.marginals import Marginals
 from dfsplit._solver.problem import Problem
@@ -54,6 +54,12 @@ def block_size(points: Points, effort: float) -> int:
 
 def _cooling(sweeps: float) -> Floats:
     return 1 / np.linspace(1 / tuning.HOTTEST, 1 / tuning.COOLEST, math.ceil(sweeps))
+
+
+def _schedule(sweeps: float, passes: int) -> list[list[float]]:
+    """The temperatures of each pass. The last ends at 0."""
+    pieces = np.array_split(_cooling(max(sweeps, 4 * passes)), max(passes, 1))[:passes]
+    return [[*hot, *[0, 0] * (at == passes - 1)] for at, hot in enumerate(pieces)]
 
 
 @dataclass(frozen=True)
@@ -100,33 +106,47 @@ class Energy:
         if problem.rows <= largest:
             block = Block(self.points.take(slice(None)), fine=True)
             temperatures = [*_cooling(sweeps * max(1, TINY / problem.rows)), 0, 0]
-            fields = _fields(problem, labels, block.sums)
+            fields = exact_fields(problem, labels, block.sums)
             block.anneal(
                 problem, np.arange(problem.rows), labels, movable, fields, temperatures, rng
             )
             return
 
-        commonest = np.bincount(labels[movable]).argmax()
-        picks = int((movable & (labels != commonest)).sum())
-        few = 4 * picks <= largest and (
-            SPARSE * picks <= problem.rows or problem.mixture is not None
-        )
+        rest = int(np.bincount(labels[movable]).argmax())
+        picks = int((movable & (labels != rest)).sum())
+        if 4 * picks <= largest and (SPARSE * picks <= problem.rows or problem.mixture is not None):
+            self._exchange_few(problem, labels, movable, rest, rng)
+            return
+
         passes = min(int(self.effort * tuning.EXACT_PAIRS / problem.rows**2), math.ceil(sweeps / 4))
-        passes = math.ceil(self.effort * FEW_PASSES) if few else passes
-        if not few and problem.mixture is None:
+        if problem.mixture is None:
             first = replace(self, workers=self.workers.part(1 / (1 + passes)))
             first._first_pass(problem, labels, movable, rng)
-        schedule = np.array_split(_cooling(max(sweeps, 4 * passes)), max(passes, 1))
-        for at, hot in enumerate(schedule[:passes]):
-            temperatures = [*hot, *[0, 0] * (at == passes - 1)]
-            around = _around(movable & (labels != commonest), movable, largest, rng)
-            for rows in [around] if few else self._blocks(problem, largest, rng):
+        for temperatures in _schedule(sweeps, passes):
+            for rows in self._blocks(problem, largest, rng):
                 coordinates = self.points.take(rows)
                 sums = partial(distance_sums, self.points, coordinates, workers=self.workers)
-                fields = _fields(problem, labels, sums)
-                block = Block(coordinates, fine=few)
+                fields = exact_fields(problem, labels, sums)
+                block = Block(coordinates, fine=False)
                 block.anneal(problem, rows, labels, movable, fields, temperatures, rng)
             self.workers.advance(1 / (1 + passes))
+
+    def _exchange_few(
+        self, problem: Problem, labels: Integers, movable: Mask, rest: int, rng: np.random.Generator
+    ) -> None:
+        """The few rows outside the part `rest` meet random other rows, all in one block."""
+        largest, passes = self._largest_block, math.ceil(self.effort * FEW_PASSES)
+        size = math.ceil(
+            math.sqrt(self.effort) * tuning.SAMPLED_PER_CHOSEN * (labels != rest).sum()
+        )
+        sampled = SampledFields(self.points, problem, rest, size, rng, self.workers)
+        for temperatures in _schedule(tuning.SWEEPS * self.effort, passes):
+            rows = _around(movable & (labels != rest), movable, largest, rng)
+            coordinates = self.points.take(rows)
+            fields = sampled.at(coordinates, labels)
+            block = Block(coordinates, fine=True)
+            block.anneal(problem, rows, labels, movable, fields, temperatures, rng)
+            self.workers.advance(1 / passes)
 
     def _blocks(self, problem: Problem, size: int, rng: np.random.Generator) -> list[Integers]:
         rows, strata = problem.rows, problem.strata
@@ -166,18 +186,6 @@ class Energy:
             sums = sum_by_owner(vectors, labels[rows], problem.parts)
             gaps += sums - np.outer(problem.shares, sums.sum(axis=0))
             self.workers.advance(1 / len(blocks))
-
-
-def _fields(problem: Problem, labels: Integers, sums: Callable[[Integers, int], Floats]) -> Floats:
-    """Each part's exact field, from `sums` of distances to the rows of each key."""
-    by_part = sums(labels, problem.parts)
-    if problem.mixture is None:
-        shares = np.bincount(labels, minlength=problem.parts) / problem.rows
-        return by_part - np.outer(shares, by_part.sum(axis=0))
-    by_stratum = sums(problem.strata, problem.mixture.shape[1])
-    return by_part - np.array(
-        [(each[:, None] * by_stratum).sum(axis=0) for each in problem.mixture]
-    )
 
 
 def _around(chosen: Mask, movable: Mask, size: int, rng: np.random.Generator) -> Integers:
