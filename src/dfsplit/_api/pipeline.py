@@ -11,6 +11,7 @@ from dfsplit._api.shortfalls import check_sizes, check_strata, warn_of_columns
 from dfsplit._api.sizes import check_rows
 from dfsplit._api.timeline import Gap, label_by_time, read_times
 from dfsplit._encoding.doubts import doubts
+from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.record import Encoding, with_notes
 from dfsplit._encoding.roles import Roles, read_roles
 from dfsplit._encoding.strata import Strata
@@ -31,6 +32,7 @@ class Outcome:
     labels: Integers
     encoding: Encoding
     roles: Roles
+    encoder: Encoder
 
 
 def check_schema(empty: Table, request: Request) -> Roles:
@@ -75,7 +77,7 @@ def split_table(frame: Table, request: Request) -> Outcome:
     labels = np.empty(len(found), np.min_scalar_type(-problem.parts))
     labels[encoded.order] = found
     encoding = with_notes(encoded.encoder.record, strata.notes, table.names)
-    return Outcome(labels[: frame.n_rows], encoding, roles)
+    return Outcome(labels[: frame.n_rows], encoding, roles, encoded.encoder)
 
 
 def _above_like(table: Table, request: Request, roles: Roles) -> tuple[Table, Roles]:
@@ -113,4 +115,5 @@ def _split_by_time(
     groups = group_ids(table, roles.groups, np.arange(table.n_rows)) if roles.groups else None
     length = gap.in_units_of(times, name)
     labels = label_by_time(times.values, groups, sizes, length, request.sizes.names)
-    return Outcome(labels, fit_encoder(table, roles.settings)[1].record, roles)
+    encoder = fit_encoder(table, roles.settings)[1]
+    return Outcome(labels, encoder.record, roles, encoder)

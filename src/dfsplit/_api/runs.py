@@ -45,7 +45,9 @@ class Run(ABC):
     def report(self, view: View) -> Report:
         frame, outcome = self.outcome()
         labels, train = view.relabel(outcome.labels), None if view.numbered else 0
-        summary = judge(frame, labels, view.names, train, outcome.roles, self.request.n_jobs)
+        summary = judge(
+            frame, labels, view.names, train, outcome.roles, self.request.n_jobs, outcome.encoder
+        )
         return Report(summary, frame)
 
 

@@ -94,9 +94,11 @@ def fit_encoder(frame: Table, settings: Settings) -> tuple[list[Variable], Encod
     return variables, fit(frame.names, summaries, frame.n_rows, settings, unusable)
 
 
-def encode(frame: Table, settings: Settings, seed: int) -> Encoded:
-    """Fit an encoder to the frame and apply it."""
-    return arrange(frame, settings, *fit_encoder(frame, settings), seed)
+def encode(frame: Table, settings: Settings, seed: int, encoder: Encoder | None = None) -> Encoded:
+    """Apply an encoder that was fitted to this frame, or else fit one now."""
+    if encoder is None:
+        return arrange(frame, settings, *fit_encoder(frame, settings), seed)
+    return arrange(frame, settings, read_variables(frame, settings)[0], encoder, seed)
 
 
 def arrange(

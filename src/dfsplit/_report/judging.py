@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from dfsplit._encoding.doubts import doubts
+from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import NumberSummary
@@ -41,6 +42,7 @@ def judge(
     train: int | None,
     roles: Roles,
     n_jobs: int | None = None,
+    encoder: Encoder | None = None,
 ) -> Summary:
     """`train` is the part that models are fitted on, or None for folds."""
     table, used = roles.widen(frame), np.bincount(labels) > 0
@@ -50,7 +52,7 @@ def judge(
     labels = (np.cumsum(used) - 1)[labels]
     sizes = np.bincount(labels)
     with working(n_jobs) as workers:
-        encoded = encode(table, roles.settings, 0)
+        encoded = encode(table, roles.settings, 0, encoder)
         in_order = labels[encoded.order]
         energies, exact = np.full(len(names), np.nan), True
         if encoded.points.width:
