@@ -72,7 +72,8 @@ class Case:
     rows: int | None = None
     groups: str | None = None
     stratified: bool = False
-    folds: bool = False
+    #: How many of five folds are scored together; 0 for a single split.
+    folds: int = 0
     #: How dfsplit is called. The random splits do not depend on these.
     targeted: bool = False
     method: str = "balanced"
@@ -100,7 +101,7 @@ class Case:
         elif self.stratified:
             splitter = model_selection.StratifiedShuffleSplit(**sizes)
         splits = splitter.split(table, self.strata(table), self.groups and table[self.groups])
-        return [measures.as_mask(len(table), test) for _, test in splits]
+        return [measures.as_mask(len(table), test) for _, test in splits][: self.folds or 1]
 
     def ours(self, table, seed):
         options = {
@@ -112,7 +113,7 @@ class Case:
             "n_jobs": 1,
         }
         if self.folds:
-            return [fold.mask.to_numpy() for fold in dfsplit.folds(table, **options)]
+            return [fold.mask.to_numpy() for fold in dfsplit.folds(table, **options)][: self.folds]
         return [dfsplit.support(table, self.share, **options).mask.to_numpy()]
 
 
@@ -143,7 +144,7 @@ def measure(case, seeds):
     columns = table.drop(columns=case.groups or [])
     x = measures.published_coding(columns.drop(columns=case.response))
     y = measures.published_coding(table[[case.response]])[:, 0]
-    repeats = 30 if case.folds else 60
+    repeats = 30 if case.folds > 1 else 60
     plain = replace(case, targeted=False, method="")
     saved = Path(tempfile.gettempdir()) / f"dfsplit {repr(plain).replace('/', ' ')}.npy"
     if not saved.exists():
@@ -170,8 +171,9 @@ def conditions():
         "mostly tied rows": [Case(*each) for each in TIED.items()],
         "strata": [replace(case, stratified=True) for case in some],
         "groups": grouped,
-        "5 folds": [replace(case, folds=True) for case in small[:5]],
-        "5 folds of groups": [replace(case, folds=True) for case in grouped],
+        "one of 5 folds": [replace(case, folds=1) for case in some],
+        "all 5 folds": [replace(case, folds=5) for case in small[:5]],
+        "all 5 folds of groups": [replace(case, folds=5) for case in grouped],
     }
 
 
