@@ -23,6 +23,8 @@ DATA = pd.DataFrame(mixed(3000))
 def cluster():
     where = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
+        # Else the timer of one restart closes that worker for good if it fires during the next.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
         LocalCluster(n_workers=2, threads_per_worker=1, **where) as local,
         Client(local, set_as_default=False) as client,
     ):
