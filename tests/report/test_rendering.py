@@ -156,6 +156,7 @@ def test_what_is_clipped_or_not_drawn_is_said():
     report = data.split.folds(9).report()
     assert "clipped: rows go up to 5000" in said_by(report.plot("marginals", 0))
     assert "10 of 22 columns are not drawn: choose them with" in said_by(report.plot("marginals"))
+    assert '15 of 22: see plot("balance")' in said_by(report.plot())
     assert "7 of 9 parts are drawn" in said_by(report.plot())
 
 

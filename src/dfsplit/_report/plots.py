@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dfsplit._encoding.settings import ColumnFinder
-from dfsplit._messages.wording import brief
+from dfsplit._messages.wording import brief, count
 from dfsplit._report import cells
 from dfsplit._report.summary import ColumnSummary, Summary
 
@@ -43,9 +43,7 @@ def _not_drawn(summary: Summary, kind: str, drawn: int) -> str:
             f"{coded - drawn:,} of {coded:,} columns are not drawn: choose them with {call}."
         )
     if left_out := len(summary.columns) - coded:
-        notes.append(
-            f"{left_out:,} more {'was' if left_out == 1 else 'were'} not balanced: see .encoding."
-        )
+        notes.append(f"The balance leaves out {count(left_out, 'column')}: see .encoding.")
     if len(summary.names) > cells.MOST_PARTS and kind != "balance":
         notes.append(f"{cells.MOST_PARTS} of {len(summary.names)} parts are drawn: see .table.")
     return "\n".join(textwrap.wrap(" ".join(notes), 150 if kind == "overview" else 110))
@@ -92,6 +90,9 @@ def draw(summary: Summary, kind: str, columns: Any) -> Figure:
         top, bottom = body.subfigures(2, 1, squeeze=False, height_ratios=[1.5, 1])[:, 0]
         left, right = top.subplots(1, 2, width_ratios=[1, 1.15])
         panels.balance(left, coded[:OVERVIEW_BALANCED])
+        if len(coded) > OVERVIEW_BALANCED:
+            note = f'{OVERVIEW_BALANCED} of {len(coded):,}: see plot("balance")'
+            left.set_title(note, loc="right", fontsize=8)
         if summary.timeline and len(chosen) != 2:
             panels.timeline(right, summary, summary.timeline)
         else:
