@@ -7,6 +7,8 @@ import pandas as pd
 import polars as pl
 import pytest
 
+from dfsplit._report import threats
+
 RNG = np.random.default_rng(0)
 PLAIN = pd.DataFrame(RNG.normal(size=(500, 4)), columns=[*"abcd"])
 DAYS = pd.date_range("2024-01-01", periods=500)
@@ -57,6 +59,14 @@ def test_test_rows_that_lie_close_to_train():
     nearest = np.where(between > 0, between, np.inf).min(axis=1)
     ratio = nearest[split.mask].mean() / nearest[~split.mask].mean()
     assert int(re.search(r"on average (\d+)%", finding)[1]) == pytest.approx(100 * ratio, abs=1)
+
+
+def test_closeness_is_judged_where_blocks_outnumber_their_rows(monkeypatch):
+    """As on a table of ten million rows, the padding is then longer than a block."""
+    monkeypatch.setattr(threats, "BLOCK", 16)
+    data = pd.DataFrame(np.random.default_rng(0).normal(size=(2100, 3)))
+    assert findings(data.split.random(0.2)) == []
+    assert "nearest train row" in findings(data.split.kennard_stone(0.2))[0]
 
 
 @pytest.mark.parametrize("library", [pd, pl])

@@ -54,7 +54,8 @@ def closeness(points: Points, tested: Mask, fitted: Mask, workers: Workers) -> l
         return distances[0].astype(np.float64)
 
     distances, rows = np.hstack(list(workers.map(to_train, blocks))), blocks.ravel()
-    ours, theirs = (distances[np.append(m, [False] * BLOCK)[rows]] for m in (tested, fitted))
+    real = rows < len(points)
+    ours, theirs = (distances[real][mask[rows[real]]] for mask in (tested, fitted))
     if min(len(ours), len(theirs)) < 2:
         return []
     theirs = np.sort(theirs)
