@@ -67,7 +67,7 @@ def compare(name, table, halvings, efforts, seeds):
 
 def main():
     options = tables.arguments(__doc__)
-    efforts, seeds = (1, 4, 20), range(1 if options.quick else 3)
+    efforts, seeds = (1, 4, 20, 50), range(1 if options.quick else 3)
     heading("rows", "Twinning", "kernel thinning", "herding", *(f"effort={e}" for e in efforts))
     for name, table in tables.complete(["concrete", "abalone", "wine_quality"], options.data):
         compare(name, table, 2, efforts, seeds)

@@ -84,6 +84,13 @@ def test_more_effort_gives_a_lower_energy():
     assert energy(data, effort=20) < 0.9 * energy(data)
 
 
+def test_effort_still_pays_where_blocks_cannot_grow_and_exact_passes_cost_too_much(monkeypatch):
+    monkeypatch.setattr(tuning, "BLOCK_PAIRS", 500**2)
+    monkeypatch.setattr(tuning, "EXACT_PAIRS", 0)
+    data = skewed(2000, 9)
+    assert energy(data, effort=20) < 0.99 * energy(data, effort=2)
+
+
 @pytest.mark.usefixtures("small_blocks")
 def test_every_fold_has_a_low_energy():
     data = skewed(1000, 3)

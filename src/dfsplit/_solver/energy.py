@@ -173,7 +173,7 @@ class Energy:
         spread(problem, labels, movable, numbers, rng)
         features, distance = self._features(CARRYING_LANDMARKS, rng)
         gaps = 0 * features.gaps(labels, problem.parts)
-        temperatures = [*_cooling(tuning.SWEEPS / 4)[1:], 0, 0]
+        temperatures = [*_cooling(tuning.SWEEPS * self.effort / 4)[1:], 0, 0]
 
         def build(rows: Integers) -> tuple[Integers, Block, Floats32]:
             return rows, Block(self.points.take(rows), fine=False), features.row_vectors(rows)
