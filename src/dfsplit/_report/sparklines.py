@@ -12,8 +12,8 @@ from dfsplit._report.pictures import Picture, Timeline
 from dfsplit._report.summary import Summary
 
 WIDTH, HEIGHT, CAPTION = 210, 44, 13
-#: The room for the bars of missing values, and for a letter of a caption.
-MISSING, LETTER = 44, 5.6
+#: The room for the bars of missing values, and for a letter of a caption in a wide font.
+MISSING, LETTER = 44, 6.6
 
 
 def _caption(text: str, x: float, anchor: str = "middle") -> Markup:
