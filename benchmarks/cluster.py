@@ -3,6 +3,7 @@
 import os
 import tempfile
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import dask.dataframe as dd
@@ -52,7 +53,9 @@ def beside_one_machine(rows, seeds):
 
             splits, theirs = zip(*(timed(apart, seed) for seed in seeds), strict=True)
             masks = [split.with_labels()["split"].compute() == "test" for split in splits]
-            runs = [timed(lambda s, t=table: t.split(random_state=s).mask, seed) for seed in seeds]
+            # The cluster has set OMP_NUM_THREADS to 1 in this process too.
+            alone = partial(table.split, n_jobs=2)
+            runs = [timed(lambda s, f=alone: f(random_state=s).mask, seed) for seed in seeds]
             masks += [mask for mask, _ in runs]
             energies = measures.relative_energies(measures.published_coding(table), masks, 40)
             energies = energies.reshape(2, -1).mean(axis=1)
