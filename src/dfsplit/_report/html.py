@@ -60,7 +60,8 @@ def _statistics(summary: Summary, column: ColumnSummary) -> Markup:
         rows.append(tag("tr", name, *found))
     name = tag("td", f"random {cells.printable(summary.names[worst], 40)}", class_="left")
     rows.append(tag("tr", name, *(tag("td", each.random) for each in figures), class_="quiet"))
-    return tag("div", tag("table", *rows), class_="scroll")
+    # Host pages such as Material for MkDocs restyle every table that has no class.
+    return tag("div", tag("table", *rows, class_="statistics"), class_="scroll")
 
 
 def _column(summary: Summary, column: ColumnSummary) -> Markup:
