@@ -66,14 +66,19 @@ def compare(name, table, halvings, efforts, seeds):
 
 
 def main():
-    options = tables.arguments(__doc__)
+    options = tables.arguments(__doc__, only={"choices": ["quarter", "few"]})
     efforts, seeds = (1, 4, 20, 50), range(1 if options.quick else 3)
-    heading("rows", "Twinning", "kernel thinning", "herding", *(f"effort={e}" for e in efforts))
-    for name, table in tables.complete(["concrete", "abalone", "wine_quality"], options.data):
-        compare(name, table, 2, efforts, seeds)
-    # Thinning can only halve, which makes 500 rows of 128,000 the nearest to 500 of 100,000.
-    for rows, halvings in [] if options.quick else [(20_000, 2), (65_536, 2), (128_000, 8)]:
-        compare(f"{rows:,} x 9", tables.synthetic(rows, 9), halvings, efforts, seeds[:1])
+    names = "rows", "Twinning", "kernel thinning", "herding", *(f"effort={e}" for e in efforts)
+    if options.only != "few":
+        heading(*names)
+        for name, table in tables.complete(["concrete", "abalone", "wine_quality"], options.data):
+            compare(name, table, 2, efforts, seeds)
+        for rows in [] if options.quick else [20_000, 65_536]:
+            compare(f"{rows:,} x 9", tables.synthetic(rows, 9), 2, efforts, seeds[:1])
+    if options.only != "quarter" and not options.quick:
+        heading(*names)
+        # Thinning can only halve, which makes 500 rows of 128,000 the nearest to 500 of 100,000.
+        compare("128,000 x 9", tables.synthetic(128_000, 9), 8, efforts, seeds[:1])
 
 
 if __name__ == "__main__":
