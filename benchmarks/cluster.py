@@ -3,7 +3,6 @@
 import os
 import tempfile
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 import dask.dataframe as dd
@@ -34,6 +33,10 @@ def spread(client, table):
     return dd.from_delayed(pieces, meta=table.iloc[:0])
 
 
+def in_memory(table, seed):
+    return table.split(random_state=seed, n_jobs=2).mask
+
+
 def beside_one_machine(rows, seeds):
     plain = tables.synthetic(rows, 9)
     cases = {
@@ -41,6 +44,8 @@ def beside_one_machine(rows, seeds):
         "the same, sorted": plain.sort_values("x0", ignore_index=True),
         f"{rows:,} x 2": tables.synthetic(rows, 2),
     }
+    # Before the cluster, whose scheduler would compete with it, and which sets OMP_NUM_THREADS.
+    alone = {name: [timed(in_memory, t, seed) for seed in seeds] for name, t in cases.items()}
     heading("", "energy: Dask", "one machine", "ratio", "seconds: Dask", "one machine", "ratio")
     with two_workers() as client:
         for name, table in cases.items():
@@ -53,9 +58,7 @@ def beside_one_machine(rows, seeds):
 
             splits, theirs = zip(*(timed(apart, seed) for seed in seeds), strict=True)
             masks = [split.with_labels()["split"].compute() == "test" for split in splits]
-            # The cluster has set OMP_NUM_THREADS to 1 in this process too.
-            alone = partial(table.split, n_jobs=2)
-            runs = [timed(lambda s, f=alone: f(random_state=s).mask, seed) for seed in seeds]
+            runs = alone[name]
             masks += [mask for mask, _ in runs]
             energies = measures.relative_energies(measures.published_coding(table), masks, 40)
             energies = energies.reshape(2, -1).mean(axis=1)
