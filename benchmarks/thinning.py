@@ -14,6 +14,8 @@ from benchmarks.measures import as_mask, heading, relative_energies, row, timed
 
 #: goodpoints' kernel thinning holds a matrix of all pairs, so larger tables get herding alone.
 MOST_PAIRED = 10_000
+#: Herding's time is quadratic in the rows, and already minutes at this many.
+MOST_HERDED = 100_000
 #: Further passes of its refinement, which lower its energy.
 REFINEMENTS = 5
 
@@ -50,7 +52,8 @@ def measured(z, choose, seeds):
 
 def compare(name, table, halvings, efforts, seeds):
     z = measures.published_coding(table)
-    peers = [by_twinning, by_thinning if len(z) <= MOST_PAIRED else None, by_herding]
+    limits = {by_twinning: np.inf, by_thinning: MOST_PAIRED, by_herding: MOST_HERDED}
+    peers = [peer if len(z) <= most else None for peer, most in limits.items()]
     found = [
         peer and measured(z, lambda seed, peer=peer: peer(z, halvings, seed), seeds)
         for peer in peers
