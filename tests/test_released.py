@@ -22,8 +22,8 @@ def parse(line):
         name, _, keys = line.partition(": ")
         return name, [], set(keys.split())
     name, parameters = re.fullmatch(r"([\w.]+)(?:\((.*)\))?", line).groups("")
-    positional, _, keywords = parameters.partition("*")
-    return name, positional.replace(",", "").split(), set(keywords.replace(",", "").split())
+    positional, star, others = parameters.replace(",", "").partition("*")
+    return name, positional.split(), set((star + others).split()) - {"*"}
 
 
 def test_every_released_name_keeps_its_parameters_positions_and_defaults(release):
