@@ -79,9 +79,9 @@ def main():
         for rows in [] if options.quick else [20_000, 65_536]:
             compare(f"{rows:,} x 9", tables.synthetic(rows, 9), 2, efforts, seeds[:1])
     if options.only != "quarter" and not options.quick:
-        heading(*names)
+        heading(*names[:-2])
         # Thinning can only halve, which makes 500 rows of 128,000 the nearest to 500 of 100,000.
-        compare("128,000 x 9", tables.synthetic(128_000, 9), 8, efforts, seeds[:1])
+        compare("128,000 x 9", tables.synthetic(128_000, 9), 8, efforts[:2], seeds[:1])
 
 
 if __name__ == "__main__":
