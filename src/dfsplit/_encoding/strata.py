@@ -66,7 +66,7 @@ def read_strata(
         values = [[[*each.levels, None][c] for c in each.codes[first]] for _, each in variables]
         return Strata(codes, list(zip(*values, strict=True)) or [()], notes=notes)
 
-    tags += [_indicators(title, labels) for title, labels in variables]
+    tags += [_indicators(variables)] if variables else []
     matrix = sparse.csr_array(sparse.hstack([matrix for matrix, _ in tags]))
     names = [name for _, some in tags for name in some]
     # Rows have the same labels if their sums of random keys agree.
@@ -123,14 +123,23 @@ def _matrix(rows: Integers, columns: Integers, shape: tuple[int, int]) -> sparse
     return sparse.csr_array((np.ones(len(rows), np.int64), (rows, columns)), shape)
 
 
-def _indicators(title: str, labels: Labels) -> tuple[sparse.csr_array, list[object]]:
-    """A label for each level. Of two levels, the rarer is enough."""
-    codes = renumber(labels.codes.astype(np.int64) + 1)
-    sizes = np.bincount(codes)
-    used = np.arange(len(sizes)) if len(sizes) != 2 else np.array([sizes.argmin()])
-    levels = [[*labels.levels, None][code] for code in labels.codes[first_of_each(codes)[used]]]
-    matrix = _matrix(np.arange(len(codes)), codes, (len(codes), len(sizes)))
-    return matrix[:, used], [f"{title}={level}" for level in levels]
+def _indicators(variables: Sequence[tuple[str, Labels]]) -> tuple[sparse.csr_array, list[object]]:
+    """A label for each level of each variable. Of two levels, the rarer is enough."""
+    rows, columns = [], []
+    names: list[object] = []
+    for title, labels in variables:
+        codes = labels.codes.astype(np.intp) + 1
+        sizes = np.bincount(codes)
+        used = np.argsort(first_of_each(codes))[: np.count_nonzero(sizes)]
+        if len(used) == 2:
+            used = used[[sizes[used].argmin()]]
+        numbers = np.full(len(sizes), -1)
+        numbers[used] = len(names) + np.arange(len(used))
+        rows.append(np.flatnonzero(numbers[codes] >= 0))
+        columns.append(numbers[codes[rows[-1]]])
+        levels = [None, *labels.levels]
+        names += [f"{title}={levels[code]}" for code in used]
+    return _matrix(np.concatenate(rows), np.concatenate(columns), (len(codes), len(names))), names
 
 
 def read_tags(cells: Iterable[Iterable[object] | None]) -> tuple[sparse.csr_array, list[object]]:
