@@ -93,8 +93,10 @@ class Balance:
             for penalty in _penalties(pool, problem, counts):
                 pool.terms[-1].weight = penalty
                 pool.descend(enough / 20, rng)
-            after = [term.value(problem.sizes) for term in pool.terms]
-            progress = [0.5 * old > new > enough for old, new in zip(before, after, strict=True)]
+            progress = [
+                0.5 * old > term.value(problem.sizes) > enough and not term.met
+                for old, term in zip(before, pool.terms, strict=True)
+            ]
             if whole or not any(progress):
                 break
 
@@ -125,6 +127,8 @@ class Balance:
         elif len(problem.stratum_sizes) > 1:
             strata = np.unique(problem.strata[items], return_inverse=True)[1]
         terms = [Term(*table) for table in tables]
+        if counts and problem.groups is None:
+            terms[0].tolerance, terms[1].tolerance = np.zeros(gaps.shape[1]), counts.rounding
         return Pool(items, np.r_[0, ends], terms, strata, labels, problem.sizes, adjacency)
 
 

@@ -84,6 +84,11 @@ class Counts:
         fractions, exponents = np.frexp(np.sqrt(self.weights))
         return np.ldexp(np.rint(fractions * 32) / 32, exponents)
 
+    @property
+    def rounding(self) -> Floats:
+        """The gap of just under a row, in each column: whole rows cannot be sure of less."""
+        return 0.999 * self._scales()
+
     def vectors(self, items: Integers) -> Floats:
         """The items' counts, scaled so that the squared gap is the error in the counts."""
         return round_by_length(self.matrix[items].toarray() * self._scales())

@@ -32,6 +32,8 @@ class Term:
     vectors: Reals
     #: For each part.
     gaps: Floats
+    #: For each column, where it is known, a gap so small that no swap need lower it.
+    tolerance: Floats | None = None
     weight: float = 1.0
     norms: Floats = field(init=False)
 
@@ -40,6 +42,10 @@ class Term:
 
     def value(self, sizes: Integers) -> float:
         return float((np.square(self.gaps).sum(axis=1) / sizes).sum())
+
+    @property
+    def met(self) -> bool:
+        return self.tolerance is not None and bool((np.abs(self.gaps) < self.tolerance).all())
 
 
 @dataclass
@@ -72,7 +78,7 @@ class Pool:
             objective = self._objective()
             failures = 0 if objective < lowest - needed else failures + 1
             lowest = min(lowest, objective)
-            if failures == tuning.PATIENCE * len(self.terms):
+            if failures >= tuning.PATIENCE * sum(not term.met for term in self.terms):
                 break
 
     def _objective(self) -> float:
@@ -127,6 +133,9 @@ class Pool:
         rankings = [costs]
         for term, slope in zip(self.terms[1:], slopes[1:], strict=True):
             rankings.append(costs + slope + term.weight * term.norms)
+        if any(term.met for term in self.terms):
+            # No term is left to be traded against another.
+            rankings = rankings[-1:]
         if shuffled:
             # After a failure, half of the places stand back for others.
             hidden = 1e30 * (rng.random(len(costs)) < 0.5)
