@@ -11,7 +11,7 @@ import dfsplit
 from benchmarks import tables
 from benchmarks.measures import heading, row, timed
 
-FOLDS = 5
+ROWS, FOLDS = 5000, 5
 
 
 def as_folds(rows, splits):
@@ -24,8 +24,8 @@ def as_folds(rows, splits):
 def labelled(seed):
     """5,000 rows with 60 labels, from common to rare."""
     rng = np.random.default_rng(seed)
-    marks = rng.random((5000, 60)) < np.geomspace(0.3, 0.0012, 60)
-    return pd.DataFrame(marks).add_prefix("label "), rng.integers(300, size=5000)
+    marks = rng.random((ROWS, 60)) < np.geomspace(0.3, 0.0012, 60)
+    return pd.DataFrame(marks).add_prefix("label "), rng.integers(300, size=ROWS)
 
 
 def many_labels(seeds):
@@ -33,14 +33,20 @@ def many_labels(seeds):
         splitter = MultilabelStratifiedKFold(FOLDS, shuffle=True, random_state=seed)
         return as_folds(len(table), splitter.split(table, table.to_numpy()))
 
-    def ours(table, groups, seed):
+    def ours(table, groups, seed, beside=None):
+        whole = table if beside is None else table.join(beside)
         return dfsplit.folds(
-            table, FOLDS, stratify=list(table), groups=groups, random_state=seed
+            whole, FOLDS, stratify=list(table), groups=groups, random_state=seed
         ).labels
+
+    numbers = tables.synthetic(ROWS, 9)
 
     methods = {
         "iterative-stratification": peer,
         "dfsplit": lambda table, groups, seed: ours(table, None, seed),
+        "dfsplit, balancing 9 more columns": lambda table, _, seed: ours(
+            table, None, seed, numbers
+        ),
         "dfsplit, in 300 groups": ours,
     }
     heading("60 labels", "empty pairs that could be filled", "deviation, rows", "seconds")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import sparse
+from scipy import sparse, stats
 
 import dfsplit
 from dfsplit.model_selection import SupportKFold, train_test_split
@@ -75,6 +75,28 @@ def test_many_label_columns_go_label_by_label():
     check_labels(folds.labels.to_numpy())
     assert folds.labels.value_counts().tolist() == [1000] * 5
     assert folds.encoding[3].detail.endswith("stratified label by label")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_table_of_nothing_but_labels_meets_every_count_to_within_a_row(seed):
+    data = pd.DataFrame(LABELS)
+    with quiet():
+        folds = data.split.folds(stratify=list(data), random_state=seed).labels.to_numpy()
+    assert np.abs(per_fold(folds) - LABELS.sum(axis=0) / 5).max() < 1
+    assert np.bincount(folds).tolist() == [1000] * 5
+
+
+@pytest.mark.parametrize("also", [[], ["x"]])
+def test_a_number_beside_the_labels_is_balanced_even_if_its_quantiles_are_labels(also):
+    data = pd.DataFrame({"tags": [list(np.flatnonzero(row)) for row in LABELS[:, :4]], "x": X})
+
+    def energy(seed, **options):
+        with quiet():
+            split = data.split.support(stratify=["tags", *also], random_state=seed, **options)
+        return stats.energy_distance(split.test["x"], X) ** 2
+
+    chance = np.mean([energy(seed, exclude="x") for seed in range(4)])
+    assert np.mean([energy(seed) for seed in range(4)]) < 0.6 * chance
 
 
 def test_a_column_of_tag_lists_goes_label_by_label(make):

@@ -27,6 +27,8 @@ class Task:
     problem: Problem
     rng: np.random.Generator
     workers: Workers
+    #: Whether the problem's labels say all that the points do.
+    only_labels: bool = False
 
     def solve(self, search: Search) -> Integers:
         return solve(self.problem, search, self.rng)
@@ -44,6 +46,9 @@ def _at_random(task: Task) -> Integers:
 
 
 def _balanced(task: Task) -> Integers:
+    if task.only_labels:
+        # Meeting their counts is the balance: swaps that keep those counts gain next to nothing.
+        return _at_random(task)
     return task.solve(balance(task.points, task.problem, task.target, task.rng, task.workers))
 
 

@@ -70,7 +70,8 @@ def split_table(frame: Table, request: Request) -> Outcome:
             strata = Strata(problem.strata)
         target = encoded.variables_of(roles.target)
         rng = np.random.default_rng(request.seed)
-        found = label(Task(request, encoded.points, target, problem, rng, workers))
+        only_labels = bool(encoded.variables_of(strata.counted).all())
+        found = label(Task(request, encoded.points, target, problem, rng, workers, only_labels))
 
     check_sizes(found, problem, request.sizes.names)
     check_strata(found, problem, strata, request.sizes, [table.names[at] for at in roles.stratify])

@@ -37,6 +37,8 @@ class Strata:
     names: list[object] = field(default_factory=list)
     #: By the position of a column, how it was used, if not simply by its levels.
     notes: dict[int, str] = field(default_factory=dict)
+    #: The positions of the columns in which every value is one of the labels.
+    counted: list[int] = field(default_factory=list)
 
 
 def read_strata(
@@ -76,8 +78,9 @@ def read_strata(
     # The labels go in an order that depends on their rows, and not on their names.
     sums = matrix.T @ np.random.default_rng(0).integers(1 << 32, size=len(order))
     by_rows = np.argsort(sums, kind="stable")
+    counted = [at for at in positions if at not in notes]
     notes = {at: f"{notes.get(at, 'stratified')} label by label" for at in positions}
-    return Strata(codes, [], matrix[:, by_rows], [names[at] for at in by_rows], notes)
+    return Strata(codes, [], matrix[:, by_rows], [names[at] for at in by_rows], notes, counted)
 
 
 def is_measurement(column: Flat, labels: Labels) -> bool:
