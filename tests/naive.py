@@ -32,6 +32,17 @@ def relative_energy(z, mask):
     return -weight @ between @ weight / chance
 
 
+def herding(z, count):
+    """Add, one at a time, the row that lowers the energy distance most."""
+    means = np.concatenate([cdist(some, z).mean(axis=1) for some in np.array_split(z, 50)])
+    mask, sums = np.zeros(len(z), bool), np.zeros(len(z))
+    for size in range(1, count + 1):
+        best = np.where(mask, np.inf, size * means - sums).argmin()
+        mask[best] = True
+        sums += cdist(z[[best]], z)[0]
+    return mask
+
+
 def subsets(count, sizes):
     for size in sizes:
         for chosen in itertools.combinations(range(count), size):

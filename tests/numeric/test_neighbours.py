@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from dfsplit._numeric import exact
-from dfsplit._numeric.neighbours import nearest
+from dfsplit._numeric.neighbours import near_rows, nearest
 from dfsplit._numeric.partition import partition
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
@@ -31,3 +31,16 @@ def test_blocks_hold_every_row_once_among_its_neighbours(rows, width):
     np.testing.assert_array_equal(np.sort(blocks.ravel()), np.arange(blocks.size))
     assert rows <= blocks.size < rows + len(blocks)
     assert data[blocks % rows].var(axis=1).mean() < 0.15 * data.var(axis=0).mean()
+
+
+@pytest.mark.parametrize(("rows", "centres"), [(40, 30), (9000, 400)])
+def test_near_rows_hold_the_nearest_of_all_to_each_centre(rows, centres):
+    z = skewed(rows, 3)
+    others = np.random.default_rng(0).permutation(np.arange(centres, rows))
+    found = near_rows(Points.dense(z), np.arange(centres), others, 3 * centres, Workers())
+    assert len(found) <= 3 * centres
+    assert np.isin(found, others).all()
+    between = cdist(z[:centres], z)
+    np.testing.assert_allclose(
+        between[:, found].min(axis=1), between[:, others].min(axis=1), atol=0.02
+    )

@@ -95,3 +95,9 @@ def test_effort_still_pays_where_blocks_cannot_grow_and_exact_passes_cost_too_mu
 def test_every_fold_has_a_low_energy():
     data = skewed(1000, 3)
     assert dfsplit.folds(data, method="energy").report().relative_energy < 0.14
+
+
+def test_a_few_rows_of_many_are_closer_than_those_that_herding_takes():
+    z = naive.standardize(skewed(12_000, 9))
+    herded = dfsplit.report(z, naive.herding(z, 300)).relative_energy
+    assert energy(z, 300) < 0.94 * herded

@@ -8,12 +8,16 @@ the nearest of all, and the next few nearly always are the next nearest.
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats32, Integers, Mask
-from dfsplit._numeric.exact import factors, snap
+from dfsplit._numeric.exact import distances, factors, snap
+from dfsplit._numeric.points import Points
+from dfsplit._numeric.workers import Workers
 
 #: Subsets for each coordinate, within the two ends. In few coordinates, few rows surround a row.
 PER_COORDINATE, FEWEST, MOST = 6, 16, 32
 #: Distances held at a time, few enough to stay in cache.
 CACHED_PAIRS = 1 << 19
+#: Rows that `near_rows` searches for each one that it may return.
+SEARCHED_PER_FOUND = 32
 #: Above every squared distance on the grid.
 _FAR = np.float32(2.0**26)
 
@@ -66,3 +70,25 @@ def nearest(
     found &= low_bits
     found += np.arange(count, dtype=np.int32)[:, None] * size
     return found.reshape(kept, -1), (np.sqrt(squared) * unit[:, 0]).reshape(kept, -1)
+
+
+def near_rows(
+    points: Points, centres: Integers, others: Integers, most: int, workers: Workers
+) -> Integers:
+    """Up to `most` of the shuffled `others`: the nearest to each of `centres` in each subset."""
+    others = others[: SEARCHED_PER_FOUND * most]
+    subsets = np.array_split(others, min(most // len(centres), MOST, len(others)))
+    coordinates = points.take(centres)
+
+    def search(subset: Integers) -> Integers:
+        some = points.subset(subset)
+        found, least = np.zeros(len(centres), subset.dtype), np.full(len(centres), np.inf)
+        for chunk in some.chunks(len(centres)):
+            between = distances(coordinates, some.take(chunk))
+            at = between.argmin(axis=1)
+            lowest = between[np.arange(len(at)), at]
+            found = np.where(lowest < least, subset[chunk][at], found)
+            least = np.minimum(lowest, least)
+        return found
+
+    return np.unique(list(workers.map(search, subsets)))

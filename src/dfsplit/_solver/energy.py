@@ -15,6 +15,7 @@ import numpy as np
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
 from dfsplit._numeric.energy import distance_sums
 from dfsplit._numeric.exact import round_by_length, sum_by_owner
+from dfsplit._numeric.neighbours import near_rows
 from dfsplit._numeric.partition import partition
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
@@ -35,10 +36,11 @@ DENSE_CELLS = 1 << 23
 SMALLEST_CELL = 16
 #: Tables of fewer rows get more sweeps, for the same time.
 TINY = 400
-#: Where fewer than one row in this many is chosen, most blocks would give none.
-SPARSE = 50
-#: Instead they then meet random other rows in one block, this many times for each unit of effort.
-FEW_PASSES = 2
+#: Where fewer than one row in this many is chosen, each block would give too few to balance.
+SPARSE = 10
+#: Instead they then meet other rows in one block, so many times for each unit of effort. Sweeps
+#: over so few rows cost little, so they get a multiple of the usual number.
+FEW_PASSES, FEW_SWEEPS = 3, 4
 #: Landmarks that carry the gap between blocks, and those of swaps that replace the exchange.
 CARRYING_LANDMARKS, SWAPPING_LANDMARKS = 128, 768
 #: The marginals' weight beside them. They see rare levels and far tails, which landmarks miss.
@@ -134,14 +136,25 @@ class Energy:
     def _exchange_few(
         self, problem: Problem, labels: Integers, movable: Mask, rest: int, rng: np.random.Generator
     ) -> None:
-        """The few rows outside the part `rest` meet random other rows, all in one block."""
+        """The few rows outside the part `rest` meet other rows, all in one block.
+
+        Random ones let them find their places, and near ones then let them settle.
+        """
         largest, passes = self._largest_block, math.ceil(self.effort * FEW_PASSES)
         size = math.ceil(
             math.sqrt(self.effort) * tuning.SAMPLED_PER_CHOSEN * (labels != rest).sum()
         )
         sampled = SampledFields(self.points, problem, rest, size, rng, self.workers)
-        for temperatures in _schedule(tuning.SWEEPS * self.effort, passes):
-            rows = _around(movable & (labels != rest), movable, largest, rng)
+        schedule = _schedule(FEW_SWEEPS * tuning.SWEEPS * self.effort, passes)
+        for at, temperatures in enumerate(schedule):
+            chosen = np.flatnonzero(movable & (labels != rest))
+            others = rng.permutation(np.flatnonzero(movable & (labels == rest)))
+            room = largest - len(chosen)
+            if 3 * at < passes:
+                others = others[:room]
+            else:
+                others = near_rows(self.points, chosen, others, room, self.workers)
+            rows = np.union1d(chosen, others)
             coordinates = self.points.take(rows)
             fields = sampled.at(coordinates, labels)
             block = Block(coordinates, fine=True)
@@ -186,9 +199,3 @@ class Energy:
             sums = sum_by_owner(vectors, labels[rows], problem.parts)
             gaps += sums - np.outer(problem.shares, sums.sum(axis=0))
             self.workers.advance(1 / len(blocks))
-
-
-def _around(chosen: Mask, movable: Mask, size: int, rng: np.random.Generator) -> Integers:
-    """The chosen rows, and random others up to `size` rows."""
-    others = rng.permutation(np.flatnonzero(movable & ~chosen))
-    return np.union1d(np.flatnonzero(chosen), others[: max(0, size - chosen.sum())])
