@@ -31,15 +31,15 @@ def published_coding(table):
     return np.ascontiguousarray((matrix - matrix.mean(axis=0)) / matrix.std(axis=0, ddof=1))
 
 
-def relative_energies(z, masks, slices=200):
+def relative_energies(z, masks, slices=200, most_exact=25_000):
     """Each mask's energy distance from `z`, over that of a random one of its size.
 
-    Exact up to 25,000 rows, and from random projections above.
+    Exact up to `most_exact` rows, and from random projections above.
     """
     rows, marks = len(z), np.array(masks, float)
     sizes = marks.sum(axis=1)
     weights, found, total = marks / sizes[:, None] - 1 / rows, 0.0, 0.0
-    if rows <= 25_000:
+    if rows <= most_exact:
         for some in np.array_split(np.arange(rows), -(-rows // 400)):
             between = cdist(z[some], z)
             found -= (weights[:, some] * (weights @ between.T)).sum(axis=1)
