@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.counting import compact
 
 _BLANKS = {"", "?", "-", "--", "\u2013", "\u2014", ".", "na", "n/a", "#n/a", "nan", "null"}
 
@@ -119,7 +120,10 @@ def as_labels(column: Flat) -> Labels:
         return column
     present = ~column.gaps()
     codes = np.full(len(present), -1)
-    levels, codes[present] = np.unique(column.values[present], return_inverse=True)
+    if column.kind == "boolean" and present.any():
+        levels, codes[present] = compact(column.values[present].astype(np.intp))
+    else:
+        levels, codes[present] = np.unique(column.values[present], return_inverse=True)
     if column.ticks:
         return Labels(codes, [str(level) for level in levels.astype(column.ticks)])
     if column.kind == "boolean":

@@ -106,13 +106,16 @@ class Pool:
 
         leaving, entering = self._candidates(sides, slopes, shuffled, rng)
         places = np.vstack([leaving, entering])
-        signs = np.repeat([-1.0, 1.0], [len(leaving), len(entering)])
         linked = links[places].sum(axis=1) / np.sqrt(factor)
         gram = linked[:, None] * linked
         for term in self.terms:
-            gram += term.weight * _gram(term.vectors, places)
+            if term.vectors.shape[1]:
+                gram += _gram(term.vectors, places, term.weight)
         costs = slopes.sum(axis=0)[places].sum(axis=1) + gram.diagonal()
-        gram *= 2 * signs[:, None] * signs
+        # Candidates on opposite sides move in opposite directions.
+        signs = np.repeat([2.0, -2.0], [len(leaving), len(entering)])
+        gram[: len(leaving)] *= signs
+        gram[len(leaving) :] *= -signs
         barred = None
         if self.strata is not None:
             barred = self.strata[leaving] != self.strata[entering].T
@@ -203,16 +206,16 @@ def best_swaps(
     return chosen
 
 
-def _gram(vectors: Reals, places: Integers) -> Floats:
-    """The dot products between the candidates, each of which sums the vectors in its places."""
+def _gram(vectors: Reals, places: Integers, weight: float) -> Floats:
+    """`weight` times the candidates' dot products. Each sums the vectors in its places."""
     if places.shape[1] == 1:
         some = vectors[places[:, 0]]
-        return (some @ some.T).astype(np.float64)
+        return np.multiply(some @ some.T, weight, dtype=np.float64)
     used, inverse = np.unique(places.ravel(), return_inverse=True)
     first, second = inverse.reshape(places.shape).T
-    gram = _gram(vectors, used[:, None])
+    gram = _gram(vectors, used[:, None], 1)
     gram = gram[first] + gram[second]
-    return gram[:, first] + gram[:, second]
+    return weight * (gram[:, first] + gram[:, second])
 
 
 def _lowest(costs: Floats) -> Integers:
