@@ -53,8 +53,8 @@ def test_sampled_fields_are_exact_on_all_rows_and_close_on_a_sample(mixture):
 
     def error(size, seed):
         rng = np.random.default_rng(seed)
-        sampled = SampledFields(Points.dense(rows), problem, 1, size, rng, Workers())
-        return np.std(sampled.at(rows[:200], labels) - expected)
+        sampled = SampledFields(Points.dense(rows), problem, 1, rng, Workers())
+        return np.std(sampled.at(rows[:200], labels, size) - expected)
 
     assert error(4000, 0) < 1e-4 * expected.std()
     # A random sample of 600 rows would err by a third of what 60 random rows do.

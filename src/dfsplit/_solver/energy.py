@@ -40,7 +40,7 @@ TINY = 400
 SPARSE = 10
 #: Instead they then meet other rows in one block, so many times for each unit of effort. Sweeps
 #: over so few rows cost little, so they get a multiple of the usual number.
-FEW_PASSES, FEW_SWEEPS = 3, 4
+FEW_PASSES, FEW_SWEEPS = 3, 8
 #: Landmarks that carry the gap between blocks, and those of swaps that replace the exchange.
 CARRYING_LANDMARKS, SWAPPING_LANDMARKS = 128, 768
 #: The marginals' weight beside them. They see rare levels and far tails, which landmarks miss.
@@ -141,10 +141,8 @@ class Energy:
         Random ones let them find their places, and near ones then let them settle.
         """
         largest, passes = self._largest_block, math.ceil(self.effort * FEW_PASSES)
-        size = math.ceil(
-            math.sqrt(self.effort) * tuning.SAMPLED_PER_CHOSEN * (labels != rest).sum()
-        )
-        sampled = SampledFields(self.points, problem, rest, size, rng, self.workers)
+        size = math.sqrt(self.effort) * tuning.SAMPLED_PER_CHOSEN * (labels != rest).sum()
+        sampled = SampledFields(self.points, problem, rest, rng, self.workers)
         schedule = _schedule(FEW_SWEEPS * tuning.SWEEPS * self.effort, passes)
         for at, temperatures in enumerate(schedule):
             chosen = np.flatnonzero(movable & (labels != rest))
@@ -156,7 +154,8 @@ class Energy:
                 others = near_rows(self.points, chosen, others, room, self.workers)
             rows = np.union1d(chosen, others)
             coordinates = self.points.take(rows)
-            fields = sampled.at(coordinates, labels)
+            # The cooler the pass, the more its sample's error matters.
+            fields = sampled.at(coordinates, labels, math.ceil(size * (at + 1) / passes))
             block = Block(coordinates, fine=True)
             block.anneal(problem, rows, labels, movable, fields, temperatures, rng)
             self.workers.advance(1 / passes)

@@ -38,33 +38,42 @@ class SampledFields:
         points: Points,
         problem: Problem,
         rest: int,
-        size: int,
         rng: np.random.Generator,
         workers: Workers,
     ) -> None:
-        self._points, self._rest, self._workers = points, rest, workers
+        self._points, self._rest, self._rng, self._workers = points, rest, rng, workers
         strata, mixture = problem.strata, problem.mixture
         if mixture is None:
             strata, mixture = 0 * strata, problem.shares[:, None]
+        self._strata, self._mixture = strata, mixture
         line = partition(points, CELL, rng, workers).ravel()
         line = line[line < len(points)]
-        line = line[stable_order(strata[line])]
-        # A systematic sample along the line, as dense in each stratum as the small parts need it.
-        due = np.cumsum(np.delete(mixture, rest, axis=0).sum(axis=0)[strata[line]])
-        rows = line[np.diff(np.floor(due * (size / due[-1]) + rng.random()), prepend=0) > 0]
-        self._sample, self._strata = points.subset(rows), strata[rows]
-        totals, drawn = (np.bincount(s, minlength=mixture.shape[1]) for s in (strata, self._strata))
-        self._mixture = mixture * totals / np.maximum(drawn, 1)
+        self._line = line[stable_order(strata[line])]
 
-    def at(self, coordinates: Floats32, labels: Integers) -> Floats:
+    def at(self, coordinates: Floats32, labels: Integers, size: int) -> Floats:
+        """The fields, from a new sample of about `size` rows."""
         parts, strata = self._mixture.shape
-        chosen = np.flatnonzero(labels != self._rest)
-        points, workers = self._points.subset(chosen), self._workers
+        chosen, rows = np.flatnonzero(labels != self._rest), self._sample(size)
+        points, sample, workers = (
+            self._points.subset(chosen),
+            self._points.subset(rows),
+            self._workers,
+        )
         fields = distance_sums(points, coordinates, labels[chosen], parts, workers)
-        by_stratum = distance_sums(self._sample, coordinates, self._strata, strata, workers)
-        fields -= _mix(self._mixture, by_stratum)
+        by_stratum = distance_sums(sample, coordinates, self._strata[rows], strata, workers)
+        totals, drawn = (
+            np.bincount(s, minlength=strata) for s in (self._strata, self._strata[rows])
+        )
+        fields -= _mix(self._mixture * totals / np.maximum(drawn, 1), by_stratum)
         fields[self._rest] -= fields.sum(axis=0)
         return fields
+
+    def _sample(self, size: int) -> Integers:
+        """Systematic along the line, and as dense in each stratum as the small parts need it."""
+        density = np.delete(self._mixture, self._rest, axis=0).sum(axis=0)
+        due = np.cumsum(density[self._strata[self._line]])
+        marks = np.floor(due * (size / due[-1]) + self._rng.random())
+        return self._line[np.diff(marks, prepend=0) > 0]
 
 
 def _mix(mixture: Floats, by_stratum: Floats) -> Floats:

@@ -64,9 +64,9 @@ BLOCK_PER_COORDINATE, SMALLEST_BLOCK, LARGEST_BLOCK = 80, 300, 800
 BLOCK_PAIRS = 20_000_000
 #: Pairs of rows that each unit of effort may spend on passes that see the whole table exactly.
 EXACT_PAIRS = 100_000_000
-#: Where few rows are chosen, so many for each stand for the table. More lower the energy a little,
-#: in time that grows with them.
-SAMPLED_PER_CHOSEN = 48
+#: Where few rows are chosen, so many for each stand for the table in the last pass. More lower
+#: the energy a little, in time that grows with them.
+SAMPLED_PER_CHOSEN = 96
 #: Annealing sweeps for each unit of effort. More lower the energy, and take longer.
 SWEEPS = 16
 #: The first and last temperature, in distances between neighbours. A hotter start finds better
