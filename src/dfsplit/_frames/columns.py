@@ -29,7 +29,7 @@ class Numbers:
 
     def take(self, rows: Array) -> "Numbers":
         missing = None if self.missing is None else self.missing[rows]
-        return replace(self, values=self.values[rows], missing=missing)
+        return Numbers(self.values[rows], missing, self.kind, self.ticks)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ class Comparison:
     levels: LevelParts | None
     #: The rows of each part, and the share of them that are gaps.
     sizes: Sequence[int]
-    missing: list[float]
+    missing: Sequence[float]
     #: The part that differs most, and those of its measures that apply.
     part: int
     measures: dict[str, float]
@@ -56,7 +56,7 @@ def compare(
     assert either
     present, rows = either.present, sum(sizes)
     share = 1 - sum(present) / rows
-    missing = [(size - there) / size for there, size in zip(present, sizes, strict=True)]
+    missing = tuple((size - there) / size for there, size in zip(present, sizes, strict=True))
     found: dict[int, dict[str, float]] = {part: {} for part in judged}
     for part, measures in found.items():
         if 0 < present[part] < sum(present):

@@ -18,20 +18,20 @@ DRAWS, CELLS = 64, 256
 
 @dataclass(frozen=True)
 class NumberParts:
-    """Lists have an entry for each part. Means and squares are on the unit scale of `whole`."""
+    """Sequences have an entry for each part. Means and squares are on the unit scale of `whole`."""
 
     whole: NumberSummary
     ticks: str | None
     distinct: int
-    present: list[int]
-    means: list[float]
+    present: Sequence[int]
+    means: Sequence[float]
     #: Summed squares about the part's own mean.
-    squares: list[float]
+    squares: Sequence[float]
     #: The least and the greatest value, and the same in a typical random part of that size.
-    ranges: list[list[float]]
-    random_ranges: list[list[float]]
+    ranges: Sequence[Sequence[float]]
+    random_ranges: Sequence[Sequence[float]]
     #: The KS distance from the other rows, and a random split's in units of its noise.
-    distances: list[float]
+    distances: Sequence[float]
     random_distance: float
     kurtosis: float
 
@@ -143,24 +143,26 @@ def describe_numbers(
     kurtosis = np.square(second).sum(axis=1) * total[:, 0] / (second.sum(axis=1) ** 2 + 1e-300)
 
     untied = random_distance(ranks)
+    # Lists would keep the garbage collector busy on a wide table. It stops tracking plain tuples.
+    by_part = (map(tuple, each.tolist()) for each in (present, means, squares, distances))
     described = []
-    for at, (column, whole, distinct) in enumerate(
-        zip(columns, wholes, ends.sum(axis=1).tolist(), strict=True)
+    for at, (column, whole, distinct, *of_parts) in enumerate(
+        zip(columns, wholes, ends.sum(axis=1).tolist(), *by_part, strict=True)
     ):
         values = column.values[extremes[at]]
         values = np.clip(values, whole.low, whole.high) if whole.infinite else values
-        ranges = values.reshape(-1, 2).tolist()
+        ranges = tuple(map(tuple, values.reshape(-1, 2).tolist()))
         described.append(
             NumberParts(
                 whole=whole,
                 ticks=column.ticks,
                 distinct=distinct,
-                present=present[at].tolist(),
-                means=means[at].tolist(),
-                squares=squares[at].tolist(),
+                present=of_parts[0],
+                means=of_parts[1],
+                squares=of_parts[2],
                 ranges=ranges[:parts],
                 random_ranges=ranges[parts:],
-                distances=distances[at].tolist(),
+                distances=of_parts[3],
                 random_distance=untied
                 if distinct == len(labels)
                 else random_distance(ranks[ends[at]]),

@@ -33,7 +33,7 @@ class Report:
     def __init__(self, summary: Summary, frame: Frame) -> None:
         self._summary = summary
         records = summary.records()
-        gap = {key: None if key == "part" else math.nan for record in records for key in record}
+        gap = {key: None if key == "part" else math.nan for each in records[:1] for key in each}
         self._table = frame.table(
             {key: [gap[key] if r[key] is None else r[key] for r in records] for key in gap}
         )
