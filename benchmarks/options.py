@@ -62,6 +62,12 @@ def seconds(flights, repeats):
     return dict(zip(named, np.median(rounds, axis=0), strict=True))
 
 
+def split_and_report(table):
+    """The seconds of each, one straight after the other, so that both meet the same machine."""
+    split, splitting = timed(dfsplit.support, table)
+    return splitting, timed(split.report)[1]
+
+
 def main():
     options = tables.arguments(__doc__)
     warnings.simplefilter("ignore", dfsplit.SplitWarning)
@@ -70,18 +76,12 @@ def main():
     whole, tenth = seconds(flights, repeats), seconds(flights.iloc[::10], repeats)
     heading("flights", "seconds", "times the plain split", "times a tenth of the rows")
     for name, taken in whole.items():
-        row(name, taken, f"{taken / whole['plain split']:.1f}", f"{taken / tenth[name]:.1f}")
+        row(name, taken, f"{taken / whole['plain split']:.2g}", f"{taken / tenth[name]:.1f}")
 
     wide = factors(200, 400 if options.quick else 20_000)
-    splits, splitting = zip(*(timed(dfsplit.support, wide) for _ in range(repeats)), strict=True)
-    reporting = np.median([timed(split.report)[1] for split in splits])
+    splitting, reporting = np.median([split_and_report(wide) for _ in range(repeats)], axis=0)
     heading("", "split, s", "report, s", "ratio")
-    row(
-        f"200 x {wide.shape[1]:,}",
-        np.median(splitting),
-        reporting,
-        reporting / np.median(splitting),
-    )
+    row(f"200 x {wide.shape[1]:,}", splitting, reporting, reporting / splitting)
 
     with tempfile.TemporaryDirectory() as folder:
         flights.to_parquet(path := Path(folder) / "flights.parquet")
