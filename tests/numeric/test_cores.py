@@ -1,36 +1,49 @@
-import os
+import subprocess
+import sys
 
+import joblib
 import pytest
 
-from dfsplit._numeric import cores
+from dfsplit._numeric.cores import available_cores
+from dfsplit._numeric.workers import start_workers
 
 
 @pytest.fixture
-def machine(monkeypatch, tmp_path):
-    """Sixteen cores, and a folder that stands for the container's limits."""
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
-    monkeypatch.setattr(cores, "CGROUP", tmp_path)
+def six_cores(monkeypatch):
+    monkeypatch.setattr(joblib, "cpu_count", lambda: 6)
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
-    (tmp_path / "cpu").mkdir()
-    return tmp_path
 
 
+@pytest.mark.usefixtures("six_cores")
 @pytest.mark.parametrize(
-    ("files", "expected"),
-    [
-        ({}, 16),
-        ({"cpu.max": "max 100000\n"}, 16),
-        ({"cpu.max": "250000 100000\n"}, 3),
-        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, 16),
-        ({"cpu/cpu.cfs_quota_us": "50000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 1),
-    ],
+    ("share", "expected"), [("1", 1), ("4", 4), ("4,2", 4), ("64", 6), ("0", 6), ("", 6), ("x", 6)]
 )
-def test_a_container_limits_the_cores(machine, files, expected):
-    for name, text in files.items():
-        (machine / name).write_text(text)
-    assert cores.available_cores() == expected
+def test_a_worker_takes_only_its_share_of_the_cores(monkeypatch, share, expected):
+    monkeypatch.setenv("OMP_NUM_THREADS", share)
+    assert available_cores() == expected
 
 
-def test_a_joblib_worker_takes_only_its_share(machine, monkeypatch):
-    monkeypatch.setenv("OMP_NUM_THREADS", "4")
-    assert cores.available_cores() == 4
+@pytest.mark.usefixtures("six_cores")
+@pytest.mark.parametrize(
+    ("n_jobs", "threads"), [(None, 6), (-1, 6), (-2, 5), (-99, 1), (3, 3), (99, 8)]
+)
+def test_negative_jobs_count_back_from_all_the_cores(n_jobs, threads):
+    with start_workers(n_jobs) as workers:
+        assert workers.threads == threads
+
+
+@pytest.mark.slow
+def test_a_call_that_names_its_threads_does_not_import_joblib():
+    code = (
+        "import sys, numpy, dfsplit; dfsplit.support(numpy.eye(5), n_jobs=2); "
+        "print('joblib' in sys.modules)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout == "False\n", done.stderr
+
+
+def test_the_cores_are_not_counted_for_a_call_that_names_its_threads(monkeypatch):
+    monkeypatch.setitem(sys.modules, "joblib", None)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    with start_workers(2) as workers:
+        assert workers.threads == 2

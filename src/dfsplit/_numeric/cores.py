@@ -1,29 +1,26 @@
 """How many cores this process may use."""
 
-import math
 import os
-from pathlib import Path
-
-CGROUP = Path("/sys/fs/cgroup")
 
 
 def available_cores() -> int:
-    """The least of the machine's cores, a container's quota, and ``OMP_NUM_THREADS``.
+    """The cores that joblib counts, which respects a container's quota, up to ``OMP_NUM_THREADS``.
 
-    joblib and Dask set that variable to each worker's share.
+    joblib and Dask set that variable to each worker's share of the machine.
     """
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    share = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0]
-    limits = [cores, int(share) if share.isdecimal() else None, _quota()]
-    return min((limit for limit in limits if limit), default=1)
+    share = _thread_limit()
+    if share == 1:
+        return 1
+    # Imported here, as it is slow to import and a call that names its threads has no use for it.
+    from joblib import cpu_count
+
+    return cpu_count() if share is None else min(cpu_count(), share)
 
 
-def _quota() -> int | None:
-    for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
-        try:
-            quota, period = map(int, " ".join((CGROUP / f).read_text() for f in files).split())
-        except (OSError, ValueError):
-            continue
-        if quota > 0:
-            return math.ceil(quota / period)
+def _thread_limit() -> int | None:
+    """``OMP_NUM_THREADS``, if it is set to a positive number."""
+    # The variable may list a number for each depth of nesting. The first is for this process.
+    outermost = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0]
+    if outermost.isdecimal() and int(outermost) > 0:
+        return int(outermost)
     return None
