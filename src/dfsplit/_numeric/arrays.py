@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Mask = NDArray[np.bool_]
-#: Positions, labels, codes and counts. Their width is whatever is small enough.
+#: Positions, assignments, codes and counts. Their width is whatever is small enough.
 Integers = NDArray[np.integer[Any]]
+#: Hashes and random numbers.
 Keys = NDArray[np.uint64]
 Floats32 = NDArray[np.float32]
 Floats = NDArray[np.float64]

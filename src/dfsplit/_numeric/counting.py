@@ -1,4 +1,4 @@
-"""Counting, ranking and linking by key."""
+"""Counting, ranking and linking by key. Keys are integers from 0, one for each entry."""
 
 from collections.abc import Sequence
 
@@ -7,6 +7,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from dfsplit._numeric.arrays import Integers
+
+#: A table with a slot for each possible key is quicker than a sort, until the keys are this many
+#: times as large as the entries are many. `renumber` has the wider slots, and so the lower limit.
+MOST_SLOTS_TO_COUNT, MOST_SLOTS_TO_RENUMBER = 4, 2
+#: Combined keys stay below this, well within int64.
+LARGEST_COMBINED = 2**62
 
 
 def tabulate(first: Integers, second: Integers, shape: tuple[int, int]) -> Integers:
@@ -21,11 +27,17 @@ def stable_order(keys: Integers) -> Integers:
 
 
 def rank_within(keys: Integers) -> Integers:
-    """For each entry, how many earlier entries have the same key."""
+    """For each entry, how many earlier entries have the same key.
+
+    >>> rank_within(np.array([2, 0, 2, 2])).tolist()
+    [0, 0, 1, 2]
+    """
     order = stable_order(keys)
     counts = np.bincount(keys)
+    # In sorted order, the entries of each key form a run.
+    run_starts = np.cumsum(counts) - counts
     ranks = np.empty(len(keys), np.int64)
-    ranks[order] = np.arange(len(keys)) - np.repeat(np.cumsum(counts) - counts, counts)
+    ranks[order] = np.arange(len(keys)) - np.repeat(run_starts, counts)
     return ranks
 
 
@@ -38,27 +50,35 @@ def first_of_each(keys: Integers) -> Integers:
 
 def compact(keys: Integers) -> tuple[Integers, Integers]:
     """The distinct keys in order, and each entry's position among them."""
-    if keys.max() > 4 * len(keys):
+    if keys.max() > MOST_SLOTS_TO_COUNT * len(keys):
         return np.unique(keys, return_inverse=True)
     used = np.bincount(keys) > 0
-    return np.flatnonzero(used), (np.cumsum(used, dtype=np.int32) - 1)[keys]
+    position_of_key = np.cumsum(used, dtype=np.int32) - 1
+    return np.flatnonzero(used), position_of_key[keys]
 
 
 def renumber(keys: Integers) -> Integers:
-    """Number keys that are 0 or more from 0, in order of first appearance."""
-    if keys.max() > 2 * len(keys):
+    """Number the keys from 0, in order of first appearance.
+
+    >>> renumber(np.array([7, 3, 7, 5])).tolist()
+    [0, 1, 0, 2]
+    """
+    if keys.max() > MOST_SLOTS_TO_RENUMBER * len(keys):
         keys = np.unique(keys, return_inverse=True)[1]
-    first = first_of_each(keys)[keys]
-    return (np.cumsum(first == np.arange(len(keys))) - 1)[first]
+    first_with_same_key = first_of_each(keys)[keys]
+    is_first = first_with_same_key == np.arange(len(keys))
+    return (np.cumsum(is_first) - 1)[first_with_same_key]
 
 
 def combine(columns: Sequence[Integers], rows: int) -> Integers:
-    """Number the combinations of codes from -1 up, in order of first appearance."""
+    """Number the combinations of codes in order of first appearance. Codes start from -1."""
+    # Each column is one digit of a number, in a base of its own.
     combined: Integers = np.zeros(rows, np.int64)
     for codes in columns:
-        if (int(combined.max()) + 1) * (int(codes.max()) + 2) >= 2**62:
+        base = int(codes.max()) + 2
+        if (int(combined.max()) + 1) * base >= LARGEST_COMBINED:
             combined = renumber(combined)
-        combined = combined * (int(codes.max()) + 2) + codes + 1
+        combined = combined * base + codes + 1
     return renumber(combined) if columns else combined
 
 
@@ -72,5 +92,7 @@ def linked(keys: Sequence[Integers]) -> Integers:
     """A key that entries share if any chain of shared keys links them."""
     if len(keys) == 1:
         return keys[0]
+    # For each kind of key, an edge joins every entry to the first one that has the same key.
+    entries = len(keys[0])
     firsts = np.concatenate([first_of_each(key)[key] for key in keys])
-    return components(np.tile(np.arange(len(keys[0])), len(keys)), firsts, len(keys[0]))
+    return components(np.tile(np.arange(entries), len(keys)), firsts, entries)
