@@ -3,22 +3,35 @@
 A block's rows are dealt into subsets, and the nearest row of each subset is taken. That
 needs only minima, which are many times quicker than a partial sort. The nearest of those rows is
 the nearest of all, and the next few nearly always are the next nearest.
+
+The searches compare *keys*. Floats that are not negative sort just as their bits do when read as
+integers. So a key is the bits of a squared distance, with the last few replaced by the number of
+the other row. One minimum then gives both the distance and the row, and there are never ties.
 """
 
-import numpy as np
+import math
+from collections.abc import Sequence
 
-from dfsplit._numeric.arrays import Floats32, Integers, Mask
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from dfsplit._numeric.arrays import Floats32, Integers, Mask, Reals
 from dfsplit._numeric.exact import distances, factors, snap
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 
-#: Subsets for each coordinate, within the two ends. In few coordinates, few rows surround a row.
+#: Subsets for each coordinate, within the two ends. More find more neighbours, and take longer.
+#: In few coordinates, few rows surround a row.
 PER_COORDINATE, FEWEST, MOST = 6, 16, 32
 #: Distances held at a time, few enough to stay in cache.
 CACHED_PAIRS = 1 << 19
-#: Rows that `near_rows` searches for each one that it may return.
+#: Rows are searched at least this many at a time, as a narrower matrix product is inefficient.
+NARROWEST_STRIP = 16
+#: Rows that `near_rows` searches for each one that it may return. More find nearer ones, slowly.
 SEARCHED_PER_FOUND = 32
-#: Above every squared distance on the grid.
+#: Above every squared distance on the grid, which is at most 2**24. It is added to those of rows
+#: that must come last.
 _FAR = np.float32(2.0**26)
 
 
@@ -29,47 +42,129 @@ def nearest(
 
     Both results are shaped (neighbours, blocks * size), nearest first. Neighbours are numbered
     through all the blocks. Rows that are not `real`, or are of a row's own group, come last.
+    `real` and `groups` are shaped (blocks, size).
     """
     count, size, width = blocks.shape
     subsets = min(max(PER_COORDINATE * width, FEWEST), MOST, size)
-    padded = -(-size // subsets) * subsets
+    row_bits = np.int32((1 << size.bit_length()) - 1)
     (grid,), unit = snap(blocks)
-    left, right = factors(grid, grid)
-    # A row's number takes the place of the last bits of its squared distance.
-    numbers = np.arange(size, dtype=np.int32)[:, None]
-    low_bits = np.int32((1 << size.bit_length()) - 1)
 
-    found = np.empty((count, size, subsets), np.int32)
-    columns = min(size, max(16, CACHED_PAIRS // size))
-    step = min(count, max(1, CACHED_PAIRS // size**2))
-    scratch = np.full((step, padded, columns), np.inf, np.float32)
-    for first in range(0, count, step):
-        some = slice(first, first + step)
-        for start in range(0, size, columns):
-            strip = np.arange(start, min(start + columns, size))
-            span = slice(start, start + columns)
-            whole = scratch[: len(left[some]), :, : len(strip)]
-            squares = whole[:, :size]
-            np.matmul(left[some], right[some, :, span], out=squares)
-            squares[~real[some]] += _FAR
-            if groups is not None:
-                squares += (groups[some, :, None] == groups[some, None, span]) * _FAR
-            squares[:, strip, strip - start] = 4 * _FAR
-            keys = squares.view(np.int32)
-            keys &= ~low_bits
-            keys |= numbers
-            stacked = whole.view(np.int32).reshape(len(whole), -1, subsets, len(strip))
-            found[some, span] = stacked.min(axis=1).swapaxes(1, 2)
-    found.sort(axis=-1)
+    keys = _least_key_of_each_subset(grid, real, groups, subsets, row_bits)
+    keys.sort(axis=-1)
     # In a small block the last is the row itself, or padding.
     kept = min(subsets, size - 1)
-    found = np.ascontiguousarray(np.moveaxis(found, -1, 0)[:kept])
-    squared = (found & ~low_bits).view(np.float32)
-    if (far := squared >= _FAR).any():
-        squared[far] %= _FAR
-    found &= low_bits
-    found += np.arange(count, dtype=np.int32)[:, None] * size
-    return found.reshape(kept, -1), (np.sqrt(squared) * unit[:, 0]).reshape(kept, -1)
+    keys = np.ascontiguousarray(np.moveaxis(keys, -1, 0)[:kept])
+
+    # Take the keys apart again, and take off what was added to put some rows last.
+    squares = (keys & ~row_bits).view(np.float32)
+    put_last = squares >= _FAR
+    if put_last.any():
+        squares[put_last] %= _FAR
+    neighbours = np.bitwise_and(keys, row_bits, out=keys)
+    neighbours += np.arange(count, dtype=np.int32)[:, None] * size
+    return neighbours.reshape(kept, -1), (np.sqrt(squares) * unit[:, 0]).reshape(kept, -1)
+
+
+def _least_key_of_each_subset(
+    grid: Reals, real: Mask, groups: Integers | None, subsets: int, row_bits: np.int32
+) -> NDArray[np.int32]:
+    """For each row, the key of its nearest row in each subset, shaped (blocks, size, subsets).
+
+    Row i of a block is in subset ``i % subsets``.
+    """
+    count, size, _ = grid.shape
+    left, right = factors(grid, grid)
+    row_numbers = np.arange(size, dtype=np.int32)[:, None]
+
+    # To stay in cache, small blocks go several at a time, and a large one in strips of rows.
+    blocks_at_once = min(count, max(1, CACHED_PAIRS // size**2))
+    strip_size = min(size, max(NARROWEST_STRIP, CACHED_PAIRS // size))
+    # Infinite distances fill up the subsets to equal sizes.
+    padded_size = math.ceil(size / subsets) * subsets
+    scratch = np.full((blocks_at_once, padded_size, strip_size), np.inf, np.float32)
+
+    least = np.empty((count, size, subsets), np.int32)
+    for first_block in range(0, count, blocks_at_once):
+        batch = slice(first_block, first_block + blocks_at_once)
+        for start in range(0, size, strip_size):
+            strip = slice(start, start + strip_size)
+            strip_rows = np.arange(start, min(start + strip_size, size))
+            padded = scratch[: len(left[batch]), :, : len(strip_rows)]
+
+            # Shaped (blocks, candidates, rows of the strip).
+            squares = padded[:, :size]
+            np.matmul(left[batch], right[batch, :, strip], out=squares)
+            squares[~real[batch]] += _FAR
+            if groups is not None:
+                same_group = groups[batch, :, None] == groups[batch, None, strip]
+                # With large groups, this is quicker than adding under a mask.
+                squares += same_group * _FAR
+            # A row itself comes after even those that were put last for both reasons.
+            squares[:, strip_rows, strip_rows - start] = 4 * _FAR
+
+            keys = squares.view(np.int32)
+            keys &= ~row_bits
+            keys |= row_numbers
+            by_subset = padded.view(np.int32).reshape(len(padded), -1, subsets, len(strip_rows))
+            least[batch, strip] = by_subset.min(axis=1).swapaxes(1, 2)
+    return least
+
+
+def k_nearest(
+    points: Points,
+    blocks: Integers,
+    views: Sequence[Mask],
+    count: int,
+    groups: Integers | None,
+    workers: Workers,
+) -> Integers:
+    """Exactly the `count` nearest rows within each row's block, shaped (views, count, rows).
+
+    `blocks` is from `partition`. Each of `views` marks the coordinates that one search uses. Rows
+    of a row's own group come last.
+    """
+    count = min(count, blocks.shape[1] - 1)
+    found = np.empty((len(views), count, len(points)), np.int32)
+
+    def search(padded: Integers) -> None:
+        rows = np.sort(padded) % len(points)
+        real = int((padded < len(points)).sum())
+        (grid,), _ = snap(points.take(rows))
+        own_groups = None if groups is None else groups[rows]
+        for at, view in enumerate(views):
+            nearest_first = _nearest_in_block(grid[:, view], count, own_groups, real)
+            found[at][:, rows[:real]] = rows[nearest_first[:real]].T
+
+    for _ in workers.map(search, blocks):
+        workers.advance(1 / len(blocks))
+    return found
+
+
+def _nearest_in_block(grid: Floats32, count: int, groups: Integers | None, real: int) -> Integers:
+    """Shaped (rows, count). The rows from `real` on are padding, and come last."""
+    size = len(grid)
+    left, right = factors(grid, grid)
+    # The last bits of a squared distance are replaced by how far on the other row is. So ties
+    # are broken alike on every processor, and copies do not all lean on the first among them.
+    low_bits = np.int32((1 << size.bit_length()) - 1)
+    steps_on = sliding_window_view(np.arange(2 * size, dtype=np.int32) % size, size)[::-1]
+
+    found = np.empty((size, count), np.int32)
+    strip = max(16, CACHED_PAIRS // 4 // size)
+    for start in range(0, size, strip):
+        rows = np.arange(start, min(start + strip, size))
+        span = slice(start, start + len(rows))
+        squares = left[span] @ right
+        squares[:, real:] += _FAR
+        if groups is not None:
+            squares += (groups[span, None] == groups) * _FAR
+        squares[rows - start, rows] = 4 * _FAR
+        keys = squares.view(np.int32)
+        keys &= ~low_bits
+        keys |= steps_on[span]
+        keys.partition(count - 1)
+        found[span] = ((np.sort(keys[:, :count]) & low_bits) + rows[:, None]) % size
+    return found
 
 
 def near_rows(
@@ -81,14 +176,15 @@ def near_rows(
     coordinates = points.take(centres)
 
     def search(subset: Integers) -> Integers:
-        some = points.subset(subset)
-        found, least = np.zeros(len(centres), subset.dtype), np.full(len(centres), np.inf)
-        for chunk in some.chunks(len(centres)):
-            between = distances(coordinates, some.take(chunk))
-            at = between.argmin(axis=1)
-            lowest = between[np.arange(len(at)), at]
-            found = np.where(lowest < least, subset[chunk][at], found)
-            least = np.minimum(lowest, least)
-        return found
+        candidates = points.subset(subset)
+        best_rows = np.zeros(len(centres), subset.dtype)
+        best_distances = np.full(len(centres), np.inf)
+        for chunk in candidates.chunks(len(centres)):
+            between = distances(coordinates, candidates.take(chunk))
+            closest = between.argmin(axis=1)
+            to_closest = between[np.arange(len(centres)), closest]
+            best_rows = np.where(to_closest < best_distances, subset[chunk][closest], best_rows)
+            best_distances = np.minimum(to_closest, best_distances)
+        return best_rows
 
     return np.unique(list(workers.map(search, subsets)))
