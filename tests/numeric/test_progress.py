@@ -7,7 +7,7 @@ import pytest
 
 import dfsplit
 from dfsplit._numeric import progress as _progress
-from dfsplit._solver import neighbourhoods
+from dfsplit._solver.objective import neighbourhoods
 from tests.tables import skewed
 
 

@@ -13,27 +13,24 @@ from dfsplit._numeric.partition import partition
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 
-#: The share of rows without a near copy that may be taken to have one.
+#: The share of rows without a near copy that may be taken to have one. More finds looser copies.
 CHANCE = 0.005
-#: In many dimensions, rows that are merely similar are unlikely enough too.
+#: In many dimensions, rows that are merely similar are unlikely enough too, so t has this limit.
 LARGEST_RATIO = 0.15
 #: Rows that share a rare set of levels are far from all others without being copies. So where they
 #: differ, they may do so by this many standard deviations, as a root mean square.
 LARGEST_DIFFERENCE = 0.06
-#: k, and the nearer neighbour whose distance beside the k-th's gives the dimension.
-FAR, MIDDLE = 14, 7
+#: k, and the nearer neighbour whose distance beside the k-th's gives the dimension. A larger k
+#: sees past larger sets of copies, but `nearest` may give as few as 16 neighbours.
+FAR = 14
+MIDDLE = FAR // 2
 #: Neighbours that may be copies. Larger sets of copies are linked through each other.
 LINKS = 4
 #: The table is cut twice, into blocks of these sizes, as a cut may pass between two copies.
+#: Larger blocks part fewer copies, and the time for each row grows with their size.
 BLOCKS = (512, 360)
 #: Up to this many rows are one block. This many make a task.
 ONE_BLOCK = 4096
-
-
-def _distance_if_small(differences: Floats32) -> Floats32:
-    squares = np.square(differences).sum(axis=1)
-    small = squares <= LARGEST_DIFFERENCE**2 * np.count_nonzero(differences, axis=1)
-    return np.where(small, np.sqrt(squares), np.float32(np.inf))
 
 
 def near_copies(points: Points, workers: Workers) -> Integers:
@@ -42,26 +39,52 @@ def near_copies(points: Points, workers: Workers) -> Integers:
     if rows <= 2 * FAR or not points.width:
         return np.zeros((2, 0), np.int64)
 
-    def search(padded: Integers) -> tuple[Integers, Floats32, Floats32]:
-        own = padded % rows
-        coordinates = points.take(own)
-        found, distances = nearest(coordinates, padded == own)
-        flat = coordinates.reshape(own.size, -1)
-        # The search's own distances are too coarse for rows this close.
-        exact = [_distance_if_small(flat[near] - flat) for near in found[:LINKS]]
-        pairs = np.array([np.tile(own.ravel(), LINKS), own.take(found[:LINKS]).ravel()])
-        return pairs, np.hstack(exact), np.tile(distances[[MIDDLE - 1, FAR - 1]], LINKS)
-
     tasks = []
-    for size in BLOCKS if rows > ONE_BLOCK else [rows]:
+    block_sizes = BLOCKS if rows > ONE_BLOCK else (rows,)
+    for size in block_sizes:
         blocks = np.sort(partition(points, size, np.random.default_rng(0), workers), axis=1)
         tasks += np.array_split(blocks, min(len(blocks), blocks.size // ONE_BLOCK + 1))
-    pairs, distances, (middle, far) = map(np.hstack, zip(*workers.map(search, tasks), strict=True))
+    by_task = workers.map(lambda blocks: _candidates(points, blocks), tasks)
+    pairs, distances, (to_middle, to_far) = map(np.hstack, zip(*by_task, strict=True))
 
-    spread = middle > 0
-    growth = float(np.median(far[spread] / middle[spread])) if spread.any() else 1.0
-    # The count of rows within a distance grows as its D-th power. The rounding hides last bits.
-    ratio = round((CHANCE / FAR) ** (np.log(growth) / np.log(FAR / MIDDLE)), 6)
+    # A row's reach is t·r, from whichever cut gave it the nearer k-th neighbour.
     reach = np.full(rows, np.inf, np.float32)
-    np.minimum.at(reach, pairs[0], min(ratio, LARGEST_RATIO) * far)
-    return pairs[:, distances <= reach[pairs].min(axis=0)]
+    np.minimum.at(reach, pairs[0], _unlikely_ratio(to_middle, to_far) * to_far)
+    within_reach_of_both = distances <= reach[pairs].min(axis=0)
+    return pairs[:, within_reach_of_both]
+
+
+def _candidates(points: Points, blocks: Integers) -> tuple[Integers, Floats32, Floats32]:
+    """Pair each row of `blocks` with its `LINKS` nearest neighbours.
+
+    Returns the pairs shaped (2, pairs), their distances, and the distances from the first row of
+    each to its `MIDDLE`-th and `FAR`-th neighbours, shaped (2, pairs).
+    """
+    rows = blocks % len(points)
+    coordinates = points.take(rows)
+    neighbours, distances = nearest(coordinates, real=blocks == rows)
+    links = neighbours[:LINKS]
+    pairs = np.array([np.tile(rows.ravel(), LINKS), rows.take(links).ravel()])
+
+    # The search's own distances are too coarse for rows this close.
+    flat = coordinates.reshape(rows.size, -1)
+    precise = np.hstack([_distance_if_small(flat[others] - flat) for others in links])
+    return pairs, precise, np.tile(distances[[MIDDLE - 1, FAR - 1]], LINKS)
+
+
+def _distance_if_small(differences: Floats32) -> Floats32:
+    """The length of each row, or infinity if it is beyond `LARGEST_DIFFERENCE`."""
+    squares = np.square(differences).sum(axis=1)
+    small = squares <= LARGEST_DIFFERENCE**2 * np.count_nonzero(differences, axis=1)
+    return np.where(small, np.sqrt(squares), np.float32(np.inf))
+
+
+def _unlikely_ratio(to_middle: Floats32, to_far: Floats32) -> float:
+    """The t for which k·t^D is `CHANCE`, or `LARGEST_RATIO` if that is less."""
+    apart = to_middle > 0
+    growth = float(np.median(to_far[apart] / to_middle[apart])) if apart.any() else 1.0
+    # The count of rows within a distance grows as its D-th power: FAR / MIDDLE = growth^D.
+    one_over_dimension = np.log(growth) / np.log(FAR / MIDDLE)
+    # The rounding hides the last bits, in which logarithms differ between processors.
+    ratio = round((CHANCE / FAR) ** one_over_dimension, 6)
+    return min(ratio, LARGEST_RATIO)

@@ -8,22 +8,30 @@ from numpy.typing import NDArray
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
 
-#: Cells made dense at a time by whatever walks over all the rows.
+#: Cells made dense at a time by whatever walks over all the rows. More take more memory, and
+#: fewer take more calls to numpy.
 CHUNK = 1 << 20
 
 
 @dataclass(frozen=True)
 class Points:
-    """Row i is ``numbers[i]`` followed by ``tables[c][codes[i, c]]`` for each c."""
+    """Row i is ``numbers[i]`` followed by ``tables[c][codes[i, c]]`` for each c.
 
+    A nominal variable of 50 levels so takes one byte in each row, and not 49 floats.
+    """
+
+    #: Shaped (rows, numeric coordinates).
     numbers: Floats32
+    #: Shaped (rows, nominal variables).
     codes: NDArray[np.uint8]
+    #: For each nominal variable, the coordinates of its levels, shaped (levels, coordinates).
     tables: tuple[Floats32, ...]
     #: The weight of each variable: each number, then each table.
     weights: Floats
 
     @classmethod
     def dense(cls, numbers: Reals) -> "Points":
+        """Points with these coordinates, shaped (rows, width), and no nominal variable."""
         codes = np.empty((len(numbers), 0), np.uint8)
         return cls(numbers.astype(np.float32), codes, (), np.ones(numbers.shape[1]))
 
@@ -45,8 +53,10 @@ class Points:
             numbers, codes = self.numbers[rows], self.codes[rows]
         else:
             numbers, codes = self.numbers.take(rows, axis=0), self.codes.take(rows, axis=0)
-        levels = [table.take(codes[..., at], axis=0) for at, table in enumerate(self.tables)]
-        return np.concatenate([numbers, *levels], axis=-1) if levels else numbers
+        if not self.tables:
+            return numbers
+        nominal = [table.take(codes[..., c], axis=0) for c, table in enumerate(self.tables)]
+        return np.concatenate([numbers, *nominal], axis=-1)
 
     def chunks(self, extra_width: int = 0) -> list[slice]:
         """Ranges of rows that are small enough to make dense, with room for more columns."""
@@ -54,17 +64,22 @@ class Points:
         return [slice(start, start + step) for start in range(0, len(self), step)]
 
     def subset(self, rows: Integers) -> "Points":
+        """A copy with only the given rows."""
         numbers = self.numbers.take(rows, axis=0)
         return replace(self, numbers=numbers, codes=self.codes.take(rows, axis=0))
 
     def select(self, variables: Integers, rows: Integers | None = None) -> "Points":
-        """A copy with the given variables, numbers first, and perhaps the given rows."""
-        split = self.numbers.shape[1]
-        columns, tables = variables[variables < split], variables[variables >= split] - split
-        rows = np.arange(len(self)) if rows is None else rows
-        numbers = np.empty((len(rows), len(columns)), np.float32)
+        """A copy with the given variables, numbers first, and perhaps only the given rows."""
+        first_nominal = self.numbers.shape[1]
+        numeric = variables[variables < first_nominal]
+        nominal = variables[variables >= first_nominal]
+        if rows is None:
+            rows = np.arange(len(self))
+
+        # A chunk at a time, so that no second copy of the whole matrix is held.
+        numbers = np.empty((len(rows), len(numeric)), np.float32)
         for chunk in self.chunks():
-            numbers[chunk] = self.numbers.take(rows[chunk], axis=0).take(columns, axis=1)
-        codes = self.codes.take(rows, axis=0).take(tables, axis=1)
-        weights = self.weights[np.r_[columns, tables + split]]
-        return Points(numbers, codes, tuple(self.tables[at] for at in tables), weights)
+            numbers[chunk] = self.numbers.take(rows[chunk], axis=0).take(numeric, axis=1)
+        codes = self.codes.take(rows, axis=0).take(nominal - first_nominal, axis=1)
+        tables = tuple(self.tables[variable - first_nominal] for variable in nominal)
+        return Points(numbers, codes, tables, self.weights[np.concatenate([numeric, nominal])])

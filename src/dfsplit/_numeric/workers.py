@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -24,10 +24,12 @@ CHECK_INTERRUPT: ContextVar[Callable[[], object]] = ContextVar("interrupt", defa
 
 
 @cache
-def _controller() -> Any:
+def _controller() -> ThreadpoolController:
+    """Made once, as finding the loaded BLAS libraries takes milliseconds."""
     return ThreadpoolController()
 
 
+#: Held by the call that has limited BLAS to one thread.
 _BLAS_IN_HAND = threading.Lock()
 
 
@@ -47,13 +49,18 @@ def _single_threaded_blas() -> Iterator[None]:
 
 def _thread_count(n_jobs: int | None) -> int:
     """All the cores for None or -1, all but one for -2, and so on."""
-    wanted = -1 if n_jobs is None else n_jobs
-    return min(max(1, wanted if wanted > 0 else available_cores() + 1 + wanted), MOST_THREADS)
+    if n_jobs is None:
+        wanted = available_cores()
+    elif n_jobs > 0:
+        wanted = n_jobs
+    else:
+        wanted = available_cores() + 1 + n_jobs
+    return min(max(1, wanted), MOST_THREADS)
 
 
 @dataclass(frozen=True)
 class Workers:
-    """Without a pool, all work is done on the calling thread."""
+    """The threads of one call. Without a pool, all work is done on the calling thread."""
 
     threads: int = 1
     pool: ThreadPoolExecutor | None = None
