@@ -1,1 +1,4 @@
-"""The warning class, and the wording that errors and warnings share."""
+"""What errors and warnings share: `warning` has the class, and `wording` the common phrases.
+
+It imports nothing else from dfsplit.
+"""

@@ -12,8 +12,9 @@ class SplitWarning(UserWarning):
     """The split was made, but something about it deserves a look."""
 
 
-def outside_caller() -> tuple[FrameType, int]:
+def _outside_caller() -> tuple[FrameType, int]:
     """The nearest frame outside this package, and its stack level as seen from our caller."""
+    # From Python 3.12 on, `warnings.warn(skip_file_prefixes=...)` can do this itself.
     frame, level = _getframe(1), 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
@@ -22,4 +23,4 @@ def outside_caller() -> tuple[FrameType, int]:
 
 def warn(message: str) -> None:
     """Issue a `SplitWarning` that points at the caller's line, not at ours."""
-    warnings.warn(message, SplitWarning, stacklevel=outside_caller()[1])
+    warnings.warn(message, SplitWarning, stacklevel=_outside_caller()[1])

@@ -7,7 +7,9 @@ from collections.abc import Iterable, Sequence
 def brief(value: object, most: int = 60) -> str:
     """The repr of a value, on one short line."""
     text = repr(value).replace("\n", " ")
-    return text if len(text) <= most else text[: most - 3] + "..."
+    if len(text) <= most:
+        return text
+    return text[: most - len("...")] + "..."
 
 
 def listing(values: Iterable[object], most: int = 5) -> str:
@@ -24,10 +26,11 @@ def suggest(wrong: object, known: Iterable[object]) -> str:
     near = difflib.get_close_matches(str(wrong).lower(), by_text, n=1)
     if near:
         return f"Did you mean {by_text[near[0]]!r}?"
-    return f"Choose from {listing(known, 12)}."
+    return f"Choose from {listing(known, most=12)}."
 
 
 def read_choice(argument: str, value: object, known: Sequence[str]) -> str:
+    """The value of an argument that must be one of `known`."""
     if not isinstance(value, str) or value not in known:
         raise ValueError(f"{argument}={brief(value)} is unknown. {suggest(value, known)}")
     return value
@@ -40,4 +43,5 @@ def count(number: int, noun: str) -> str:
 
 def percent(share: float) -> str:
     """``20%``, ``79.9%``, and enough digits to tell ``99.995%`` from all."""
-    return f"{100 * share:.{3 if share < 0.999 else 6}g}%"
+    digits = 3 if share < 0.999 else 6
+    return f"{100 * share:.{digits}g}%"
