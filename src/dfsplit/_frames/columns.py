@@ -1,14 +1,21 @@
-"""Columns as they look once the frame library is out of the picture."""
+"""Columns as they look once the frame library is out of the picture.
+
+A *flat* column has one value in each row: it is `Numbers` or `Categorical`. `Vectors` and `Fields`
+open into several flat ones, and whatever else a table holds is `Unusable`.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Array
+from dfsplit._frames.exact import NANOSECONDS_PER_MICROSECOND, in_unit, join_exactly, plain_number
+from dfsplit._numeric.arrays import Array, Mask
 from dfsplit._numeric.counting import compact
 
+#: What people write for a missing value, in lower case. The escapes are the two long dashes.
 _BLANKS = {"", "?", "-", "--", "\u2013", "\u2014", ".", "na", "n/a", "#n/a", "nan", "null"}
 
 
@@ -17,24 +24,38 @@ class Numbers:
     """Values on a scale, in their own dtype so that large integers stay exact."""
 
     values: Array
-    #: Marks the gaps that NaN does not, as in integers.
-    missing: Array | None = None
+    #: Marks the missing values that NaN does not, as in integers.
+    missing: Mask | None = None
+    #: "number", "boolean", "time", "ordinal", or "vector" for one element of a vector.
     kind: str = "number"
     #: The numpy time dtype of which `values` are the ticks, if there is one.
     ticks: str | None = None
+    #: Where no dtype holds the values and `values` is rounded: the true ones, as Python numbers.
+    exact: Array | None = None
 
-    def gaps(self) -> Array:
-        gaps = np.isnan(self.values)
-        return gaps if self.missing is None else gaps | self.missing
+    @property
+    def keys(self) -> Array:
+        """What to compare, to tell whether two rows are equal or which comes first."""
+        return self.values if self.exact is None else self.exact
+
+    def is_missing(self) -> Mask:
+        is_nan = np.isnan(self.values)
+        return is_nan if self.missing is None else is_nan | self.missing
 
     def take(self, rows: Array) -> "Numbers":
         missing = None if self.missing is None else self.missing[rows]
-        return Numbers(self.values[rows], missing, self.kind, self.ticks)
+        exact = None if self.exact is None else self.exact[rows]
+        return Numbers(self.values[rows], missing, self.kind, self.ticks, exact)
 
 
 @dataclass(frozen=True)
-class Labels:
-    """Positions in a list of levels; -1 is missing. Levels may be unused."""
+class Categorical:
+    """Each row's code is a position in `levels`, or -1 for a missing value. Levels may be unused.
+
+    Code -1 indexes the last entry of an array. So throughout the package, a table of something by
+    level is given one more entry for missing values, and then read as ``table[codes]``. For
+    counting, ``codes + 1`` puts the missing values first.
+    """
 
     codes: Array
     levels: list[Any]
@@ -42,18 +63,20 @@ class Labels:
     #: True for plain text, False where the user declared categories.
     text: bool = False
 
-    def gaps(self) -> Array:
+    def is_missing(self) -> Mask:
         return self.codes < 0
 
-    def take(self, rows: Array) -> "Labels":
+    def take(self, rows: Array) -> "Categorical":
         return replace(self, codes=self.codes[rows])
 
 
 @dataclass(frozen=True)
 class Vectors:
-    """Equally long lists of numbers, shaped (rows, elements), with NaN for gaps."""
+    """Equally long lists of numbers, shaped (rows, elements), with NaN where missing."""
 
     values: Array
+    #: As in `Numbers`.
+    exact: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -68,11 +91,11 @@ class Unusable:
     """A column for which no distance between rows is defined."""
 
     what: str
-    #: If the cells are lists of labels, gives each as a Python list, or None.
+    #: If the cells are lists of tags, gives each as a Python list, or None.
     cells: Callable[[], Iterable[Any]] | None = None
 
 
-Flat = Numbers | Labels
+Flat = Numbers | Categorical
 Column = Flat | Vectors | Fields | Unusable
 #: Leads from a column to one of its flat parts: field names and element numbers.
 Path = tuple[Hashable, ...]
@@ -84,17 +107,19 @@ def flatten(column: Column, path: Path = ()) -> Iterator[tuple[Path, Flat | Unus
         for name, field in column.fields:
             yield from flatten(field, (*path, name))
     elif isinstance(column, Vectors):
-        gaps = np.isnan(column.values)
-        # An absent vector is one fact, not one for each of its elements.
-        absent = gaps.all(axis=1)
-        kind = "vector" if np.array_equal(gaps.any(axis=1), absent) else "number"
+        missing = np.isnan(column.values)
+        # A missing vector is one fact, which the encoding marks once for the kind "vector". If
+        # elements are also missing singly, each is a number of its own with its own mark.
+        only_missing_whole = np.array_equal(missing.any(axis=1), missing.all(axis=1))
+        kind = "vector" if only_missing_whole else "number"
         for element in range(column.values.shape[1]):
-            yield (*path, element), Numbers(column.values[:, element], kind=kind)
+            exact = None if column.exact is None else column.exact[:, element]
+            yield (*path, element), Numbers(column.values[:, element], kind=kind, exact=exact)
     else:
         yield path, column
 
 
-def label_text(level: object) -> str:
+def level_text(level: object) -> str:
     """Spell a level alike whichever dtype held it: 1, 1.0 and "1" sort as one."""
     if isinstance(level, bool):
         return str(level).lower()
@@ -103,9 +128,9 @@ def label_text(level: object) -> str:
     return str(level)
 
 
-def label_order(level: object) -> tuple[str, str, str]:
+def level_order(level: object) -> tuple[str, str, str]:
     """The sort key of levels, which letter case and padding change only among equals."""
-    text = label_text(level)
+    text = level_text(level)
     return text.strip().lower(), text, type(level).__name__
 
 
@@ -114,31 +139,57 @@ def is_blank(level: object) -> bool:
     return isinstance(level, str) and level.strip().lower() in _BLANKS
 
 
-def as_labels(column: Flat) -> Labels:
-    """Treat each distinct value as a level."""
-    if isinstance(column, Labels):
+def as_categorical(column: Flat) -> Categorical:
+    """Treat each distinct value as a level. The levels of numbers are in ascending order."""
+    if isinstance(column, Categorical):
         return column
-    present = ~column.gaps()
+    present = ~column.is_missing()
     codes = np.full(len(present), -1)
     if column.kind == "boolean" and present.any():
+        # Two values are counted more quickly than they are sorted.
         levels, codes[present] = compact(column.values[present].astype(np.intp))
     else:
-        levels, codes[present] = np.unique(column.values[present], return_inverse=True)
+        levels, codes[present] = np.unique(column.keys[present], return_inverse=True)
+    if column.ticks and column.exact is not None:
+        return Categorical(codes, [_time_text(level, column.ticks) for level in levels])
     if column.ticks:
-        return Labels(codes, [str(level) for level in levels.astype(column.ticks)])
+        return Categorical(codes, [str(level) for level in levels.astype(column.ticks)])
+    if column.exact is not None:
+        return Categorical(codes, [plain_number(level) for level in levels])
     if column.kind == "boolean":
         levels = levels.astype(bool)
-    return Labels(codes, levels.tolist())
+    return Categorical(codes, levels.tolist())
+
+
+def _time_text(microseconds: int | Fraction, ticks: str) -> str:
+    """An exact time as numpy spells it, in nanoseconds only if it needs them."""
+    if microseconds % 1:
+        nanoseconds = int(microseconds * NANOSECONDS_PER_MICROSECOND)
+        return str(np.int64(nanoseconds).astype(in_unit(ticks, "ns")))
+    return str(np.int64(int(microseconds)).astype(ticks))
 
 
 def same_values(one: Column, other: Column) -> bool:
-    """Whether two plain columns agree in every row."""
+    """Whether two flat columns agree in every row."""
     if isinstance(one, Numbers) and isinstance(other, Numbers):
-        gaps = one.gaps()
-        equal = (one.values == other.values) | gaps
-        return bool(equal.all() and np.array_equal(gaps, other.gaps()))
-    if isinstance(one, Labels) and isinstance(other, Labels):
-        codes = {level: code for code, level in enumerate(other.levels)}
-        recoded = np.array([*(codes.get(level, -2) for level in one.levels), -1])
-        return np.array_equal(recoded[one.codes], other.codes)
+        return _same_numbers(one, other)
+    if isinstance(one, Categorical) and isinstance(other, Categorical):
+        return _same_levels(one, other)
     return False
+
+
+def _same_numbers(one: Numbers, other: Numbers) -> bool:
+    if one.ticks and other.ticks and one.ticks != other.ticks:
+        return False
+    missing = one.is_missing()
+    # Joining them first gives both a dtype in which neither is rounded.
+    ours, theirs = np.split(join_exactly([one.keys, other.keys]), [len(missing)])
+    equal = (ours == theirs) | missing
+    return bool(equal.all() and np.array_equal(missing, other.is_missing()))
+
+
+def _same_levels(one: Categorical, other: Categorical) -> bool:
+    code_in_other = {level: code for code, level in enumerate(other.levels)}
+    no_such_level = -2
+    recoded = [code_in_other.get(level, no_such_level) for level in one.levels]
+    return np.array_equal(np.array([*recoded, -1])[one.codes], other.codes)
