@@ -15,6 +15,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dfsplit
+from dfsplit._encoding.settings import Settings
+from dfsplit._encoding.table import encode
+from dfsplit._frames import adapt
 from tests.tables import mixed, quiet
 
 
@@ -100,14 +103,19 @@ POLARS_OTHERS = [
 STEPS = [None if at % 9 == 4 else at * at % 59 for at in range(40)]
 
 
-def test_every_scale_gives_the_same_rows():
+def test_every_scale_gives_the_same_coordinates():
     ids = {"id": [f"r{at}" for at in range(40)]}
-    expected = pd.DataFrame(ids | {"x": np.array(STEPS, float)}).split.support().mask.tolist()
+
+    def coordinates(frame):
+        encoded = encode(adapt(frame), Settings(), 0)
+        return encoded.points.numbers[np.argsort(encoded.order)].tolist()
+
+    expected = coordinates(pd.DataFrame(ids | {"x": np.array(STEPS, float)}))
     frames = [pd.DataFrame(ids | {"x": build(STEPS)}) for build in PANDAS_SCALES]
     frames += [pl.DataFrame(ids | {"x": pl.Series(f(STEPS), dtype=t)}) for f, t in POLARS_SCALES]
     frames += [pa.table(ids | {"x": pa.array(f(STEPS), t)}) for f, t in ARROW]
     for frame in frames:
-        assert np.asarray(dfsplit.support(frame).mask).tolist() == expected, frame["x"]
+        assert coordinates(frame) == expected, frame["x"]
 
 
 class Subclass(pd.DataFrame):
@@ -121,11 +129,11 @@ def columns_of(draw, builders):
     rows, columns = draw(st.sampled_from([2, 3, 10, 70])), []
     for builder in draw(st.lists(st.sampled_from(builders), min_size=1, max_size=4)):
         rng = np.random.default_rng(draw(st.integers(0, 999)))
-        most, gaps = draw(st.sampled_from([1, 3, 60])), draw(st.sampled_from([0, 0, 0.2, 1]))
+        most, missing = draw(st.sampled_from([1, 3, 60])), draw(st.sampled_from([0, 0, 0.2, 1]))
         columns.append(
             (
                 builder,
-                [None if rng.random() < gaps else int(rng.integers(most)) for _ in range(rows)],
+                [None if rng.random() < missing else int(rng.integers(most)) for _ in range(rows)],
             )
         )
     return columns
@@ -150,6 +158,7 @@ def exercise(data):
     st.booleans(),
 )
 @pytest.mark.filterwarnings("ignore:Passing a BlockManager")  # pandas 2.2.0, of any subclass
+@pytest.mark.slow
 def test_any_pandas_frame(columns, names, nested_index):
     data = Subclass(pd.concat([build(steps) for build, steps in columns], axis=1))
     if names != "ints":
@@ -166,6 +175,7 @@ def test_any_pandas_frame(columns, names, nested_index):
 
 
 @given(columns_of(POLARS_SCALES + POLARS_OTHERS))
+@pytest.mark.slow
 def test_any_polars_frame(columns):
     data = pl.DataFrame(
         [pl.Series(f(s), dtype=t).alias(f"^{at}.*$") for at, ((f, t), s) in enumerate(columns)]

@@ -6,38 +6,45 @@ from typing import Any
 import numpy as np
 
 from dfsplit._frames.base import Frame
-from dfsplit._frames.columns import Column, Fields, Labels, Numbers, Unusable
+from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusable
 from dfsplit._frames.objects import read_objects
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Array, Mask
 
 
-def read_array(values: Array, missing: Array | None = None) -> Column:
-    """Read a 1-D array. `missing` marks gaps that the values do not show."""
+def read_array(values: Array, missing: Mask | None = None) -> Column:
+    """Read a 1-D array. `missing` marks missing values that the array itself does not show."""
     kind = values.dtype.kind
     if kind == "b":
         return Numbers(values.view(np.uint8), missing, "boolean")
-    if kind in "iuf":
+    if kind in "iuf":  # Signed and unsigned integers, and floats.
         return Numbers(values, missing)
-    if kind in "mM":
-        gaps = np.isnat(values) if missing is None else np.isnat(values) | missing
-        return Numbers(values.view(np.int64), gaps, "time", str(values.dtype))
-    if kind in "US":
-        levels, codes = np.unique(values, return_inverse=True)
-        codes = codes if missing is None else np.where(missing, -1, codes)
-        texts = levels if kind == "U" else np.char.decode(levels, "utf-8", "backslashreplace")
-        return Labels(codes, texts.tolist(), text=True)
+    if kind in "mM":  # Durations and dates.
+        missing = np.isnat(values) if missing is None else np.isnat(values) | missing
+        return Numbers(values.view(np.int64), missing, "time", str(values.dtype))
+    if kind in "US":  # Text and bytes of a fixed length.
+        return _read_text(values, missing)
     if values.dtype.names:
-        fields = [(name, values[name].reshape(len(values), -1)) for name in values.dtype.names]
-        return Fields([(name, _read_field(cells, missing)) for name, cells in fields])
-    if kind in "OT":
+        return Fields([(name, _read_field(values[name], missing)) for name in values.dtype.names])
+    if kind in "OT":  # Objects, and text of any length.
         return read_objects(values.astype(object, copy=False), missing)
     return Unusable(f"dtype {values.dtype}")
 
 
-def _read_field(cells: Array, missing: Array | None) -> Column:
-    if cells.shape[1] == 1:
-        return read_array(cells[:, 0], missing)
-    return Fields([(at, read_array(column, missing)) for at, column in enumerate(cells.T)])
+def _read_text(values: Array, missing: Mask | None) -> Categorical:
+    levels, codes = np.unique(values, return_inverse=True)
+    if missing is not None:
+        codes = np.where(missing, -1, codes)
+    if values.dtype.kind == "S":
+        levels = np.char.decode(levels, "utf-8", "backslashreplace")
+    return Categorical(codes, levels.tolist(), text=True)
+
+
+def _read_field(field: Array, missing: Mask | None) -> Column:
+    """One field of a record array, which may hold a whole array in each row."""
+    elements = field.reshape(len(field), -1).T
+    if len(elements) == 1:
+        return read_array(elements[0], missing)
+    return Fields([(number, read_array(values, missing)) for number, values in enumerate(elements)])
 
 
 class ArrayFrame(Frame):
@@ -60,7 +67,7 @@ class ArrayFrame(Frame):
     def snapshot(self) -> Frame:
         return ArrayFrame(self.native.copy(order="K"))
 
-    def filter(self, mask: Array) -> Array:
+    def filter(self, mask: Mask) -> Array:
         return self.native[mask]
 
     def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Array:
@@ -72,6 +79,7 @@ class ArrayFrame(Frame):
         )
 
     def table(self, columns: Mapping[str, list[Any]]) -> Array:
+        """A record array, whose fields are the columns."""
         arrays = []
         for values in columns.values():
             numeric = not any(isinstance(value, str) for value in values)

@@ -5,60 +5,82 @@ import sys
 from collections.abc import Callable
 from decimal import Decimal
 from enum import Enum
-from numbers import Integral, Real
+from fractions import Fraction
+from numbers import Real
 from pathlib import PurePath
 from typing import Any
 from uuid import UUID
 
 import numpy as np
 
-from dfsplit._frames.columns import Column, Fields, Labels, Numbers, Unusable, Vectors
-from dfsplit._numeric.arrays import Array
+from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusable, Vectors
+from dfsplit._frames.exact import (
+    NANOSECONDS_PER_MICROSECOND,
+    TwoForms,
+    exact_elements,
+    hold_numbers,
+    hold_times,
+    in_unit,
+    nanoseconds_per_tick,
+)
+from dfsplit._numeric.arrays import Array, Mask
 
 _BOOLEANS = (bool, np.bool_)
 _NUMBERS = (Real, Decimal, *_BOOLEANS)
-_LABELS = (str, UUID, Enum, PurePath, dt.date, dt.time, dt.timedelta, *_NUMBERS)
+#: The types that can be a level or a tag.
+_LEVELS = (str, UUID, Enum, PurePath, dt.date, dt.time, dt.timedelta, np.datetime64, *_NUMBERS)
 _MICROSECOND = dt.timedelta(microseconds=1)
 
+#: A count of nanoseconds. numpy has finer units, which give fractions.
+Nanoseconds = int | Fraction
 
-def read_objects(cells: Array, missing: Array | None = None) -> Column:
-    """Read a 1-D object array. None, NaN, NA and NaT are missing."""
-    gaps = _find_gaps(cells) if missing is None else _find_gaps(cells) | missing
-    present = cells[~gaps].tolist()
+
+def read_objects(cells: Array, missing: Mask | None = None) -> Column:
+    """Read a 1-D object array. None, NaN, NA and NaT are missing, and so is what `missing` marks.
+
+    The first rule that fits all the other cells decides what the column is.
+    """
+    if any(issubclass(kind, np.ndarray) for kind in set(map(type, cells))):
+        cells = _unwrapped(cells)
+    missing = _find_missing(cells) if missing is None else _find_missing(cells) | missing
+    present = cells[~missing].tolist()
     types = set(map(type, present))
 
     def all_are(*wanted: type) -> bool:
-        return all(issubclass(found, wanted) for found in types)
+        return all(issubclass(kind, wanted) for kind in types)
 
-    def times(tick: Callable[[Any], int], ticks: str) -> Numbers:
-        values = np.array([tick(cell) for cell in present], np.int64)
-        return Numbers(_spread(values, gaps), gaps, "time", ticks)
+    def times(to_nanoseconds: Callable[[Any], Nanoseconds], ticks: str) -> Numbers:
+        forms = hold_times([to_nanoseconds(cell) for cell in present])
+        return _numbers(forms, missing, "time", ticks)
 
-    if all_are(*_NUMBERS):
+    # numpy counts its timedelta64 among the integers.
+    if all_are(*_NUMBERS) and np.timedelta64 not in types:
         kind = "boolean" if types and all_are(*_BOOLEANS) else "number"
-        values = _integers(present) if all_are(Integral, np.bool_) else np.array(present, float)
-        return Numbers(_spread(values, gaps), gaps, kind)
-    if all_are(dt.date):
+        return _numbers(hold_numbers(present), missing, kind)
+    if all_are(dt.date, np.datetime64):
         return times(_since_epoch, "datetime64[us]")
-    if all_are(dt.timedelta):
-        return times(lambda cell: cell // _MICROSECOND, "timedelta64[us]")
+    if all_are(dt.timedelta, np.timedelta64):
+        return times(_duration, "timedelta64[us]")
     if all_are(dt.time):
         return times(_since_midnight, "timedelta64[us]")
-    if all_are(*_LABELS):
-        seen: dict[Any, int] = {}
-        codes = np.array([seen.setdefault(cell, len(seen)) for cell in present], np.int64)
-        return Labels(_spread(codes, gaps, -1), list(seen), text=True)
-    if all_are(list, tuple, np.ndarray) and (vectors := _vectors(present, gaps)):
+    if all_are(*_LEVELS):
+        return _levels(present, missing)
+    if all_are(list, tuple, np.ndarray) and (vectors := _vectors(present, missing)):
         return vectors
     if all_are(tuple) and len(set(map(len, present))) == 1:
-        return _fields([dict(enumerate(cell)) for cell in present], gaps)
+        return _fields([dict(enumerate(cell)) for cell in present], missing)
     if all_are(list, tuple, np.ndarray, set, frozenset):
-        return _lists(present, _spread(cells[~gaps], gaps, None))
+        return _lists(present, _spread(cells[~missing], missing, None))
     if all_are(dict):
-        return _fields(present, gaps)
-    if all(hasattr(found, "__geo_interface__") and hasattr(found, "bounds") for found in types):
-        return read_bounds(_spread(np.array([cell.bounds for cell in present]), gaps, np.nan))
-    return Unusable("objects of type " + ", ".join(sorted(found.__name__ for found in types)))
+        return _fields(present, missing)
+    if all(map(_is_geometry, types)):
+        bounds = np.array([cell.bounds for cell in present])
+        return read_bounds(_spread(bounds, missing, np.nan))
+    return Unusable("objects of type " + ", ".join(sorted(kind.__name__ for kind in types)))
+
+
+def _is_geometry(kind: type) -> bool:
+    return hasattr(kind, "__geo_interface__") and hasattr(kind, "bounds")
 
 
 def read_bounds(bounds: Array) -> Vectors:
@@ -66,61 +88,113 @@ def read_bounds(bounds: Array) -> Vectors:
     return Vectors((bounds[:, :2] + bounds[:, 2:]) / 2)
 
 
-def _find_gaps(cells: Array) -> Array:
+def _find_missing(cells: Array) -> Mask:
+    # pandas is quicker at this. If it has not been imported, no cell can be its NA or NaT.
     pandas = sys.modules.get("pandas")
     if pandas is not None:
         return pandas.isna(cells)
-    not_a_number = (float, np.floating, Decimal, np.datetime64, np.timedelta64)
-    gaps = (cell is None or (isinstance(cell, not_a_number) and cell != cell) for cell in cells)
-    return np.fromiter(gaps, bool, len(cells))
+    # NaN and NaT are the values of these types that differ from themselves.
+    with_nan = (float, np.floating, Decimal, np.datetime64, np.timedelta64)
+    missing = (cell is None or (isinstance(cell, with_nan) and cell != cell) for cell in cells)
+    return np.fromiter(missing, bool, len(cells))
 
 
-def _spread(values: Array, gaps: Array, filler: Any = 0) -> Array:
-    full = np.full((len(gaps), *values.shape[1:]), filler, values.dtype)
-    full[~gaps] = values
+def _spread(values: Array, missing: Mask, filler: float | None = 0) -> Array:
+    """Put the values that are present back in their rows, with `filler` in the others."""
+    full = np.full((len(missing), *values.shape[1:]), filler, values.dtype)
+    full[~missing] = values
     return full
 
 
-def _integers(cells: list[Any]) -> Array:
-    try:
-        return np.array(cells, np.int64)
-    except OverflowError:
-        # Past 64 bits, only the distance from the least can be held without merging neighbours.
-        least = min(cells)
-        return np.array([cell - least for cell in cells], float)
+def _numbers(forms: TwoForms, missing: Mask, kind: str, ticks: str | None = None) -> Numbers:
+    """A column from the rounded and the exact form of the values that are present."""
+    values, exact = forms
+    if exact is not None:
+        exact = _spread(exact, missing)
+    return Numbers(_spread(values, missing), missing, kind, ticks, exact)
 
 
-def _since_epoch(cell: dt.date) -> int:
+def _levels(present: list[object], missing: Mask) -> Categorical:
+    """Levels are numbered as they first appear, since those of mixed types cannot be sorted."""
+    code_of_level: dict[object, int] = {}
+    codes = [code_of_level.setdefault(cell, len(code_of_level)) for cell in present]
+    all_codes = _spread(np.array(codes, np.int64), missing, -1)
+    return Categorical(all_codes, list(code_of_level), text=True)
+
+
+def _unwrapped(cells: Array) -> Array:
+    """With its one value in place of each array of no dimensions."""
+
+    def unwrap(cell: object) -> object:
+        if not isinstance(cell, np.ndarray) or cell.ndim:
+            return cell
+        return None if np.ma.is_masked(cell) else cell[()]
+
+    return np.fromiter(map(unwrap, cells), object, len(cells))
+
+
+def _duration(cell: dt.timedelta | np.timedelta64) -> Nanoseconds:
+    if isinstance(cell, np.timedelta64):
+        return _numpy_time(cell)
+    microseconds = cell // _MICROSECOND
+    # pandas' Timedelta has nanoseconds too.
+    return microseconds * NANOSECONDS_PER_MICROSECOND + getattr(cell, "nanoseconds", 0)
+
+
+def _since_epoch(cell: dt.date | np.datetime64) -> Nanoseconds:
+    if isinstance(cell, np.datetime64):
+        return _numpy_time(cell)
     moment = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
-    return (moment - dt.datetime(1970, 1, 1, tzinfo=moment.tzinfo and dt.UTC)) // _MICROSECOND
+    # Python subtracts two times only if both have a zone, or neither.
+    zone = None if moment.tzinfo is None else dt.UTC
+    return _duration(moment - dt.datetime(1970, 1, 1, tzinfo=zone))
 
 
-def _since_midnight(cell: dt.time) -> int:
-    return ((cell.hour * 60 + cell.minute) * 60 + cell.second) * 10**6 + cell.microsecond
+def _since_midnight(cell: dt.time) -> Nanoseconds:
+    seconds = (cell.hour * 60 + cell.minute) * 60 + cell.second
+    return (seconds * 10**6 + cell.microsecond) * NANOSECONDS_PER_MICROSECOND
 
 
-def _vectors(cells: list[Any], gaps: Array) -> Vectors | None:
+def _numpy_time(cell: np.datetime64 | np.timedelta64) -> Nanoseconds:
+    ticks = str(cell.dtype)
+    tick = nanoseconds_per_tick(ticks)
+    if tick is None:
+        # numpy puts a month or a year at its first day, or gives it its mean length.
+        return _numpy_time(cell.astype(in_unit(ticks, "s")))
+    return int(cell.astype(np.int64)) * tick
+
+
+def _vectors(present: list[Any], missing: Mask) -> Vectors | None:
+    """None unless the cells all have one shape, and hold only numbers."""
     try:
-        values = np.array(cells)
-        if values.ndim >= 2 and values.dtype.kind in "biufO":
-            values = values.reshape(len(cells), -1).astype(float)
-            return Vectors(_spread(values, gaps, np.nan))
+        values = np.array(present)
+        # Objects may yet be numbers, such as decimals. Text would be parsed by the cast below.
+        if values.ndim < 2 or values.dtype.kind not in "biufO":
+            return None
+        values = values.reshape(len(present), -1).astype(float)
+        exact = exact_elements(
+            values, lambda: np.array(present, object).reshape(values.shape).tolist()
+        )
     except (TypeError, ValueError):
-        pass
-    return None
+        return None
+    if exact is not None:
+        exact = _spread(exact, missing)
+    return Vectors(_spread(values, missing, np.nan), exact)
 
 
 def _lists(present: list[Any], cells: Array) -> Unusable:
-    items = {type(item) for cell in present for item in cell}
-    tags = all(issubclass(kind, (*_LABELS, type(None))) for kind in items)
+    """Lists that are no vectors cannot be balanced, but if they hold tags they can be strata."""
+    item_types = {type(item) for cell in present for item in cell}
+    are_tags = all(issubclass(kind, (*_LEVELS, type(None))) for kind in item_types)
     return Unusable(
-        "lists that are not all numbers or differ in length", cells.tolist if tags else None
+        "lists that are not all numbers or differ in length", cells.tolist if are_tags else None
     )
 
 
-def _fields(cells: list[dict[Any, Any]], gaps: Array) -> Fields:
+def _fields(present: list[dict[Any, Any]], missing: Mask) -> Fields:
+    """A field for each key of any of the dicts. It is missing in the rows that lack the key."""
     fields = []
-    for name in dict.fromkeys(name for cell in cells for name in cell):
-        values = np.fromiter((cell.get(name) for cell in cells), object, len(cells))
-        fields.append((name, read_objects(_spread(values, gaps, None))))
+    for name in dict.fromkeys(name for cell in present for name in cell):
+        values = np.fromiter((cell.get(name) for cell in present), object, len(present))
+        fields.append((name, read_objects(_spread(values, missing, None))))
     return Fields(fields)

@@ -8,22 +8,24 @@ import numpy as np
 import pandas as pd
 
 from dfsplit._frames.base import Frame, Table
-from dfsplit._frames.columns import Column, Labels, Numbers, Unusable
+from dfsplit._frames.columns import Categorical, Column, Numbers, Unusable
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_bounds, read_objects
-from dfsplit._numeric.arrays import Array, Keys
+from dfsplit._numeric.arrays import Array, Keys, Mask
 
 #: Before pandas 3, an edit to a frame also reaches its shallow copies.
 _COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
+#: The nullable arrays, which hold numpy values and a mask.
 _MASKED = (pd.arrays.IntegerArray, pd.arrays.FloatingArray, pd.arrays.BooleanArray)
 
 
 def _read(series: Any) -> Column:
+    """Read one Series, by its dtype. pandas' stubs cannot narrow its array by that, hence Any."""
     dtype, array = series.dtype, series.array
     if isinstance(dtype, np.dtype) and dtype.kind != "O":
         return read_array(series.to_numpy())
     if isinstance(dtype, pd.CategoricalDtype):
-        return Labels(array.codes, dtype.categories.tolist(), bool(dtype.ordered))
+        return Categorical(array.codes, dtype.categories.tolist(), bool(dtype.ordered))
     if isinstance(dtype, pd.ArrowDtype):
         from dfsplit._frames.arrow import read_arrow
 
@@ -37,13 +39,7 @@ def _read(series: Any) -> Column:
     if isinstance(dtype, pd.IntervalDtype):
         return _read(pd.Series(array.mid))
     if isinstance(dtype, pd.SparseDtype):
-        # The gaps of a sparse integer or boolean have no place in its own dtype.
-        if pd.isna(dtype.fill_value) and dtype.subtype.kind in "biu":
-            stored = array.sp_index.to_int_index().indices
-            values, gaps = np.zeros(len(array), dtype.subtype), np.ones(len(array), bool)
-            values[stored], gaps[stored] = array.sp_values, False
-            return read_array(values, gaps)
-        return _read(series.sparse.to_dense())
+        return _read_sparse(series)
     if dtype.name == "geometry":
         return read_bounds(array.bounds)
     if isinstance(dtype, pd.StringDtype):
@@ -53,16 +49,31 @@ def _read(series: Any) -> Column:
     return Unusable(f"dtype {dtype}")
 
 
-def _read_text(series: Any) -> Labels:
+def _read_sparse(series: Any) -> Column:
+    dtype, array = series.dtype, series.array
+    if not (pd.isna(dtype.fill_value) and dtype.subtype.kind in "biu"):
+        return _read(series.sparse.to_dense())
+    # Dense integers and booleans have no place for a missing value, so those get a mask.
+    stored = array.sp_index.to_int_index().indices
+    values = np.zeros(len(array), dtype.subtype)
+    values[stored] = array.sp_values
+    missing = np.ones(len(array), bool)
+    missing[stored] = False
+    return read_array(values, missing)
+
+
+def _read_text(series: pd.Series) -> Categorical:
     codes, levels = pd.factorize(series)
-    return Labels(codes, levels.tolist(), text=True)
+    return Categorical(codes, levels.tolist(), text=True)
 
 
-def _read_objects(series: Any) -> Column:
+def _read_objects(series: pd.Series) -> Column:
+    """pandas is quicker at text than `read_objects`, and alone knows periods and intervals."""
     held = pd.api.types.infer_dtype(series, skipna=True)
     if held == "string":
         return _read_text(series)
     if held in ("period", "interval"):
+        # This gives objects again if the cells differ in frequency, or in their closed side.
         typed = pd.Series(pd.array(series.tolist()))
         if isinstance(typed.dtype, pd.PeriodDtype | pd.IntervalDtype):
             return _read(typed)
@@ -74,7 +85,7 @@ class PandasFrame(Frame):
         super().__init__(native, native.columns.tolist())
 
     @cached_property
-    def _series(self) -> list[Any]:
+    def _series(self) -> list[pd.Series]:
         return [series for _, series in self.native.items()]
 
     def column(self, position: int) -> Column:
@@ -83,31 +94,38 @@ class PandasFrame(Frame):
     def snapshot(self) -> Frame:
         return PandasFrame(self.native.copy(deep=not _COPIES_ON_WRITE))
 
-    def filter(self, mask: Array) -> Any:
+    def filter(self, mask: Mask) -> pd.DataFrame:
+        # `__finalize__` carries over `attrs`, and the metadata of a subclass.
         return self.native.take(np.flatnonzero(mask)).__finalize__(self.native)
 
-    def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Any:
+    def series(
+        self, name: str, values: Array, levels: Sequence[str | None] | None = None
+    ) -> pd.Series:
         if levels is None:
             return pd.Series(values, self.native.index, name=name)
         return pd.Series(np.array(levels, object)[values], self.native.index, name=name)
 
-    def with_series(self, name: str, series: Any) -> Any:
+    def with_series(self, name: str, series: pd.Series) -> pd.DataFrame:
         frame = self.snapshot().native
-        levels = frame.columns.nlevels
-        frame[name if levels == 1 else (name, *[""] * (levels - 1))] = series.array
+        # Under a header of several rows, the name goes in the first and the others stay empty.
+        padding = ("",) * (frame.columns.nlevels - 1)
+        full_name = (name, *padding) if padding else name
+        # The bare array is matched by position, which works even if the index has repeats.
+        frame[full_name] = series.array
         return frame
 
-    def table(self, columns: Mapping[str, list[Any]]) -> Any:
+    def table(self, columns: Mapping[str, list[Any]]) -> pd.DataFrame:
         return pd.DataFrame(dict(columns))
 
     def unnamed_index(self, row: int) -> list[object]:
         index = self.native.index
         if isinstance(index, pd.RangeIndex) or any(name is not None for name in index.names):
             return []
-        label = index[row]
-        if not isinstance(label, tuple | str):
+        entry = index[row]
+        if not isinstance(entry, tuple | str):
             return []
-        return [None if pd.isna(cell) else cell for cell in np.atleast_1d(np.array(label, object))]
+        cells = np.atleast_1d(np.array(entry, object))
+        return [None if pd.isna(cell) else cell for cell in cells]
 
     def check_aligned(self, argument: str, other: Table) -> None:
         if isinstance(other, PandasFrame) and not other.native.index.equals(self.native.index):
@@ -117,26 +135,28 @@ class PandasFrame(Frame):
             )
 
 
-def boxed(value: object) -> Any:
+def boxed(value: object) -> pd.Series:
     """A Series whose one cell holds `value`."""
     return pd.Series([value], dtype=object)
 
 
-def index_keys(native: Any) -> Keys:
-    """A hash of each label of the index."""
+def index_keys(native: pd.DataFrame | pd.Series) -> Keys:
+    """A hash of each entry of the index."""
     return np.asarray(pd.util.hash_pandas_object(native.index), np.uint64)
 
 
-def row_keys(native: Any) -> Keys:
-    """A hash of each row with its index label, but for cells that hold arbitrary objects."""
-    held = [pd.api.types.infer_dtype(series, skipna=True) for _, series in native.items()]
-    plain = [at for at, kind in enumerate(held) if kind not in ("mixed", "unknown-array")]
-    return np.asarray(
-        pd.util.hash_pandas_object(native.iloc[:, plain], categorize=False), np.uint64
-    )
+def row_keys(native: pd.DataFrame) -> Keys:
+    """A hash of each row with its entry in the index, but for columns of arbitrary objects."""
+    hashable = [
+        position
+        for position, (_, series) in enumerate(native.items())
+        if pd.api.types.infer_dtype(series, skipna=True) not in ("mixed", "unknown-array")
+    ]
+    hashes = pd.util.hash_pandas_object(native.iloc[:, hashable], categorize=False)
+    return np.asarray(hashes, np.uint64)
 
 
-def stack(partitions: Sequence[Any]) -> tuple[PandasFrame, Array]:
+def stack(partitions: Sequence[pd.DataFrame]) -> tuple[PandasFrame, Array]:
     """The partitions as one table, and the position that each of its rows had among them.
 
     The rows are ordered by their index, which is all that tells identical rows apart.
