@@ -1,6 +1,8 @@
 """Several arrays of any kind, side by side as one table."""
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,57 +12,73 @@ from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.columns import Column, Vectors
 from dfsplit._numeric.arrays import Array
 
-#: A sparse matrix with more columns or cells than this is seen through random projections.
-DENSE_COLUMNS, DENSE_CELLS, PROJECTIONS = 256, 50_000_000, 32
+#: A sparse matrix with more columns or cells than this would take too much memory if dense.
+DENSE_COLUMNS, DENSE_CELLS = 256, 50_000_000
+#: It is then seen through this many random projections. More keep distances better, and are slower.
+PROJECTIONS = 32
 #: Of a wider array or vector, such as an image, this many evenly spaced columns are balanced.
+#: The time of a split grows with them.
 MOST_COLUMNS = 2048
 
 
 def _thinned(matrix: Array) -> Array:
-    return matrix[:, :: -(-matrix.shape[1] // MOST_COLUMNS) or 1]
+    """At most `MOST_COLUMNS` of the columns."""
+    step = max(1, math.ceil(matrix.shape[1] / MOST_COLUMNS))
+    return matrix[:, ::step]
 
 
 def _densified(matrix: Any) -> Array:
+    """A scipy sparse array as a dense one, or if that would be large, its random projections."""
+    if matrix.ndim != 2:
+        return matrix.toarray()
     rows, width = matrix.shape
-    if width <= PROJECTIONS or (width <= DENSE_COLUMNS and rows * width <= DENSE_CELLS):
+    is_small = width <= DENSE_COLUMNS and rows * width <= DENSE_CELLS
+    if is_small or width <= PROJECTIONS:
         return matrix.toarray()
     return matrix @ np.random.default_rng(0).standard_normal((width, PROJECTIONS), np.float32)
 
 
 def _adapt(values: Any) -> Frame:
+    """Wrap anything that scikit-learn takes as an array."""
     if hasattr(values, "tocsr"):
-        values = _densified(values) if values.ndim == 2 else values.toarray()
-        return _adapt(values)
+        return _adapt(_densified(values))
     if hasattr(values, "columns") or is_dataset(values):
         return adapt_in_memory(values)
     if frame := adapt_column(values):
         return frame
     if hasattr(values, "__array__"):
         array = np.asanyarray(values)
-        return adapt_in_memory(_thinned(array.reshape(len(array), np.prod(array.shape[1:]))))
+        one_row_per_sample = array.reshape(len(array), np.prod(array.shape[1:]))
+        return adapt_in_memory(_thinned(one_row_per_sample))
     return _adapt(list(values))
 
 
 class JoinedTable(Table):
-    """The arrays as scikit-learn passes them."""
+    """The arrays as scikit-learn passes them, by the name of their argument."""
 
     def __init__(self, arrays: Mapping[str, Any]) -> None:
         frames = {argument: _adapt(values) for argument, values in arrays.items()}
-        self._columns = [(f, at) for f in frames.values() for at in range(len(f.names))]
+        #: For each column, the frame that has it and its position there.
+        self._sources = [
+            (frame, position) for frame in frames.values() for position in range(len(frame.names))
+        ]
         #: The names of each array's columns.
         self.names_of = {
             argument: [f"{argument}[{name!r}]" for name in frame.names]
             for argument, frame in frames.items()
         }
-        names = [name for some in self.names_of.values() for name in some]
-        super().__init__(next(iter(frames.values())).native, names)
+        first = next(iter(frames.values()))
+        super().__init__(first.native, list(chain.from_iterable(self.names_of.values())))
         #: Columns to serve in place of those that were given.
         self.replaced: dict[int, Column] = {}
 
     def column(self, position: int) -> Column:
-        frame, at = self._columns[position]
-        column = self.replaced.get(position) or frame.column(at)
-        return Vectors(_thinned(column.values)) if isinstance(column, Vectors) else column
+        frame, position_in_frame = self._sources[position]
+        column = self.replaced.get(position) or frame.column(position_in_frame)
+        if not isinstance(column, Vectors):
+            return column
+        exact = None if column.exact is None else _thinned(column.exact)
+        return Vectors(_thinned(column.values), exact)
 
 
 class WidenedTable(Table):
@@ -68,11 +86,14 @@ class WidenedTable(Table):
 
     def __init__(self, table: Table, more: Sequence[tuple[Hashable, Column]]) -> None:
         super().__init__(table.native, [*table.names, *(name for name, _ in more)])
-        self._table, self._more = table, more
+        self._table = table
+        self._more = [column for _, column in more]
 
     def column(self, position: int) -> Column:
-        own = len(self._table.names)
-        return self._table.column(position) if position < own else self._more[position - own][1]
+        own_columns = len(self._table.names)
+        if position < own_columns:
+            return self._table.column(position)
+        return self._more[position - own_columns]
 
     def unnamed_index(self, row: int) -> list[object]:
         return self._table.unnamed_index(row)

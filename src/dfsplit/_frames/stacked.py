@@ -1,13 +1,30 @@
 """Several tables, of any libraries, one below another."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import Column, Fields, Labels, Numbers, Unusable, Vectors
+from dfsplit._frames.columns import Categorical, Column, Fields, Flat, Numbers, Unusable, Vectors
+from dfsplit._frames.exact import (
+    as_exact,
+    hold_numbers,
+    hold_times,
+    in_unit,
+    join_exactly,
+    nanoseconds_per_tick,
+)
+from dfsplit._numeric.arrays import Mask
+
+#: What a column holds if the tables disagree on its kind.
+MIXED = "different kinds of values in different tables"
+
+#: A column's name, and how many earlier columns of its table have that name.
+ColumnId = tuple[Hashable, int]
 
 
 class StackedTable(Table):
@@ -20,79 +37,143 @@ class StackedTable(Table):
         super().__init__(tables[0].native, tables[0].names)
         self.n_rows = sum(table.n_rows for table in tables)
         self._tables = tables
-        keys = [_numbered(table.names) for table in tables]
-        self._positions = [{key: at for at, key in enumerate(some)} for some in keys]
-        self._keys = keys[0]
+        self._positions = [_positions_by_id(table.names) for table in tables]
+        self._ids = list(self._positions[0])
 
     def select(self, argument: str, selector: Any) -> list[Hashable]:
         return self._tables[0].select(argument, selector)
 
     def is_shared(self, position: int) -> bool:
-        return all(self._keys[position] in positions for positions in self._positions)
+        """Whether every table has this column."""
+        return all(self._ids[position] in positions for positions in self._positions)
 
     def column(self, position: int) -> Column:
         if not self.is_shared(position):
             return Unusable("values in only some of the tables")
+        column_id = self._ids[position]
         pairs = zip(self._tables, self._positions, strict=True)
-        return concatenate([table.column(found[self._keys[position]]) for table, found in pairs])
+        return concatenate([table.column(positions[column_id]) for table, positions in pairs])
 
 
-def _numbered(names: Sequence[Hashable]) -> list[tuple[Hashable, int]]:
-    """Each name with how often it came before."""
-    seen: dict[Hashable, int] = {}
-    keys = []
-    for name in names:
-        seen[name] = seen.get(name, -1) + 1
-        keys.append((name, seen[name]))
-    return keys
-
-
-#: What a column holds if the tables disagree on its kind.
-MIXED = "different kinds of values in different tables"
+def _positions_by_id(names: Sequence[Hashable]) -> dict[ColumnId, int]:
+    earlier: Counter[Hashable] = Counter()
+    positions = {}
+    for position, name in enumerate(names):
+        positions[name, earlier[name]] = position
+        earlier[name] += 1
+    return positions
 
 
 def concatenate(columns: Sequence[Column]) -> Column:
-    first = columns[0]
-    flat = [column for column in columns if isinstance(column, Numbers | Labels)]
+    """One column below another, or `Unusable` unless they all hold the same kind of values."""
+    flat = [column for column in columns if isinstance(column, Numbers | Categorical)]
     if len(flat) == len(columns):
-        # A column with no values says nothing of its kind.
-        first = next((column for column in flat if not column.gaps().all()), first)
-        flat = [_blank(first, len(c.gaps())) if c.gaps().all() else c for c in flat]  # type: ignore[arg-type]
-        if len(labels := [c for c in flat if isinstance(c, Labels)]) == len(flat):
-            return _labels(labels)
-        numbers = [column for column in flat if isinstance(column, Numbers)]
-        if not labels and len({(each.ticks or "")[:4] for each in numbers}) == 1:
-            return _numbers(numbers)
-    vectors = [column.values for column in columns if isinstance(column, Vectors)]
-    if len(vectors) == len(columns) and len({each.shape[1] for each in vectors}) == 1:
-        return Vectors(np.vstack(vectors))
+        return _flat(flat)
+    vectors = [column for column in columns if isinstance(column, Vectors)]
+    widths = {column.values.shape[1] for column in vectors}
+    if len(vectors) == len(columns) and len(widths) == 1:
+        return _vectors(vectors)
     structs = [dict(column.fields) for column in columns if isinstance(column, Fields)]
-    if len(structs) == len(columns) and all(each.keys() == structs[0].keys() for each in structs):
-        return Fields([(name, concatenate([s[name] for s in structs])) for name in structs[0]])
+    if len(structs) == len(columns):
+        return _structs(structs)
     return next((column for column in columns if isinstance(column, Unusable)), Unusable(MIXED))
 
 
-def _blank(like: Numbers | Labels, rows: int) -> Numbers | Labels:
-    if isinstance(like, Labels):
+def _flat(columns: Sequence[Flat]) -> Column:
+    # A column with no values says nothing of its kind, so it takes that of the first with some.
+    model = next((column for column in columns if not column.is_missing().all()), columns[0])
+    numbers, categoricals = [], []
+    for column in columns:
+        missing = column.is_missing()
+        if missing.all():
+            column = _all_missing(model, len(missing))
+        if isinstance(column, Numbers):
+            numbers.append(column)
+        else:
+            categoricals.append(column)
+
+    if not numbers:
+        return _categoricals(categoricals)
+    # Dates, durations and plain numbers do not mix, though the units of each may.
+    scales = {np.dtype(column.ticks).kind if column.ticks else None for column in numbers}
+    if categoricals or len(scales) > 1:
+        return Unusable(MIXED)
+    return _numbers(numbers)
+
+
+def _all_missing(like: Flat, rows: int) -> Flat:
+    if isinstance(like, Categorical):
         return replace(like, codes=np.full(rows, -1))
-    return replace(like, values=np.zeros(rows, like.values.dtype), missing=np.ones(rows, bool))
+    return Numbers(np.zeros(rows, like.values.dtype), np.ones(rows, bool), like.kind, like.ticks)
 
 
-def _labels(columns: Sequence[Labels]) -> Labels:
-    numbers: dict[object, int] = {}
+def _structs(structs: Sequence[dict[Hashable, Column]]) -> Column:
+    names = structs[0].keys()
+    if any(struct.keys() != names for struct in structs):
+        return Unusable(MIXED)
+    return Fields([(name, concatenate([struct[name] for struct in structs])) for name in names])
+
+
+def _categoricals(columns: Sequence[Categorical]) -> Categorical:
+    code_of_level: dict[object, int] = {}
     codes = []
     for column in columns:
-        recoded = [numbers.setdefault(level, len(numbers)) for level in column.levels]
+        recoded = [code_of_level.setdefault(level, len(code_of_level)) for level in column.levels]
         codes.append(np.array([*recoded, -1])[column.codes])
-    # Only the first table's order of levels is known to hold for them all.
-    ordered = columns[0].ordered and len(numbers) == len(columns[0].levels)
-    return Labels(np.concatenate(codes), list(numbers), ordered, columns[0].text)
+    # The first table's order holds for them all only if the others bring no further level.
+    ordered = columns[0].ordered and len(code_of_level) == len(columns[0].levels)
+    return Categorical(np.concatenate(codes), list(code_of_level), ordered, columns[0].text)
 
 
 def _numbers(columns: Sequence[Numbers]) -> Numbers:
-    gaps = np.concatenate([column.gaps() for column in columns])
-    if not columns[0].ticks:
-        kind = columns[0].kind if len({column.kind for column in columns}) == 1 else "number"
-        return Numbers(np.concatenate([column.values for column in columns]), gaps, kind)
-    times = np.concatenate([c.values.astype(np.int64).view(str(c.ticks)) for c in columns])
-    return Numbers(times.view(np.int64), gaps, "time", str(times.dtype))
+    missing = np.concatenate([column.is_missing() for column in columns])
+    if columns[0].ticks:
+        return _times(columns, missing)
+    kind = columns[0].kind if len({column.kind for column in columns}) == 1 else "number"
+    values = join_exactly([column.keys for column in columns])
+    if values.dtype != object:
+        return Numbers(values, missing, kind)
+    values, exact = hold_numbers(np.where(missing, 0, values).tolist())
+    return Numbers(values, missing, kind, exact=exact)
+
+
+def _times(columns: Sequence[Numbers], missing: Mask) -> Numbers:
+    """In the finest of their units, unless some time lies beyond what that unit can count."""
+    arrays = [column.values.astype(np.int64).view(str(column.ticks)) for column in columns]
+    finest = str(np.result_type(*arrays))
+    if all(column.exact is None and fits_unit(column, finest) for column in columns):
+        return Numbers(np.concatenate(arrays).view(np.int64), missing, "time", finest)
+    values, exact = hold_times([time for column in columns for time in _nanoseconds(column)])
+    return Numbers(values, missing, "time", in_unit(finest, "us"), exact)
+
+
+def fits_unit(column: Numbers, ticks: str) -> bool:
+    """Whether a column of times can be counted in `ticks` without overflow."""
+    present, tick = column.values[~column.is_missing()], nanoseconds_per_tick(ticks)
+    if not len(present) or tick is None:
+        return True
+    ends = Numbers(np.array([present.min(), present.max()]), ticks=column.ticks)
+    return all(abs(end) / tick <= np.iinfo(np.int64).max for end in _nanoseconds(ends))
+
+
+def _nanoseconds(column: Numbers) -> list[Fraction]:
+    """Each time as an exact count of nanoseconds, or 0 if it is missing."""
+    counts = np.where(column.is_missing(), 0, column.keys)
+    ticks = str(column.ticks)
+    if nanoseconds_per_tick(ticks) is None:
+        # Months and years vary in length, so numpy turns them into seconds first.
+        seconds = in_unit(ticks, "s")
+        counts = counts.astype(ticks).astype(seconds).view(np.int64)
+        ticks = seconds
+    tick = nanoseconds_per_tick(ticks)
+    return [count * tick for count in counts.tolist()]
+
+
+def _vectors(columns: Sequence[Vectors]) -> Vectors:
+    values = np.vstack([column.values for column in columns])
+    if all(column.exact is None for column in columns):
+        return Vectors(values)
+    exact = [
+        as_exact(column.values) if column.exact is None else column.exact for column in columns
+    ]
+    return Vectors(values, np.vstack(exact))
