@@ -48,10 +48,11 @@ def test_an_unusable_dtype_fails_at_the_call():
 
 
 @ENGINES
-def test_an_unordered_source_never_leaks(engine):
+@pytest.mark.parametrize("runs", [5, pytest.param(50, marks=pytest.mark.slow)])
+def test_an_unordered_source_never_leaks(engine, runs):
     source = pl.LazyFrame({"key": np.arange(2000) % 200, "x": skewed(2000, 1)[:, 0]})
     tests = set()
-    for _ in range(50):
+    for _ in range(runs):
         train, test = source.group_by("key").agg(pl.col("x").max()).split.support(0.2)
         train, test = (frozenset(part.collect(engine=engine)["key"]) for part in (train, test))
         assert (len(train), len(test), len(train | test)) == (160, 40, 200)
@@ -94,6 +95,12 @@ def test_scan_filter_split_sink(data, tmp_path, engine):
     assert_frame_equal(pl.read_parquet(tmp_path / "out.parquet"), expected)
 
 
+@ENGINES
+def test_both_parts_can_be_collected_in_one_query(engine):
+    parts = pl.LazyFrame({"x": range(50)}).split.support()
+    assert [len(part) for part in pl.collect_all(list(parts), engine=engine)] == [40, 10]
+
+
 IN_ONE_QUERY = """
 import polars as pl, dfsplit
 source = pl.LazyFrame({"key": range(3000)}).group_by("key").agg(x=pl.col("key").max() % 97)
@@ -109,6 +116,7 @@ for engine in ["in-memory", "streaming"] * 3:
 
 
 @pytest.mark.parametrize("threads", ["1", "2", "8"])
+@pytest.mark.slow
 def test_several_parts_in_one_query_do_not_deadlock(threads):
     variables = os.environ | {"POLARS_MAX_THREADS": threads}
     assert (

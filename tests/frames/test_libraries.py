@@ -42,7 +42,7 @@ def test_a_subclass_keeps_its_metadata():
     assert split.test.unit == split.train.unit == split.with_labels().unit == "m"
 
 
-def test_sparse_integers_with_gaps():
+def test_sparse_integers_with_missing_values():
     dense = [1, np.nan, 5, 2, np.nan] * 10
     sparse = pd.Series(dense).astype(pd.SparseDtype(int, np.nan))
     assert chosen(pd.DataFrame({"x": X, "s": sparse})) == chosen(pd.DataFrame({"x": X, "s": dense}))
@@ -66,10 +66,11 @@ def test_pickled_lazy_parts_do_not_overlap_even_if_the_source_varies():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.slow
 def test_ctrl_c_stops_a_lazy_split():
     script = f"""
 import os, numpy as np, polars as pl, dfsplit
-from dfsplit._solver.exchange import Block
+from dfsplit._solver.energy.exchange import Block
 anneal, calls = Block.anneal, []
 def spy(*args):
     calls.append(os.write(1, b"."))

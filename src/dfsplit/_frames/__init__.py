@@ -1,6 +1,13 @@
 """Adapters between frame libraries and the rest of the package: columns in, rows out.
 
-Nothing else imports pandas, polars or pyarrow.
+- `base` says what an adapter does, and `columns` what it returns.
+- `pandas`, `polars`, `polars_lazy`, `arrow`, `datasets` and `numpy` are the adapters.
+- `objects` reads columns of Python objects, and `exact` holds values that no dtype can.
+- `joined`, `stacked` and `partitions` make one table of several.
+- `register` attaches the ``split`` accessor.
+
+Nothing else imports pandas, polars or pyarrow. An adapter is imported when its library is first
+met, so none of them has to be installed. Of dfsplit, this imports `_numeric` and `_messages`.
 """
 
 import sys
@@ -11,8 +18,10 @@ from dfsplit._frames.base import Frame, LazyFrame
 
 
 def _is(data: object, module: str, name: str) -> bool:
+    """`isinstance`, for a class of a library that may not be installed."""
     # A library that nobody has imported cannot have made `data`.
-    return isinstance(data, getattr(sys.modules.get(module), name, ()))
+    kind = getattr(sys.modules.get(module), name, None)
+    return kind is not None and isinstance(data, kind)
 
 
 def adapt(data: object) -> Frame | LazyFrame:
@@ -53,14 +62,19 @@ def adapt(data: object) -> Frame | LazyFrame:
 
 
 def adapt_in_memory(data: object) -> Frame:
-    """The same, collecting a lazy frame."""
+    """Wrap the caller's table, collecting it first if it is lazy."""
     source = adapt(data)
     return source if isinstance(source, Frame) else source.collect()
 
 
 def is_table(data: object) -> bool:
-    kinds = [("pandas", "DataFrame"), ("polars", "DataFrame"), ("polars", "LazyFrame")]
-    return any(_is(data, *kind) for kind in [*kinds, ("pyarrow", "Table")])
+    """Whether this is a table with named columns, as opposed to an array or a single column."""
+    return (
+        _is(data, "pandas", "DataFrame")
+        or _is(data, "polars", "DataFrame")
+        or _is(data, "polars", "LazyFrame")
+        or _is(data, "pyarrow", "Table")
+    )
 
 
 def is_dataset(data: object) -> bool:

@@ -9,21 +9,24 @@ import pyarrow.compute as pc
 from pyarrow import types
 
 from dfsplit._frames.base import Frame
-from dfsplit._frames.columns import Column, Fields, Labels, Numbers, Unusable, Vectors
+from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusable, Vectors
+from dfsplit._frames.exact import FLOAT_DIGITS, exact_elements, exceeds_floats
 from dfsplit._frames.numpy import read_array
-from dfsplit._numeric.arrays import Array
+from dfsplit._frames.objects import read_objects
+from dfsplit._numeric.arrays import Array, Mask
 
 
-def read_arrow(chunks: Any) -> Column:
-    """Read a ChunkedArray."""
+def read_arrow(chunks: pa.ChunkedArray) -> Column:
+    """Read one column, by its Arrow type."""
     kind = chunks.type
     if types.is_run_end_encoded(kind):
         return read_arrow(pc.run_end_decode(chunks))
     if types.is_floating(kind):
         return Numbers(chunks.to_numpy())
-    if types.is_decimal(kind) or types.is_null(kind):
-        # Through text, as the direct cast does not round to the nearest float.
-        return Numbers(chunks.cast(pa.string()).cast(pa.float64()).to_numpy())
+    if types.is_null(kind):
+        return Numbers(np.full(len(chunks), np.nan))
+    if types.is_decimal(kind):
+        return _read_decimals(chunks)
     if types.is_integer(kind) or types.is_boolean(kind):
         return read_array(*_filled(chunks))
     if types.is_temporal(kind) and not types.is_interval(kind):
@@ -41,7 +44,18 @@ def read_arrow(chunks: Any) -> Column:
     return Unusable(f"dtype {kind}")
 
 
-def _cast(chunks: Any, kind: Any) -> Any:
+def _read_decimals(chunks: pa.ChunkedArray) -> Column:
+    # Through text, as the direct cast does not round to the nearest float.
+    texts = chunks.cast(pa.string())
+    floats = texts.cast(pa.float64()).to_numpy()
+    # The sign and the point are counted as digits, which errs on the side of exact numbers.
+    most_digits = pc.max(pc.binary_length(pc.ascii_rtrim(texts, "0"))).as_py() or 0
+    if most_digits > FLOAT_DIGITS or exceeds_floats(floats):
+        return read_objects(np.fromiter(chunks.to_pylist(), object, len(chunks)))
+    return Numbers(floats)
+
+
+def _cast(chunks: pa.ChunkedArray, kind: pa.DataType) -> pa.ChunkedArray:
     try:
         return chunks.cast(kind)
     except pa.ArrowNotImplementedError:
@@ -49,63 +63,87 @@ def _cast(chunks: Any, kind: Any) -> Any:
         return pa.chunked_array([pa.array(chunks.to_pylist(), kind)])
 
 
-def _filter(chunks: Any, mask: Array) -> Any:
+def _filter(chunks: pa.ChunkedArray, mask: Mask) -> pa.ChunkedArray:
     """Arrow's own filter lacks string views and run ends, and whatever nests them."""
     try:
         return chunks.filter(pa.array(mask))
     except pa.ArrowNotImplementedError:
         if types.is_string_view(chunks.type):
-            return _cast(_filter(_cast(chunks, pa.large_string()), mask), chunks.type)
-    runs = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
+            strings = _cast(chunks, pa.large_string())
+            return _cast(_filter(strings, mask), chunks.type)
+        return _filter_by_slices(chunks, mask)
+
+
+def _filter_by_slices(chunks: pa.ChunkedArray, mask: Mask) -> pa.ChunkedArray:
+    """Every type can be sliced, so this joins the runs of rows that the mask keeps."""
+    # The mask changes at the start of each run, and again at its end.
+    changes = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    runs = changes.reshape(-1, 2).tolist()
     pieces = [piece for start, stop in runs for piece in chunks[start:stop].chunks]
     return pa.chunked_array([pa.concat_arrays(pieces)] if pieces else [], chunks.type)
 
 
-def _filled(chunks: Any) -> tuple[Array, Array | None]:
+def _filled(chunks: pa.ChunkedArray) -> tuple[Array, Mask | None]:
+    """The values with zero for nulls, which would turn them into floats, and where those were."""
     if not chunks.null_count:
         return chunks.to_numpy(), None
-    return chunks.fill_null(pa.scalar(0).cast(chunks.type)).to_numpy(), chunks.is_null().to_numpy()
+    zero = pa.scalar(0).cast(chunks.type)
+    return chunks.fill_null(zero).to_numpy(), chunks.is_null().to_numpy()
 
 
-def _ticks(kind: Any) -> str:
+def _ticks(kind: pa.DataType) -> str:
+    """The numpy dtype that counts in the same unit. A time of day is the time since midnight."""
     if types.is_date(kind):
         return "datetime64[D]" if types.is_date32(kind) else "datetime64[ms]"
-    return f"{'datetime64' if types.is_timestamp(kind) else 'timedelta64'}[{kind.unit}]"
+    if types.is_timestamp(kind):
+        return f"datetime64[{kind.unit}]"
+    return f"timedelta64[{kind.unit}]"
 
 
-def _read_dictionary(chunks: Any, *, text: bool) -> Labels:
-    # Each chunk may have its own dictionary, which may hold nulls, or the same value twice.
-    seen: dict[Any, int] = {}
-    codes, dictionary = [np.zeros(0, np.int64)], None
+def _read_dictionary(chunks: pa.ChunkedArray, *, text: bool) -> Categorical:
+    """Each chunk may have its own dictionary, which may hold nulls, or the same value twice."""
+    code_of_level: dict[object, int] = {}
+    # The empty array lets a column of no chunks be concatenated too.
+    codes = [np.zeros(0, np.int64)]
+    dictionary = None
     for chunk in chunks.chunks:
         if dictionary is None or not chunk.dictionary.equals(dictionary):
             dictionary = chunk.dictionary
-            values = dictionary.to_pylist()
-            found = [-1 if v is None or v != v else seen.setdefault(v, len(seen)) for v in values]
-            recode = np.array([*found, -1])
-        codes.append(recode[chunk.indices.cast(pa.int64()).fill_null(-1).to_numpy()])
-    return Labels(np.concatenate(codes), list(seen), bool(chunks.type.ordered), text)
+            # Only NaN differs from itself.
+            entry_codes = [
+                -1
+                if level is None or level != level
+                else code_of_level.setdefault(level, len(code_of_level))
+                for level in dictionary.to_pylist()
+            ]
+            recode = np.array([*entry_codes, -1])
+        entries = chunk.indices.cast(pa.int64()).fill_null(-1).to_numpy()
+        codes.append(recode[entries])
+    return Categorical(np.concatenate(codes), list(code_of_level), bool(chunks.type.ordered), text)
 
 
-def _read_vectors(chunks: Any) -> Column:
+def _read_vectors(chunks: pa.ChunkedArray) -> Column:
+    """Lists of numbers are vectors if they are equally long. Other flat lists may be tags."""
     inner = chunks.type.value_type
     if not (types.is_integer(inner) or types.is_floating(inner) or types.is_boolean(inner)):
-        return Unusable(
-            f"dtype {chunks.type}", None if types.is_nested(inner) else chunks.to_pylist
-        )
+        cells = None if types.is_nested(inner) else chunks.to_pylist
+        return Unusable(f"dtype {chunks.type}", cells)
     present = chunks.drop_null()
     lengths = pc.list_value_length(present).unique().to_pylist()
     if len(lengths) > 1:
         return Unusable("lists that differ in length", chunks.to_pylist)
+
+    width = lengths[0] if lengths else 0
     float_type = pa.float32() if types.is_float32(inner) else pa.float64()
     elements = pc.list_flatten(present).cast(float_type, safe=False).to_numpy()
-    values = np.full((len(chunks), sum(lengths)), np.nan, elements.dtype)
-    values[chunks.is_valid().to_numpy()] = elements.reshape(len(present), sum(lengths))
-    return Vectors(values)
+    values = np.full((len(chunks), width), np.nan, elements.dtype)
+    values[chunks.is_valid().to_numpy()] = elements.reshape(len(present), width)
+    exact = exact_elements(values, chunks.to_pylist) if types.is_integer(inner) else None
+    return Vectors(values, exact)
 
 
 class ArrowFrame(Frame):
-    def __init__(self, native: Any) -> None:
+    def __init__(self, native: pa.Table) -> None:
         super().__init__(native, native.column_names)
 
     def column(self, position: int) -> Column:
@@ -118,19 +156,26 @@ class ArrowFrame(Frame):
         # Arrow tables cannot be edited.
         return self
 
-    def filter(self, mask: Array) -> Any:
+    def filter(self, mask: Mask) -> pa.Table:
         columns = [_filter(chunks, mask) for chunks in self.native.columns]
         if not columns:
+            # A table that is made from no columns would not know its count of rows.
             return self.native.filter(pa.array(mask))
         return pa.Table.from_arrays(columns, schema=self.native.schema)
 
-    def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Any:
-        return pa.chunked_array([values if levels is None else pa.array(levels).take(values)])
+    def series(
+        self, name: str, values: Array, levels: Sequence[str | None] | None = None
+    ) -> pa.ChunkedArray:
+        if levels is None:
+            return pa.chunked_array([values])
+        return pa.chunked_array([pa.array(levels).take(values)])
 
-    def with_series(self, name: str, series: Any) -> Any:
+    def with_series(self, name: str, series: pa.ChunkedArray) -> pa.Table:
         if name in self.names:
             return self.native.set_column(self.names.index(name), name, series)
         return self.native.append_column(name, series)
 
-    def table(self, columns: Mapping[str, list[Any]]) -> Any:
-        return pa.table({name: pa.array(v, from_pandas=True) for name, v in columns.items()})
+    def table(self, columns: Mapping[str, list[Any]]) -> pa.Table:
+        # `from_pandas` turns NaN into null.
+        arrays = {name: pa.array(cells, from_pandas=True) for name, cells in columns.items()}
+        return pa.table(arrays)

@@ -5,11 +5,14 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 from dfsplit._frames.columns import Column
-from dfsplit._numeric.arrays import Array
+from dfsplit._numeric.arrays import Array, Mask
 
 
 class Table(ABC):
-    """A table in memory. Rows and columns are reached by position, as names may repeat."""
+    """A table in memory. Rows and columns are reached by position, as names may repeat.
+
+    `native` is the library's own object. Its type is left open here, as the library may be absent.
+    """
 
     def __init__(self, native: Any, names: Sequence[Hashable]) -> None:
         self.native = native
@@ -50,7 +53,7 @@ class Frame(Table):
         """This table as it is now, out of reach of the caller's later edits."""
 
     @abstractmethod
-    def filter(self, mask: Array) -> Any:
+    def filter(self, mask: Mask) -> Any:
         """The rows where `mask` is True, in their order."""
 
     @abstractmethod

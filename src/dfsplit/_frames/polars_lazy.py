@@ -1,7 +1,7 @@
 """polars LazyFrames and expressions."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import polars as pl
@@ -13,6 +13,8 @@ from dfsplit._numeric.workers import CHECK_INTERRUPT
 
 #: Before this release `pl.defer` is missing, or fails on Enums or on reordered columns.
 OLDEST = (1, 32)
+
+Result = TypeVar("Result")
 
 
 def _check_version() -> None:
@@ -27,8 +29,10 @@ def _as_frame(made: pl.DataFrame | pl.Series) -> pl.DataFrame:
     return made.to_frame() if isinstance(made, pl.Series) else made
 
 
-def _interruptible(work: Callable[[], Any]) -> Any:
-    """Do `work` on one of polars' threads. After Ctrl-C, any polars operation raises there."""
+def _interruptible(work: Callable[[], Result]) -> Result:
+    """Do `work` on one of polars' threads, in such a way that Ctrl-C stops it."""
+    # Python raises for Ctrl-C only on the main thread, but after it any polars operation raises
+    # on this one. So a trivial operation serves as the check.
     token = CHECK_INTERRUPT.set(pl.Series([0]).sort)
     try:
         return work()
@@ -53,21 +57,27 @@ class PolarsLazyFrame(LazyFrame):
 
 
 def map_rows(
-    expression: Any, label: Callable[[Frame], Integers], make: Callable[[Frame, Integers], Any]
+    expression: pl.Expr,
+    label: Callable[[Frame], Integers],
+    make: Callable[[Frame, Integers], pl.Series],
 ) -> pl.Expr:
-    """An expression that shows `label` all the rows at once, or all those of one group."""
+    """An expression that shows `label` all the rows at once, or all those of one group.
+
+    `label` gives the part of each row as a number, and `make` turns those into the result.
+    """
     _check_version()
-    no_labels = np.zeros(0, np.int32)
+    no_rows = np.zeros(0, np.int32)
     name = expression.meta.output_name(raise_if_undetermined=False)
 
     def apply(series: pl.Series) -> pl.Series:
-        # Under `.over` the series has lost its name.
-        column = series.alias(series.name or name or "")
-        frame = PolarsFrame(
-            series.struct.unnest() if series.dtype == pl.Struct else column.to_frame()
-        )
-        labels = _interruptible(lambda: label(frame)) if len(series) else no_labels
-        return make(frame, labels).alias(series.name)
+        if series.dtype == pl.Struct:
+            frame = PolarsFrame(series.struct.unnest())
+        else:
+            # Under `.over` the series has lost its name.
+            frame = PolarsFrame(series.alias(series.name or name or "").to_frame())
+        assignment = _interruptible(lambda: label(frame)) if len(series) else no_rows
+        return make(frame, assignment).alias(series.name)
 
-    dtype = make(PolarsFrame(pl.DataFrame()), no_labels).dtype
+    # polars must know the dtype before any row is seen, so it is taken from an empty result.
+    dtype = make(PolarsFrame(pl.DataFrame()), no_rows).dtype
     return expression.map_batches(apply, return_dtype=dtype, is_elementwise=False)

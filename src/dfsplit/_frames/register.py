@@ -3,6 +3,7 @@
 import importlib
 import inspect
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any
 
 from dfsplit._messages.warning import warn
@@ -24,10 +25,14 @@ class _AccessorOrColumn:
         if frame is None:
             return self.accessor
         if NAME not in frame.columns:
-            return vars(frame)[NAME] if NAME in vars(frame) else self.accessor(frame)
+            # What the user has assigned to the attribute wins, as it would without dfsplit.
+            if NAME in vars(frame):
+                return vars(frame)[NAME]
+            return self.accessor(frame)
         column, accessor = frame[NAME], self.accessor(frame)
         for method in dir(accessor):
             if not method.startswith("_"):
+                # This passes by pandas' own `__setattr__`, which may take the name for a row's.
                 object.__setattr__(column, method, getattr(accessor, method))
         return column
 
@@ -48,7 +53,9 @@ class _AccessorOrColumn:
 def register_beside_column(owner: type, accessor: type) -> None:
     """Attach `accessor` to a frame class whose columns can be read as attributes."""
     existing = inspect.getattr_static(owner, NAME, None)
-    if existing is not None and type(existing).__module__ != __name__:
+    # By module and not by class, so that ours is still known after the module is reloaded.
+    is_ours = type(existing).__module__ == __name__
+    if existing is not None and not is_ours:
         warn(
             f"{owner.__name__}.split was already defined, and dfsplit has replaced it. To keep "
             "the other one, import its package after dfsplit and call `dfsplit.support(frame)`."
@@ -70,7 +77,7 @@ def register(frame_accessor: type, expression_accessor: type) -> None:
             namespace(NAME)(accessor)
 
 
-def _installed(name: str) -> Any:
+def _installed(name: str) -> ModuleType | None:
     try:
         return importlib.import_module(name)
     except ImportError:
