@@ -1,228 +1,136 @@
-"""Spots text columns that were probably meant to be numbers or dates, and writes the cast.
+"""Spots text columns that were probably meant to be numbers or dates, and advises a cast.
 
-The cast is written for the spelling that the column has, so that pasting it loses no value.
+The cast is chosen for the spelling that the column has, so that pasting it loses no value.
 """
 
-import datetime as dt
 import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._frames.columns import Labels, is_blank
+from dfsplit._encoding.doubts.casts import Cast
+from dfsplit._encoding.doubts.date_text import date_cast, is_date
+from dfsplit._encoding.doubts.number_text import is_amount, number_cast
+from dfsplit._frames.columns import Categorical, is_blank
 from dfsplit._messages.wording import listing
+from dfsplit._numeric.arrays import Integers
 
-#: Cells looked at first, and the share of them that must match.
-SAMPLE, NEARLY_ALL = 100, 0.9
+#: Cells looked at first. Every text column pays for these, and few go any further.
+SAMPLE = 100
+#: The share of them that must match. A lower one would warn of codes that are partly digits.
+NEARLY_ALL = 0.9
 #: Distinct values that then settle the spelling. More catch a rarer one, and take longer.
 EVIDENCE = 2000
-#: Distinct amounts, all with one word after them, that make that word a unit.
-FEWEST_WITH_UNIT = 10
+#: No number or date is longer than this, so no more of a cell is read.
+LONGEST = 100
 #: So few distinct values are balanced as well as levels as they would be as numbers.
 FEW = 20
+
+#: Words for a value that is not known, and a spreadsheet's errors such as "#DIV/0!".
 _UNKNOWN = re.compile(r"unknown|missing|n\.?[ad]\.?|#.*", re.IGNORECASE)
+#: An id such as "136A" or "B12".
 _LETTERED = re.compile(r"\d+[A-Za-z]|[A-Za-z]\d+")
-
-_UNIT = r"[$€£¥₹%]|USD|EUR|GBP|CHF|JPY"
-_MINUS = "\u2212("
-_SPACES = " '\u00a0\u202f\u2019"
+_LEADING_ZERO = re.compile(r"0\d")
 
 
-def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}{_SPACES}]\d{{3}})+(?:[{decimal}]\d*)?"
-    plain = rf"(?:\d+[{decimal}]?\d*|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
-    sign, unit = f"[-+{_MINUS}]?", rf"\s?(?:{_UNIT})?\s?"
-    return re.compile(rf"(?:{sign}{unit}|{unit}{sign})(?:{grouped}|{plain}){unit}[-)]?")
-
-
-#: By decimal mark. Where both fit, the first wins.
-_NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
-#: An amount and a word, as in "39.1 mm".
-_MEASURE = re.compile(r"(-?\d[\d.,]*) ?([A-Za-z°µ][A-Za-z/²³]{0,5})")
-
-_DATE = re.compile(
-    r"(?P<day>\d{1,4}([-/.])\d\d?\2\d{1,4}|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4}"
-    r"|[A-Za-z]{3,9} \d\d?,? \d{4})"
-    r"(?:(?P<joint>[ T])\d\d?:\d\d(?P<seconds>:\d\d)?(?P<fraction>\.\d+)?"
-    r"(?P<half> [AP]M)?(?P<zone>Z|[-+]\d\d:?\d\d)?)?"
-)
-#: Where several fit, the first wins: month first with slashes, and day first with other marks.
-_DAYS = (
-    *("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%m/%d/%Y", "%d/%m/%Y", "%m/%d/%y", "%d/%m/%y"),
-    *("%d.%m.%Y", "%d.%m.%y", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y", "%d %b %Y"),
-    *("%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y", "%b %d %Y", "%B %d %Y"),
-)
-
-
-@dataclass(frozen=True)
-class Cast:
-    kind: str
-    #: Code with TEXT standing for the column.
-    pandas: str
-    polars: str
-    #: The values that it cannot read.
-    unread: list[str]
-    #: What it takes for granted, where the values allow two readings.
-    assumption: str = ""
-
-
-def _narrow(text: str) -> str:
-    """With full-width digits and marks as the usual ones."""
-    return unicodedata.normalize("NFKC", text) if re.search("[\uff01-\uff5e]", text) else text
-
-
-def _number_cast(texts: Sequence[str]) -> Cast:
-    words = {found[2] for text in texts if (found := _MEASURE.fullmatch(text))}
-    unit = words.pop() if len(words) == 1 and len(set(texts)) >= FEWEST_WITH_UNIT else ""
-    bare = {text: _narrow(text).removesuffix(unit).strip() for text in texts}
-    read = {
-        mark: [text for text in bare.values() if pattern.fullmatch(text)]
-        for mark, pattern in _NUMBERS.items()
-    }
-    decimal = max(read, key=lambda mark: len(read[mark]))
-    joined = "".join(read[decimal])
-    thousands = "," if decimal == "." else "."
-    marks = sorted(set(re.findall(f"{_UNIT}|[){thousands}{_SPACES}]", joined)))
-    steps = [(f" *{unit}$", "")] * bool(unit)
-    steps += [("|".join(f"[{m}]" if len(m) == 1 else m for m in marks), "")] * bool(marks)
-    steps += [(f"[{mark}]", "-") for mark in _MINUS if mark in joined]
-    steps += [(",", ".")] * (decimal == ",")
-    pandas = "".join(f".str.replace({old!r}, {new!r}, regex=True)" for old, new in steps)
-    polars = "".join(f".str.replace_all({old!r}, {new!r})" for old, new in steps)
-    if any(text.endswith("-") for text in read[decimal]):
-        pandas += ".str.replace('^(.*)-$', r'-\\1', regex=True)"
-        polars += ".str.replace('^(.*)-$', '-$1')"
-    if any(text != _narrow(text) for text in texts):
-        pandas, polars = (f".str.normalize('NFKC'){code}" for code in (pandas, polars))
-    either = len(read["."]) == len(read[","]) and "," in joined
-    return Cast(
-        kind="numbers",
-        pandas=f"pd.to_numeric(TEXT{pandas}, errors='coerce')",
-        polars=f"TEXT{polars}.cast(pl.Float64, strict=False)",
-        unread=sorted(text for text in bare if not _NUMBERS[decimal].fullmatch(bare[text])),
-        assumption="the comma marks thousands" if either else "",
-    )
-
-
-def _parses(day: str, layout: str) -> bool:
-    try:
-        dt.datetime.strptime(day, layout)
-    except ValueError:
-        return False
-    return True
-
-
-def _clock(found: re.Match[str]) -> str:
-    """The layout of the time of day."""
-    if not found["joint"]:
-        return ""
-    pieces = {"seconds": ":%S", "fraction": ".%f", "half": " %p", "zone": "%z"}
-    hours = "%I:%M" if found["half"] else "%H:%M"
-    return found["joint"] + hours + "".join(code for name, code in pieces.items() if found[name])
-
-
-def _date_cast(texts: Sequence[str]) -> Cast:
-    matches = [found for text in texts if (found := _DATE.fullmatch(text))]
-    days = sorted({found["day"] for found in matches})
-    layouts = [
-        each for each in _DAYS if any(_parses(day, each) for day in days[:: len(days) // 9 + 1])
-    ]
-    read = {each: {day for day in days if _parses(day, each)} for each in layouts or _DAYS[:1]}
-    best = max(read, key=lambda each: len(read[each]))
-    # Spreadsheets leave out a time of midnight, so one column may have several layouts.
-    formats = sorted({best + _clock(found) for found in matches}) or [best]
-    zoned = any("%z" in each for each in formats)
-    pandas = [
-        f"pd.to_datetime(TEXT, format={each!r}, errors='coerce'{', utc=True' * zoned})"
-        for each in formats
-    ]
-    in_utc = ", time_zone='UTC'" * zoned
-    polars = [
-        f"TEXT.str.to_datetime({each.replace('.%f', '%.f').replace('%z', '%#z')!r}, "
-        f"time_unit='us'{in_utc}, strict=False)"
-        for each in formats
-    ]
-    swapped = best.replace("%d", "?").replace("%m", "%d").replace("?", "%m")
-    first = "month" if best.startswith("%m") else "day"
-    return Cast(
-        kind="dates",
-        pandas=pandas[0] + "".join(f".combine_first({each})" for each in pandas[1:]),
-        polars=polars[0] + "".join(f".fill_null({each})" for each in polars[1:]),
-        unread=sorted(set(texts) - {m.string for m in matches if m["day"] in read[best]}),
-        assumption=f"the {first} comes first" if read.get(swapped) == read[best] else "",
-    )
-
-
-def is_number(text: str) -> bool:
-    text = _narrow(text.strip())
-    return any(pattern.fullmatch(text) for pattern in _NUMBERS.values())
-
-
-_KINDS: list[tuple[Callable[[str], object], Callable[[Sequence[str]], Cast]]] = [
-    (_DATE.fullmatch, _date_cast),
-    (lambda text: is_number(text) or _MEASURE.fullmatch(text), _number_cast),
-]
-
-
-def _texts(column: Labels, codes: Sequence[int]) -> list[str]:
-    texts = (str(column.levels[code])[:100].strip() for code in codes if code >= 0)
-    return [text for text in texts if not is_blank(text) and text.lower() != "none"]
-
-
-def find_cast(column: Labels) -> Cast | None:
-    """The cast, if the text nearly all looks like numbers, or like dates."""
+def find_cast(column: Categorical) -> Cast | None:
+    """The cast, if the text nearly all looks like dates, or like numbers."""
     codes = column.codes[column.codes >= 0]
-    cells = _texts(column, codes[:: len(codes) // SAMPLE + 1].tolist())
-    for looks_right, write_cast in _KINDS:
-        right = sum(bool(looks_right(text)) * n for text, n in Counter(cells).items())
-        if not cells or right < NEARLY_ALL * len(cells):
-            continue
-        used = np.flatnonzero(np.bincount(codes))
-        cast = write_cast(_texts(column, used[:: len(used) // EVIDENCE + 1].tolist()) + cells)
-        unread = set(cast.unread)
-        readable = sum(cell not in unread for cell in cells) >= NEARLY_ALL * len(cells)
-        if readable and not (cast.kind == "numbers" and _are_codes(cells, unread, len(used))):
+    cells = _sample_texts(column, codes, SAMPLE)
+    if not cells:
+        return None
+    look_like_dates = _nearly_all(cells, is_date)
+    look_like_numbers = _nearly_all(cells, is_amount)
+    if not look_like_dates and not look_like_numbers:
+        return None
+
+    # A wider sample, of the distinct values, shows how they are spelled.
+    used = np.flatnonzero(np.bincount(codes))
+    texts = _sample_texts(column, used, EVIDENCE) + cells
+    if look_like_dates:
+        cast = date_cast(texts)
+        if _reads_nearly_all(cast, cells):
+            return cast
+    if look_like_numbers:
+        cast = number_cast(texts)
+        if _reads_nearly_all(cast, cells) and not _are_codes(cells, cast.unread, len(used)):
             return cast
     return None
 
 
-def _are_codes(cells: Sequence[str], unread: set[str], distinct: int) -> bool:
-    """Whether digits serve as labels: "007", "136A", "1935-", or "rotary" among a few counts."""
-    words = {text for text in unread if not _UNKNOWN.fullmatch(text)}
-    return (
-        any(re.match(r"0\d", cell) for cell in cells)
-        or all(cell.endswith("-") for cell in cells)
-        or (bool(words) and (distinct <= FEW or all(map(_LETTERED.fullmatch, words))))
-    )
+def _sample_texts(column: Categorical, codes: Integers, most: int) -> list[str]:
+    """The text of up to `most` evenly spaced `codes`, but for marks of a missing value."""
+    sampled = codes[:: len(codes) // most + 1].tolist()
+    texts = (str(column.levels[code])[:LONGEST].strip() for code in sampled)
+    return [text for text in texts if not is_blank(text) and text.lower() != "none"]
+
+
+def _nearly_all(cells: Sequence[str], test: Callable[[str], bool]) -> bool:
+    passing = sum(repeats for text, repeats in Counter(cells).items() if test(text))
+    return passing >= NEARLY_ALL * len(cells)
+
+
+def _reads_nearly_all(cast: Cast, cells: Sequence[str]) -> bool:
+    unread = set(cast.unread)
+    return _nearly_all(cells, lambda text: text not in unread)
+
+
+def _are_codes(cells: Sequence[str], unread: Sequence[str], distinct: int) -> bool:
+    """Whether the digits only name levels, and measure nothing."""
+    # Such as "007".
+    if any(_LEADING_ZERO.match(cell) for cell in cells):
+        return True
+    # Periods such as "1935-".
+    if all(cell.endswith("-") for cell in cells):
+        return True
+    words = [text for text in unread if not _UNKNOWN.fullmatch(text)]
+    if not words:
+        return False
+    # "rotary" among a few counts of cylinders, or "136A" among house numbers.
+    return distinct <= FEW or all(_LETTERED.fullmatch(word) for word in words)
 
 
 def advice(casts: Mapping[Hashable, Cast], use: str = "balanced") -> str:
-    """For columns that all look like one kind. Those with the same cast share their code."""
-    alike: dict[tuple[str, str], list[Hashable]] = defaultdict(list)
-    for name, cast in casts.items():
-        alike[cast.pandas, cast.polars].append(name)
-    pandas, polars = [], []
-    for (ours, theirs), names in alike.items():
-        column = f"df[{names[0]!r}]" if len(names) == 1 else "text"
-        code = ours.replace("TEXT", f"{column}.astype(str).str.strip()")
-        several = f"names = {names!r}; df[names] = df[names].apply(lambda text: {code})"
-        pandas.append(f"{column} = {code}" if len(names) == 1 else several)
-        chosen = ", ".join(map(repr, names))
-        polars.append(theirs.replace("TEXT", f"pl.col({chosen}).str.strip_chars()"))
-
-    kind = cast.kind
-    subject = f"Column {listing(casts)} is text, but its values look like {kind}, so it is"
-    if len(casts) > 1:
+    """The message for columns that all look like one kind, and so cannot be `use`d as it."""
+    kind = next(iter(casts.values())).kind
+    if len(casts) == 1:
+        subject = f"Column {listing(casts)} is text, but its values look like {kind}, so it is"
+    else:
         subject = f"Columns {listing(casts)} are text, but look like {kind}, so they are"
-    labels = f"Pass nominal={list(casts)!r} if they are labels, or cast"
-    assumed = sorted({cast.assumption for cast in casts.values()} - {""})
+    if use == "balanced":
+        remedy = f"Pass nominal={list(casts)!r} if they are levels, or cast them first"
+    else:
+        remedy = "Cast them first"
+    pandas, polars = _code(casts)
+    sentences = [
+        f"{subject} not {use} as {kind}.",
+        f"{remedy}: in pandas `{pandas}`; in polars `{polars}`.",
+    ]
+
+    assumptions = sorted({cast.assumption for cast in casts.values() if cast.assumption})
+    if assumptions:
+        sentences.append(f"The cast assumes that {' and '.join(assumptions)}.")
     unread = sorted({text for cast in casts.values() for text in cast.unread})
-    return (
-        f"{subject} not {use} as {kind}. {labels if use == 'balanced' else 'Cast'} them first: "
-        f"in pandas `{'; '.join(pandas)}`; in polars `df = df.with_columns({', '.join(polars)})`."
-        + f" The cast assumes that {' and '.join(assumed)}." * bool(assumed)
-        + f" It cannot read {listing(unread, 3)}, which become missing." * bool(unread)
-    )
+    if unread:
+        sentences.append(f"It cannot read {listing(unread, most=3)}, which become missing.")
+    return " ".join(sentences)
+
+
+def _code(casts: Mapping[Hashable, Cast]) -> tuple[str, str]:
+    """The line to paste in pandas, and in polars. Columns that are cast alike share their code."""
+    alike: dict[Hashable, list[Hashable]] = defaultdict(list)
+    for name, cast in casts.items():
+        alike[cast.steps, cast.conversion].append(name)
+
+    statements, expressions = [], []
+    for names in alike.values():
+        cast = casts[names[0]]
+        if len(names) == 1:
+            column = f"df[{names[0]!r}]"
+            statements.append(f"{column} = {cast.in_pandas(column)}")
+        else:
+            statements.append(f"names = {names!r}")
+            statements.append(f"df[names] = df[names].apply(lambda text: {cast.in_pandas('text')})")
+        expressions.append(cast.in_polars(f"pl.col({', '.join(map(repr, names))})"))
+    return "; ".join(statements), f"df = df.with_columns({', '.join(expressions)})"
