@@ -43,7 +43,7 @@ def frame(request):
         lambda amount: f"${amount:,.2f}" if amount > 0 else f"(${-amount:,.2f})",
     ],
 )
-def test_amounts(frame, spell):
+def test_the_cast_reads_amounts_in_any_spelling(frame, spell):
     fixed = follow_advice(frame([*map(spell, AMOUNTS), "N/A", "-", None]), "like numbers")
     np.testing.assert_array_equal(fixed["it's"].to_numpy(), AMOUNTS + [np.nan] * 3)
 
@@ -56,7 +56,7 @@ def test_amounts(frame, spell):
         *("%Y-%m-%d %H:%M:%S.%f", "%Y-%m-%d %H:%M:%S+00:00"),
     ],
 )
-def test_dates(frame, layout):
+def test_the_cast_reads_dates_in_any_layout(frame, layout):
     cells = [moment.strftime(layout) for moment in MOMENTS]
     fixed = follow_advice(frame([*cells, "N/A"]), "like dates")["it's"].to_list()
     assert [moment.replace(tzinfo=None) for moment in fixed[:-1]] == [
@@ -86,5 +86,40 @@ def test_doubts_about_the_cast_are_stated(frame, cells, said):
 @pytest.mark.parametrize(
     "cells", [["1.2.3", "2.0.1"], ["12-34-56", "98-76-54"], ["1,2,3", "4,5,6"]]
 )
-def test_text_that_no_cast_can_read_is_left_as_labels(frame, cells):
+def test_text_that_no_cast_can_read_is_left_as_levels(frame, cells):
     assert dfsplit.support(frame(cells * 4)).encoding["it's"].kind == "nominal"
+
+
+def ordinal(day):
+    suffixes = {1: "st", 2: "nd", 3: "rd", 21: "st", 22: "nd", 23: "rd", 31: "st"}
+    return f"{day}{suffixes.get(day, 'th')}"
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        lambda day: f"{day:%B} {ordinal(day.day)}, {day.year}",
+        lambda day: f"{ordinal(day.day)} {day:%b %Y}".upper(),
+        lambda day: f"{day:%A} {ordinal(day.day)} of {day:%B, %Y}",
+        "{:%a, %d %b %Y}".format,
+        "{:%A, %m/%d/%Y}".format,
+        lambda day: f"{day:%b. %d, %Y}".replace("Sep.", "Sept.").replace("May.", "May"),
+    ],
+    ids=["ordinal", "capitals", "in full", "short weekday", "weekday", "short month"],
+)
+def test_dates_as_people_write_them(frame, spell):
+    days = [dt.datetime(2015, 1, 1) + dt.timedelta(days=5 * at) for at in range(73)]
+    fixed = follow_advice(frame([*map(spell, days)]), "like dates")
+    assert fixed["it's"].to_list() == days
+
+
+@pytest.mark.parametrize("cells", [["1st", "2nd", "3rd"], ["Mon 1st", "Tue 2nd", "Sun 3rd"]])
+def test_ordinals_and_weekdays_alone_are_levels(frame, cells):
+    assert dfsplit.support(frame(cells * 4)).encoding["it's"].kind == "nominal"
+
+
+@pytest.mark.parametrize("unit", ["kg", " m²", " km/h"])
+def test_the_cast_takes_off_a_unit(frame, unit):
+    amounts = [number + 0.5 for number in range(12)]
+    fixed = follow_advice(frame([f"{amount}{unit}" for amount in amounts]), "like numbers")
+    assert fixed["it's"].to_list() == amounts
