@@ -56,7 +56,10 @@ MISREAD = {
     "index": (CLEAN.to_csv(), "row numbers"),
     "case": (saved(sold=every_other(CLEAN.sold, str.lower)), "'sold' has several spellings"),
     "spaces": (saved(town=every_other(CLEAN.town, "{} ".format)), "'town' has several"),
-    "marks of gaps": (saved(sold=CLEAN.sold.fillna("-", limit=5)), "'-' for a missing value"),
+    "marks of missing values": (
+        saved(sold=CLEAN.sold.fillna("-", limit=5)),
+        "'-' for a missing value",
+    ),
     "units in cells": (saved(area=CLEAN.area.map("{} m²".format)), "'area' is text"),
     "amounts": (
         saved(area=CLEAN.area.map("{} €".format), price=CLEAN.price.map("{:,}".format)),
@@ -99,6 +102,37 @@ def test_harmless_spellings_give_the_same_rows_in_silence(read, text):
     assert chosen(read(text)[0]) == chosen(read(TEXT)[0])
 
 
+@pytest.mark.parametrize(
+    ("usual", "slips"),
+    [(["M", "F"], ["m", "f"]), (["y", "n"], ["Y", "N"]), (["NY", "CA"], ["Ny", "ca"])],
+)
+def test_short_codes_with_a_few_in_another_case_are_merged(read, usual, slips):
+    df, _ = read(pd.DataFrame({"code": usual * 20 + slips, "x": range(42)}).to_csv(index=False))
+    assert list(follow_advice(df, "spellings")["code"]) == usual * 21
+
+
+@pytest.mark.parametrize(
+    "marked",
+    [
+        "**{}**",
+        "*{}*",
+        "_{}_",
+        "`{}`",
+        '"{}"',
+        "\u201c{}\u201d",
+        "<b>{}</b>&nbsp;",
+        "{}\u200b",
+        "\x1b[32m{}\x1b[0m",
+    ],
+)
+@pytest.mark.parametrize("levels", [2, 15])
+def test_a_level_in_markup_is_merged_with_the_plain_one(read, marked, levels):
+    words = [letter * 3 for letter in "abcdefghijklmno"[:levels]]
+    cells = words * 5 + [marked.format(word) for word in words]
+    df, _ = read(pd.DataFrame({"word": cells, "x": range(len(cells))}).to_csv(index=False))
+    assert list(follow_advice(df, "spellings")["word"]) == words * 6
+
+
 def test_many_spellings_are_merged_by_a_rule(read):
     words = [
         f"{spell(letter * 3)}" for letter in "abcdefgh" for spell in (str, str.upper, "{} ".format)
@@ -111,6 +145,10 @@ def test_many_spellings_are_merged_by_a_rule(read):
     "columns",
     [
         {"genotype": ["AA", "Aa", "aa"] * 10},
+        {"genotype": ["AA"] * 26 + ["Aa"] * 3 + ["aa"]},
+        {"allele": ["A", "a", "B", "b", "B"] * 6},
+        {"stars": ["*", "***", "*****"] * 10},
+        {"grade": ["A*", "A", "B"] * 10},
         {"strand": ["+", "-", None] * 10},
         {"cylinders": ["4", "6"] * 14 + ["8", "rotary"]},
         {"zip": [f"0{at % 25}100" for at in range(30)]},
@@ -122,3 +160,15 @@ def test_many_spellings_are_merged_by_a_rule(read):
 )
 def test_tables_that_only_resemble_a_misread_one_get_no_warning(columns):
     assert len(chosen(pd.DataFrame(columns))) == 6
+
+
+def test_a_line_that_names_the_separator_is_skipped(read):
+    df, path = read("sep=;\n" + CLEAN.to_csv(index=False, sep=";"))
+    assert chosen(follow_advice(df, "separator is ';'", path=path)) == chosen(CLEAN)
+
+
+def test_points_that_group_thousands_are_read_with_the_decimal_commas(tmp_path):
+    lines = [f"{row};{row}.250,5" for row in range(1, 21)]
+    (path := tmp_path / "sales.csv").write_text("\n".join(["n;price", *lines]))
+    fixed = follow_advice(pd.read_csv(path), "separator is ';'", path=path)
+    assert fixed["price"].tolist() == [1000 * row + 250.5 for row in range(1, 21)]
