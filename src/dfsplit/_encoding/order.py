@@ -1,123 +1,183 @@
-"""The canonical order: a seeded shuffle that depends on the values and on nothing else.
+"""The canonical order of rows and columns, which depends on the values and on nothing else.
 
-Rows are sorted by a hash of their cells, and columns by a hash of their contents, which is the
-same however the table was ordered. The seed then shuffles the rows, copies and all. So any first
-few rows are a random sample, and a tie that goes to the earlier row goes by chance.
+Each row gets a random number, from a hash of the seed and its own values, and the rows are sorted
+by it. So any first few rows are a random sample, a tie that goes to the earlier row goes by chance,
+and an edit to one row leaves the others in their order. Columns go by a hash of their cells.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from dfsplit._encoding.row_hashes import CHUNK, draw_numbers, hash_rows, tell_apart
 from dfsplit._encoding.variables import Variable
-from dfsplit._frames.columns import Flat, Labels, label_order
-from dfsplit._numeric.arrays import Array
-
-#: Cells hashed at a time, few enough to stay in cache.
-CHUNK = 1 << 15
+from dfsplit._frames.columns import Categorical, Flat, level_order
+from dfsplit._numeric.arrays import Array, Integers, Keys, Mask
+from dfsplit._numeric.hashing import mix, sort_hashes
 
 
-def _mix(values: Array) -> Array:
-    """Scramble integers, with the multipliers of the SplitMix64 generator."""
-    mixed = values.astype(np.uint64)
-    mixed += np.uint64(0x9E3779B97F4A7C15)
-    for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
-        mixed *= np.uint64(multiplier)
-        mixed ^= mixed >> np.uint64(31)
-    return mixed
+@dataclass(frozen=True)
+class RowOrder:
+    #: Row i in canonical order is the table's row ``order[i]``. The others follow that order.
+    order: Integers
+    #: Identical rows share a number. The numbers start from 0 and leave none out.
+    copies: Integers
+    #: A second random number for each row, which has no bearing on its place in the order.
+    draws: Keys
 
 
-def _mixed_chunks(cells: Sequence[Array]) -> Iterator[tuple[slice, Array]]:
-    step = max(1, CHUNK // max(1, sum(block.shape[1] for block in cells)))
+@dataclass(frozen=True)
+class Identity:
+    """What tells rows apart, from the first resort to the last."""
+
+    balanced: Sequence[Variable]
+    #: These two are read only if some rows are equal in all the balanced variables. Rows that
+    #: differ only in the ignored ones count as copies.
+    unbalanced: Callable[[], Sequence[Variable]]
+    ignored: Callable[[], Sequence[Variable]]
+    #: If there are any, the random numbers come from these alone.
+    key: Sequence[Variable]
+
+
+def order_rows(identity: Identity, rows: int, seed: int) -> RowOrder:
+    """The canonical order of a table's rows for this seed."""
+    # First sort by value, so that nothing after it can depend on the order of the table.
+    hashes = hash_rows(identity.balanced, rows)
+    order, differs = sort_hashes(hashes)
+    any_equal = not differs.all()
+    compared: list[Variable] = []
+    if any_equal:
+        compared = [*identity.balanced, *identity.unbalanced()]
+        break_ties(order, differs, compared)
+        # The ignored columns settle the order too, but they do not stop rows from being copies.
+        break_ties(order, differs.copy(), identity.ignored())
+    copies = np.cumsum(differs, dtype=np.int32) - 1
+
+    # Then give each row, in that order, its random number.
+    if identity.key:
+        numbers = draw_numbers(_hash_key(identity.key, order), seed, any_equal=True)
+    else:
+        hashes = hashes[order]
+        if any_equal:
+            tell_apart(hashes, order, copies, compared)
+        numbers = draw_numbers(hashes, seed, any_equal=any_equal)
+
+    by_number, _ = sort_hashes(numbers)
+    return RowOrder(order[by_number], copies[by_number], mix(numbers[by_number]))
+
+
+def _hash_key(key: Sequence[Variable], order: Integers) -> Keys:
+    """A hash of each row's key, for the rows in this order."""
+    hashes = hash_rows(key, len(order))[order]
+    if len(key) > 1:
+        # The keys (1, 2) and (2, 1) hash alike, until the names of their columns count.
+        named = hash_rows(key, len(order), named=True)[order]
+        tell_apart(hashes, order, named.view(np.int64), key)
+    return hashes
+
+
+def _mixed_chunks(cells: Sequence[Array]) -> Iterator[tuple[slice, Keys]]:
+    """A few rows at a time, the hashes of the cells of matrices that stand side by side."""
+    width = sum(matrix.shape[1] for matrix in cells)
+    step = max(1, CHUNK // max(1, width))
     for start in range(0, len(cells[0]), step):
         rows = slice(start, start + step)
-        yield rows, _mix(np.hstack([block[rows] for block in cells]))
+        yield rows, mix(np.hstack([matrix[rows] for matrix in cells]))
 
 
-def hash_cells(cells: Sequence[Array], titles: Sequence[str]) -> tuple[Array, Array]:
-    """A key for each row and for each column of unsigned matrices that stand side by side."""
+def hash_columns(cells: Sequence[Array], titles: Sequence[str]) -> Keys:
+    """A different hash for each column of unsigned matrices that stand side by side.
 
-    def hash_columns(weights: Array) -> Array:
-        return _mix(sum(weights[rows] @ mixed for rows, mixed in _mixed_chunks(cells)))  # type: ignore[arg-type]
-
-    def hash_rows(salts: Array) -> Array:
-        keys = np.empty(len(cells[0]), np.uint64)
-        for rows, mixed in _mixed_chunks(cells):
-            keys[rows] = _mix(mixed @ (salts | np.uint64(1)))
-        return keys
-
-    salts = hash_columns(np.ones(len(cells[0]), np.uint64))
-    if len(np.unique(salts)) < len(salts):
-        # Columns with the same values differ in the rows that hold them, or else only in name.
-        salts = hash_columns(hash_rows(salts))
-        order = np.lexsort((np.array(titles), salts))
-        rank_in_tie = np.arange(len(order)) - np.searchsorted(salts[order], salts[order])
-        salts[order] = _mix(salts[order] + rank_in_tie.astype(np.uint64))
-    return hash_rows(salts), salts
-
-
-def sort_keys(keys: Array) -> tuple[Array, Array]:
-    """The order of the rows, and in that order whether each differs from the one before.
-
-    Positions replace the keys' low bits, as a plain sort is several times quicker than argsort.
-    The few false ties that this makes are parted by `part_ties`.
+    They do not depend on the order of the rows or of the columns.
     """
-    low_bits = np.uint64((1 << len(keys).bit_length()) - 1)
-    keys &= ~low_bits
-    keys |= np.arange(len(keys), dtype=np.uint64)
-    keys.sort()
-    fresh = np.ones(len(keys), bool)
-    fresh[1:] = (keys[1:] ^ keys[:-1]) > low_bits
-    keys &= low_bits
-    return keys.view(np.int64), fresh
+    hashes = _hash_cells_by_column(cells, row_weights=np.ones(len(cells[0]), np.uint64))
+    if len(np.unique(hashes)) == len(hashes):
+        return hashes
+
+    # Columns with the same values may differ in the rows that hold them.
+    hashes = _hash_cells_by_column(cells, row_weights=_hash_cells_by_row(cells, hashes))
+    # Those that are still alike differ only in name.
+    order = np.lexsort((np.array(titles), hashes))
+    in_order = hashes[order]
+    rank_in_tie = np.arange(len(order)) - np.searchsorted(in_order, in_order)
+    hashes[order] = mix(in_order + rank_in_tie.astype(np.uint64))
+    return hashes
 
 
-def part_ties(order: Array, fresh: Array, variables: Sequence[Variable]) -> None:
-    """Order each run of tied rows by their exact values in `variables`, in place."""
-    tied = np.flatnonzero(~fresh | ~np.append(fresh[1:], True))
-    rows, follows = order[tied], ~fresh[tied]
-    varying, mixed = [], np.zeros(len(tied), bool)
+def _hash_cells_by_column(cells: Sequence[Array], row_weights: Keys) -> Keys:
+    """Sums of uint64 wrap around without rounding, so their order does not matter."""
+    sums = [row_weights[rows] @ mixed for rows, mixed in _mixed_chunks(cells)]
+    return mix(np.sum(sums, axis=0))
+
+
+def _hash_cells_by_row(cells: Sequence[Array], column_hashes: Keys) -> Keys:
+    # A product with an odd number loses no bits.
+    odd_weights = column_hashes | np.uint64(1)
+    hashes = np.empty(len(cells[0]), np.uint64)
+    for rows, mixed in _mixed_chunks(cells):
+        hashes[rows] = mix(mixed @ odd_weights)
+    return hashes
+
+
+def break_ties(order: Integers, differs: Mask, variables: Sequence[Variable]) -> None:
+    """Order each run of tied rows by their exact values in `variables`.
+
+    `differs` marks the places in `order` at which a run starts. Both are updated in place.
+    """
+    ends_run = np.append(differs[1:], True)
+    places = np.flatnonzero(~(differs & ends_run))
+    rows = order[places]
+    continues_run = ~differs[places]
+
+    # Most ties are true copies. So first find the variables, and the runs, in which values change.
+    varying = []
+    any_change = np.zeros(len(places), bool)
     for variable in variables:
-        changes = _changes(variable.column.take(rows)) & follows
+        changes = _changes(variable.column.take(rows)) & continues_run
         if changes.any():
             varying.append(variable)
-            mixed |= changes
+            any_change |= changes
     if not varying:
         return
-    runs = np.cumsum(~follows)
-    unsettled = np.bincount(runs, mixed)[runs] > 0
-    tied, rows, runs = tied[unsettled], rows[unsettled], runs[unsettled]
+    runs = np.cumsum(~continues_run)
+    unsettled = np.bincount(runs, weights=any_change)[runs] > 0
+    places, rows, runs = places[unsettled], rows[unsettled], runs[unsettled]
+
+    # Sorting by a hash of the ranks, and not by one after another, favours no order of columns.
     ranks = np.empty((len(rows), len(varying)), np.uint32)
-    for at, variable in enumerate(varying):
-        ranks[:, at] = _ranks(variable.column.take(rows))
-    keys, _ = hash_cells([ranks], [variable.title for variable in varying])
-    within = np.lexsort((keys, runs))
-    order[tied] = rows[within]
-    fresh[tied[1:]] |= np.diff(keys[within]) != 0
+    for column, variable in enumerate(varying):
+        ranks[:, column] = _ranks(variable.column.take(rows))
+    column_hashes = hash_columns([ranks], [variable.title for variable in varying])
+    hashes = _hash_cells_by_row([ranks], column_hashes)
+    within_runs = np.lexsort((hashes, runs))
+    order[places] = rows[within_runs]
+    differs[places[1:]] |= np.diff(hashes[within_runs]) != 0
 
 
-def shuffle(order: Array, fresh: Array, seed: int) -> tuple[Array, Array]:
-    """The sorted rows in random order, and for each a number that only its copies share."""
-    # The second number keeps this stream apart from the solver's.
-    places = np.random.default_rng([seed, 1]).permutation(len(order))
-    return order[places], (np.cumsum(fresh, dtype=np.int32) - 1)[places]
+def _comparable(column: Flat) -> Array:
+    return column.codes if isinstance(column, Categorical) else column.keys
 
 
-def _changes(column: Flat) -> Array:
-    values, gaps = column.codes if isinstance(column, Labels) else column.values, column.gaps()
-    changes = np.zeros(len(gaps), bool)
-    changes[1:] = (gaps[1:] != gaps[:-1]) | ((values[1:] != values[:-1]) & ~gaps[1:])
+def _changes(column: Flat) -> Mask:
+    """Marks the rows that differ from the one before. Missing values are all equal."""
+    values, missing = _comparable(column), column.is_missing()
+    presence_changes = missing[1:] != missing[:-1]
+    value_changes = (values[1:] != values[:-1]) & ~missing[1:]
+    changes = np.zeros(len(missing), bool)
+    changes[1:] = presence_changes | value_changes
     return changes
 
 
-def _ranks(column: Flat) -> Array:
-    """Ranks from 1, and 0 for gaps: the same whichever dtype or unit held the values."""
-    present = ~column.gaps()
-    values = column.codes if isinstance(column, Labels) else column.values
-    used, inverse = np.unique(values[present], return_inverse=True)
-    if isinstance(column, Labels):
-        keys = [label_order(column.levels[code]) for code in used.tolist()]
-        inverse = np.argsort(sorted(range(len(keys)), key=keys.__getitem__))[inverse]
+def _ranks(column: Flat) -> Integers:
+    """Ranks from 1, and 0 for a missing value: the same whichever dtype or unit held the values."""
+    present = ~column.is_missing()
+    used, present_ranks = np.unique(_comparable(column)[present], return_inverse=True)
+    if isinstance(column, Categorical):
+        # Codes depend on the library, so the levels are ranked by their text.
+        sort_keys = [level_order(column.levels[code]) for code in used.tolist()]
+        in_order = sorted(range(len(used)), key=sort_keys.__getitem__)
+        present_ranks = np.argsort(in_order)[present_ranks]
     ranks = np.zeros(len(present), np.uint32)
-    ranks[present] = inverse + 1
+    ranks[present] = present_ranks + 1
     return ranks

@@ -1,0 +1,120 @@
+"""A hash of each row's values, which is the same in every library and after edits to other rows."""
+
+import zlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from dfsplit._encoding.variables import Variable
+from dfsplit._frames.columns import Categorical, Flat, Numbers, is_blank, level_text
+from dfsplit._frames.exact import in_unit
+from dfsplit._numeric.arrays import Array, Integers, Keys
+from dfsplit._numeric.hashing import mix, sort_hashes
+
+#: Cells hashed at a time, few enough to stay in cache.
+CHUNK = 1 << 15
+#: Below this, float32 holds every whole number.
+WHOLE_IN_FLOAT32 = 2**24
+#: What a missing value is hashed as: the bits of a NaN.
+MISSING = 0x7FC00000
+
+
+def hash_rows(variables: Sequence[Variable], rows: int, *, named: bool = False) -> Keys:
+    """The sum of the cells' hashes. Unless `named`, it does not matter which column has which."""
+    hashes = np.zeros(rows, np.uint64)
+    for variable in variables:
+        cells = _cells(variable.column)
+        # The name goes in the upper 32 bits, as most cells fill only the lower ones.
+        salt = np.uint64(_hash_text(variable.title) << 32)
+        for start in range(0, rows, CHUNK):
+            chunk = slice(start, start + CHUNK)
+            hashes[chunk] += mix(cells[chunk] + salt if named else cells[chunk])
+    return hashes
+
+
+def _hash_text(text: str) -> int:
+    return zlib.crc32(text.encode("utf-8", "surrogatepass"))
+
+
+def _hash_level(level: object) -> int:
+    # One reader takes "NA" for a missing value where another keeps it as text.
+    if is_blank(level):
+        return MISSING
+    return _hash_text(level_text(level).strip().lower())
+
+
+def _cells(column: Flat) -> Array:
+    """An unsigned integer for each cell."""
+    if isinstance(column, Categorical):
+        # Only the levels in use are hashed, as a few rows may carry all the levels of a table.
+        rows_by_level = np.bincount(column.codes.astype(np.intp) + 1)[1:]
+        used = np.flatnonzero(rows_by_level)
+        by_level = np.full(len(column.levels) + 1, MISSING, np.uint32)
+        by_level[used] = [_hash_level(column.levels[code]) for code in used.tolist()]
+        return by_level[column.codes]
+    cells = _microseconds(column) if column.ticks else _numbers(column.values)
+    cells[column.is_missing()] = MISSING
+    return cells
+
+
+def _microseconds(times: Numbers) -> Keys:
+    """In one unit, so that a time hashes alike whichever unit its library chose."""
+    ticks = str(times.ticks)
+    return times.values.astype(np.int64).view(ticks).astype(in_unit(ticks, "us")).view(np.uint64)
+
+
+def _numbers(values: Array) -> Array:
+    """Small numbers go by their float32, which hides the last digits that readers differ in.
+
+    Large ones go by the nearest whole number, so that ids stay apart.
+    """
+    with np.errstate(over="ignore", invalid="ignore"):
+        # Adding zero turns -0.0 into 0.0.
+        rounded = values.astype(np.float32) + np.float32(0)
+    sizes = np.abs(rounded)
+    # Those beyond int64 have to go by their float32 after all.
+    large = (sizes >= WHOLE_IN_FLOAT32) & (sizes < 2.0**63)
+    if not large.any():
+        return rounded.view(np.uint32)
+    whole = np.rint(values[large]) if values.dtype.kind == "f" else values[large]
+    cells = rounded.view(np.uint32).astype(np.uint64)
+    cells[large] = whole.astype(np.int64).view(np.uint64)
+    return cells
+
+
+def tell_apart(
+    hashes: Keys, order: Integers, copies: Integers, variables: Sequence[Variable]
+) -> None:
+    """Where rows share a hash without being copies, hash all their `variables` instead, in place.
+
+    Such rows differ in an id, or hold the same values in other columns. Only then do the columns'
+    names count. `hashes` and `copies` are for the table's rows in this `order`.
+    """
+    places: Integers = np.arange(len(hashes))
+    for named in (False, True):
+        # Keep the runs of equal hashes in which some row is no copy of the one before it.
+        by_hash, differs = sort_hashes(hashes[places])
+        places = places[by_hash]
+        runs = np.cumsum(differs)
+        clashes = ~differs[1:] & (np.diff(copies[places]) != 0)
+        places = places[np.isin(runs, runs[1:][clashes])]
+        if not len(places):
+            return
+        clashing = [variable.take(order[places]) for variable in variables]
+        hashes[places] = hash_rows(clashing, len(places), named=named)
+
+
+def draw_numbers(hashes: Keys, seed: int, *, any_equal: bool) -> Keys:
+    """A random number for each row, from its hash and the seed. Equal hashes get different ones.
+
+    `any_equal` may be False if no two hashes are equal, which saves a sort.
+    """
+    mixed_seed = mix(np.array([seed % 2**64], np.uint64))
+    numbers = mix(hashes ^ mixed_seed)
+    if any_equal:
+        # Rows with one hash get 0, 1, 2 and so on added to it, in their order.
+        order, differs = sort_hashes(hashes)
+        places = np.arange(len(order))
+        run_starts = np.maximum.accumulate(np.where(differs, places, 0))
+        numbers[order] += (places - run_starts).astype(np.uint64)
+    return mix(numbers)
