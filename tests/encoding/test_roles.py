@@ -43,7 +43,7 @@ def test_values_are_used_and_not_their_names(make, form):
 
 
 @pytest.mark.parametrize("lazy", [False, True])
-def test_expressions_and_selectors(lazy):
+def test_polars_expressions_and_selectors_stand_for_columns(lazy):
     data = pl.DataFrame(COLUMNS | {"n": TENS % 3})
     data = data.lazy() if lazy else data
     split = data.split.support(groups=pl.col("id") // 10, exclude=cs.float(), nominal=cs.last())
@@ -62,10 +62,10 @@ def test_a_column_of_the_table_given_as_values_stands_for_itself():
     assert by_values.encoding == by_name.encoding
 
 
-def test_labels_that_are_also_column_numbers_are_values():
+def test_classes_that_are_also_column_numbers_are_values():
     data, y = skewed(8, 10), np.array([0, 0, 0, 0, 1, 1, 1, 1])
-    for labels in (y, y.tolist()):
-        assert y[dfsplit.support(data, 4, stratify=labels).mask].tolist() == [0, 0, 1, 1]
+    for classes in (y, y.tolist()):
+        assert y[dfsplit.support(data, 4, stratify=classes).mask].tolist() == [0, 0, 1, 1]
 
 
 def test_names_may_come_as_an_index_or_an_array():
@@ -89,3 +89,8 @@ def test_values_edited_after_a_lazy_call_do_not_count():
     split = pl.LazyFrame(COLUMNS).split.support(groups=groups)
     groups[:] = np.arange(200)
     assert set(rows_by_ten(split)) == {0, 10}
+
+
+def test_rows_without_a_group_are_each_a_group_of_their_own():
+    data = pd.DataFrame({"x": range(40), "shop": ["a", "a", "b", "b"] + [None] * 36})
+    assert len(dfsplit.support(data, 10, groups="shop").test) == 10

@@ -16,52 +16,71 @@ from dfsplit._messages.wording import brief, count
 
 @dataclass(frozen=True)
 class RoleOptions:
-    """As the caller gave them."""
+    """The arguments that give columns a role, as the caller gave them."""
 
     target: Any = None
     stratify: Any = None
     groups: Any = None
     disjoint: Any = None
     keep: Any = None
+    cover: Any = None
+    key: Any = None
     time: Any = None
 
     def items(self) -> Iterator[tuple[str, Any]]:
-        return ((field.name, vars(self)[field.name]) for field in fields(self))
+        return ((field.name, getattr(self, field.name)) for field in fields(self))
 
     def named(self) -> list[str]:
+        """The arguments that were given."""
         return [argument for argument, given in self.items() if given is not None]
 
 
 @dataclass(frozen=True)
 class Roles:
-    """Columns by position. Those of `beside` follow the table's own."""
+    """For each role, the positions of its columns. Those of `beside` follow the table's own."""
 
     settings: Settings
+    #: The values that were given in place of a column's name, each under a name that we made up.
     beside: list[tuple[Hashable, Column]]
     target: list[int]
     stratify: list[int]
     groups: list[int]
     disjoint: list[int]
     keep: list[int]
+    cover: list[int]
+    key: list[int]
     time: list[int]
 
     def widen(self, table: Table) -> Table:
+        """The table with the columns of `beside`, so that every position can be read from it."""
         return WidenedTable(table, self.beside) if self.beside else table
 
     def check_types(self, table: Table) -> None:
         """Raise if a column that has a role holds values that cannot be compared."""
-        roles = {"stratify": self.stratify, "groups": self.groups}
-        roles |= {"disjoint": self.disjoint, "keep": self.keep}
-        for argument, positions in roles.items():
-            for at in positions:
-                for _, column in flatten(table.column(at)):
-                    if isinstance(column, Unusable) and not (
-                        column.cells and argument == "stratify"
-                    ):
-                        raise TypeError(
-                            f"{argument} names column {brief(table.names[at])}, which holds "
-                            f"{column.what}. Convert it to text or numbers."
-                        )
+        compared = {
+            "stratify": self.stratify,
+            "groups": self.groups,
+            "disjoint": self.disjoint,
+            "keep": self.keep,
+            "cover": self.cover,
+            "key": self.key,
+        }
+        for argument, positions in compared.items():
+            for position in positions:
+                _check_comparable(argument, table, position)
+
+
+def _check_comparable(argument: str, table: Table, position: int) -> None:
+    for _, column in flatten(table.column(position)):
+        if not isinstance(column, Unusable):
+            continue
+        holds_tags = column.cells is not None
+        if holds_tags and argument == "stratify":
+            continue
+        raise TypeError(
+            f"{argument} names column {brief(table.names[position])}, which holds "
+            f"{column.what}. Convert it to text or numbers."
+        )
 
 
 class RoleReader:
@@ -77,8 +96,9 @@ class RoleReader:
         self.beside: list[tuple[Hashable, Column]] = []
 
     def read(self, argument: str, given: Any) -> list[int]:
+        """The positions that one argument stands for, whether it holds names or values."""
         if isinstance(given, list | tuple) and any(map(self._is_column_like, given)):
-            return sorted({at for each in given for at in self.read(argument, each)})
+            return sorted({position for entry in given for position in self.read(argument, entry)})
         if is_expression(given):
             return self._place(argument, self._table.evaluate(argument, given))
         if not self._holds_values(given):
@@ -101,40 +121,54 @@ class RoleReader:
         return is_expression(given) or hasattr(given, "to_frame")
 
     def _holds_values(self, given: Any) -> bool:
-        """Lists and arrays hold names or values, and an array's columns are named by numbers."""
+        """Whether this is a value for each row, and not the name or names of columns.
+
+        A list or an array may be either, all the more as an array's columns are named by numbers.
+        """
         if is_table(given) or getattr(given, "ndim", 1) > 1:
             return True
         if given in self._finder or isinstance(given, str | bytes | np.generic):
             return False
         if not isinstance(given, Sequence) and not hasattr(given, "__array__"):
             return False
-        listed = isinstance(given, Sequence) or is_index(given)
-        if len(given) == self._table.n_rows and not self._schema_only:
-            return not (listed and self._names_each_once(given))
-        if listed:
-            many = len(given) > len(self._table.names)
-            return many and not any(name in self._finder for name in given)
-        return not self._names_each_once(given)
+
+        fits_rows = len(given) == self._table.n_rows and not self._schema_only
+        if not isinstance(given, Sequence) and not is_index(given):
+            # An array or a Series usually holds values.
+            return fits_rows or not self._names_each_once(given)
+        # A list or an index usually holds names.
+        if fits_rows:
+            return not self._names_each_once(given)
+        # Its length is wrong for values, so this only decides which error the caller gets.
+        too_many_for_names = len(given) > len(self._table.names)
+        return too_many_for_names and not any(name in self._finder for name in given)
 
     def _names_each_once(self, given: Collection[Any]) -> bool:
         return all(name in self._finder for name in given) and len(set(given)) == len(given)
 
     def _place(self, argument: str, values: Table) -> list[int]:
-        """Values that are just a column of the table, as in ``groups=df["id"]``, stand for it."""
-        table, positions = self._table, []
-        for at, name in enumerate(values.names):
-            column = values.column(at)
-            alike = [own for own, other in enumerate(table.names) if other == name]
-            if argument == "target":
-                # Under another name the target would still predict itself.
-                alike += range(len(table.names))
-            own = next((own for own in alike if same_values(table.column(own), column)), None)
-            if own is None:
-                own = len(table.names) + len(self.beside)
-                lone = len(values.names) == 1 and not isinstance(name, str)
-                self.beside.append((argument if lone else f"{argument}[{name!r}]", column))
-            positions.append(own)
+        """A position for each column of `values`: in the table if it is there, or else beside."""
+        positions = []
+        for number, name in enumerate(values.names):
+            column = values.column(number)
+            position = self._find_in_table(argument, name, column)
+            if position is None:
+                position = len(self._table.names) + len(self.beside)
+                is_nameless = len(values.names) == 1 and not isinstance(name, str)
+                self.beside.append((argument if is_nameless else f"{argument}[{name!r}]", column))
+            positions.append(position)
         return positions
+
+    def _find_in_table(self, argument: str, name: Hashable, column: Column) -> int | None:
+        """Values that are just a column of the table, as in ``groups=df["id"]``, stand for it."""
+        candidates = self._finder.find(argument, [name]) if name in self._finder else []
+        if argument == "target":
+            # Under another name the target would still predict itself.
+            candidates += range(len(self._table.names))
+        for position in candidates:
+            if same_values(self._table.column(position), column):
+                return position
+        return None
 
 
 def read_roles(
@@ -145,27 +179,48 @@ def read_roles(
     lenient: bool = False,
     schema_only: bool = False,
 ) -> Roles:
+    """Find the columns of every role, and the settings for the encoding that follow from them.
+
+    With `lenient`, a target that cannot be coded is left out, and is no error.
+    """
     reader = RoleReader(table, schema_only=schema_only)
-    found = {
-        argument: reader.read(argument.replace("time", "column"), given)
-        for argument, given in options.items()
-    }
-    if len(found["keep"]) > 1:
+    positions = {}
+    for role, given in options.items():
+        # Errors name the caller's argument, and `by_time` calls its times `column`.
+        argument = "column" if role == "time" else role
+        positions[role] = reader.read(argument, given)
+    if len(positions["keep"]) > 1:
         raise ValueError(f"keep={brief(options.keep)} must name one column, of labels.")
-    if len(found["time"]) > 1:
+    if len(positions["time"]) > 1:
         raise ValueError(f"column={brief(options.time)} must name one column, of times.")
-    own = len(table.names)
-    settings = read_settings(table, coding)
-    ignored = {**settings.ignored, **dict.fromkeys(range(own, own + len(reader.beside)), "values")}
-    ignored = {at: why for at, why in ignored.items() if at not in found["target"]}
-    settings = replace(
+
+    roles = Roles(read_settings(table, coding), reader.beside, **positions)
+    return replace(roles, settings=_settings_for(roles, len(table.names), lenient))
+
+
+def _settings_for(roles: Roles, own_columns: int, lenient: bool) -> Settings:
+    """The caller's settings, with what the roles imply for a table of `own_columns` columns."""
+    settings = roles.settings
+    # Values beside the table are not balanced. A target always is, even if `columns=` omits it.
+    beside = range(own_columns, own_columns + len(roles.beside))
+    ignored = {**settings.ignored, **dict.fromkeys(beside, "values")}
+    for position in roles.target:
+        ignored.pop(position, None)
+    ignored |= dict.fromkeys(roles.keep, "earlier labels")
+
+    unbalanced = {
+        **settings.unbalanced,
+        **dict.fromkeys(roles.key, "the key"),
+        **dict.fromkeys(roles.groups + roles.disjoint, "group ids"),
+    }
+    required = settings.required if lenient else settings.required.union(roles.target)
+    # The target is read first, so beside the table it comes straight after the table's columns.
+    recorded = max([own_columns, *(position + 1 for position in roles.target)])
+    return replace(
         settings,
-        ignored=ignored | dict.fromkeys(found["keep"], "earlier labels"),
-        unbalanced={
-            **settings.unbalanced,
-            **dict.fromkeys(found["groups"] + found["disjoint"], "group ids"),
-        },
-        required=settings.required | frozenset(() if lenient else found["target"]),
-        recorded=max([own, *(at + 1 for at in found["target"])]),
+        ignored=ignored,
+        unbalanced=unbalanced,
+        required=required,
+        key=roles.key,
+        recorded=recorded,
     )
-    return Roles(settings, reader.beside, **found)

@@ -5,23 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._encoding.coders import PUBLISHED_LEVELS, LevelCoder
 from dfsplit._encoding.encoder import Encoder, check_width, fit
-from dfsplit._encoding.order import hash_cells, part_ties, shuffle, sort_keys
+from dfsplit._encoding.order import Identity, hash_columns, order_rows
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.summary import summarize
-from dfsplit._encoding.variables import Key, Variable, read_plain, read_variables, variables_at
+from dfsplit._encoding.variables import (
+    Key,
+    Variable,
+    keep_spread,
+    read_variables,
+    variables_at,
+)
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import Labels, as_labels
-from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._frames.columns import as_categorical
+from dfsplit._numeric.arrays import Integers, Keys, Mask
 from dfsplit._numeric.counting import combine, components, first_of_each, renumber
 from dfsplit._numeric.near_copies import near_copies
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
-
-#: Where levels of one row fill more of the table than this, a column is nearer to an id. Keeping
-#: them all in train would leave test only the rows that are unlike most.
-MOST_LONE = 0.5
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Encoded:
     order: Integers
     #: Identical rows share a number. The numbers start from 0 and leave none out.
     copies: Integers
+    #: Each row's own random number, which decides its part at the start.
+    draws: Keys
     encoder: Encoder
     variables: list[Variable]
     #: The variable behind each of the points' numbers, and then each of their tables.
@@ -45,31 +48,6 @@ class Encoded:
         """Marks the variables of the points that come from the given columns."""
         return np.array([position in positions for position, _ in self.keys], bool)
 
-    def levels(self, train_share: float) -> list[Integers]:
-        """For each variable whose levels train should hold, the rows' levels; -1 for none.
-
-        Pooled levels count only if train can have a row of each within its share of the pool.
-        """
-        found = []
-        by_key = {variable.key: variable for variable in self.variables}
-        for key in dict.fromkeys(self.keys):
-            variable, coder = by_key.get(key), self.encoder.coders[key]
-            labels = variable and (variable.labels or variable.column)
-            if not isinstance(labels, Labels):
-                continue
-            codes = renumber(labels.codes[self.order].astype(np.int64) + 1)
-            sizes = np.bincount(codes)
-            if isinstance(coder, LevelCoder):
-                own = (level in coder.own or level == coder.gap_mark for level in labels.levels)
-                pooled = ~np.array([*own, True])[labels.codes[self.order]]
-                crowded = np.count_nonzero(np.bincount(codes[pooled])) > train_share * pooled.sum()
-                if crowded or (sizes == 1).sum() > MOST_LONE * len(codes):
-                    codes = np.where(pooled, -1, codes)
-            elif len(sizes) > PUBLISHED_LEVELS + 1:
-                continue
-            found.append(codes.astype(np.min_scalar_type(-len(sizes) - 2)))
-        return found
-
     def near_copies(self, workers: Workers) -> Integers:
         """A number that a row shares with its copies and near copies."""
         copies = renumber(self.copies)
@@ -79,17 +57,27 @@ class Encoded:
 
 
 def group_ids(table: Table, positions: Sequence[int], order: Integers) -> Integers:
-    """Number the combinations of values in the rows `order`. A row with a gap stands alone."""
-    columns = [as_labels(each.column).codes[order] for each in variables_at(table, positions)]
+    """Number the combinations of values in the rows `order`.
+
+    A row with a missing value is a group of its own.
+    """
+    variables = variables_at(table, positions)
+    columns = [as_categorical(variable.column).codes[order] for variable in variables]
     ids = combine(columns, len(order))
-    gaps = np.flatnonzero(np.any([codes < 0 for codes in columns], axis=0))
-    ids[gaps] = len(ids) + gaps
-    return renumber(ids) if len(gaps) else ids
+    incomplete = np.flatnonzero(np.any([codes < 0 for codes in columns], axis=0))
+    if not len(incomplete):
+        return ids
+    # No id is as large as the count of rows, so these are all new.
+    ids[incomplete] = len(ids) + incomplete
+    return renumber(ids)
 
 
 def fit_encoder(frame: Table, settings: Settings) -> tuple[list[Variable], Encoder]:
+    """The variables of a whole table, and an encoder that is fitted to them."""
     variables, unusable = read_variables(frame, settings)
+    # Checked once before the summaries, which would take long for a table that is far too wide.
     check_width(len(variables))
+    variables = [keep_spread(variable) for variable in variables]
     summaries = {variable.key: summarize(variable.column) for variable in variables}
     return variables, fit(frame.names, summaries, frame.n_rows, settings, unusable)
 
@@ -97,8 +85,11 @@ def fit_encoder(frame: Table, settings: Settings) -> tuple[list[Variable], Encod
 def encode(frame: Table, settings: Settings, seed: int, encoder: Encoder | None = None) -> Encoded:
     """Apply an encoder that was fitted to this frame, or else fit one now."""
     if encoder is None:
-        return arrange(frame, settings, *fit_encoder(frame, settings), seed)
-    return arrange(frame, settings, read_variables(frame, settings)[0], encoder, seed)
+        variables, encoder = fit_encoder(frame, settings)
+    else:
+        variables, _ = read_variables(frame, settings)
+        variables = [keep_spread(variable) for variable in variables]
+    return arrange(frame, settings, variables, encoder, seed)
 
 
 def arrange(
@@ -106,22 +97,39 @@ def arrange(
 ) -> Encoded:
     """Apply a fitted encoder, and put the rows and coordinates in canonical order."""
     points, keys = encoder.apply(variables, frame.n_rows)
+    columns = _order_columns(frame, points, keys)
+    rows = order_rows(_identity(frame, settings, variables, set(keys)), frame.n_rows, seed)
+    return Encoded(
+        points=points.select(columns, rows.order),
+        order=rows.order,
+        copies=rows.copies,
+        draws=rows.draws,
+        encoder=encoder,
+        variables=[variable.rounded() for variable in variables],
+        keys=[keys[column] for column in columns],
+    )
+
+
+def _order_columns(frame: Table, points: Points, keys: Sequence[Key]) -> Integers:
+    """The points' numbers and then their tables, each in the order of a hash of their cells."""
     titles = [f"{frame.names[position]}{path}" for position, path in keys]
-    row_keys, salts = hash_cells([points.numbers.view(np.uint32), points.codes], titles)
-    order, fresh = sort_keys(row_keys)
+    hashes = hash_columns([points.numbers.view(np.uint32), points.codes], titles)
+    first_nominal = points.numbers.shape[1]
+    numeric = np.argsort(hashes[:first_nominal])
+    nominal = np.argsort(hashes[first_nominal:]) + first_nominal
+    return np.concatenate([numeric, nominal])
 
-    def plain(positions: Sequence[int]) -> list[Variable]:
-        return [] if fresh.all() else [each for at in positions for each in read_plain(frame, at)]
 
+def _identity(
+    frame: Table, settings: Settings, variables: Sequence[Variable], coded: set[Key]
+) -> Identity:
     # Rows with equal coordinates may still differ, in an id for one. The same ids must be chosen
     # however the table is ordered, so every column has its say in the end.
-    telling = [at for at in settings.unbalanced if at not in settings.ignored]
-    if not fresh.all():
-        part_ties(order, fresh, variables + plain(telling))
-        part_ties(order, fresh.copy(), plain(list(settings.ignored)))
-    order, copies = shuffle(order, fresh, seed)
-
-    split = points.numbers.shape[1]
-    by_salt = np.r_[np.argsort(salts[:split]), np.argsort(salts[split:]) + split]
-    keys = [keys[at] for at in by_salt]
-    return Encoded(points.select(by_salt, order), order, copies, encoder, variables, keys)
+    left_out = [variable for variable in variables if variable.key not in coded]
+    unbalanced = [position for position in settings.unbalanced if position not in settings.ignored]
+    return Identity(
+        balanced=[variable for variable in variables if variable.key in coded],
+        unbalanced=lambda: left_out + variables_at(frame, unbalanced),
+        ignored=lambda: variables_at(frame, list(settings.ignored)),
+        key=variables_at(frame, settings.key),
+    )
