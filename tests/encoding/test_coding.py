@@ -13,7 +13,7 @@ from dfsplit._encoding.settings import CodingOptions, read_settings
 from dfsplit._encoding.summary import merge, summarize
 from dfsplit._encoding.table import encode
 from dfsplit._frames import adapt_in_memory
-from dfsplit._frames.columns import Labels, Numbers
+from dfsplit._frames.columns import Categorical, Numbers
 from tests import naive
 
 SIZES = ["S", "L", "M", "S", "L", "S"]
@@ -36,13 +36,13 @@ def assert_coded_as(data, expected, factors=1, **options):
         assert np.abs(found - column[:, None]).max(axis=0).min() < 1e-4
 
 
-def test_the_published_coding(make):
-    labels = [*"jihgfedcba", *"aabc"]
+def test_numbers_and_few_levels_get_the_published_coding(make):
+    letters = [*"jihgfedcba", *"aabc"]
     x, flags = np.arange(14.0) ** 2, np.arange(14) % 3 == 0
-    assert_coded_as(make({"x": x, "flag": flags, "a": labels}), [x, flags, naive.helmert(labels)])
+    assert_coded_as(make({"x": x, "flag": flags, "a": letters}), [x, flags, naive.helmert(letters)])
 
 
-def test_a_gap_is_the_mean_and_a_mark_or_else_a_level(make):
+def test_a_missing_value_is_the_mean_and_a_mark_or_else_a_level(make):
     data = make({"x": [1.0, None, 5.0, float("nan"), 6.0], "a": ["b", None, "a", "a", "b"]})
     assert_coded_as(data, [[1, 4, 5, 4, 6], [0, 1, 0, 1, 0], naive.helmert("bzaab")])
 
@@ -62,7 +62,7 @@ def test_declared_orders_become_scores_unless_overridden(data):
     assert_coded_as(data, [naive.helmert(SIZES)], nominal="a")
 
 
-def test_options(make):
+def test_columns_are_chosen_and_coded_as_the_options_ask(make):
     data = make({"a": SIZES, "n": [3, 1, 2, 3, 1, 1]})
     assert_coded_as(data, [[1, 3, 2, 1, 3, 1]], columns="a", ordinal={"a": ["S", "M", "L"]})
     assert_coded_as(
@@ -75,7 +75,7 @@ def test_options(make):
     assert_coded_as(data, [[0, 0, 1, 0, 0, 0], [1, 0, 0, 1, 0, 1]], columns="a", coding="treatment")
 
 
-def test_contrasts():
+def test_sum_and_polynomial_contrasts_have_their_known_values():
     np.testing.assert_array_equal(CONTRASTS["sum"](3), [[1, 0], [0, 1], [-1, -1]])
     expected = np.array([[-3, 1, -1], [-1, -1, 3], [1, -1, -3], [3, 1, 1]]) / np.sqrt([20, 4, 20])
     np.testing.assert_allclose(CONTRASTS["polynomial"](4), expected)
@@ -90,7 +90,7 @@ def test_many_levels_weigh_no_more_than_nine_columns(levels):
     assert (8.99 if levels < 50 else 4) < found.var(axis=0, ddof=1).sum() < 9.01
 
 
-def test_vectors_and_structs(make):
+def test_vectors_and_structs_are_coded_piece_by_piece(make):
     data = make(
         {
             "v": [[1.0, 2.0], None, [3.0, 0.0], [5.0, 7.0]],
@@ -145,7 +145,7 @@ def test_summaries_of_partitions_merge_into_that_of_the_whole():
         merge([summarize(Numbers(part)) for part in np.split(x, [20, 21, 70])]),
     )
     assert vars(merged) == pytest.approx(vars(whole))
-    parts = [Labels(np.array([0, 1, -1]), ["a", "b"]), Labels(np.array([0, 0]), ["b"])]
+    parts = [Categorical(np.array([0, 1, -1]), ["a", "b"]), Categorical(np.array([0, 0]), ["b"])]
     assert merge([summarize(part) for part in parts]).counts == {"a": 1, "b": 3}
 
 
@@ -156,3 +156,31 @@ def test_levels_of_one_row_are_pooled_when_they_fill_much_of_the_table():
     split = data.split.support()
     assert "the rarest 33 pooled" in split.encoding["a"].detail
     assert split.report().relative_energy < 0.3
+
+
+def test_a_weight_multiplies_a_number_and_its_mark_for_missing_values(make):
+    data = make({"x": [1.0, None, 5.0, 6.0], "y": [3, 1, 2, 9]})
+    expected = [[1, 4, 5, 6], [0, 1, 0, 0], [3, 1, 2, 9]]
+    assert_coded_as(data, expected, [0.25, 0.25, 1], weights={"x": 0.25})
+    assert_coded_as(data, expected, [1, 1, 0.5], weights={"x": 2})
+
+
+def test_a_column_loses_the_weight_of_its_pooled_rows():
+    cells = [f"common {number}" for number in range(20)] * 3 + [f"lone {n}" for n in range(40)]
+    variances = coordinates(pd.DataFrame({"a": cells})).var(axis=0, ddof=1)
+    assert variances.sum() == pytest.approx(9 * 0.6, abs=1e-3)
+
+
+def test_a_few_distinct_notes_among_missing_values_are_not_ids():
+    data = pd.DataFrame({"note": ["late", "lost", "torn"] + [None] * 17})
+    detail = dfsplit.support(data).encoding["note"].detail
+    assert detail == "3 levels and missing values, Helmert contrasts"
+
+
+def test_the_record_says_how_missing_values_are_coded():
+    data = pd.DataFrame({"x": [1, 2, None] * 5, "one": [1, None, 1] * 5, "a": [*"p-q"] * 5})
+    assert [column.detail for column in dfsplit.support(data).encoding] == [
+        "standardized, missing values marked",
+        "missing values marked",
+        "2 levels and '-', Helmert contrasts",
+    ]

@@ -2,18 +2,30 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from dfsplit._encoding.settings import Settings
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import Flat, Labels, Numbers, Path, Unusable, as_labels, flatten
+from dfsplit._frames.columns import (
+    Categorical,
+    Flat,
+    Numbers,
+    Path,
+    Unusable,
+    as_categorical,
+    flatten,
+)
 from dfsplit._messages.wording import brief, listing
 from dfsplit._numeric.arrays import Integers
 
 #: The position of a column, and the path into it.
 Key = tuple[int, Path]
+#: Over a range of this share of their size, floats take only about a million different values.
+#: A wider limit would send more columns through slow exact arithmetic.
+NARROW = 2.0**-32
 
 
 @dataclass(frozen=True)
@@ -24,17 +36,33 @@ class Variable:
     name: Hashable
     column: Flat
     #: For an ordinal variable, whose `column` holds the scores: its levels.
-    labels: Labels | None = None
+    categorical: Categorical | None = None
+
+    @property
+    def position(self) -> int:
+        """Of its column, in the table."""
+        return self.key[0]
+
+    @property
+    def path(self) -> Path:
+        """Empty for a plain column."""
+        return self.key[1]
 
     @property
     def title(self) -> str:
-        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.key[1])
+        """Such as ``price``, ``address.town`` or ``embedding[3]``."""
+        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path)
         return f"{self.name}{''.join(steps)}"
 
     def take(self, rows: Integers) -> "Variable":
-        return Variable(
-            self.key, self.name, self.column.take(rows), self.labels and self.labels.take(rows)
-        )
+        categorical = None if self.categorical is None else self.categorical.take(rows)
+        return Variable(self.key, self.name, self.column.take(rows), categorical)
+
+    def rounded(self) -> "Variable":
+        """With only the values that are balanced, and not their exact form."""
+        if not isinstance(self.column, Numbers) or self.column.exact is None:
+            return self
+        return replace(self, column=replace(self.column, exact=None))
 
 
 def read_plain(frame: Table, position: int) -> Iterator[Variable]:
@@ -45,14 +73,20 @@ def read_plain(frame: Table, position: int) -> Iterator[Variable]:
 
 
 def variables_at(frame: Table, positions: Sequence[int]) -> list[Variable]:
-    return [variable for at in positions for variable in read_plain(frame, at)]
+    """The usable pieces of several columns, as their dtypes have them."""
+    return [variable for position in positions for variable in read_plain(frame, position)]
 
 
 def levels_at(variables: Sequence[Variable], rows: Integers) -> list[tuple[object, ...]]:
-    """The values in `rows`, with None for gaps."""
-    columns = [as_labels(variable.column.take(rows)) for variable in variables]
-    values = [[None if at < 0 else c.levels[at] for at in c.codes.tolist()] for c in columns]
-    return list(zip(*values, strict=True)) if values else [()] * len(rows)
+    """For each of `rows`, its value of each variable, or None where that is missing."""
+    if not variables:
+        return [()] * len(rows)
+    by_variable = []
+    for variable in variables:
+        column = as_categorical(variable.column.take(rows))
+        codes = column.codes.tolist()
+        by_variable.append([None if code < 0 else column.levels[code] for code in codes])
+    return list(zip(*by_variable, strict=True))
 
 
 def read_variables(frame: Table, settings: Settings) -> tuple[list[Variable], dict[int, str]]:
@@ -75,25 +109,48 @@ def read_variables(frame: Table, settings: Settings) -> tuple[list[Variable], di
     return variables, unusable
 
 
+def keep_spread(variable: Variable) -> Variable:
+    """Measure numbers from their least, if they lie too close together for floats of their size.
+
+    The variable must hold the whole table, as a partition has a least value of its own.
+    """
+    column = variable.column
+    if not isinstance(column, Numbers) or column.exact is None or column.ticks:
+        return variable
+    present = ~column.is_missing()
+    floats = column.values[present]
+    if not len(floats) or not np.isfinite(floats).all():
+        return variable
+    spread = float(floats.max()) - float(floats.min())
+    if spread >= NARROW * np.abs(floats).max():
+        return variable
+    least = Fraction(column.exact[present].min())
+    distances = np.full(len(present), np.nan)
+    distances[present] = [float(Fraction(number) - least) for number in column.exact[present]]
+    return replace(variable, column=replace(column, values=distances))
+
+
 def _as_asked(variable: Variable, settings: Settings) -> Variable:
-    position, column = variable.key[0], variable.column
+    """As levels for `nominal=`, and as scores for `ordinal=` or an ordered dtype."""
+    position, column = variable.position, variable.column
     if position in settings.nominal:
-        return replace(variable, column=replace(as_labels(column), ordered=False, text=False))
+        return replace(variable, column=replace(as_categorical(column), ordered=False, text=False))
     if position in settings.scores:
-        return _scored(variable, as_labels(column), settings.scores[position])
-    if isinstance(column, Labels) and column.ordered and position not in settings.unordered:
+        return _scored(variable, as_categorical(column), settings.scores[position])
+    if isinstance(column, Categorical) and column.ordered and position not in settings.unordered:
         ranks = {level: rank for rank, level in enumerate(column.levels, 1)}
         return _scored(variable, column, ranks)
     return variable
 
 
-def _scored(variable: Variable, labels: Labels, scores: Mapping[Any, float]) -> Variable:
-    values = np.array([*(scores.get(level, np.nan) for level in labels.levels), np.nan])
-    column = Numbers(values[labels.codes], kind="ordinal")
-    unlisted = np.unique(labels.codes[column.gaps() & ~labels.gaps()])
-    if len(unlisted):
+def _scored(variable: Variable, categorical: Categorical, scores: Mapping[Any, float]) -> Variable:
+    by_level = [scores.get(level, np.nan) for level in categorical.levels]
+    column = Numbers(np.array([*by_level, np.nan])[categorical.codes], kind="ordinal")
+    lacks_score = column.is_missing() & ~categorical.is_missing()
+    if lacks_score.any():
+        unlisted = [categorical.levels[code] for code in np.unique(categorical.codes[lacks_score])]
         raise ValueError(
-            f"Column {brief(variable.name)} holds {listing(labels.levels[at] for at in unlisted)}, "
-            "which ordinal= does not list. Add every level to it."
+            f"Column {brief(variable.name)} holds {listing(unlisted)}, which ordinal= does not "
+            "list. Add every level to it."
         )
-    return replace(variable, column=column, labels=labels)
+    return replace(variable, column=column, categorical=categorical)
