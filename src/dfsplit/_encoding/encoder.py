@@ -19,8 +19,9 @@ from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.summary import LevelSummary, Summary
 from dfsplit._encoding.variables import Key, Variable
-from dfsplit._frames.columns import Numbers
+from dfsplit._frames.columns import Numbers, Path
 from dfsplit._messages.wording import count
+from dfsplit._numeric.arrays import Floats32
 from dfsplit._numeric.points import Points
 
 #: A block of rows is held densely, so the width bounds the solver's working memory.
@@ -28,6 +29,7 @@ MOST_COORDINATES = 50_000
 
 
 def check_width(width: int) -> None:
+    """Raise if the matrix would have too many coordinates."""
     if width > MOST_COORDINATES:
         raise ValueError(
             f"The table needs {width:,} coordinates or more, and the limit is "
@@ -38,7 +40,10 @@ def check_width(width: int) -> None:
 
 @dataclass(frozen=True)
 class Encoder:
+    """The fitted coders of a table. They can be applied to it, or to any of its partitions."""
+
     coders: Mapping[Key, Coder]
+    #: By the position of a column, what its coordinates are multiplied by.
     weights: Mapping[int, float]
     record: Encoding
     summaries: Mapping[Key, Summary]
@@ -46,24 +51,32 @@ class Encoder:
     def apply(self, variables: Sequence[Variable], rows: int) -> tuple[Points, list[Key]]:
         """The matrix, and the variable behind each of its numbers and then each of its tables."""
         columns = {variable.key: variable.column for variable in variables}
-        numeric = {k: coder for k, coder in self.coders.items() if isinstance(coder, NumberCoder)}
-        nominal = {k: coder for k, coder in self.coders.items() if isinstance(coder, LevelCoder)}
         # A partition in which a struct or vector is always missing has none of its pieces.
-        absent = Numbers(np.broadcast_to(np.nan, rows))
+        all_missing = Numbers(np.broadcast_to(np.nan, rows))
+        coders = self.coders.items()
+        numeric = {key: coder for key, coder in coders if isinstance(coder, NumberCoder)}
+        nominal = {key: coder for key, coder in coders if isinstance(coder, LevelCoder)}
 
-        numbers = np.empty((rows, sum(coder.width for coder in numeric.values())), np.float32)
         keys: list[Key] = []
+        numbers = np.empty((rows, sum(coder.width for coder in numeric.values())), np.float32)
         for key, coder in numeric.items():
-            for coordinate in coder.apply(columns.get(key, absent), self.weights[key[0]]):
+            for coordinate in coder.apply(columns.get(key, all_missing), self._weight(key)):
                 numbers[:, len(keys)] = coordinate
                 keys.append(key)
-        codes, tables = np.empty((rows, len(nominal)), np.uint8), []
-        for at, (key, levels) in enumerate(nominal.items()):
-            codes[:, at] = levels.codes(columns.get(key, absent))
-            tables.append(to_grid(levels.table * self.weights[key[0]]))
-        keys += nominal
-        weights = np.array([self.weights[position] for position, _ in keys])
+
+        tables: list[Floats32] = []
+        codes = np.empty((rows, len(nominal)), np.uint8)
+        for key, level_coder in nominal.items():
+            codes[:, len(tables)] = level_coder.codes(columns.get(key, all_missing))
+            tables.append(to_grid(level_coder.table * self._weight(key)))
+            keys.append(key)
+
+        weights = np.array([self._weight(key) for key in keys])
         return Points(numbers, codes, tuple(tables), weights), keys
+
+    def _weight(self, key: Key) -> float:
+        position, _ = key
+        return self.weights[position]
 
 
 def fit(
@@ -73,40 +86,64 @@ def fit(
     settings: Settings,
     unusable: Mapping[int, str],
 ) -> Encoder:
-    coders: dict[Key, Coder] = {}
-    by_column: dict[int, dict[Key, Coder]] = defaultdict(dict)
-    for key, summary in summaries.items():
-        position, path = key
-        if isinstance(summary, LevelSummary):
-            coder = fit_levels(
-                summary, rows, settings.coding, declared=position in settings.nominal
-            )
-        else:
-            mark_gaps = summary.kind != "vector" or path[-1] == 0
-            coder = fit_numbers(summary, rows, mark_gaps=mark_gaps)
-        coders[key] = by_column[position][key] = coder
+    """Fit a coder to each summary. `unusable` says what the columns hold that cannot be coded."""
+    coders = {key: _fit_coder(key, summary, rows, settings) for key, summary in summaries.items()}
     check_width(sum(coder.width for coder in coders.values()))
-
-    # Only ratios of weights matter, and with the largest at 1 no square can overflow.
-    weights = {at: float(settings.weights.get(at, 1)) for at, _ in coders}
-    largest = max((weights[at] for (at, _), coder in coders.items() if coder.width), default=1)
-    weights = {at: weight / largest for at, weight in weights.items()}
-    for at, reason in unusable.items():
-        by_column[at] = by_column[at] or {(at, ()): LeftOut(reason)}
-    names = names[: settings.recorded]
-    record = (_describe(name, by_column[at], at, settings) for at, name in enumerate(names))
-    return Encoder(coders, weights, Encoding(tuple(record)), summaries)
+    record = _record(names, coders, settings, unusable)
+    return Encoder(coders, _relative_weights(coders, settings), record, summaries)
 
 
-def _describe(
-    name: Hashable, coders: Mapping[Key, Coder], position: int, settings: Settings
-) -> ColumnEncoding:
+def _fit_coder(key: Key, summary: Summary, rows: int, settings: Settings) -> Coder:
+    position, path = key
+    if isinstance(summary, LevelSummary):
+        return fit_levels(summary, rows, settings.coding, declared=position in settings.nominal)
+    # The elements of a vector are missing together, so only the first has a mark for that.
+    is_later_element = summary.kind == "vector" and path[-1] != 0
+    return fit_numbers(summary, rows, mark_missing=not is_later_element)
+
+
+def _relative_weights(coders: Mapping[Key, Coder], settings: Settings) -> dict[int, float]:
+    """Only ratios of weights matter, and with the largest at 1 no square can overflow."""
+    weights = {position: float(settings.weights.get(position, 1)) for position, _ in coders}
+    in_use = [weights[position] for (position, _), coder in coders.items() if coder.width]
+    largest = max(in_use, default=1)
+    return {position: weight / largest for position, weight in weights.items()}
+
+
+def _record(
+    names: Sequence[Hashable],
+    coders: Mapping[Key, Coder],
+    settings: Settings,
+    unusable: Mapping[int, str],
+) -> Encoding:
+    by_column: dict[int, dict[Path, Coder]] = defaultdict(dict)
+    for (position, path), coder in coders.items():
+        by_column[position][path] = coder
+
+    columns = []
+    for position, name in enumerate(names[: settings.recorded]):
+        if reason := settings.reason(position):
+            columns.append(ColumnEncoding(name, LeftOut.kind, 0, reason))
+        elif position in by_column:
+            columns.append(_describe(name, by_column[position], settings.weights.get(position)))
+        else:
+            reason = unusable.get(position, "holds nothing to code")
+            columns.append(ColumnEncoding(name, LeftOut.kind, 0, reason))
+    return Encoding(tuple(columns))
+
+
+def _describe(name: Hashable, coders: Mapping[Path, Coder], weight: float | None) -> ColumnEncoding:
+    """The record of one column, from the coders of its variables."""
     width = sum(coder.width for coder in coders.values())
-    (_, path), first = next(iter(coders.items()), ((0, ()), LeftOut("holds nothing to code")))
-    kind, detail = first.kind, settings.reason(position) or first.detail
-    if path and width:
-        kind, piece = ("vector", "element") if isinstance(path[0], int) else ("struct", "field")
-        detail = count(len({path[0] for _, path in coders}), piece)
-    if width and position in settings.weights:
-        detail += f", weight {float(settings.weights[position]):g}"
+    first_path, first = next(iter(coders.items()))
+    if not width or not first_path:
+        kind, detail = first.kind, first.detail
+    else:
+        pieces = len({path[0] for path in coders})
+        if isinstance(first_path[0], int):
+            kind, detail = "vector", count(pieces, "element")
+        else:
+            kind, detail = "struct", count(pieces, "field")
+    if width and weight is not None:
+        detail += f", weight {float(weight):g}"
     return ColumnEncoding(name, kind, width, detail)

@@ -6,6 +6,9 @@ from typing import Any
 
 from dfsplit._messages.wording import count, suggest
 
+#: Printed names are padded to a common length, but one long name does not widen every line.
+WIDEST_PADDING = 30
+
 
 @dataclass(frozen=True)
 class ColumnEncoding:
@@ -70,24 +73,31 @@ class Encoding:
 
     def __getitem__(self, name: Hashable) -> ColumnEncoding:
         for column in self.columns:
-            if column.name == name:
+            # A set compares by hash first, so a name such as pd.NA is never asked for its truth.
+            if name in {column.name}:
                 return column
         names = (column.name for column in self.columns)
         raise KeyError(f"There is no column {name!r}. {suggest(name, names)}")
 
     def __repr__(self) -> str:
-        pad = min(max((len(str(column.name)) for column in self.columns), default=0), 30)
+        longest = max((len(str(column.name)) for column in self.columns), default=0)
+        pad = min(longest, WIDEST_PADDING)
         lines = [f"Encoding of {count(len(self), 'column')} as {count(self.width, 'coordinate')}"]
-        lines += [f"  {c.name!s:{pad}}  {c.kind:8}  {c.detail}".rstrip() for c in self.columns]
+        for column in self.columns:
+            lines.append(f"  {column.name!s:{pad}}  {column.kind:8}  {column.detail}".rstrip())
         return "\n".join(lines)
 
 
 def with_notes(encoding: Encoding, notes: Mapping[int, str], names: Sequence[Hashable]) -> Encoding:
-    """Add a note on some of the columns `names`, which may go on past those in the record."""
+    """Add a note on some columns, by their position in `names`.
+
+    Values that were given beside the table come after its columns, and get an entry of their own.
+    """
     columns = list(encoding.columns)
-    for at, note in notes.items():
-        if at < len(encoding):
-            columns[at] = replace(columns[at], detail=f"{columns[at].detail}; {note}")
+    for position, note in notes.items():
+        if position < len(encoding):
+            column = columns[position]
+            columns[position] = replace(column, detail=f"{column.detail}; {note}")
         else:
-            columns.append(ColumnEncoding(names[at], "left out", 0, f"values; {note}"))
+            columns.append(ColumnEncoding(names[position], "left out", 0, f"values; {note}"))
     return Encoding(tuple(columns))

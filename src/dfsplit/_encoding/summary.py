@@ -3,15 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from dfsplit._frames.columns import Flat, Labels, Numbers, label_order
-from dfsplit._numeric.arrays import Array
+from dfsplit._frames.columns import Categorical, Flat, Numbers, level_order
+from dfsplit._numeric.arrays import Array, Floats, Integers
 
 #: Levels listed in a summary. The rest are only counted, which keeps summaries of ids small.
+#: With fewer, a level that is common overall would more often go unlisted in some partition.
 LISTED_LEVELS = 1000
 
 
@@ -20,33 +21,48 @@ class NumberSummary:
     """Moments are taken on the scale where `low` is 0 and `high` is 1, so none overflows."""
 
     kind: str
+    #: The rows whose value is not missing, or 0 if no value is finite.
     present: int
+    #: The least and the greatest finite value. They are Python ints for a column of integers.
     low: float = 0
     high: float = 0
     mean: float = 0.0
+    #: The sum of the squared deviations from the mean.
     squares: float = 0.0
+    #: The rows whose value is infinite.
     infinite: int = 0
 
 
 @dataclass(frozen=True)
 class LevelSummary:
+    #: The rows whose value is not missing.
     present: int
+    #: The rows of each listed level.
     counts: dict[Any, int]
+    #: How many rarer levels there are.
     unlisted: int
+
+    @property
+    def distinct(self) -> int:
+        return len(self.counts) + self.unlisted
 
 
 Summary = NumberSummary | LevelSummary
 
 
-def to_unit(values: Array, low: float, high: float) -> Array:
+def to_unit(values: Array, low: float, high: float) -> Floats:
     """Map `low` to 0 and `high` to 1, in float64. Infinities land on the ends."""
-    if values.dtype.kind in "iu" and isinstance(low, int) and isinstance(high, int):
-        # Subtracting as integers keeps the spread of values too large for a float.
+    integers = values.dtype.kind in "iu" and isinstance(low, int) and isinstance(high, int)
+    # Partitions of signed and of unsigned integers may together span more than 64 bits.
+    if integers and high - low < 2**64:
+        # Subtracting as integers keeps the spread of values too large for a float. uint64 wraps
+        # around, which gives the right difference for negative values too.
         offsets = values.astype(np.uint64)
         offsets -= np.uint64(low % 2**64)
         return offsets / float(high - low or 1)
     unit = np.clip(values.astype(np.float64, copy=False), low, high)
     if math.isinf(high - low):
+        # The range of the largest floats overflows, but half of it does not.
         unit, low, high = unit / 2, low / 2, high / 2
     unit -= low
     unit /= high - low or 1
@@ -54,24 +70,30 @@ def to_unit(values: Array, low: float, high: float) -> Array:
 
 
 def summarize(column: Flat) -> Summary:
-    return _summarize_levels(column) if isinstance(column, Labels) else _summarize_numbers(column)
+    """The summary of a column. It does not depend on the order of the rows."""
+    if isinstance(column, Categorical):
+        return _summarize_levels(column)
+    return _summarize_numbers(column)
 
 
-def _exact_sum(values: Array) -> float:
+def _exact_sum(values: Floats) -> float:
     """Sums values in [0, 1] as integers, so that the order of the rows cannot matter."""
+    # As many bits as keep the sum of all the values within int64.
     scale = 2.0 ** (62 - len(values).bit_length())
     return int((values * scale).astype(np.int64).sum()) / scale
 
 
 def _summarize_numbers(column: Numbers) -> NumberSummary:
-    gaps = column.gaps()
-    values = finite = column.values[~gaps] if gaps.any() else np.ascontiguousarray(column.values)
-    if infinite := int(np.isinf(values).sum()):
-        finite = values[np.isfinite(values)]
+    missing = column.is_missing()
+    # A column of a matrix is strided, and one copy makes all the passes below quicker.
+    values = column.values[~missing] if missing.any() else np.ascontiguousarray(column.values)
+    infinite = int(np.isinf(values).sum())
+    finite = values[np.isfinite(values)] if infinite else values
     if not len(finite):
         return NumberSummary(column.kind, 0, infinite=infinite)
-    kind = float if values.dtype.kind == "f" else int
-    low, high = kind(finite.min()), kind(finite.max())
+
+    python_type = float if values.dtype.kind == "f" else int
+    low, high = python_type(finite.min()), python_type(finite.max())
     unit = to_unit(values, low, high)
     mean = _exact_sum(unit) / len(unit)
     unit -= mean
@@ -79,48 +101,69 @@ def _summarize_numbers(column: Numbers) -> NumberSummary:
     return NumberSummary(column.kind, len(values), low, high, mean, squares, infinite)
 
 
-def _summarize_levels(column: Labels) -> LevelSummary:
+def _summarize_levels(column: Categorical) -> LevelSummary:
     counts = np.bincount(column.codes.astype(np.intp) + 1, minlength=len(column.levels) + 1)[1:]
     used = np.flatnonzero(counts)
-    listed = used
-    if len(used) > LISTED_LEVELS:
-        # Cutting between counts, never within a tie, keeps the order of levels out of it.
-        cut = np.sort(counts[used])[-LISTED_LEVELS - 1]
-        listed = np.flatnonzero(counts > cut)
-        if len(listed) < LISTED_LEVELS // 2 and cut > 1:
-            tied = sorted(
-                np.flatnonzero(counts == cut), key=lambda at: label_order(column.levels[at])
-            )
-            listed = np.concatenate([listed, tied[: LISTED_LEVELS // 2]])
-    by_level = {column.levels[at]: int(counts[at]) for at in listed}
+    listed = used if len(used) <= LISTED_LEVELS else _commonest(counts, used, column.levels)
+    by_level = {column.levels[code]: int(counts[code]) for code in listed}
     return LevelSummary(int(counts.sum()), by_level, len(used) - len(listed))
 
 
+def _commonest(counts: Integers, used: Integers, levels: Sequence[object]) -> Integers:
+    """The codes of at most `LISTED_LEVELS` levels, whichever order the library has them in."""
+    # Cutting between counts, never within a tie, keeps the order of levels out of it.
+    largest_unlisted = np.sort(counts[used])[-LISTED_LEVELS - 1]
+    listed = np.flatnonzero(counts > largest_unlisted)
+    enough = LISTED_LEVELS // 2
+    if len(listed) >= enough or largest_unlisted == 1:
+        return listed
+    # A large tie has left too few, so some of the tied levels are listed after all, by their text.
+    tied = np.flatnonzero(counts == largest_unlisted).tolist()
+    by_text = sorted(tied, key=lambda code: level_order(levels[code]))
+    return np.concatenate([listed, by_text[:enough]])
+
+
 def merge(summaries: Sequence[Summary]) -> Summary | None:
-    """The summary of several partitions; None if they mix numbers and labels."""
-    filled = [summary for summary in summaries if summary.present] or [summaries[0]]
-    numbers = [summary for summary in filled if isinstance(summary, NumberSummary)]
-    levels = [summary for summary in filled if isinstance(summary, LevelSummary)]
-    if numbers and levels:
-        return None
+    """The summary of several partitions; None if they mix numbers and levels."""
+    # A partition without values says nothing of the column's kind.
+    filled = [summary for summary in summaries if summary.present]
+    if not filled:
+        return summaries[0]
     if len(filled) == 1:
         return filled[0]
-    present = sum(summary.present for summary in filled)
-    if levels:
-        counts = sum((Counter(summary.counts) for summary in levels), Counter[Any]())
-        return LevelSummary(present, dict(counts), sum(summary.unlisted for summary in levels))
-    low, high = min(each.low for each in numbers), max(each.high for each in numbers)
-    ends = np.array([to_unit(np.array([each.low, each.high]), low, high) for each in numbers])
-    sizes, spans = np.array([each.present for each in numbers]), ends[:, 1] - ends[:, 0]
-    means = ends[:, 0] + spans * [each.mean for each in numbers]
-    mean = float((sizes * means).sum() / present)
-    squares = spans**2 * [each.squares for each in numbers] + sizes * (means - mean) ** 2
-    return replace(
-        numbers[0],
-        present=present,
-        low=low,
-        high=high,
-        mean=mean,
-        squares=float(squares.sum()),
-        infinite=sum(each.infinite for each in numbers),
+    of_numbers = [summary for summary in filled if isinstance(summary, NumberSummary)]
+    of_levels = [summary for summary in filled if isinstance(summary, LevelSummary)]
+    if of_numbers and of_levels:
+        return None
+    return _merge_levels(of_levels) if of_levels else _merge_numbers(of_numbers)
+
+
+def _merge_levels(summaries: Sequence[LevelSummary]) -> LevelSummary:
+    """A level that several partitions leave unlisted is counted once for each."""
+    counts: Counter[Any] = Counter()
+    for summary in summaries:
+        counts.update(summary.counts)
+    return LevelSummary(
+        present=sum(summary.present for summary in summaries),
+        counts=dict(counts),
+        unlisted=sum(summary.unlisted for summary in summaries),
     )
+
+
+def _merge_numbers(summaries: Sequence[NumberSummary]) -> NumberSummary:
+    low = min(summary.low for summary in summaries)
+    high = max(summary.high for summary in summaries)
+    sizes = np.array([summary.present for summary in summaries])
+
+    # Each partition's moments move from its own scale to that of the whole.
+    ends = np.array([to_unit(np.array([own.low, own.high]), low, high) for own in summaries])
+    starts, spans = ends[:, 0], ends[:, 1] - ends[:, 0]
+    means = starts + spans * [summary.mean for summary in summaries]
+    squares_within = spans**2 * [summary.squares for summary in summaries]
+
+    present = int(sizes.sum())
+    mean = float((sizes * means).sum() / present)
+    squares_between = sizes * (means - mean) ** 2
+    squares = float((squares_within + squares_between).sum())
+    infinite = sum(summary.infinite for summary in summaries)
+    return NumberSummary(summaries[0].kind, present, low, high, mean, squares, infinite)

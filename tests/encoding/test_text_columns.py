@@ -1,0 +1,20 @@
+"""Text that holds numbers or dates is not parsed, and gets a warning."""
+
+import pytest
+
+import dfsplit
+from tests.api.small import noise
+
+
+@pytest.mark.parametrize(
+    ("cells", "cast"),
+    [
+        ([f"{1.5 * at}" for at in range(17)] + [" "] * 3, "to_numeric"),
+        ([f"2024-03-{day:02}" for day in range(1, 21)], "to_datetime"),
+    ],
+)
+def test_text_that_looks_like_something_else_is_named_with_its_cast(make, cells, cast):
+    data = make({"amount": cells, "x": noise(20)})
+    with pytest.warns(dfsplit.SplitWarning, match=f"'amount' is text.*{cast}"):
+        assert dfsplit.support(data).encoding["amount"].kind != "number"
+    assert dfsplit.support(data, nominal="amount").encoding["amount"].kind == "nominal"
