@@ -1,15 +1,24 @@
-"""The one problem that every split is. Rows are in canonical order, and parts are numbered."""
+"""The one problem that every split is. Rows are in canonical order, and parts are numbered.
+
+An *assignment* is an array with the part of each item, or where it says so of each row.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from dfsplit._numeric.arrays import Floats, Integers
+from dfsplit._numeric.arrays import Floats, Integers, Keys
 
-#: The label of a row that may go to any part.
+#: Stands for the part of a row that may go to any part.
 FREE = -1
+#: The part that models are fitted on, unless the parts are folds.
+TRAIN = 0
+
+Whole = TypeVar("Whole", bound=np.integer[Any])
 
 
 @dataclass(frozen=True)
@@ -22,25 +31,27 @@ class Problem:
     strata: Integers
     #: The part that a row must be in, or FREE. The rows of a group agree.
     fixed: Integers
+    #: Each row's own random number, which decides its part at the start.
+    draws: Keys
     #: Each row's group, numbered from 0 in order of first appearance; None if rows stand alone.
     groups: Integers | None = None
-    #: Labels that each part should get its share of, one by one. Shaped (rows, labels).
-    labels: sparse.csr_array | None = None
-    #: For each categorical variable, the rows' levels, which train should hold; -1 for none.
-    levels: list[Integers] = field(default_factory=list)
+    #: Tags that each part should get its share of, one by one. Shaped (rows, tags).
+    tags: sparse.csr_array | None = None
+    #: Variables whose levels must be in train, and those whose levels should be if the sizes allow.
+    #: Each has the rows' levels, with -1 for a row whose level need not be.
+    must_cover: list[Integers] = field(default_factory=list)
+    should_cover: list[Integers] = field(default_factory=list)
     #: Whether each part is tested in turn. If not, part 0 is train.
     folds: bool = False
     #: Whether the last part must come out as it would if all the others were one.
     nested: bool = False
     #: The rows of each stratum in each part, shaped (parts, strata), where the caller sets them.
     quotas: Integers | None = None
-    #: The same for each of `labels`, where the parts' shares will not do.
-    label_quotas: Integers | None = None
+    #: The same for each of `tags`, where the parts' shares will not do.
+    tag_quotas: Integers | None = None
     #: The weight of each stratum's rows in what a part should look like, shaped as `quotas`. None
     #: if every part should look like the whole table.
     mixture: Floats | None = None
-    #: Below 1 where these rows are only one piece of a table, whose pieces are solved apart.
-    share_of_table: float = 1
 
     @property
     def parts(self) -> int:
@@ -51,14 +62,23 @@ class Problem:
         return len(self.strata)
 
     @property
+    def items(self) -> int:
+        return len(self.item_sizes)
+
+    @cached_property
+    def item_of_row(self) -> Integers:
+        return np.arange(self.rows) if self.groups is None else self.groups
+
+    @property
     def shares(self) -> Floats:
         return self.sizes / self.rows
 
     @cached_property
     def stratum_sizes(self) -> Integers:
-        return np.bincount(
-            self.strata, minlength=0 if self.quotas is None else self.quotas.shape[1]
-        )
+        if self.quotas is None:
+            return np.bincount(self.strata)
+        # The caller's quotas may include strata that have no rows here.
+        return np.bincount(self.strata, minlength=self.quotas.shape[1])
 
     @cached_property
     def item_sizes(self) -> Integers:
@@ -66,11 +86,12 @@ class Problem:
 
     @cached_property
     def _rows_by_group(self) -> tuple[Integers, Integers]:
+        """The rows in order of group, and where each group starts among them."""
         assert self.groups is not None
         return np.argsort(self.groups, kind="stable"), np.cumsum(self.item_sizes) - self.item_sizes
 
-    def of_items(self, values: Integers) -> Integers:
-        """From a value for each row, on which a group's rows agree, to one for each item."""
+    def of_items(self, values: NDArray[Whole]) -> NDArray[Whole]:
+        """From a value for each row to one for each item. A group takes its first row's."""
         if self.groups is None:
             return values
         rows, starts = self._rows_by_group
@@ -87,5 +108,6 @@ class Problem:
         rows, starts = self._rows_by_group
         sizes = self.item_sizes[items]
         owners = np.repeat(np.arange(len(items)), sizes)
-        offsets = starts[items] - (np.cumsum(sizes) - sizes)
-        return rows[np.arange(len(owners)) + offsets[owners]], owners
+        starts_in_result = np.cumsum(sizes) - sizes
+        within_group = np.arange(len(owners)) - starts_in_result[owners]
+        return rows[starts[items][owners] + within_group], owners

@@ -1,0 +1,36 @@
+"""How many rows each stratum gives to each part."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dfsplit._solver.problem import FREE, Problem
+from dfsplit._solver.start import quotas
+from tests.tables import quiet
+
+
+def test_too_many_strata_times_folds_are_refused_and_fewer_folds_work(monkeypatch):
+    monkeypatch.setattr(quotas, "MOST_QUOTAS", 200)
+    data = pd.DataFrame({"x": np.arange(300.0), "s": [f"s{row % 50}" for row in range(300)]})
+    with pytest.raises(ValueError, match=r"50 strata.* 5 parts.*limit is 200.*fewer parts"):
+        data.split.folds(5, stratify="s")
+    with quiet():
+        assert len(data.split.folds(4, stratify="s")) == 4
+
+
+def test_the_refusal_comes_before_the_table_is_made():
+    held = np.broadcast_to(0, (100_000, 1_000_000))
+    with pytest.raises(ValueError, match="1,000,000 strata"):
+        quotas.quota_table(np.full(100_000, 10), held[0], held, held[0])
+
+
+def test_spreading_gives_each_part_its_share_of_every_block_counting_the_rows_that_cannot_move():
+    blocks = np.repeat([0, 1, 2], [20, 40, 140])
+    sizes = np.array([80, 60, 40, 20])
+    problem = Problem(sizes, np.zeros(200, int), np.full(200, FREE), draws=None)
+    assignment = np.repeat([0, 1, 3, 2], [80, 60, 20, 40])
+    # The last block holds all of its share of part 2 already.
+    movable = np.arange(200) < 172
+    quotas.spread(problem, assignment, movable, blocks, np.random.default_rng(0))
+    expected = np.outer(sizes, [20, 40, 140]) // 200
+    np.testing.assert_array_equal(pd.crosstab(assignment, blocks), expected)
