@@ -1,94 +1,90 @@
-"""Losses: each row's squared error in the target, under quick models that never saw it.
+"""The losses by which people score a model. To add one, write its function and list it below.
 
-They range from smooth to local: an additive model, nearest neighbours, and the additive model
-corrected by the neighbours. Neighbours are found twice: with all the other columns alike, and with
-each stretched by its bearing on the target.
+Each function takes a response `y` and a model's predictions of it, both shaped (rows,). It returns
+the loss as a function of other predictions for the same rows, shaped (..., rows).
+
+numpy's exp and log differ in their last bits between processors, so neither is used.
 """
 
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
-from dfsplit._numeric.exact import product
-from dfsplit._numeric.partition import partition
-from dfsplit._numeric.points import Points
-from dfsplit._numeric.workers import Workers
-from dfsplit._solver.neighbourhoods import Measured, Neighbourhood, search_size
-from dfsplit._solver.regression import FIT_ROWS, MOST_TERMS, Basis, Regressions
+from dfsplit._numeric.arrays import Floats32
 
-#: The additive model's knots in each number, and its ridge.
-KNOTS, RIDGE = 8, 3e-3
-#: The neighbours behind each local mean.
-COUNTS = (2, 5, 15)
+LossOfPredictions = Callable[[Floats32], Floats32]
+Loss = Callable[[Floats32, Floats32], LossOfPredictions]
 
-
-def losses(
-    points: Points,
-    target: Mask,
-    groups: Integers | None,
-    rng: np.random.Generator,
-    workers: Workers,
-) -> list[Measured]:
-    """`target` marks the variables to be predicted, which must be some but not all."""
-    inputs = points.select(np.flatnonzero(~target))
-    outputs = points.select(np.flatnonzero(target))
-    bearing = _bearing(inputs, outputs)
-    residuals = _additive_residuals(inputs, outputs, bearing)
-
-    def measure(near: Neighbourhood) -> Floats32:
-        values = np.stack([outputs.take(near.rows).T, residuals[:, near.rows]])
-        errors = [values[1]]
-        for count in COUNTS:
-            errors += list(values - values.take(near.neighbours[:count], axis=2).mean(axis=2))
-        return np.square(errors).sum(axis=1)
-
-    weights = np.ones(1 + 2 * len(COUNTS))
-    return [
-        Measured(
-            space,
-            groups,
-            measure,
-            weights,
-            partition(space, search_size(space), rng, workers),
-            workers.part(0.5),
-        )
-        for space in (inputs, _stretched(inputs, bearing))
-    ]
+#: The change in a predicted probability over which `smooth_error` turns from right to wrong. The
+#: quick models are not the user's, so a sharp step would follow the wrong rows.
+STEP_WIDTH = 0.15
+#: Probabilities stay this far from 0 and 1, so that one sure mistake does not decide `log_loss`.
+LEAST_PROBABILITY = 0.02
+#: The quantiles of the predictions between which `rank_error` interpolates.
+RANK_QUANTILES = 32
 
 
-def _bearing(inputs: Points, outputs: Points) -> Floats:
-    """How strongly each coordinate, or its size, goes with the target. The strongest has 1."""
-    x = inputs.take(slice(FIT_ROWS)).astype(np.float64)
-    y = outputs.take(slice(FIT_ROWS)).astype(np.float64)
-    y -= y.mean(axis=0)
-    bearing = np.sqrt(sum(np.square(product(each.T, y)).sum(axis=1) for each in (x, np.abs(x))))
-    return bearing / (bearing.max() + 1e-12)
+def squared_error(y: Floats32, predictions: Floats32) -> LossOfPredictions:
+    """For RMSE, R² and the Brier score."""
+    return lambda predicted: np.square(y - predicted)
 
 
-def _stretched(points: Points, factors: Floats) -> Points:
-    # Sixteenths keep the coordinates on a grid.
-    steps = np.split((np.ceil(16 * factors) / 16).astype(np.float32), np.cumsum(points.widths))
-    split = points.numbers.shape[1]
-    tables = tuple(table * step for table, step in zip(points.tables, steps[split:], strict=False))
-    numbers = points.numbers * np.concatenate([*steps[:split], steps[-1]])
-    return replace(points, numbers=numbers, tables=tables)
+def absolute_error(y: Floats32, predictions: Floats32) -> LossOfPredictions:
+    """For MAE."""
+    return lambda predicted: np.abs(y - predicted)
 
 
-def _additive_residuals(inputs: Points, outputs: Points, bearing: Floats) -> Floats32:
-    """Shaped (target's coordinates, rows). Of many coordinates, those of most bearing are used."""
-    used = np.sort(np.argsort(-bearing, kind="stable")[: MOST_TERMS // 2])
+def smooth_error(y: Floats32, predictions: Floats32) -> LossOfPredictions:
+    """For accuracy and F1: from 0 for a prediction that is clearly right to 1 for a wrong one."""
 
-    def coordinates(rows: slice) -> Floats32:
-        return np.ascontiguousarray(inputs.take(rows).T[used])
+    def loss(predicted: Floats32) -> Floats32:
+        wrongness = (1 - 2 * y) * (predicted - 0.5) / STEP_WIDTH
+        return 0.5 + 0.5 * wrongness / np.sqrt(1 + np.square(wrongness))
 
-    def terms(rows: slice) -> Floats32:
-        return np.vstack([outputs.take(rows).T, basis.expand(coordinates(rows))])
+    return loss
 
-    numbers = int((used < inputs.numbers.shape[1]).sum())
-    basis = Basis.fit(coordinates(slice(FIT_ROWS)), numbers, KNOTS)
-    sample = terms(slice(FIT_ROWS))
-    variables = np.maximum(np.arange(len(sample)) - outputs.width + 1, 0)
-    fits = Regressions(sample, variables, outputs.width, RIDGE)
-    fitted = len(inputs) <= FIT_ROWS
-    return np.hstack([fits.residuals(terms(rows), fitted) for rows in inputs.chunks(MOST_TERMS)])
+
+def log_loss(y: Floats32, predictions: Floats32) -> LossOfPredictions:
+    """Minus the logarithm of the probability given to the true class, in bits."""
+
+    def loss(predicted: Floats32) -> Floats32:
+        of_true_class = np.clip(1 - y + (2 * y - 1) * predicted, 0, 1)
+        probability = LEAST_PROBABILITY + (1 - 2 * LEAST_PROBABILITY) * of_true_class
+        # Between two powers of two, a parabola is within 0.01 of the logarithm.
+        fraction, exponent = np.frexp(probability)
+        return (1 - fraction) * (8 - 4 * fraction) / 3 - exponent.astype(np.float32)
+
+    return loss
+
+
+def rank_error(y: Floats32, predictions: Floats32) -> LossOfPredictions:
+    """For AUC: the share of the other class that a row is ranked on the wrong side of."""
+    positive = y > 0
+    places = np.arange(RANK_QUANTILES + 1) * (len(y) - 1) // RANK_QUANTILES
+    knots = np.unique(np.sort(predictions)[places])
+
+    def share_below(others: Floats32) -> Floats32:
+        # A tie counts as half.
+        others = np.sort(others)
+        below = np.searchsorted(others, knots, "left") + np.searchsorted(others, knots, "right")
+        return below / (2 * len(others))
+
+    wrong_if_positive = 1 - share_below(predictions[~positive])
+    wrong_if_negative = share_below(predictions[positive])
+
+    def error(predicted: Floats32) -> Floats32:
+        errors = np.empty_like(predicted)
+        errors[..., positive] = np.interp(predicted[..., positive], knots, wrong_if_positive)
+        errors[..., ~positive] = np.interp(predicted[..., ~positive], knots, wrong_if_negative)
+        return errors
+
+    # AUC is a mean within each class, so a row counts by how it differs from its own class.
+    class_shares = np.where(positive, positive.mean(), 1 - positive.mean()).astype(np.float32)
+    mean_error = error(predictions)[positive].mean()
+    return lambda predicted: (error(predicted) - mean_error) / class_shares
+
+
+FOR_NUMBERS: tuple[Loss, ...] = (squared_error, absolute_error)
+FOR_CLASSES: tuple[Loss, ...] = (squared_error, smooth_error, log_loss, rank_error)
+#: Without a target, so many columns take turns that each gets one loss.
+FOR_EACH_COLUMN: tuple[Loss, ...] = (squared_error,)
