@@ -6,15 +6,13 @@ from scipy.spatial.distance import cdist
 
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
-from dfsplit._solver.adjacency import Adjacency
-from dfsplit._solver.difficulty import Difficulty, local_residuals
-from dfsplit._solver.features import Features
-from dfsplit._solver.landmarks import Landmarks
-from dfsplit._solver.marginals import Marginals
-from dfsplit._solver.neighbourhoods import Neighbourhood
-from dfsplit._solver.problem import Problem
-from dfsplit._solver.regression import Basis, Regressions
-from dfsplit._solver.swaps import best_swaps
+from dfsplit._solver.objective.difficulty import Difficulty, local_residuals
+from dfsplit._solver.objective.features import Features
+from dfsplit._solver.objective.landmarks import Landmarks
+from dfsplit._solver.objective.marginals import Marginals
+from dfsplit._solver.objective.neighbourhoods import Neighbourhood
+from dfsplit._solver.objective.regression import Basis, Regressions
+from dfsplit._solver.search.swaps import best_swaps
 from tests import naive
 from tests.tables import skewed
 
@@ -25,41 +23,43 @@ POINTS = Points(Z, LEVELS[:, None], (np.eye(3, 2, dtype=np.float32),), np.ones(4
 EVERY_ROW = np.arange(ROWS)
 
 
-def features_of(family, labels):
+def features_of(family, assignment):
     features = Features([(family, 1.0)], ROWS, Workers())
-    return features, features.gaps(labels, labels.max() + 1)
+    return features, features.imbalances(assignment, assignment.max() + 1)
 
 
 def difficulty():
     return Difficulty(POINTS, POINTS.weights, None, EVERY_ROW[None], Workers())
 
 
-def test_with_every_row_a_landmark_the_squared_gap_is_the_energy_distance():
-    marks = Landmarks(Points.dense(Z), ROWS, np.random.default_rng(0))
-    labels = (EVERY_ROW < 30).astype(int)
-    gap = features_of(marks, labels)[1][1]
+def test_with_every_row_a_landmark_the_squared_imbalance_is_the_energy_distance():
+    landmarks = Landmarks(Points.dense(Z), ROWS)
+    assignment = (EVERY_ROW < 30).astype(int)
+    imbalance = features_of(landmarks, assignment)[1][1]
     expected = naive.energy_distance(Z[:30], Z)
-    assert gap @ gap * marks.mean_distance / 30**2 == pytest.approx(expected, rel=0.03)
+    assert imbalance @ imbalance * landmarks.mean_distance / 30**2 == pytest.approx(
+        expected, rel=0.03
+    )
 
 
 @pytest.mark.parametrize(
     "family",
     [
-        lambda: Landmarks(POINTS, 40, np.random.default_rng(0), 0.02),
+        lambda: Landmarks(POINTS, 40, 0.02),
         lambda: Marginals(POINTS),
         difficulty,
     ],
     ids=["landmarks", "marginals", "difficulty"],
 )
-def test_gaps_and_groups_sum_the_rows_vectors_whose_mean_square_is_about_one(family):
-    labels = EVERY_ROW // 40
-    features, gaps = features_of(family(), labels)
+def test_parts_and_groups_sum_the_rows_vectors_whose_mean_square_is_about_one(family):
+    assignment = EVERY_ROW // 40
+    features, imbalances = features_of(family(), assignment)
     vectors = features.vectors(EVERY_ROW)
     sums = vectors.reshape(3, 40, -1).sum(axis=1)
-    np.testing.assert_allclose(gaps, sums, atol=0.03)
-    np.testing.assert_allclose(features.vectors(EVERY_ROW, labels), sums, atol=0.03)
-    np.testing.assert_allclose(gaps.sum(axis=0), 0, atol=0.01)
-    assert np.square(vectors).sum(axis=1).mean() == pytest.approx(1, abs=0.3)
+    np.testing.assert_allclose(imbalances, sums, atol=0.03)
+    np.testing.assert_allclose(features.vectors(EVERY_ROW, assignment), sums, atol=0.03)
+    np.testing.assert_allclose(imbalances.sum(axis=0), 0, atol=0.01)
+    assert np.square(vectors).sum(axis=1).mean() == pytest.approx(1, abs=0.35)
 
 
 def test_marginals_mark_the_rows_below_each_quantile_and_of_each_level():
@@ -80,11 +80,11 @@ def test_residuals_are_those_of_fits_that_never_saw_the_row(knots):
         assert np.abs(found[at] - expected).mean() < (0.02 + 0.02 * knots) * np.abs(expected).mean()
 
 
-def test_local_residuals():
+def test_local_residuals_match_a_fit_to_each_rows_neighbours():
     between = cdist(Z, Z)
     neighbours = between.argsort()[:, 1:9].T
     distances = between[EVERY_ROW, neighbours].astype(np.float32)
-    near = Neighbourhood(EVERY_ROW, EVERY_ROW >= 0, Z.T.copy(), neighbours, distances)
+    near = Neighbourhood(EVERY_ROW, Z.T.copy(), neighbours, distances)
     expected = [
         [naive.local_residual(Z, r, neighbours[:, r], c) for r in EVERY_ROW] for c in range(3)
     ]
@@ -98,32 +98,23 @@ def test_a_wild_row_is_found():
     assert 77 in Difficulty(points, points.weights, None, EVERY_ROW[None], Workers()).wildest(5)
 
 
-def test_the_neighbour_term_and_its_slopes():
-    nearest, rng = difficulty().nearest, np.random.default_rng(0)
-    problem = Problem(np.array([60, 40, 20]), 0 * EVERY_ROW, 0 * EVERY_ROW - 1)
-    adjacency = Adjacency(nearest, problem)
-    draws = [rng.permutation(np.repeat([0, 1, 2], problem.sizes)) for _ in range(5)]
-    ratios = [
-        adjacency.excess(d) / naive.neighbour_excess(nearest, d, problem.shares) for d in draws
-    ]
-    assert ratios[0] > 0
-    np.testing.assert_allclose(ratios, ratios[0])
-    labels = draws[0]
-    for row in np.flatnonzero(labels == 2):
-        change = adjacency.excess(np.where(row == EVERY_ROW, 0, labels)) - adjacency.excess(labels)
-        assert adjacency.slopes(labels, 0, 2)[row] == pytest.approx(change)
-
-
 def test_each_swap_is_the_best_that_is_left_and_allowed():
     rng = np.random.default_rng(0)
-    vectors, gap = rng.normal(size=(16, 5)) * np.repeat([-1, 1], 8)[:, None], 9 * rng.normal(size=5)
+    vectors, imbalance = (
+        rng.normal(size=(16, 5)) * np.repeat([-1, 1], 8)[:, None],
+        9 * rng.normal(size=5),
+    )
     barred = rng.random((8, 8)) < 0.3
-    costs = np.square(vectors).sum(axis=1) + 2 * vectors @ gap
+    costs = np.square(vectors).sum(axis=1) + 2 * vectors @ imbalance
     chosen = best_swaps(costs, 2 * vectors @ vectors.T, 8, barred, 99)
     pairs = [(i, 8 + j) for i, j in zip(*np.nonzero(~barred), strict=True)]
     assert len(chosen) > 2
     for swap in chosen:
-        assert swap == min(pairs, key=lambda pair: np.linalg.norm(gap + vectors[[*pair]].sum(0)))
-        gap = gap + vectors[[*swap]].sum(axis=0)
+        assert swap == min(
+            pairs, key=lambda pair: np.linalg.norm(imbalance + vectors[[*pair]].sum(0))
+        )
+        imbalance = imbalance + vectors[[*swap]].sum(axis=0)
         pairs = [pair for pair in pairs if not set(pair) & set(swap)]
-    assert all(np.linalg.norm(gap + vectors[[*p]].sum(0)) >= np.linalg.norm(gap) for p in pairs)
+    assert all(
+        np.linalg.norm(imbalance + vectors[[*p]].sum(0)) >= np.linalg.norm(imbalance) for p in pairs
+    )

@@ -1,27 +1,28 @@
-"""The objective of the default method.
+"""The features of rows, and their imbalance.
 
-Every row i has a vector of features f_i, centred over the table. The *gap* of a part P is the sum
-of its rows' vectors, and the aim is to minimize
+Every row i has a vector of features f_i, centred over the table. The *imbalance* of a part P is the
+sum of its rows' vectors, and the search lowers
 
     Σ_P |Σ_{i ∈ P} f_i|² / |P|
 
-f_i strings together several families of features: `landmarks`, `marginals`, `difficulty` and, with
-a target, `losses`. Each is scaled to a mean squared length equal to its weight. A group's vector is
-the sum of its rows'. Folds add `correlations`, whose gaps count from those of the random start.
-`swaps` searches for the minimum, with one more term from `adjacency`.
+f_i strings together several families of features. Each is scaled to a mean squared length equal to
+its weight. A group's vector is the sum of its rows'.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
+from dfsplit._numeric.arrays import Array, Floats, Floats32, Integers, Reals
 from dfsplit._numeric.exact import round_by_length
 from dfsplit._numeric.workers import Workers
 
 #: Raw features that one task holds: when it sums them, and when it finishes them row by row.
 SUMMED_CELLS, FINISHED_CELLS = 1 << 21, 1 << 17
+#: A task has at least so many rows, and its features count as at least so wide.
+FEWEST_TASK_ROWS, LEAST_WIDTH = 16, 256
 
 
 class Family(Protocol):
@@ -31,13 +32,26 @@ class Family(Protocol):
     width: int
 
     def sums(self, rows: Integers, owners: Integers | None, count: int) -> Floats32:
-        """The raw features of `rows`, summed for each of `count` owners, or else row by row."""
+        """The raw features of `rows`, summed for each of `count` owners, or else row by row.
+
+        `owners` has a number below `count` for each of `rows`. The result is shaped (count, width).
+        """
 
     def finish(self, raw: Reals) -> Reals:
         """From centred sums of raw features to features of mean squared length 1."""
 
 
+def wildest_rows(values: Array, count: int) -> Integers:
+    """About `count` rows that are high in some feature. `values` is shaped (rows, features)."""
+    # Each run of rows gives its highest row in each feature.
+    run = math.ceil(values.size / count)
+    starts = range(0, len(values), run)
+    return np.unique([start + values[start : start + run].argmax(axis=0) for start in starts])
+
+
 class Features:
+    """Families with their weights, as one vector. Call `imbalances` before asking for vectors."""
+
     def __init__(
         self, weighted: Sequence[tuple[Family, float]], rows: int, workers: Workers
     ) -> None:
@@ -46,16 +60,17 @@ class Features:
         self._rows = rows
         self._workers = workers
         self._centres: list[Floats] = []
-        #: At least the length of f_i.
+        #: The number of raw features. f_i has no more entries than this.
         self.width = sum(family.width for family in self._families)
         #: The mean of |f_i|², which is also the objective of a random split in two.
         self.variance = sum(weight for _, weight in weighted)
 
-    def gaps(self, labels: Integers, parts: int) -> Floats:
-        """The gap of each part. The first such pass over the table also finds its centre."""
-        raw = self._sums(np.arange(self._rows), labels, parts)
-        self._centres = self._centres or [sums.sum(axis=0) / self._rows for sums in raw]
-        return self._finish(raw, np.bincount(labels, minlength=parts)).astype(np.float64)
+    def imbalances(self, assignment: Integers, parts: int) -> Floats:
+        """Shaped (parts, features), for an assignment of rows. The first call finds the centre."""
+        raw = self._sums(np.arange(self._rows), assignment, parts)
+        if not self._centres:
+            self._centres = [sums.sum(axis=0) / self._rows for sums in raw]
+        return self._finish(raw, np.bincount(assignment, minlength=parts)).astype(np.float64)
 
     def vectors(self, rows: Integers, owners: Integers | None = None) -> Floats32:
         """f for each of `rows`, or its sum for each owner, rounded for exact dot products."""
@@ -72,11 +87,14 @@ class Features:
         return round_by_length(self._finish(raw, None)).astype(np.float32, copy=False)
 
     def _chunks(self, rows: int, cells: int) -> list[slice]:
-        step = max(16, cells // max(self.width, 256))
+        step = max(FEWEST_TASK_ROWS, cells // max(self.width, LEAST_WIDTH))
         return [slice(start, start + step) for start in range(0, rows, step)]
 
     def _sums(self, rows: Integers, owners: Integers, count: int) -> list[Floats]:
+        """Each family's raw features summed by owner, shaped (count, its width)."""
+
         def sum_chunk(chunk: slice) -> tuple[slice, list[Floats32]]:
+            # Groups come in order, so a chunk needs room for only a short span of owners.
             low, high = int(owners[chunk].min()), int(owners[chunk].max()) + 1
             local = owners[chunk] - low
             sums = [family.sums(rows[chunk], local, high - low) for family in self._families]
@@ -85,17 +103,19 @@ class Features:
         totals = [np.zeros((count, family.width)) for family in self._families]
         chunks = self._chunks(len(rows), SUMMED_CELLS)
         for span, sums in self._workers.map(sum_chunk, chunks):
-            for total, some in zip(totals, sums, strict=True):
-                total[span] += some
+            for total, of_chunk in zip(totals, sums, strict=True):
+                total[span] += of_chunk
         return totals
 
     def _finish(self, raw: Sequence[Reals], sizes: Integers | None) -> Reals:
-        found = []
+        """Centre, finish and join the families' sums of `sizes` rows each, or of single rows."""
+        finished = []
         for family, sums, centre, scale in zip(
             self._families, raw, self._centres, self._scales, strict=True
         ):
-            centred = sums - (
-                centre.astype(sums.dtype) if sizes is None else np.outer(sizes, centre)
-            )
-            found.append(family.finish(centred) * scale)
-        return np.hstack(found)
+            if sizes is None:
+                centred = sums - centre.astype(sums.dtype)
+            else:
+                centred = sums - np.outer(sizes, centre)
+            finished.append(family.finish(centred) * scale)
+        return np.hstack(finished)
