@@ -1,51 +1,92 @@
 """Makes the best swaps between the parts of a pool of items, until none helps.
 
-Each term of the objective is Σ_P |g_P|² / |P| for some vectors v. If item i leaves part A for B
-and j comes the other way, then with d = v_j - v_i the term changes by
+A term of the objective is Σ_P |g_P|² / |P|, where a part's imbalance g_P sums some vectors v. If
+item i leaves part A for B and j comes the other way, then with d = v_j - v_i the term changes by
 
     (1/|A| + 1/|B|) (|d|² + 2 h·d),   h = (g_A/|A| - g_B/|B|) / (1/|A| + 1/|B|)
 
-A round scores every item alone, and then compares all pairs of the best few on either side.
+Within one round, the pair sums take the same form. A round scores every item alone, and then
+compares all pairs of the best few on either side.
+
+A pool holds its items in *places*, so that each part's vectors are one slice of an array. The two
+parts of a round are its *sides*.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property, reduce
 
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Integers, Reals
 from dfsplit._numeric.exact import round_by_length
 from dfsplit._solver import tuning
-from dfsplit._solver.adjacency import Adjacency
+from dfsplit._solver.search.pair_term import PairTerm
 
 #: A place in the pool that holds no item. A swap with it is a move.
 EMPTY = -1
-#: Where both parts have few groups, up to this many pairs of them are candidates too.
-PAIRS = 300
+#: Where a part has no more groups than the first, so many pairs of groups are candidates too.
+MOST_PAIRED, PAIRS = 128, 300
+#: Many parts share the first number of pairs, but each gets the second. More take longer.
+PAIRS_IN_ALL, FEWEST_PAIRS = 6000, 100
+#: A gain below this share of the largest squared length is rounding error.
+ROUNDING = 1e-13
+#: The cost of a place that stands back: above any real one, but below that of having no partner.
+HIDDEN = 1e30
 #: Rounds after which a search ends in any case. Only hundreds of parts come near it.
 MOST_ROUNDS = 3000
 
 
 @dataclass
 class Term:
+    """A term of the objective, for the items of one pool."""
+
     #: For each place in the pool, rounded for exact dot products.
     vectors: Reals
     #: For each part.
-    gaps: Floats
-    #: For each column, where it is known, a gap so small that no swap need lower it.
+    imbalances: Floats
+    #: For each column, where it is known, an imbalance so small that no swap need lower it.
     tolerance: Floats | None = None
     weight: float = 1.0
+    #: The squared length of each vector.
     norms: Floats = field(init=False)
 
     def __post_init__(self) -> None:
-        self.norms = np.einsum("ij,ij->i", self.vectors, self.vectors).astype(np.float64)
+        self.norms = _norms(self.vectors)
 
     def value(self, sizes: Integers) -> float:
-        return float((np.square(self.gaps).sum(axis=1) / sizes).sum())
+        return float((np.square(self.imbalances).sum(axis=1) / sizes).sum())
 
     @property
     def met(self) -> bool:
-        return self.tolerance is not None and bool((np.abs(self.gaps) < self.tolerance).all())
+        if self.tolerance is None:
+            return False
+        return bool((np.abs(self.imbalances) < self.tolerance).all())
+
+
+@dataclass(frozen=True)
+class _Quadratic:
+    """One term as a round sees it: weight * (|d|² + 2 h·d), for the places of the two parts."""
+
+    vectors: Reals
+    weight: float
+    #: What each place adds through 2 h·d when it changes sides, and through its own square.
+    slopes: Floats
+    squares: Floats
+
+    @classmethod
+    def of(
+        cls, vectors: Reals, norms: Floats, h: Floats, weight: float, sides: Sequence[slice]
+    ) -> "_Quadratic":
+        """`norms` are the squared lengths of `vectors`, and `h` is as in the formula above."""
+        rounded = round_by_length(h.astype(vectors.dtype))
+        slopes = np.zeros(len(vectors))
+        # A vector counts negatively in d if it leaves the first side, and positively if it enters.
+        for side, sign in zip(sides, (-2, 2), strict=True):
+            slopes[side] = vectors[side] @ rounded
+            slopes[side] *= sign * weight
+        return cls(vectors, weight, slopes, weight * norms)
 
 
 @dataclass
@@ -55,63 +96,159 @@ class Pool:
     items: Integers
     #: The first place of each part, and then the end.
     starts: Integers
-    #: The first is the balance. Any other holds counts that should be met.
-    terms: list[Term]
+    #: The balance of the features, and perhaps counts that should be met.
+    balance: Term
+    counts: Term | None
+    pairs: PairTerm | None
     #: For each place, if only items of one stratum may be swapped.
     strata: Integers | None
-    #: The label of every item, in the pool or not; and the rows that each part should have.
-    labels: Integers
+    #: The part of every item, in the pool or not; and the rows that each part should have.
+    assignment: Integers
     sizes: Integers
-    adjacency: Adjacency | None
 
-    def descend(self, least_gain: float, rng: np.random.Generator) -> None:
-        """Swap until sweeps over the parts gain little. `labels` and the gaps are updated."""
-        parts = np.flatnonzero(np.diff(self.starts)).tolist()
+    @cached_property
+    def _candidate_count(self) -> int:
+        count = math.isqrt(int(self.sizes.sum()))
+        return min(max(count, tuning.FEWEST_CANDIDATES), tuning.MOST_CANDIDATES)
+
+    @property
+    def terms(self) -> list[Term]:
+        return [self.balance, self.counts] if self.counts else [self.balance]
+
+    def imbalance(self) -> float:
+        """The objective, apart from the counts."""
+        if not self.pairs:
+            return self.balance.value(self.sizes)
+        return self.balance.value(self.sizes) + self.pairs.value()
+
+    def _objective(self) -> float:
+        if not self.counts:
+            return self.imbalance()
+        return self.imbalance() + self.counts.weight * self.counts.value(self.sizes)
+
+    def descend(self, enough: float, rng: np.random.Generator) -> None:
+        """Swap until sweeps over the parts gain little, or the imbalance is well below `enough`."""
+        places_by_part = np.diff(self.starts)
+        parts = np.flatnonzero(places_by_part).tolist()
         if len(parts) < 2:
             return
         failures = 0
         lowest = self._objective()
-        for sweep in range(-(-MOST_ROUNDS // len(parts))):
-            for pair in pairings(parts, sweep):
-                self._round(*pair, bool(failures), rng)
-            needed = max(least_gain, tuning.LEAST_GAIN * self.terms[0].value(self.sizes))
-            objective = self._objective()
-            failures = 0 if objective < lowest - needed else failures + 1
-            lowest = min(lowest, objective)
-            if failures >= tuning.PATIENCE * sum(not term.met for term in self.terms):
+        for sweep in range(math.ceil(MOST_ROUNDS / len(parts))):
+            for one, other in pairings(parts, sweep):
+                self._round(one, other, shuffled=failures > 0, rng=rng)
+            if not self.counts and self.imbalance() < enough / 2:
                 break
 
-    def _objective(self) -> float:
-        excess = self.adjacency.excess(self.labels) if self.adjacency else 0
-        return excess**2 + sum(term.weight * term.value(self.sizes) for term in self.terms)
+            least_gain = max(enough / 10, tuning.LEAST_GAIN * self.imbalance())
+            objective = self._objective()
+            if objective < lowest - least_gain:
+                failures = 0
+            else:
+                failures += 1
+            lowest = min(lowest, objective)
+            unmet = [term for term in self.terms if not term.met]
+            if failures >= tuning.PATIENCE * len(unmet):
+                break
 
-    def _round(self, one: int, other: int, shuffled: bool, rng: np.random.Generator) -> None:
-        """Make some swaps between two parts."""
-        sides = [slice(*self.starts[part : part + 2]) for part in (one, other)]
+    def _round(self, one: int, other: int, *, shuffled: bool, rng: np.random.Generator) -> None:
+        """Make some swaps between two parts. A `shuffled` round tries less obvious candidates."""
+        sides = [slice(self.starts[part], self.starts[part + 1]) for part in (one, other)]
+        quadratics = self._quadratics(one, other, sides)
+        leaving, entering = self._candidates(sides, quadratics, shuffled, rng)
+        swaps = self._plan(leaving, entering, quadratics)
+
+        # The plan took the pair sums to be linear. If it errs too far, its first swaps may do.
+        count = swaps.shape[1]
+        while count > 0:
+            places = swaps[:, :count].reshape(2, -1)
+            if self._swap_if_better(places, one, other):
+                return
+            count //= 3
+
+    def _quadratics(self, one: int, other: int, sides: Sequence[slice]) -> list[_Quadratic]:
+        """The balance, then any counts, then any pair sums, each over (1/|A| + 1/|B|)."""
         factor = 1 / self.sizes[one] + 1 / self.sizes[other]
-        # What each place adds to |d|² + 2 h·d, apart from the squares, when it changes sides.
-        slopes = np.zeros((len(self.terms), len(self.items)))
-        for term, slope in zip(self.terms, slopes, strict=True):
-            h = (term.gaps[one] / self.sizes[one] - term.gaps[other] / self.sizes[other]) / factor
-            h = round_by_length(h.astype(term.vectors.dtype))
-            for side, sign in zip(sides, (-2, 2), strict=True):
-                slope[side] = term.vectors[side] @ h
-                slope[side] *= sign * term.weight
-        links = np.zeros(len(self.items))
-        if self.adjacency:
-            links = np.append(self.adjacency.slopes(self.labels, one, other), 0)[self.items]
-            change = 2 * self.adjacency.excess(self.labels) / factor * links
-            slopes[0, sides[0]] -= change[sides[0]]
-            slopes[0, sides[1]] += change[sides[1]]
-
-        leaving, entering = self._candidates(sides, slopes, shuffled, rng)
-        places = np.vstack([leaving, entering])
-        linked = links[places].sum(axis=1) / np.sqrt(factor)
-        gram = linked[:, None] * linked
+        quadratics = []
         for term in self.terms:
-            if term.vectors.shape[1]:
-                gram += _gram(term.vectors, places, term.weight)
-        costs = slopes.sum(axis=0)[places].sum(axis=1) + gram.diagonal()
+            mean_of_one = term.imbalances[one] / self.sizes[one]
+            mean_of_other = term.imbalances[other] / self.sizes[other]
+            h = (mean_of_one - mean_of_other) / factor
+            quadratics.append(_Quadratic.of(term.vectors, term.norms, h, term.weight, sides))
+        if self.pairs:
+            quadratics.append(self._linearized_pairs(self.pairs, one, other, sides, 1 / factor))
+        return quadratics
+
+    def _linearized_pairs(
+        self, pairs: PairTerm, one: int, other: int, sides: Sequence[slice], weight: float
+    ) -> _Quadratic:
+        """The pair sums as a term whose vectors are what each item adds by changing sides."""
+        places = np.r_[sides[0], sides[1]]
+        places = places[self.items[places] != EMPTY]
+        sums, slopes = pairs.linearized(one, other, self.items[places])
+        vectors = np.zeros((len(self.items), len(sums)), np.float32)
+        vectors[places] = round_by_length(slopes.astype(np.float32))
+        return _Quadratic.of(vectors, _norms(vectors), sums, weight, sides)
+
+    def _candidates(
+        self,
+        sides: Sequence[slice],
+        quadratics: Sequence[_Quadratic],
+        shuffled: bool,
+        rng: np.random.Generator,
+    ) -> list[Integers]:
+        """For each side, places shaped (candidates, 1), or (candidates, 2) for pairs of groups."""
+        fewest = min(side.stop - side.start for side in sides)
+        # Only pools of groups have empty places.
+        has_groups = self.items[sides[0]].min() == EMPTY
+        if shuffled and has_groups and fewest <= MOST_PAIRED:
+            count = min(PAIRS, max(FEWEST_PAIRS, PAIRS_IN_ALL // len(self.sizes)))
+            return [_random_pairs(side, count, rng) for side in sides]
+
+        # What each place would cost if it changed sides alone.
+        costs = [term.slopes + term.squares for term in quadratics]
+        rankings = [np.sum(costs, axis=0)]
+        if self.counts and not any(term.met for term in self.terms):
+            # A move that upsets the counts may be half of a good swap, so balance ranks alone too.
+            of_balance, _of_counts, *of_pairs = costs
+            rankings.append(np.sum([of_balance, *of_pairs], axis=0))
+        if shuffled:
+            # After a failure, half of the places stand back for others.
+            hidden = rng.random(len(self.items)) < 0.5
+            rankings = [np.where(hidden, HIDDEN, ranking) for ranking in rankings]
+
+        candidates = []
+        for side, facing in zip(sides, sides[::-1], strict=True):
+            by_ranking = [
+                _lowest(self._with_partner(ranking, side, facing), self._candidate_count)
+                for ranking in rankings
+            ]
+            best = reduce(np.union1d, by_ranking)
+            candidates.append(side.start + best[:, None])
+        return candidates
+
+    def _with_partner(self, costs: Floats, side: slice, facing: slice) -> Floats:
+        """With strata, a place is only as good as the best that it could be swapped with."""
+        if self.strata is None:
+            return costs[side]
+        # The lowest cost on the facing side, in each stratum.
+        partners = np.full(self.strata.max() + 1, np.inf)
+        np.minimum.at(partners, self.strata[facing], costs[facing])
+        return costs[side] + partners[self.strata[side]]
+
+    def _plan(
+        self, leaving: Integers, entering: Integers, quadratics: Sequence[_Quadratic]
+    ) -> Integers:
+        """The best swaps in turn, as places shaped (2 sides, swaps, places of a candidate)."""
+        if leaving.shape[1] == 2:
+            return _best_swap_of_pairs(leaving, entering, quadratics)
+        places = np.vstack([leaving, entering])
+        gram = np.zeros((len(places), len(places)))
+        costs = np.zeros(len(places))
+        for term in quadratics:
+            gram += _gram(term.vectors[places[:, 0]], term.weight)
+            costs += term.slopes[places].sum(axis=1)
+        costs += gram.diagonal()
         # Candidates on opposite sides move in opposite directions.
         signs = np.repeat([2.0, -2.0], [len(leaving), len(entering)])
         gram[: len(leaving)] *= signs
@@ -119,63 +256,51 @@ class Pool:
         barred = None
         if self.strata is not None:
             barred = self.strata[leaving] != self.strata[entering].T
-        # Candidates that are pairs overlap, so only one of their swaps can be made.
-        most = tuning.CANDIDATES // 2 if places.shape[1] == 1 else 1
+        most = self._candidate_count // 2
         chosen = best_swaps(costs, gram, len(leaving), barred, most)
-        if chosen:
-            self._swap(places[np.array(chosen).T].reshape(2, -1), one, other)
+        return places[np.array(chosen, np.intp).reshape(-1, 2).T]
 
-    def _candidates(
-        self, sides: Sequence[slice], slopes: Floats, shuffled: bool, rng: np.random.Generator
-    ) -> list[Integers]:
-        """For each side, places shaped (candidates, 1), or (candidates, 2) for pairs of groups."""
-        counts = [side.stop - side.start for side in sides]
-        if shuffled and self.items[sides[0]].min() == EMPTY and min(counts) <= tuning.CANDIDATES:
-            return [_pairs(side, rng) for side in sides]
-        costs = slopes[0] + self.terms[0].norms
-        rankings = [costs]
-        for term, slope in zip(self.terms[1:], slopes[1:], strict=True):
-            rankings.append(costs + slope + term.weight * term.norms)
-        if any(term.met for term in self.terms):
-            # No term is left to be traded against another.
-            rankings = rankings[-1:]
-        if shuffled:
-            # After a failure, half of the places stand back for others.
-            hidden = 1e30 * (rng.random(len(costs)) < 0.5)
-            rankings = [ranking + hidden for ranking in rankings]
-        found = []
-        for side, facing in zip(sides, sides[::-1], strict=True):
-            best = [_lowest(self._with_partner(each, side, facing)) for each in rankings]
-            found.append((best[0] if len(best) == 1 else np.union1d(*best))[:, None] + side.start)
-        return found
-
-    def _with_partner(self, costs: Floats, side: slice, facing: slice) -> Floats:
-        """With strata, a place is only as good as the best that it could be swapped with."""
-        if self.strata is None:
-            return costs[side]
-        partners = np.full(self.strata.max() + 1, np.inf)
-        np.minimum.at(partners, self.strata[facing], costs[facing])
-        return costs[side] + partners[self.strata[side]]
-
-    def _swap(self, places: Integers, one: int, other: int) -> None:
+    def _swap_if_better(self, places: Integers, one: int, other: int) -> bool:
         """`places` has a row of places in part `one`, and a row of those to swap them with."""
+        both = [one, other]
+        changed = []
+        gain = 0.0
         for term in self.terms:
-            vectors = term.vectors[places]
-            sums = vectors.sum(axis=1, dtype=np.float64)
-            term.gaps[one] += sums[1] - sums[0]
-            term.gaps[other] -= sums[1] - sums[0]
-            term.vectors[places[::-1]] = vectors
+            # Each part loses the sum of its own row of places, and gains that of the other row.
+            sums = term.vectors[places].sum(axis=1, dtype=np.float64)
+            before = term.imbalances[both]
+            changed.append(before + sums[::-1] - sums)
+            fall = np.square(before).sum(axis=1) - np.square(changed[-1]).sum(axis=1)
+            gain += term.weight * (fall / self.sizes[both]).sum()
+        leaving, entering = (items[items != EMPTY] for items in self.items[places])
+        if self.pairs:
+            # The other terms' gain was planned exactly. The pair sums may use up no more than it.
+            limit = self.pairs.value() + gain
+            if not self.pairs.move_if_below(limit, one, other, leaving, entering):
+                return False
+
+        for term, imbalances in zip(self.terms, changed, strict=True):
+            term.imbalances[both] = imbalances
+            term.vectors[places[::-1]] = term.vectors[places]
             term.norms[places[::-1]] = term.norms[places]
         self.items[places[::-1]] = self.items[places]
-        for items, part in zip(self.items[places], (one, other), strict=True):
-            self.labels[items[items != EMPTY]] = part
+        self.assignment[leaving], self.assignment[entering] = other, one
+        return True
+
+
+def _norms(vectors: Reals) -> Floats:
+    return np.einsum("ij,ij->i", vectors, vectors).astype(np.float64)
 
 
 def pairings(parts: Sequence[int], turn: int) -> list[tuple[int, int]]:
     """Each part with a partner, a different one in each turn."""
     offset = 1 + turn % (len(parts) // 2)
-    pairs = [(part, parts[(at + offset) % len(parts)]) for at, part in enumerate(parts)]
-    return pairs[:offset] if 2 * offset == len(parts) else pairs
+    partners = [*parts[offset:], *parts[:offset]]
+    pairs = list(zip(parts, partners, strict=True))
+    if 2 * offset == len(parts):
+        # Partners are then mutual, so the second half repeats the first.
+        return pairs[:offset]
+    return pairs
 
 
 def best_swaps(
@@ -184,14 +309,16 @@ def best_swaps(
     """Up to `most` swaps in turn between the candidates before `split` and those after.
 
     Candidate i changes the objective by ``costs[i]``, and by ``gram[i, j]`` more together with j.
+    `barred` marks the swaps that are not allowed, shaped (before, after). `costs` is overwritten.
     """
     crossed = gram[:split, split:].copy()
     if barred is not None:
         crossed[barred] = np.inf
+    # These are views, which follow the updates of `costs` below.
     leaving, entering = costs[:split, None], costs[split:]
     changes = np.empty_like(crossed)
     # Less than this is rounding error, on which two swaps could undo each other for ever.
-    noise = 1e-13 * gram.diagonal().max()
+    noise = ROUNDING * gram.diagonal().max()
     chosen = []
     for _ in range(most):
         np.add(crossed, leaving, out=changes)
@@ -206,29 +333,57 @@ def best_swaps(
     return chosen
 
 
-def _gram(vectors: Reals, places: Integers, weight: float) -> Floats:
-    """`weight` times the candidates' dot products. Each sums the vectors in its places."""
-    if places.shape[1] == 1:
-        some = vectors[places[:, 0]]
-        return np.multiply(some @ some.T, weight, dtype=np.float64)
-    used, inverse = np.unique(places.ravel(), return_inverse=True)
-    first, second = inverse.reshape(places.shape).T
-    gram = _gram(vectors, used[:, None], 1)
-    gram = gram[first] + gram[second]
-    return weight * (gram[:, first] + gram[:, second])
+def _best_swap_of_pairs(
+    leaving: Integers, entering: Integers, quadratics: Sequence[_Quadratic]
+) -> Integers:
+    """The best swap of two places for two, shaped (2 sides, 1 swap or none, 2 places).
+
+    Pairs overlap, so only one swap can be made, and pairs on one side need not be compared.
+    """
+    pairs, split = np.vstack([leaving, entering]), len(leaving)
+    places, positions = np.unique(pairs.ravel(), return_inverse=True)
+    first, second = positions.reshape(pairs.shape).T
+    slopes, squares = np.zeros(len(pairs)), np.zeros(len(pairs))
+    products = np.zeros((split, len(entering)))
+    for term in quadratics:
+        gram = _gram(term.vectors[places], 1)
+        # A pair's vector is the sum of its two places', and so are its dot products.
+        with_places = gram[first] + gram[second]
+        own = np.arange(len(pairs))
+        squares += term.weight * (with_places[own, first] + with_places[own, second])
+        crossed = with_places[:split].take(first[split:], axis=1)
+        crossed += with_places[:split].take(second[split:], axis=1)
+        crossed *= term.weight
+        products += crossed
+        slopes += term.slopes[pairs].sum(axis=1)
+
+    costs = slopes + squares
+    changes = -2 * products
+    changes += costs[:split, None]
+    changes += costs[split:]
+    i, j = divmod(int(changes.argmin()), len(entering))
+    if changes[i, j] < -ROUNDING * 2 * squares.max():
+        return np.array([[leaving[i]], [entering[j]]])
+    return np.empty((2, 0, 2), np.intp)
 
 
-def _lowest(costs: Floats) -> Integers:
+def _gram(vectors: Reals, weight: float) -> Floats:
+    """`weight` times the dot products of all pairs of `vectors`."""
+    return np.multiply(vectors @ vectors.T, weight, dtype=np.float64)
+
+
+def _lowest(costs: Floats, count: int) -> Integers:
     """The positions of the lowest costs, the earlier ones among ties."""
-    if len(costs) <= tuning.CANDIDATES:
+    if len(costs) <= count:
         return np.arange(len(costs))
-    limit = np.partition(costs, tuning.CANDIDATES - 1)[tuning.CANDIDATES - 1]
+    limit = np.partition(costs, count - 1)[count - 1]
     lowest = np.flatnonzero(costs <= limit)
-    return lowest[np.argsort(costs[lowest], kind="stable")[: tuning.CANDIDATES]]
+    return lowest[np.argsort(costs[lowest], kind="stable")[:count]]
 
 
-def _pairs(side: slice, rng: np.random.Generator) -> Integers:
-    some = rng.permutation(np.arange(side.start, side.stop))[: 2 * tuning.CANDIDATES]
-    first, second = np.triu_indices(len(some), 1)
-    drawn = rng.choice(len(first), min(PAIRS, len(first)), replace=False)
-    return np.column_stack([some[first[drawn]], some[second[drawn]]])
+def _random_pairs(side: slice, count: int, rng: np.random.Generator) -> Integers:
+    """Up to `count` random pairs of places of one side, shaped (pairs, 2)."""
+    places = rng.permutation(np.arange(side.start, side.stop))[: 2 * MOST_PAIRED]
+    first, second = np.triu_indices(len(places), 1)
+    drawn = rng.choice(len(first), min(count, len(first)), replace=False)
+    return np.column_stack([places[first[drawn]], places[second[drawn]]])
