@@ -2,160 +2,231 @@
 
 A part's cost depends only on the set of groups in it. So a table of every subset's cost in every
 part, and dynamic programming over the parts, give the best assignment of a dozen groups or so.
-Among more, that is done again and again for a few groups of two parts, which finds the trades of
-several groups that single swaps cannot.
+Among more, that is done again and again for a few groups of two parts. Such a *trade* finds the
+exchanges of several groups that single swaps cannot.
+
+"Column" here means a column of `Counts`: a stratum, a tag or the size.
 """
 
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Integers, Mask
-from dfsplit._solver.counts import Counts
+from dfsplit._numeric.counting import stable_order
+from dfsplit._solver.problem import TRAIN
+from dfsplit._solver.search.counts import Counts
+from dfsplit._solver.search.division import best_division, items_in, subset_sums
 
 #: Cells in the tables for all the groups at once, and for one of many smaller trades.
 EXACT_CELLS, TRADE_CELLS = 1 << 23, 1 << 16
 #: Trades in a row that gain nothing, after which no better assignment is taken to exist.
 PATIENCE = 60
+#: The most trades: so many, and so many more for each part. It keeps the time linear.
+MOST_TRADES, TRADES_PER_PART = 400, 10
+#: The most parts among whose errors a trade picks one to work on.
+MOST_PARTS_COMPARED = 32
+#: The groups in a trade, however many columns there are. Each one more doubles its time.
+SMALLEST_TRADE, LARGEST_TRADE = 6, 14
+#: The groups of a part among which a trade looks for those with a row in its column.
+MOST_DRAWN = 2000
+#: Moving a pinned group counts as moving this many others.
+PINNED_RELUCTANCE = 101
+#: Errors are multiplied by a uniform number to this power. More gives small errors more turns.
+ERROR_NOISE = 4
+#: Above 2, even a part that errs the same way is sometimes the partner in a trade.
+PARTNER_NOISE = 2.5
+#: The cost of the cheapest error of one row, unless the sum of all costs would pass the second
+#: figure. That leaves room for the costs of absences within the whole numbers of a float64.
+LEAST_COST, MOST_COST = 16, 2.0**40
+#: The most absences that an empty part need outweigh, which keeps its cost within that room.
+MOST_ABSENCES = 256
 
 
 def settle(
-    counts: Counts, labels: Integers, free: Mask, pinned: Mask, rng: np.random.Generator
+    counts: Counts, assignment: Integers, free: Mask, pinned: Mask, rng: np.random.Generator
 ) -> bool:
-    """Relabel `free` groups in place. Returns whether any moved.
+    """Move `free` groups between the open parts, in place. Returns whether any moved.
 
     Of equally good assignments it takes one that moves few groups, and few `pinned` ones above all.
     """
-    held, start = counts.held(labels), labels.copy()
-    parts, items = np.flatnonzero(counts.open), np.flatnonzero(free)
-    costs = _Costs(counts)
-    reluctance = (1 + 100 * pinned) * rng.uniform(1, 1.5, len(labels))
-
-    def reassign(some: Integers, among: Integers) -> bool:
-        own = counts.matrix[some].toarray()
-        columns = np.flatnonzero(own.any(axis=0))
-        sums = _subset_sums(own[:, columns])
-        tables, moves = [], []
-        for part in among:
-            inside = labels[some] == part
-            rest = held[part, columns] - own[inside][:, columns].sum(axis=0)
-            tables.append(costs.of(part, columns, sums + rest[:, None]))
-            moves.append(_subset_sums((reluctance[some] * ~inside)[:, None])[0])
-        before = sum(costs.of(p, columns, held[p, columns, None])[0] for p in among)
-        subsets = best_division(np.array(tables), np.array(moves))
-        if sum(table[at] for table, at in zip(tables, subsets, strict=True)) >= before:
-            return False
-        np.subtract.at(held, labels[some], own)
-        for part, subset in zip(among, subsets, strict=True):
-            labels[some[subset >> np.arange(len(some)) & 1 > 0]] = part
-        np.add.at(held, labels[some], own)
-        return True
-
-    if not len(items) or np.array_equal(held, counts.targets) & held[counts.required].all():
+    parts, groups = np.flatnonzero(counts.open), np.flatnonzero(free)
+    # The random factor lets the seed choose among assignments that move as many groups.
+    reluctance = np.where(pinned, PINNED_RELUCTANCE, 1) * rng.uniform(1, 1.5, len(assignment))
+    ledger = _Ledger(counts, assignment, reluctance)
+    if len(groups) == 0 or ledger.is_met():
         return False
-    if len(items) < 24:
-        tables = 2 ** len(items) * max(counts.width, len(parts))
-        if max(tables, (len(parts) - 2) * 3 ** len(items)) <= EXACT_CELLS:
-            return reassign(items, parts)
+    if _can_divide_at_once(len(groups), len(parts), counts.width):
+        return ledger.reassign(groups, parts)
 
-    size = max(6, min(14, (TRADE_CELLS // counts.width).bit_length() - 1))
-    idle = 0
-    while idle < PATIENCE:
-        errors = np.array(
-            [costs.by_column(int(part), slice(None), held[part, :, None]) for part in parts]
-        )
-        if not errors.any():
-            break
-        # Work on one of the worst errors, with a part that errs the other way if there is one.
-        worst = (errors[..., 0] * rng.random(errors.shape[:2]) ** 4).argmax()
-        at, column = np.unravel_index(worst, errors.shape[:2])
-        surplus = (held - counts.targets)[parts, column]
-        fitness = -np.sign(surplus[at] or -1) * np.sign(surplus) + 2.5 * rng.random(len(parts))
-        fitness[at] = -np.inf
-        among = parts[[at, fitness.argmax()]]
-        some = _choose(counts, labels, items, among, int(column), size, rng)
-        idle = 0 if len(some) and reassign(some, among) else idle + 1
-    return not np.array_equal(start, labels)
+    start = assignment.copy()
+    _trade(ledger, groups, parts, rng)
+    return not np.array_equal(start, assignment)
+
+
+def _can_divide_at_once(groups: int, parts: int, columns: int) -> bool:
+    if groups >= EXACT_CELLS.bit_length():
+        return False
+    table_cells = 2**groups * max(columns, parts)
+    # Each part between the first and the last tries every pair of disjoint subsets.
+    steps = (parts - 2) * 3**groups
+    return bool(max(table_cells, steps) <= EXACT_CELLS)
 
 
 class _Costs:
-    """Whole numbers, on which sums are exact and ties are true ties."""
+    """What errors in the counts cost, in whole numbers: sums are exact, and ties are true ties."""
 
     def __init__(self, counts: Counts) -> None:
-        self._counts = counts
-        sizes = np.maximum(counts.targets[:, -1:], 1)
-        self._weights = counts.weights / sizes
-        totals = counts.targets.sum(axis=0)
-        largest = (self._weights * np.square(totals)).sum()
-        self._weights /= max(self._weights.min() / 16, largest / 2.0**40)
-        # Each rank of absence outweighs all that come after it.
-        self._absences = counts.required * (self._weights * np.square(totals)).sum().round()
-        self._absences[0] *= 2
-        self._absences[:, -1] *= 2 * min(self._absences.size, 256)
+        self._targets = counts.targets
+        part_sizes = np.maximum(counts.targets[:, -1:], 1)
+        weights = counts.weights / part_sizes
+        # No part can err by more than a column's total.
+        worst_squares = np.square(counts.targets.sum(axis=0))
+        unit = max(weights.min() / LEAST_COST, (weights * worst_squares).sum() / MOST_COST)
+        self._weights = weights / unit
+
+        # An empty part costs most, then a stratum missing from train, then one missing elsewhere.
+        # Even that costs as much as all other errors can together.
+        all_errors = (self._weights * worst_squares).sum().round()
+        self._absences = np.where(counts.required, all_errors, 0.0)
+        self._absences[TRAIN] *= 2
+        self._absences[:, -1] *= 2 * min(self._absences.size, MOST_ABSENCES)
 
     def by_column(self, part: int, columns: Integers | slice, held: Floats) -> Floats:
-        """The costs of the alternatives in `held`, shaped (columns, alternatives)."""
-        costs = np.square(held - self._counts.targets[part, columns, None])
+        """The cost of each thing that `part` might hold. Both are shaped (columns, options)."""
+        costs = np.square(held - self._targets[part, columns, None])
         costs *= self._weights[part, columns, None]
         np.ceil(costs, out=costs)
-        costs += (held == 0) * self._absences[part, columns, None]
+        # The tables are large, and this product is quicker on them than np.where.
+        is_absent = held == 0
+        costs += is_absent * self._absences[part, columns, None]
         return costs
 
     def of(self, part: int, columns: Integers, held: Floats) -> Floats:
+        """The same, summed over the columns."""
         return self.by_column(part, columns, held).sum(axis=0)
 
 
-def _choose(
-    counts: Counts,
-    labels: Integers,
-    items: Integers,
-    parts: Integers,
-    column: int,
-    size: int,
-    rng: np.random.Generator,
-) -> Integers:
-    """Random items of each part, of which up to half have a row in `column`."""
-    chosen = []
-    for part in parts:
-        inside = items[labels[items] == part]
-        inside = inside[rng.choice(len(inside), min(len(inside), 2000), replace=False)]
-        holders = inside[counts.matrix[inside][:, [column]].toarray()[:, 0] > 0][: size // 4]
-        chosen.append(np.r_[holders, inside[~np.isin(inside, holders)]])
-    first = min(len(chosen[0]), max(size // 2, size - len(chosen[1])))
-    return np.r_[chosen[0][:first], chosen[1][: size - first]]
+class _Ledger:
+    """An assignment of groups, and what each part holds under it, which change together."""
+
+    def __init__(self, counts: Counts, assignment: Integers, reluctance: Floats) -> None:
+        self.counts = counts
+        self.assignment = assignment
+        #: Shaped (parts, columns).
+        self.held = counts.held(assignment)
+        self._costs = _Costs(counts)
+        self._reluctance = reluctance
+
+    def is_met(self) -> bool:
+        on_target = np.array_equal(self.held, self.counts.targets)
+        return on_target and bool(self.held[self.counts.required].all())
+
+    def errors(self, part: int) -> Floats:
+        """What `part` now costs in each column."""
+        return self._costs.by_column(part, slice(None), self.held[part, :, None])[:, 0]
+
+    def reassign(self, groups: Integers, parts: Integers) -> bool:
+        """Divide a few `groups` among `parts` in the best way. Returns whether that gained."""
+        group_counts = self.counts.matrix[groups].toarray()
+        # The other columns cost the same however these groups are divided.
+        columns = np.flatnonzero(group_counts.any(axis=0))
+        sums = subset_sums(group_counts[:, columns])
+
+        costs, moves = [], []
+        cost_now = 0.0
+        for part in parts:
+            inside = self.assignment[groups] == part
+            held = self.held[part, columns]
+            from_others = held - group_counts[inside][:, columns].sum(axis=0)
+            costs.append(self._costs.of(part, columns, sums + from_others[:, None]))
+            to_bring_in = np.where(inside, 0.0, self._reluctance[groups])
+            moves.append(subset_sums(to_bring_in[:, None])[0])
+            cost_now += self._costs.of(part, columns, held[:, None])[0]
+
+        subsets = best_division(np.array(costs), np.array(moves))
+        if sum(cost[subset] for cost, subset in zip(costs, subsets, strict=True)) >= cost_now:
+            return False
+        np.subtract.at(self.held, self.assignment[groups], group_counts)
+        for part, subset in zip(parts, subsets, strict=True):
+            self.assignment[groups[items_in(subset, len(groups))]] = part
+        np.add.at(self.held, self.assignment[groups], group_counts)
+        return True
 
 
-def _subset_sums(values: Floats) -> Floats:
-    """Column k sums the rows of `values` whose bits are set in k."""
-    sums = np.zeros((values.shape[1], 1 << len(values)))
-    for bit, row in enumerate(values):
-        np.add(sums[:, : 1 << bit], row[:, None], out=sums[:, 1 << bit : 2 << bit])
-    return sums
+def _trade(ledger: _Ledger, groups: Integers, parts: Integers, rng: np.random.Generator) -> None:
+    """Reassign a few of the free `groups` between two of the `parts`, again and again."""
+    counts, assignment = ledger.counts, ledger.assignment
+    affordable = (TRADE_CELLS // counts.width).bit_length() - 1
+    size = max(SMALLEST_TRADE, min(LARGEST_TRADE, affordable))
+    matrix = counts.matrix.tocsc()
+
+    # These are kept up to date, so that a trade need only look at its own two parts.
+    ends = np.cumsum(np.bincount(assignment[groups], minlength=len(ledger.held)))
+    members = np.split(groups[stable_order(assignment[groups])], ends[:-1])
+    errors = np.array([ledger.errors(part) for part in parts])
+    largest_errors = errors.max(axis=1)
+
+    failures = 0
+    for _ in range(MOST_TRADES + TRADES_PER_PART * len(parts)):
+        if failures == PATIENCE or not largest_errors.any():
+            return
+        # `one` and `other` are positions in `parts`.
+        one, column = _draw_error(errors, largest_errors, rng)
+        other = _draw_partner(one, ledger.held[parts, column] - counts.targets[parts, column], rng)
+        traders = parts[[one, other]]
+        holders = matrix.indices[matrix.indptr[column] : matrix.indptr[column + 1]]
+        offered = _draw_groups([members[part] for part in traders], holders, size, rng)
+        if len(offered) == 0 or not ledger.reassign(offered, traders):
+            failures += 1
+            continue
+
+        failures = 0
+        of_both = np.sort(np.concatenate([members[part] for part in traders]), kind="stable")
+        for position, part in zip((one, other), traders, strict=True):
+            members[part] = of_both[assignment[of_both] == part]
+            errors[position] = ledger.errors(part)
+            largest_errors[position] = errors[position].max()
 
 
-def best_division(costs: Floats, ties: Floats) -> list[int]:
-    """A subset for each part, as bits, that together hold every item once at the least cost.
+def _draw_error(errors: Floats, largest: Floats, rng: np.random.Generator) -> tuple[int, int]:
+    """The position of one of the worst `errors`, which are shaped (parts, columns).
 
-    Both tables are shaped (parts, subsets). `costs` holds whole numbers, and `ties` breaks ties.
+    `largest` has each part's largest. Always taking the worst would stick at one beyond mending.
     """
-    # Complex numbers are ordered by their real part, and then by their imaginary part.
-    tables = costs + 1j * ties
-    subsets = np.arange(tables.shape[1])
-    # best[p][s] is the least cost of giving the subset s to the parts up to p.
-    best = [tables[0]]
-    if len(tables) > 2:
-        earlier = added = np.zeros(1, np.int32)
-        for bit in 1 << np.arange(int(subsets[-1]).bit_length(), dtype=np.int32):
-            earlier, added = (
-                np.r_[earlier, earlier | bit, earlier],
-                np.r_[added, added, added | bit],
-            )
-        order = np.argsort(earlier | added, kind="stable")
-        earlier, added = earlier[order], added[order]
-        starts = np.searchsorted(earlier | added, subsets)
-        for table in tables[1:-1]:
-            best.append(np.minimum.reduceat(best[-1][earlier] + table[added], starts))
-    left, division = int(subsets[-1]), []
-    for table, before in zip(tables[:0:-1], best[::-1], strict=True):
-        options = subsets[subsets & left == subsets]
-        division.append(int(options[(table[options] + before[left ^ options]).argmin()]))
-        left ^= division[-1]
-    return [left, *division[::-1]]
+    parts, columns = errors.shape
+    compared = np.arange(parts)
+    if parts > MOST_PARTS_COMPARED:
+        urgency = largest * rng.random(parts) ** ERROR_NOISE
+        compared = np.argsort(-urgency, kind="stable")[:MOST_PARTS_COMPARED]
+    urgency = errors[compared] * rng.random((len(compared), columns)) ** ERROR_NOISE
+    position, column = divmod(int(urgency.argmax()), columns)
+    return int(compared[position]), column
+
+
+def _draw_partner(part: int, surplus: Floats, rng: np.random.Generator) -> int:
+    """Another part, most often one whose `surplus` of rows has the opposite sign."""
+    # A part that errs with no surplus lacks a row that it must have, so it too needs a giver.
+    wanted_sign = -1 if surplus[part] > 0 else 1
+    fitness = wanted_sign * np.sign(surplus)
+    fitness += PARTNER_NOISE * rng.random(len(surplus))
+    fitness[part] = -np.inf
+    return int(fitness.argmax())
+
+
+def _draw_groups(
+    members: list[Integers], holders: Integers, size: int, rng: np.random.Generator
+) -> Integers:
+    """Up to `size` groups from the `members` of two parts, half from each if they have enough.
+
+    Up to half are among the sorted `holders`, which have a row in the column that is being mended.
+    """
+    lines = []
+    for groups in members:
+        drawn = groups[rng.choice(len(groups), min(len(groups), MOST_DRAWN), replace=False)]
+        # With another dtype, each search would copy all the holders.
+        drawn = drawn.astype(holders.dtype)
+        is_holder = np.searchsorted(holders, drawn, "right") > np.searchsorted(holders, drawn)
+        leading = np.flatnonzero(is_holder)[: size // 4]
+        lines.append(np.concatenate([drawn[leading], np.delete(drawn, leading)]))
+    first, second = lines
+    from_first = min(len(first), max(size // 2, size - len(second)))
+    return np.concatenate([first[:from_first], second[: size - from_first]])
