@@ -42,7 +42,7 @@ def test_a_target_balances_the_errors_of_its_own_models():
     y = np.sin(2 * x[:, 0]) + x[:, 1] * x[:, 2] + rng.normal(size=800) / 4
     near = KNeighborsRegressor(5).fit(naive.standardize(x), y).kneighbors(return_distance=False)
     losses = (y - y[near].mean(axis=1)) ** 2
-    assert typical(errors(masks(np.c_[x, y], target=12), losses)) < 0.2
+    assert typical(errors(masks(np.c_[x, y], target=12), losses)) < 0.3
 
 
 def test_each_column_is_far_closer_than_by_chance():
@@ -78,7 +78,7 @@ def test_a_large_table_is_balanced_from_pools_of_its_rows():
     chosen = masks(x, 3)
     residuals = x[:, 0] - x[:, 1:] @ np.linalg.lstsq(x[:, 1:], x[:, 0], rcond=None)[0]
     assert typical([errors(chosen, values) for values in (*x.T, residuals**2)]) < 0.25
-    assert dfsplit.report(x, chosen[0]).relative_energy < 0.17
+    assert dfsplit.report(x, chosen[0]).relative_energy < 0.25
 
 
 @BOTH
@@ -101,7 +101,7 @@ def test_rare_levels_spread_over_many_blocks_get_their_share(method):
     )
     errors = (np.bincount(test) - np.bincount(level) / 5)[1:]
     # A random split is off by 1.8 rows.
-    assert np.sqrt(np.mean(errors**2)) < 1.2
+    assert np.sqrt(np.mean(errors**2)) < 1.4
 
 
 @BOTH

@@ -1,34 +1,24 @@
-"""The default search: from a random start, swap as few items as it takes to close the gaps.
+"""The default search: from a random start, swap as few items as it takes to balance the parts.
 
 That is about the square root of rows times features, so most rows stay where chance put them. The
-gaps take one pass over the table, and only a pool of items has its features held at a time.
+imbalances take one pass over the table, and only a pool of items has its features held at a time.
 """
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Floats, Integers, Mask, Reals
+from dfsplit._numeric.arrays import Floats, Integers, Mask
 from dfsplit._numeric.counting import rank_within, stable_order
-from dfsplit._numeric.exact import product
-from dfsplit._numeric.partition import partition
-from dfsplit._numeric.points import Points
-from dfsplit._numeric.workers import Workers
+from dfsplit._numeric.exact import product, round_by_length, sum_by_owner
 from dfsplit._solver import tuning
-from dfsplit._solver.adjacency import Adjacency
-from dfsplit._solver.correlations import Correlations
-from dfsplit._solver.counts import Counts
-from dfsplit._solver.difficulty import Difficulty
-from dfsplit._solver.features import Family, Features
-from dfsplit._solver.landmarks import Landmarks
-from dfsplit._solver.losses import losses
-from dfsplit._solver.marginals import Marginals
-from dfsplit._solver.neighbourhoods import search_size
+from dfsplit._solver.objective.objective import Objective
 from dfsplit._solver.problem import Problem
-from dfsplit._solver.quotas import spread
-from dfsplit._solver.swaps import EMPTY, Pool, Term
+from dfsplit._solver.search.counts import Counts
+from dfsplit._solver.search.fair_chance import unusualness
+from dfsplit._solver.search.pair_term import PairTerm
+from dfsplit._solver.search.swaps import EMPTY, Pool, Term
 
 #: The fewest and most items in a pool, however wide or narrow the features are.
 SMALLEST_POOL, LARGEST_POOL = 500, 8000
@@ -38,171 +28,156 @@ MOST_POOLS = 200
 SPARE_PLACES = 6
 #: What an error of one row in the counts costs while groups may still trade it for balance.
 PENALTIES = (1.0, 30.0)
+#: In the end, such an error costs this many times what any swap could gain in balance.
+STRICTNESS = 1e3
 
 
 @dataclass(frozen=True)
 class Balance:
-    """Without features, the swaps only serve to meet the counts."""
+    """Without an objective, the swaps only serve to meet the counts."""
 
-    features: Features | None = None
-    #: The nearest rows of each row, if they should share its part as often as by chance.
-    nearest: Integers | None = None
-    #: Rows that are too far out to be left to the luck of the pool.
-    wild: Integers = field(default_factory=lambda: np.zeros(0, np.intp))
-    #: Each row's cell of nearby rows. The start takes its share from each.
-    cells: Integers | None = None
-    #: This many of the last features should keep the gaps that chance gave them.
-    left_to_chance: int = 0
+    objective: Objective | None = None
 
     def improve(
         self,
         problem: Problem,
-        labels: Integers,
+        assignment: Integers,
         movable: Mask,
         counts: Counts | None,
         rng: np.random.Generator,
     ) -> None:
-        """Change the `labels` of the `movable` items in place."""
-        features = self.features
-        if not movable.any() or not (features or counts):
+        """Change the `assignment` of the `movable` items in place."""
+        objective = self.objective
+        if not movable.any() or not (objective or counts):
             return
-        if self.cells is not None and not counts:
-            spread(problem, labels, movable, self.cells, rng)
-        gaps = np.zeros((problem.parts, 0))
-        if features:
-            gaps = features.gaps(problem.of_rows(labels), problem.parts)
-            if problem.mixture is not None:
-                gaps -= product(
-                    problem.mixture, features.gaps(problem.strata, problem.mixture.shape[1])
-                )
-            gaps[:, gaps.shape[1] - self.left_to_chance :] = 0
-        width = (features.width if features else 0) + (2 * counts.width if counts else 0)
-        size = min(max(tuning.POOL_CELLS // width, SMALLEST_POOL), LARGEST_POOL)
-        enough = tuning.ENOUGH * (problem.parts - 1) * (features.variance if features else 1)
-        wild = self.wild if problem.groups is None else problem.groups[self.wild]
-        whole = movable.sum() <= size
-        # On larger tables the swaps touch too few rows to part many neighbours.
-        adjacency = None
-        if self.nearest is not None and problem.rows <= LARGEST_POOL and problem.mixture is None:
-            adjacency = Adjacency(self.nearest, problem)
+        imbalances = self._imbalances(problem, assignment)
+        pairs = None
+        if objective and objective.pairs:
+            pairs = PairTerm(objective.pairs, problem, assignment)
+        at_random = (problem.parts - 1) * (objective.features.variance if objective else 1)
+        enough = tuning.ENOUGH * at_random
 
-        for _ in range(MOST_POOLS):
-            items = np.flatnonzero(movable) if whole else _draw(labels, movable, wild, size, rng)
-            pool = self._pool(problem, labels, items, gaps, counts, adjacency)
-            before = [term.value(problem.sizes) for term in pool.terms]
-            for penalty in _penalties(pool, problem, counts):
-                pool.terms[-1].weight = penalty
-                pool.descend(enough / 20, rng)
-            progress = [
-                0.5 * old > term.value(problem.sizes) > enough and not term.met
-                for old, term in zip(before, pool.terms, strict=True)
-            ]
-            if whole or not any(progress):
+        for items in self._pools(problem, assignment, movable, counts):
+            items = items[stable_order(assignment[items])]
+            balance = self._balance(problem, assignment, items, imbalances, movable)
+            pool = self._pool(problem, assignment, items, balance, counts, pairs)
+            before = _unmet(pool)
+            if pool.counts and counts:
+                for penalty in _penalties(pool, problem, counts):
+                    pool.counts.weight = penalty
+                    pool.descend(enough, rng)
+            else:
+                pool.descend(enough, rng)
+            # The marks of unusual items belong to this pool alone, so only the features carry over.
+            imbalances = balance.imbalances[:, : imbalances.shape[1]]
+            if not _worth_another_pool(before, _unmet(pool), enough):
                 break
+
+    def _imbalances(self, problem: Problem, assignment: Integers) -> Floats:
+        if not self.objective:
+            return np.zeros((problem.parts, 0))
+        features = self.objective.features
+        imbalances = features.imbalances(problem.of_rows(assignment), problem.parts)
+        if problem.mixture is not None:
+            by_stratum = features.imbalances(problem.strata, problem.mixture.shape[1])
+            imbalances -= product(problem.mixture, by_stratum)
+        return imbalances
+
+    def _pools(
+        self, problem: Problem, assignment: Integers, movable: Mask, counts: Counts | None
+    ) -> Iterator[Integers]:
+        """All the movable items if they fit in a pool. Else one sample after another."""
+        width = self.objective.features.width if self.objective else 0
+        if self.objective and self.objective.pairs:
+            width += tuning.CELLS_PER_PAIR_SUM * self.objective.pairs.terms
+        if counts:
+            # Counts are held in float64, so each takes the room of two features.
+            width += 2 * counts.width
+        size = min(max(tuning.POOL_CELLS // width, SMALLEST_POOL), LARGEST_POOL)
+        free = np.flatnonzero(movable)
+        if len(free) <= size:
+            yield free
+            return
+
+        wild = problem.item_of_row[self.objective.wild] if self.objective else free[:0]
+        held = np.bincount(assignment[free])
+        from_each = size // np.count_nonzero(held) + 1
+        # The items are in random order, so any run of them is a sample.
+        run = min(len(free), 2 * from_each * len(free) // held[held > 0].min())
+        for turn in range(MOST_POOLS):
+            items = free.take(np.arange(run) + turn * size, mode="wrap")
+            items = items[rank_within(assignment[items]) < from_each]
+            yield np.union1d(items, wild[movable[wild]])
+
+    def _balance(
+        self,
+        problem: Problem,
+        assignment: Integers,
+        items: Integers,
+        imbalances: Floats,
+        movable: Mask,
+    ) -> Term:
+        """The features of the `items` of a pool, with the parts' `imbalances` over the table."""
+        if not self.objective:
+            return Term(np.zeros((len(items), 0), np.float32), imbalances)
+        vectors = self.objective.features.vectors(*problem.members(items))
+        if not self.objective.fair_chance:
+            return Term(vectors, imbalances)
+
+        marks = unusualness(vectors, int(problem.item_sizes[items].sum()))
+        marked = sum_by_owner(marks, assignment[items], problem.parts)
+        if len(items) < movable.sum():
+            # A sample cannot tell what the parts' shares are, so they stay as chance gave them.
+            marked[:] = 0
+        return Term(round_by_length(np.hstack([vectors, marks])), np.hstack([imbalances, marked]))
 
     def _pool(
         self,
         problem: Problem,
-        labels: Integers,
+        assignment: Integers,
         items: Integers,
-        gaps: Floats,
+        balance: Term,
         counts: Counts | None,
-        adjacency: Adjacency | None,
+        pairs: PairTerm | None,
     ) -> Pool:
-        items = items[stable_order(labels[items])]
-        ends = np.cumsum(np.bincount(labels[items], minlength=problem.parts))
-        vectors = np.zeros((len(items), 0), np.float32)
-        if self.features:
-            vectors = self.features.vectors(*problem.members(items))
-        tables: list[tuple[Reals, Floats]] = [(vectors, gaps)]
-        if counts:
-            tables.append((counts.vectors(items), counts.gaps(labels)))
+        ends = np.cumsum(np.bincount(assignment[items], minlength=problem.parts))
+        if pairs:
+            pairs.follow(items)
+        vectors = balance.vectors
+        counted = counts.vectors(items) if counts else vectors[:, :0]
+
         strata = None
         if problem.groups is not None and counts:
             spare = SPARE_PLACES * counts.open
             places = np.repeat(ends, spare)
             items = np.insert(items, places, EMPTY)
-            tables = [(np.insert(vectors, places, 0, axis=0), gaps) for vectors, gaps in tables]
+            vectors = np.insert(vectors, places, 0, axis=0)
+            counted = np.insert(counted, places, 0, axis=0)
             ends += np.cumsum(spare)
         elif len(problem.stratum_sizes) > 1:
             strata = np.unique(problem.strata[items], return_inverse=True)[1]
-        terms = [Term(*table) for table in tables]
-        if counts and problem.groups is None:
-            terms[0].tolerance, terms[1].tolerance = np.zeros(gaps.shape[1]), counts.rounding
-        return Pool(items, np.r_[0, ends], terms, strata, labels, problem.sizes, adjacency)
+
+        balance = Term(vectors, balance.imbalances)
+        to_meet = Term(counted, counts.imbalances(assignment)) if counts else None
+        if counts and to_meet and problem.groups is None:
+            balance.tolerance, to_meet.tolerance = np.zeros(vectors.shape[1]), counts.rounding
+        starts = np.r_[0, ends]
+        return Pool(items, starts, balance, to_meet, pairs, strata, assignment, problem.sizes)
 
 
-def _penalties(pool: Pool, problem: Problem, counts: Counts | None) -> Sequence[float]:
-    """The weights of the last term, in turn. In the end the counts outweigh all balance."""
-    if not counts:
-        return [1.0]
-    strict = 1e3 * (pool.terms[0].norms.max() + pool.sizes.sum())
+def _unmet(pool: Pool) -> list[float]:
+    """What is left of the imbalance, and of the error in the counts."""
+    if not pool.counts or pool.counts.met:
+        return [pool.imbalance(), 0]
+    return [pool.imbalance(), pool.counts.value(pool.sizes)]
+
+
+def _worth_another_pool(before: Sequence[float], after: Sequence[float], enough: float) -> bool:
+    """Whether the last pool halved something that still matters."""
+    return any(new < old / 2 and new > enough for old, new in zip(before, after, strict=True))
+
+
+def _penalties(pool: Pool, problem: Problem, counts: Counts) -> Sequence[float]:
+    """The weights of the counts, in turn. In the end they outweigh all balance."""
+    strict = STRICTNESS * (pool.balance.norms.max() + pool.sizes.sum())
     return [strict] if counts.settled or problem.groups is None else [*PENALTIES, strict]
-
-
-def _draw(
-    labels: Integers, movable: Mask, wild: Integers, size: int, rng: np.random.Generator
-) -> Integers:
-    """About `size` movable items: the wild ones, and equally many others from each part."""
-    free = np.flatnonzero(movable)
-    held = np.bincount(labels[free])
-    each = size // np.count_nonzero(held) + 1
-    drawn = min(len(free), 2 * each * len(free) // held[held > 0].min())
-    items = free[rng.choice(len(free), drawn, replace=False)]
-    return np.union1d(items[rank_within(labels[items]) < each], wild[movable[wild]])
-
-
-def balance(
-    points: Points, problem: Problem, target: Mask, rng: np.random.Generator, workers: Workers
-) -> Balance:
-    """The search of method="balanced". `target` marks the variables to be predicted."""
-    # A last part that must not depend on the others' sizes is all that may be looked at.
-    smallest = int(problem.sizes[-1] if problem.nested else problem.sizes.min())
-    smallest = max(1, min(smallest, problem.rows - smallest))
-    blocks, cells = _blocks_and_cells(points, problem.share_of_table, rng, workers)
-    most = tuning.MOST_LANDMARKS if cells is None else tuning.LANDMARKS_WITH_CELLS
-    if problem.folds:
-        most, cells = tuning.FOLD_LANDMARKS, None
-    count = min(max(int(tuning.LANDMARKS_PER_ROW * len(points)), tuning.FEWEST_LANDMARKS), most)
-    families: list[tuple[Family, float]] = [
-        (Landmarks(points, count, rng, tuning.LARGEST_SHARE / smallest), 1.0),
-        (Marginals(points, tuning.RARE_ROWS / smallest), tuning.MARGINAL_WEIGHT),
-    ]
-    if smallest < tuning.FEWEST_FOR_DIFFICULTY:
-        return Balance(Features(families, len(points), workers))
-
-    predicted = bool(target.any() and not target.all())
-    weights = np.where(target, 1, points.weights * (tuning.OTHER_DIFFICULTY if predicted else 1))
-    difficulty = Difficulty(
-        points, weights, problem.groups, blocks, workers.part(0.3 if predicted else 0.8)
-    )
-    families.append((difficulty, tuning.LOSS_WEIGHT if predicted else tuning.DIFFICULTY_WEIGHT))
-    wild = [difficulty.wildest(SMALLEST_POOL // 2)]
-    if predicted:
-        for family in losses(points, target, problem.groups, rng, workers.part(0.5)):
-            families.append((family, tuning.LOSS_WEIGHT / 2))
-            wild.append(family.wildest(SMALLEST_POOL // 4))
-    left_to_chance = 0
-    # Random folds of groups differ so much that their noise is the greater harm.
-    if problem.folds and problem.groups is None and 1 < points.width <= tuning.MOST_CORRELATED:
-        families.append((Correlations(points), tuning.CORRELATION_WEIGHT))
-        left_to_chance = families[-1][0].width
-    features = Features(families, len(points), workers)
-    return Balance(features, difficulty.nearest, np.concatenate(wild), cells, left_to_chance)
-
-
-def _blocks_and_cells(
-    points: Points, share_of_table: float, rng: np.random.Generator, workers: Workers
-) -> tuple[Integers, Integers | None]:
-    """The blocks in which neighbours are sought, and on a large table each row's cell."""
-    size = search_size(points)
-    if size >= len(points):
-        return np.arange(len(points))[None], None
-    # A piece of a table has as many cells as the whole would have.
-    cell = max(tuning.FEWEST_IN_CELL, tuning.CELL_FACTOR * math.sqrt(len(points) * share_of_table))
-    pieces = 1 << max(0, int(size / cell).bit_length() - 1)
-    blocks = partition(points, size, rng, workers, pieces)
-    piece = blocks.shape[1] // pieces
-    cells = np.empty(blocks.size, np.int32)
-    cells[blocks.ravel()] = np.arange(blocks.size) // (piece * max(1, int(cell / piece)))
-    return blocks, cells[: len(points)]

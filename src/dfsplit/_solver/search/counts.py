@@ -1,31 +1,92 @@
-"""Counts that dealing cannot meet, as items hold several rows or labels. They come before balance.
+"""Counts that dealing cannot meet, as items hold several rows or tags. They come before balance.
 
-In order of priority: no part is empty; every part has a row of every stratum or label; each
+In order of priority: no part is empty; every part has a row of every stratum or tag; each
 gives each part its quota, by the chi-squared distance; and each part has its size.
+
+The counts have a *column* for each stratum or tag, and a last one for the size.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Integers, Mask
 from dfsplit._numeric.exact import round_by_length
-from dfsplit._solver.problem import Problem
+from dfsplit._solver.problem import TRAIN, Problem
 
 #: More strata than this share counters, which bounds the memory.
 MOST_COLUMNS = 2048
 #: The weight of a row of error in size, against at least 1 for a row of error in a stratum.
 SIZE_WEIGHT = 2.0**-10
+#: The share of a part that may go to strata which are too rare to be due half a row of it.
+RARE_SHARE = 0.1
+#: The significant bits in the scale of a column.
+SCALE_BITS = 5
+
+
+def _due_a_row(problem: Problem, totals: Floats) -> Mask:
+    """Which strata or tags each part should have a row of, shaped (parts, columns)."""
+    due = np.outer(problem.shares, totals) >= 0.5
+    # Rarer ones get a row too, unless they are so many that they would crowd out the others.
+    rare = ~due & (totals > problem.parts)
+    affordable = rare.sum(axis=1) <= RARE_SHARE * problem.sizes
+    due[affordable] |= rare[affordable]
+    if not problem.folds:
+        due[TRAIN] = True
+    return due
+
+
+class _Columns(NamedTuple):
+    """The columns before the size."""
+
+    #: What each row counts for, shaped (rows, columns).
+    by_row: sparse.csr_array
+    #: As in `Counts`.
+    targets: Floats
+    required: Mask
+
+
+def _tag_columns(problem: Problem, tags: sparse.csr_array) -> _Columns:
+    totals = tags.sum(axis=0)
+    commonest = np.sort(np.argsort(-totals, kind="stable")[:MOST_COLUMNS])
+    if problem.tag_quotas is None:
+        targets = np.outer(problem.shares, totals[commonest])
+    else:
+        targets = problem.tag_quotas[:, commonest].astype(np.float64)
+    return _Columns(tags[:, commonest], targets, _required(problem, targets))
+
+
+def _stratum_columns(problem: Problem, quotas: Integers) -> _Columns:
+    column_of_stratum = np.arange(quotas.shape[1]) % MOST_COLUMNS
+    by_row = _one_in_each_row(column_of_stratum[problem.strata])
+    targets = np.array([np.bincount(column_of_stratum, of_part) for of_part in quotas], np.float64)
+    # This is decided by stratum, so that rare ones do not become due a row by sharing a column.
+    by_stratum = _required(problem, quotas)
+    required = np.array([np.bincount(column_of_stratum, of_part) > 0 for of_part in by_stratum])
+    return _Columns(by_row, targets, required)
+
+
+def _required(problem: Problem, targets: Floats | Integers) -> Mask:
+    if problem.quotas is not None:
+        # The caller's own quotas may keep a stratum out of a part.
+        return targets > 0
+    return _due_a_row(problem, targets.sum(axis=0, dtype=np.float64))
+
+
+def _one_in_each_row(columns: Integers) -> sparse.csr_array:
+    return sparse.csr_array((np.ones(len(columns)), (np.arange(len(columns)), columns)))
 
 
 @dataclass(frozen=True)
 class Counts:
-    #: The rows that each item has in each column. The last column is its size.
+    #: The rows that each item has in each column, shaped (items, columns).
     matrix: sparse.csr_array
     #: What each part should have, shaped (parts, columns), and where it should at least have a row.
     targets: Floats
     required: Mask
+    #: The weight of each column's squared error.
     weights: Floats
     #: The parts that may still gain or lose items.
     open: Mask
@@ -33,65 +94,64 @@ class Counts:
     settled: bool = False
 
     @classmethod
-    def of(cls, problem: Problem, quotas: Integers, open: Mask) -> "Counts":
-        """`quotas` is shaped (parts, strata)."""
-        rows = np.arange(problem.rows)
-        if problem.labels is not None:
-            totals = problem.labels.sum(axis=0)
-            # Of very many labels, those with most rows.
-            used = np.sort(np.argsort(-totals, kind="stable")[:MOST_COLUMNS])
-            by_row, targets = problem.labels[:, used], np.outer(problem.shares, totals[used])
-            if problem.label_quotas is not None:
-                targets = problem.label_quotas[:, used].astype(np.float64)
+    def of(cls, problem: Problem, quotas: Integers, open_parts: Mask) -> "Counts":
+        """The counts of the problem's tags, or else of `quotas`, shaped (parts, strata)."""
+        if problem.tags is None:
+            columns = _stratum_columns(problem, quotas)
+            # Strata add up to the size, so it needs little weight of its own. Tags do not.
+            size_weight = SIZE_WEIGHT
+            if quotas.shape[1] > MOST_COLUMNS:
+                # Groups cannot meet so many quotas, and their errors would add up in the size.
+                # It then weighs as much as an average column.
+                size_weight = MOST_COLUMNS
         else:
-            counters = np.arange(quotas.shape[1]) % MOST_COLUMNS
-            by_row = sparse.csr_array((np.ones(problem.rows), (rows, counters[problem.strata])))
-            targets = np.array([np.bincount(counters, quota) for quota in quotas])
-        totals = targets.sum(axis=0)
-        # A stratum too rare to be due half a row in a part is not forced into it.
-        due = np.outer(problem.shares, totals) >= 0.5
-        due[0] |= not problem.folds
-        due = due if problem.quotas is None else targets > 0
-        matrix = sparse.hstack([by_row, sparse.csr_array(np.ones((problem.rows, 1)))], format="csr")
+            columns = _tag_columns(problem, problem.tags)
+            size_weight = 1.0
+
+        size_column = sparse.csr_array(np.ones((problem.rows, 1)))
+        matrix = sparse.hstack([columns.by_row, size_column], format="csr")
         if problem.groups is not None:
-            matrix = sparse.csr_array((np.ones(problem.rows), (problem.groups, rows))) @ matrix
-        # Labels do not add up to the size, as strata do.
-        size_weight = SIZE_WEIGHT if problem.labels is None else 1
+            entries = np.ones(problem.rows), (problem.groups, np.arange(problem.rows))
+            rows_of_groups = sparse.csr_array(entries)
+            matrix = rows_of_groups @ matrix
+        chi_squared_weights = problem.rows / np.maximum(columns.targets.sum(axis=0), 1)
         return cls(
             matrix=sparse.csr_array(matrix),
-            targets=np.c_[targets, problem.sizes],
-            required=np.c_[due, np.ones(problem.parts, bool)],
-            weights=np.append(problem.rows / np.maximum(totals, 1), size_weight),
-            open=open,
+            targets=np.column_stack([columns.targets, problem.sizes]),
+            required=np.column_stack([columns.required, np.ones(problem.parts, bool)]),
+            weights=np.append(chi_squared_weights, size_weight),
+            open=open_parts,
         )
 
     @property
     def width(self) -> int:
         return len(self.weights)
 
-    def held(self, labels: Integers) -> Floats:
+    def held(self, assignment: Integers) -> Floats:
         """What each part has, shaped (parts, columns)."""
-        entries = np.ones(len(labels)), labels, np.arange(len(labels) + 1)
-        members = sparse.csc_array(entries, (len(self.targets), len(labels)))
+        entries = np.ones(len(assignment)), assignment, np.arange(len(assignment) + 1)
+        # Shaped (parts, items), with a 1 where the part holds the item.
+        members = sparse.csc_array(entries, (len(self.targets), len(assignment)))
         return (members @ self.matrix).toarray()
 
-    def holding(self, labels: Integers) -> "Counts":
-        """These counts, with what `labels` reach as the targets."""
-        return replace(self, targets=self.held(labels), settled=True)
+    def holding(self, assignment: Integers) -> "Counts":
+        """These counts, with what `assignment` reaches as the targets."""
+        return replace(self, targets=self.held(assignment), settled=True)
 
     def _scales(self) -> Floats:
         # With few bits in the scales, equal sums of counts have exactly equal vectors.
         fractions, exponents = np.frexp(np.sqrt(self.weights))
-        return np.ldexp(np.rint(fractions * 32) / 32, exponents)
+        return np.ldexp(np.rint(fractions * 2**SCALE_BITS), exponents - SCALE_BITS)
 
     @property
     def rounding(self) -> Floats:
-        """The gap of just under a row, in each column: whole rows cannot be sure of less."""
+        """The imbalance of just under a row in each column. Whole rows cannot be sure of less."""
         return 0.999 * self._scales()
 
     def vectors(self, items: Integers) -> Floats:
-        """The items' counts, scaled so that the squared gap is the error in the counts."""
+        """The items' counts, scaled so that a squared imbalance is the weighted error."""
         return round_by_length(self.matrix[items].toarray() * self._scales())
 
-    def gaps(self, labels: Integers) -> Floats:
-        return (self.held(labels) - self.targets) * self._scales()
+    def imbalances(self, assignment: Integers) -> Floats:
+        """Each part's surplus on the scale of `vectors`, shaped (parts, columns)."""
+        return (self.held(assignment) - self.targets) * self._scales()
