@@ -9,8 +9,8 @@ from dfsplit._numeric.energy import distance_sums
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver import tuning
-from dfsplit._solver.exchange import Block
-from dfsplit._solver.fields import SampledFields
+from dfsplit._solver.energy.exchange import Block
+from dfsplit._solver.energy.fields import SampledFields
 from dfsplit._solver.problem import FREE, Problem
 from tests import naive
 from tests.tables import skewed
@@ -32,12 +32,12 @@ def test_tiny_tables_come_close_to_brute_force():
 
 
 def test_fields_and_sums_match_the_distance_matrix():
-    rows, labels = skewed(90, 3).astype(np.float32), np.arange(90) % 7 // 3
-    marks = labels == np.c_[:3]
+    rows, assignment = skewed(90, 3).astype(np.float32), np.arange(90) % 7 // 3
+    marks = assignment == np.c_[:3]
     between = cdist(rows, rows)
-    fields = Block(rows, fine=True).own_fields(labels, 3)
+    fields = Block(rows, fine=True).own_fields(assignment, 3)
     np.testing.assert_allclose(fields, (marks - marks.mean(1, keepdims=True)) @ between, atol=1e-3)
-    sums = distance_sums(Points.dense(rows), rows[:9], labels, 3, Workers())
+    sums = distance_sums(Points.dense(rows), rows[:9], assignment, 3, Workers())
     np.testing.assert_allclose(sums, marks @ between[:, :9], rtol=1e-5)
 
 
@@ -45,16 +45,18 @@ def test_fields_and_sums_match_the_distance_matrix():
 def test_sampled_fields_are_exact_on_all_rows_and_close_on_a_sample(mixture):
     rows = skewed(4000, 3).astype(np.float32)
     strata = (rows[:, 0] > np.median(rows[:, 0])).astype(np.int32)
-    labels = np.repeat([0, 1, 2], [60, 3880, 60])
-    problem = Problem(np.bincount(labels), strata, np.full(4000, FREE), mixture=mixture)
+    assignment = np.repeat([0, 1, 2], [60, 3880, 60])
+    problem = Problem(
+        np.bincount(assignment), strata, np.full(4000, FREE), draws=None, mixture=mixture
+    )
     shares = problem.shares[:, None] if mixture is None else mixture[:, strata]
     between = cdist(rows, rows[:200])
-    expected = ((labels == np.c_[:3]) - shares) @ between
+    expected = ((assignment == np.c_[:3]) - shares) @ between
 
     def error(size, seed):
         rng = np.random.default_rng(seed)
         sampled = SampledFields(Points.dense(rows), problem, 1, rng, Workers())
-        return np.std(sampled.at(rows[:200], labels, size) - expected)
+        return np.std(sampled.at(rows[:200], assignment, size) - expected)
 
     assert error(4000, 0) < 1e-4 * expected.std()
     # A random sample of 600 rows would err by a third of what 60 random rows do.
@@ -71,7 +73,7 @@ def test_no_swap_within_a_stratum_lowers_the_energy_any_further():
 
 
 @pytest.mark.usefixtures("small_blocks")
-def test_carrying_the_gap_between_blocks_pays(monkeypatch):
+def test_carrying_the_imbalance_between_blocks_pays(monkeypatch):
     data = skewed(8000, 9)
     carried = energy(data)
     monkeypatch.setattr(tuning, "FEEDBACK", 0)
@@ -97,6 +99,7 @@ def test_every_fold_has_a_low_energy():
     assert dfsplit.folds(data, method="energy").report().relative_energy < 0.14
 
 
+@pytest.mark.slow
 def test_a_few_rows_of_many_are_closer_than_those_that_herding_takes():
     z = naive.standardize(skewed(12_000, 9))
     herded = dfsplit.report(z, naive.herding(z, 300)).relative_energy

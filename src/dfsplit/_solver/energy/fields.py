@@ -20,12 +20,16 @@ CELL = 32
 
 
 def exact_fields(
-    problem: Problem, labels: Integers, sums: Callable[[Integers, int], Floats]
+    problem: Problem, assignment: Integers, sums: Callable[[Integers, int], Floats]
 ) -> Floats:
-    """`sums` gives the summed distances to the rows of each key."""
-    by_part = sums(labels, problem.parts)
+    """The fields at some rows, for an `assignment` of all the table's rows.
+
+    ``sums(keys, count)`` takes a key below `count` for each row of the table. For the rows whose
+    fields are wanted, it gives the summed distances to the rows of each key, shaped (keys, rows).
+    """
+    by_part = sums(assignment, problem.parts)
     if problem.mixture is None:
-        shares = np.bincount(labels, minlength=problem.parts) / problem.rows
+        shares = np.bincount(assignment, minlength=problem.parts) / problem.rows
         return by_part - np.outer(shares, by_part.sum(axis=0))
     return by_part - _mix(problem.mixture, sums(problem.strata, problem.mixture.shape[1]))
 
@@ -44,27 +48,33 @@ class SampledFields:
         self._points, self._rest, self._rng, self._workers = points, rest, rng, workers
         strata, mixture = problem.strata, problem.mixture
         if mixture is None:
-            strata, mixture = 0 * strata, problem.shares[:, None]
+            # The table is then one stratum, of which each part should have its share.
+            strata, mixture = np.zeros_like(strata), problem.shares[:, None]
         self._strata, self._mixture = strata, mixture
+        # The rows by stratum and then by cell, so that even steps along it give an even sample.
         line = partition(points, CELL, rng, workers).ravel()
         line = line[line < len(points)]
         self._line = line[stable_order(strata[line])]
 
-    def at(self, coordinates: Floats32, labels: Integers, size: int) -> Floats:
-        """The fields, from a new sample of about `size` rows."""
+    def at(self, coordinates: Floats32, assignment: Integers, size: int) -> Floats:
+        """The fields at the rows with these `coordinates`, from a new sample of about `size`."""
         parts, strata = self._mixture.shape
-        chosen, rows = np.flatnonzero(labels != self._rest), self._sample(size)
-        points, sample, workers = (
-            self._points.subset(chosen),
-            self._points.subset(rows),
-            self._workers,
+        # The distances to the small parts are exact.
+        chosen = np.flatnonzero(assignment != self._rest)
+        fields = distance_sums(
+            self._points.subset(chosen), coordinates, assignment[chosen], parts, self._workers
         )
-        fields = distance_sums(points, coordinates, labels[chosen], parts, workers)
-        by_stratum = distance_sums(sample, coordinates, self._strata[rows], strata, workers)
-        totals, drawn = (
-            np.bincount(s, minlength=strata) for s in (self._strata, self._strata[rows])
+
+        # Those to the table are the sample's, scaled up to the size of each stratum.
+        sample = self._sample(size)
+        by_stratum = distance_sums(
+            self._points.subset(sample), coordinates, self._strata[sample], strata, self._workers
         )
-        fields -= _mix(self._mixture * totals / np.maximum(drawn, 1), by_stratum)
+        in_table = np.bincount(self._strata, minlength=strata)
+        in_sample = np.bincount(self._strata[sample], minlength=strata)
+        fields -= _mix(self._mixture * in_table / np.maximum(in_sample, 1), by_stratum)
+
+        # The large part's field follows from the others, as they add up to 0.
         fields[self._rest] -= fields.sum(axis=0)
         return fields
 
@@ -72,9 +82,11 @@ class SampledFields:
         """Systematic along the line, and as dense in each stratum as the small parts need it."""
         density = np.delete(self._mixture, self._rest, axis=0).sum(axis=0)
         due = np.cumsum(density[self._strata[self._line]])
-        marks = np.floor(due * (size / due[-1]) + self._rng.random())
-        return self._line[np.diff(marks, prepend=0) > 0]
+        # A row is taken wherever the running total, scaled to `size`, passes a whole number.
+        taken_so_far = np.floor(due * (size / due[-1]) + self._rng.random())
+        return self._line[np.diff(taken_so_far, prepend=0) > 0]
 
 
 def _mix(mixture: Floats, by_stratum: Floats) -> Floats:
-    return np.array([(each[:, None] * by_stratum).sum(axis=0) for each in mixture])
+    """``mixture @ by_stratum``, without BLAS, whose last bits vary between processors."""
+    return np.array([(weights[:, None] * by_stratum).sum(axis=0) for weights in mixture])
