@@ -112,14 +112,5 @@ def local_residual(z, row, neighbours, coordinate):
     return np.average(differences[:, coordinate], weights=weights)
 
 
-def neighbour_excess(nearest, labels, shares):
-    marks = (labels[:, None] == np.arange(len(shares))) - shares
-    return sum(
-        marks[row] @ marks[other] / rank
-        for rank, others in enumerate(nearest, 1)
-        for row, other in enumerate(others)
-    )
-
-
 def assignments(items, parts):
     return map(np.array, itertools.product(range(parts), repeat=items))

@@ -1,56 +1,85 @@
-"""The solver's tuned constants, each with what it trades. None depends on the table."""
+"""The constants that trade one quality of a split for another. None depends on the table.
 
-# The objective. A weight is that family's share of a random split's objective.
+A constant that concerns only one step stands beside its user instead.
+"""
 
-#: Against the coarse energy's 1. More evens out each column's plot, at a cost in energy.
+# The weights in the objective. Each is a share of a random split's objective, in which the
+# landmarks count 1. More of any weight costs energy distance.
+
+#: The marginals. More evens out each column's plot.
 MARGINAL_WEIGHT = 0.2
-#: More brings test scores nearer to their mean over random splits, at a cost in energy.
-DIFFICULTY_WEIGHT = 1.2
-#: The same for the target's own scores, at a cost in the other columns'.
-LOSS_WEIGHT = 0.6
-#: With a target, the factor on the other variables' difficulty. More serves other responses too.
-OTHER_DIFFICULTY = 0.15
-#: More leaves less flattery of models that lean on the nearest rows, at a cost in energy.
-NEIGHBOUR_WEIGHT = 0.014
-#: A mean over folds has so little noise that slight flattery shows. So folds have that weight
-#: instead, no cells, and only so many landmarks.
-FOLD_NEIGHBOUR_WEIGHT, FOLD_LANDMARKS = 0.1, 16
-#: More holds the folds' correlations nearer to where chance put them, at a cost in energy. Tables
-#: of more coordinates than the second have too many pairs, and balance disturbs each far less.
-CORRELATION_WEIGHT, MOST_CORRELATED = 4.0, 40
-#: Landmarks for each row of the table, within the two ends. More lower the energy, take longer and
-#: flatter more.
-LANDMARKS_PER_ROW, FEWEST_LANDMARKS, MOST_LANDMARKS = 0.25, 32, 256
-#: Where the start is spread over cells, they do part of the landmarks' work, and so many will do.
-LANDMARKS_WITH_CELLS = 160
+#: The rows' losses in the target. More brings test scores nearer to their mean over random splits.
+LOSS_WEIGHT = 1.2
+#: The same without a target: each column's difficulty, and the losses of its quick models.
+DIFFICULTY_WEIGHT, COLUMN_LOSS_WEIGHT = 0.5, 0.4
+#: The pair sums. They are a small part of a holdout's noise, and all of the noise over folds.
+PAIR_WEIGHT, FOLD_PAIR_WEIGHT = 0.1, 0.5
+#: Those two weights are for this many pair sums. Four times as many weigh twice as much in all.
+PAIR_TERMS = 16
+#: The marks of unusual rows. More gives outliers a fairer chance of being tested.
+FAIR_CHANCE_WEIGHT = 0.25
+
+# The features of rows.
+
+#: Landmarks for each row and for each coordinate, whichever gives fewer, within the two ends. More
+#: lower the energy distance, take longer and flatter forests more.
+LANDMARKS_PER_ROW, LANDMARKS_PER_COORDINATE = 0.12, 32
+FEWEST_LANDMARKS, MOST_LANDMARKS = 32, 192
 #: No landmark feature gets much more of their weight than this, over the smallest part's rows.
-#: Less lets the swaps reach finer features, and leaves more of a gap in the coarsest.
+#: Less lets the swaps reach finer features, and leaves more imbalance in the coarsest.
 LARGEST_SHARE = 0.7
 #: Quantiles of each number. More even out finer features of its distribution, and take longer.
 CUTS = 12
 #: Levels and tails with fewer rows than this in the smallest part weigh less. Fewer evens out
 #: rarer levels, at a cost in the common ones.
 RARE_ROWS = 10
-#: With fewer rows in a part, balancing their difficulty costs more energy than it is worth.
-FEWEST_FOR_DIFFICULTY = 8
-#: Neighbours are sought in blocks of this many rows a coordinate, within the two ends. Larger
-#: blocks find truer neighbours, in time that grows with their size.
+#: With fewer rows in a test part, balancing their losses costs more energy than it is worth.
+FEWEST_FOR_LOSSES = 5
+#: The ridge with which the losses are whitened, as a share of their total variance. Less gives more
+#: weight to how the models differ, and less to what they share.
+LOSS_RIDGE = 0.1
+#: For difficulty, neighbours are sought in blocks of this many rows a coordinate, within the two
+#: ends. Larger blocks find truer neighbours, in time that grows with their size.
 SEARCHED_PER_COORDINATE, FEWEST_SEARCHED, MOST_SEARCHED = 64, 128, 512
 #: Small tables can afford larger blocks, up to this many pairs of rows in all.
-SEARCHED_PAIRS = 16_000_000
+SEARCHED_PAIRS = 8_000_000
+
+# The quick models. More of anything here makes a model more like the user's, and takes longer.
+
+#: The additive model's knots in each number, and its ridge.
+KNOTS, ADDITIVE_RIDGE = 8, 3e-3
+#: The forest has so many trees for each coordinate, within the two ends. On a large table it has
+#: fewer, so that trees times rows stay near the last figure.
+TREES_PER_COORDINATE, FEWEST_TREES, MOST_TREES, TREES_TIMES_ROWS = 12, 20, 100, 600_000
+#: The heaviest partners of each row in the forest, which make up its pairs.
+FOREST_PARTNERS = 16
+#: Pairs of rows that a model's search for neighbours may compare: for each coordinate, and at most.
+#: Its blocks have at least the last figure of rows.
+PAIRS_PER_COORDINATE, MOST_PAIRS, SMALLEST_NEIGHBOURHOOD = 2_500_000, 16_000_000, 256
+#: Up to this many columns each get their own search, which leaves the column out. More columns
+#: share one search for so many times the neighbours, among which each then chooses.
+MOST_SEARCHES, SHARED_NEIGHBOURS = 10, 3
+
+# Where the quick models' time would no longer be worth it.
+
+#: With a target: the most rows for the forest, and the most rows times responses for pair sums.
+MOST_ROWS_FOR_FOREST, MOST_ROWS_FOR_PAIRS = 200_000, 200_000
+#: Without one: the most rows for the columns' quick models, and for their linear ones over folds.
+MOST_ROWS_FOR_COLUMNS, MOST_ROWS_FOR_FOLD_COLUMNS = 10_000, 60_000
+#: The most parts or folds with pair sums, each of which takes a pass over the table.
+MOST_PARTS_FOR_PAIRS = 50
 
 # The swaps.
 
-#: On a large table, the start takes its share from each cell of nearby rows. A cell has this many
-#: times the square root of the table's rows, or else the fewest. Smaller cells lower the energy
-#: and flatter more.
-CELL_FACTOR, FEWEST_IN_CELL = 0.4, 100
 #: Features held for the items that may move. A larger pool finds better swaps, and needs memory.
 POOL_CELLS = 1_700_000
-#: Items of each part whose swaps are all compared. More find better swaps, and take longer.
-CANDIDATES = 128
+#: A pair sum takes about as long in a round as this many features.
+CELLS_PER_PAIR_SUM = 12
+#: Items of each part whose swaps are all compared: the square root of the rows, within these ends.
+#: More make more swaps in a round, and so move more rows from where chance put them.
+FEWEST_CANDIDATES, MOST_CANDIDATES = 64, 128
 #: A sweep fails if it gains less than this share, and so many failures in a row end the search.
-LEAST_GAIN, PATIENCE = 0.01, 2
+LEAST_GAIN, PATIENCE = 0.03, 2
 #: The share of a random split's objective at which to stop. Less moves more rows from where
 #: chance put them.
 ENOUGH = 0.01
@@ -72,5 +101,5 @@ SWEEPS = 16
 #: The first and last temperature, in distances between neighbours. A hotter start finds better
 #: optima, if there are sweeps enough to cool.
 HOTTEST, COOLEST = 0.04, 0.007
-#: The share of earlier blocks' gap that a block makes up for. More costs balance within it.
+#: The share of earlier blocks' imbalance that a block makes up for. More costs balance within it.
 FEEDBACK = 0.15
