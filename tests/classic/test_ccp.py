@@ -40,7 +40,7 @@ def test_repeated_rows():
     np.testing.assert_array_equal(dfsplit.support_points(np.ones((5, 2)), 2), np.ones((2, 2)))
 
 
-def test_validation_points_fill_the_gaps_between_the_test_points():
+def test_validation_points_fall_between_the_test_points():
     data = skewed(400, 2)
     z, labels = naive.standardize(data), dfsplit.support(data, valid_size=0.2, method="ccp").labels
     np.testing.assert_array_equal(labels == "test", dfsplit.support(data, method="ccp").mask)

@@ -1,9 +1,10 @@
 """The space-filling rivals, as functions that split a table."""
 
-from dfsplit._api.options import Request, suggesting
+from dfsplit._api.checks.habits import suggesting
+from dfsplit._api.checks.request import Request
+from dfsplit._api.checks.sizes import HeldOut
 from dfsplit._api.results import Split
 from dfsplit._api.runs import start
-from dfsplit._api.sizes import HeldOut
 from dfsplit._api.types import (
     Coding,
     FrameT,
