@@ -1,45 +1,25 @@
 """What each part holds of one variable: all that the measures and statistics are made from."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dfsplit._encoding.summary import NumberSummary, to_unit
-from dfsplit._frames.columns import Labels, Numbers, label_order
-from dfsplit._numeric.arrays import Floats, Integers
+from dfsplit._frames.columns import Categorical, Numbers, level_order
+from dfsplit._numeric.arrays import Array, Floats, Integers, Mask
 from dfsplit._numeric.counting import tabulate
-
-#: Simulated random splits behind the typical largest gaps, and the most cells in each.
-DRAWS, CELLS = 64, 256
-
-
-@dataclass(frozen=True)
-class NumberParts:
-    """Sequences have an entry for each part. Means and squares are on the unit scale of `whole`."""
-
-    whole: NumberSummary
-    ticks: str | None
-    distinct: int
-    present: Sequence[int]
-    means: Sequence[float]
-    #: Summed squares about the part's own mean.
-    squares: Sequence[float]
-    #: The least and the greatest value, and the same in a typical random part of that size.
-    ranges: Sequence[Sequence[float]]
-    random_ranges: Sequence[Sequence[float]]
-    #: The KS distance from the other rows, and a random split's in units of its noise.
-    distances: Sequence[float]
-    random_distance: float
-    kurtosis: float
+from dfsplit._report.measures.chance import MOST_CELLS, random_differences
 
 
 @dataclass(frozen=True)
 class LevelParts:
+    """A categorical variable, counted in each part."""
+
     #: The commonest first.
-    levels: list[Any]
+    levels: list[Hashable]
     #: Shaped (parts, levels).
     counts: Integers
     #: For an ordinal variable, where each level stands.
@@ -49,124 +29,227 @@ class LevelParts:
 
     @property
     def present(self) -> list[int]:
+        """By part, the rows that have a value."""
         return (self.counts.sum(axis=1) + self.unlisted).tolist()
 
-
-@cache
-def _noise() -> Floats:
-    return np.random.default_rng(0).standard_normal((DRAWS, CELLS))
-
-
-def random_gaps(shares: Floats) -> Floats:
-    """Gaps in the shares of cells between random parts, in units of their noise."""
-    gaps = _noise()[:, : len(shares)] * np.sqrt(shares)
-    return gaps - shares * gaps.sum(axis=1, keepdims=True)
+    def commonest(self, most: int) -> Integers:
+        """The positions of the `most` commonest levels. Ordinal ones come in their own order."""
+        positions = np.arange(min(most, len(self.levels)))
+        if self.scores is None:
+            return positions
+        return positions[np.argsort(self.scores[positions], kind="stable")]
 
 
-@lru_cache(64)
-def _random_distance(cuts: bytes) -> float:
-    below = np.unique(np.frombuffer(cuts, np.int64))
-    gaps = random_gaps(np.diff(below, prepend=0) / below[-1])
-    return float(np.abs(gaps.cumsum(axis=1)).max(axis=1).mean())
+@dataclass(frozen=True)
+class NumberParts:
+    """A numeric variable, described in each part. Sequences have an entry for each part.
+
+    Means and squares are on the unit scale, where ``whole.low`` is 0 and ``whole.high`` is 1.
+    """
+
+    whole: NumberSummary
+    #: For a time, its dtype.
+    ticks: str | None
+    #: The number of distinct values in the whole table.
+    distinct: int
+    #: The rows that have a value.
+    present: Sequence[int]
+    means: Sequence[float]
+    #: Summed squares about the part's own mean.
+    squares: Sequence[float]
+    #: The least and the greatest value, and the same in a typical random part of that size.
+    ranges: Sequence[Sequence[float]]
+    random_ranges: Sequence[Sequence[float]]
+    #: The Kolmogorov-Smirnov (KS) distance from the other rows.
+    distances: Sequence[float]
+    #: A random split's mean KS distance, in units of `chance.standard_error`.
+    random_distance: float
+    #: Of the whole table. It is 3 for a normal distribution.
+    kurtosis: float
+
+
+def count_levels(
+    column: Categorical, assignment: Integers, parts: int, scores: Floats | None
+) -> LevelParts:
+    """`assignment` has each row's part, and `scores` each row's score if the levels are ordinal."""
+    # Missing values have the code -1. They go to a cell 0, which is then dropped.
+    cells = column.codes.astype(np.int64) + 1
+    n_cells = len(column.levels) + 1
+    counts = tabulate(assignment, cells, (parts, n_cells))[:, 1:]
+    if scores is None:
+        return commonest_first(column.levels, counts, None)
+    cell_scores = np.zeros(n_cells)
+    cell_scores[cells] = scores
+    return commonest_first(column.levels, counts, cell_scores[1:])
+
+
+def commonest_first(
+    levels: Sequence[Hashable], counts: Integers, scores: Floats | None
+) -> LevelParts:
+    """Sort the levels, and drop those that no row has. `counts` is shaped (parts, levels)."""
+    totals = counts.sum(axis=0).tolist()
+    used = [code for code, total in enumerate(totals) if total]
+    used.sort(key=lambda code: (-totals[code], level_order(levels[code])))
+    return LevelParts(
+        levels=[levels[code] for code in used],
+        counts=counts[:, used],
+        scores=None if scores is None else scores[used],
+    )
 
 
 def random_distance(below: Integers) -> float:
-    """`below` has the rows at or below each distinct value."""
-    cuts = below[np.searchsorted(below, np.arange(1, CELLS + 1) * below[-1] // CELLS)]
-    return _random_distance(cuts.astype(np.int64).tobytes())
+    """A random split's mean KS distance, in units of `chance.standard_error`.
+
+    `below` has the number of rows at or below each distinct value. Ties shorten the distance,
+    which is why it is simulated and not taken from Kolmogorov's distribution.
+    """
+    evenly_spaced = np.arange(1, MOST_CELLS + 1) * below[-1] // MOST_CELLS
+    cell_ends = below[np.searchsorted(below, evenly_spaced)]
+    # Many columns have the same cells. An array cannot be the key of a cache, but its bytes can.
+    return _simulate_distance(cell_ends.astype(np.int64).tobytes())
+
+
+@lru_cache(64)
+def _simulate_distance(cell_ends: bytes) -> float:
+    below = np.unique(np.frombuffer(cell_ends, np.int64))
+    differences = random_differences(np.diff(below, prepend=0) / below[-1])
+    distances = np.abs(differences.cumsum(axis=1)).max(axis=1)
+    return float(distances.mean())
 
 
 def extreme_ranks(present: Integers) -> Integers:
-    """The median ranks of the least and greatest value of a random part, in a new last axis."""
+    """The median ranks, from 0, of the least and the greatest value of a random part.
+
+    `present` is shaped (..., parts), and the result (..., parts, 2).
+    """
     total = present.sum(axis=-1, keepdims=True)
-    least = (np.log(0.5) / np.log1p(-np.clip(present / total, 1e-12, 1 - 1e-12))).astype(np.int64)
+    # Off 0 and 1, so that the logarithm is neither zero nor infinite.
+    share = np.clip(present / total, 1e-12, 1 - 1e-12)
+    # A part misses the k lowest rows with chance (1 - share)**k. At the median, that is a half.
+    least = (np.log(0.5) / np.log1p(-share)).astype(np.int64)
     least = np.minimum(least, (total - 1) // 2)
     return np.stack([least, total - 1 - least], axis=-1)
 
 
-def count_levels(column: Labels, labels: Integers, parts: int, scores: Floats | None) -> LevelParts:
-    """`scores` has one for each row."""
-    codes = column.codes.astype(np.int64) + 1
-    counts = tabulate(labels, codes, (parts, len(column.levels) + 1))[:, 1:]
-    by_level = None
-    if scores is not None:
-        by_level = np.zeros(len(column.levels) + 1)
-        by_level[codes] = scores
-        by_level = by_level[1:]
-    return commonest_first(column.levels, counts, by_level)
+class _Sorted(NamedTuple):
+    """Columns that are each sorted, with missing values last. All are shaped (columns, rows)."""
+
+    #: The row that each place holds.
+    rows: Integers
+    #: On the unit scale, with 0 for a missing value.
+    values: Floats
+    present: Mask
+    #: Marks the last of each run of equal values.
+    run_ends: Mask
+    #: The row's part, or -1 for a missing value.
+    parts: Integers
 
 
-def commonest_first(levels: Sequence[Any], counts: Integers, scores: Floats | None) -> LevelParts:
-    totals = counts.sum(axis=0).tolist()
-    used = [at for at, total in enumerate(totals) if total]
-    used.sort(key=lambda at: (-totals[at], label_order(levels[at])))
-    return LevelParts(
-        [levels[at] for at in used], counts[:, used], None if scores is None else scores[used]
-    )
+class _OnePart(NamedTuple):
+    """All are shaped (columns,). The first four are as in `NumberParts`."""
+
+    present: Integers
+    mean: Floats
+    squares: Floats
+    distance: Floats
+    #: The places of the part's least and greatest value in the sorted column.
+    first: Integers
+    last: Integers
 
 
 def describe_numbers(
-    columns: Sequence[Numbers], wholes: Sequence[NumberSummary], labels: Integers, parts: int
+    columns: Sequence[Numbers], wholes: Sequence[NumberSummary], assignment: Integers, parts: int
 ) -> list[NumberParts]:
-    """Several columns at once, which is what makes wide tables quick."""
-    unit = np.empty((len(columns), len(labels)))
-    for row, column, whole in zip(unit, columns, wholes, strict=True):
-        row[:] = to_unit(column.values, whole.low, whole.high)
-        if whole.present < len(labels):
-            row[column.gaps()] = np.inf
-    order = np.argsort(unit, axis=1)
-    unit = np.take_along_axis(unit, order, axis=1)
-    there = unit <= 1
-    # Distribution functions are compared only where a run of equal values ends.
-    ends = there.copy()
-    ends[:, :-1] &= unit[:, 1:] != unit[:, :-1]
-    unit[~there] = 0
-    owners = np.where(there, labels.astype(np.int16)[order], -1)
-    total, ranks = there.sum(axis=1, keepdims=True), np.arange(1, len(labels) + 1)
-
-    found = []
-    for part in range(parts):
-        inside = owners == part
-        size = inside.sum(axis=1, keepdims=True)
-        mean = (unit * inside).sum(axis=1, keepdims=True) / np.maximum(size, 1)
-        squares = (np.square(unit - mean) * inside).sum(axis=1)
-        excess = (np.abs(inside.cumsum(axis=1) * total - ranks * size) * ends).max(axis=1)
-        distance = excess / np.maximum(size * (total - size), 1)[:, 0]
-        last = len(labels) - 1 - inside[:, ::-1].argmax(axis=1)
-        found.append((size[:, 0], mean[:, 0], squares, distance, inside.argmax(axis=1), last))
+    """Describe several columns at once, which is what makes wide tables quick."""
+    ordered = _sort(columns, wholes, assignment)
+    total = ordered.present.sum(axis=1, keepdims=True)
+    ranks = np.arange(1, len(assignment) + 1)
+    by_part = [_describe_part(ordered, part, total, ranks) for part in range(parts)]
+    # Each of these is shaped (columns, parts).
     present, means, squares, distances, first, last = (
-        np.array(each).T for each in zip(*found, strict=True)
+        np.array(field).T for field in zip(*by_part, strict=True)
     )
-    places = np.concatenate([np.stack([first, last], axis=-1), extreme_ranks(present)], axis=1)
-    extremes = np.take_along_axis(order, places.reshape(len(columns), -1), axis=1)
-    second = np.square(unit - np.array([[whole.mean] for whole in wholes])) * there
-    kurtosis = np.square(second).sum(axis=1) * total[:, 0] / (second.sum(axis=1) ** 2 + 1e-300)
 
-    untied = random_distance(ranks)
-    # Lists would keep the garbage collector busy on a wide table. It stops tracking plain tuples.
-    by_part = (map(tuple, each.tolist()) for each in (present, means, squares, distances))
+    # Shaped (columns, 2 * parts, 2): the ends of each part, and then those of each random part.
+    places = np.concatenate([np.stack([first, last], axis=-1), extreme_ranks(present)], axis=1)
+    extreme_rows = np.take_along_axis(ordered.rows, places.reshape(len(columns), -1), axis=1)
+    kurtosis = _kurtosis(ordered, wholes, total[:, 0]).tolist()
+    distinct = ordered.run_ends.sum(axis=1).tolist()
+    distance_without_ties = random_distance(ranks)
+
     described = []
-    for at, (column, whole, distinct, *of_parts) in enumerate(
-        zip(columns, wholes, ends.sum(axis=1).tolist(), *by_part, strict=True)
-    ):
-        values = column.values[extremes[at]]
-        values = np.clip(values, whole.low, whole.high) if whole.infinite else values
-        ranges = tuple(map(tuple, values.reshape(-1, 2).tolist()))
+    for index, (column, whole) in enumerate(zip(columns, wholes, strict=True)):
+        extremes = column.values[extreme_rows[index]]
+        if whole.infinite:
+            extremes = np.clip(extremes, whole.low, whole.high)
+        ranges = tuple(map(tuple, extremes.reshape(-1, 2).tolist()))
+        if distinct[index] == len(assignment):
+            by_chance = distance_without_ties
+        else:
+            by_chance = random_distance(ranks[ordered.run_ends[index]])
         described.append(
             NumberParts(
                 whole=whole,
                 ticks=column.ticks,
-                distinct=distinct,
-                present=of_parts[0],
-                means=of_parts[1],
-                squares=of_parts[2],
+                distinct=distinct[index],
+                present=_as_tuple(present[index]),
+                means=_as_tuple(means[index]),
+                squares=_as_tuple(squares[index]),
                 ranges=ranges[:parts],
                 random_ranges=ranges[parts:],
-                distances=of_parts[3],
-                random_distance=untied
-                if distinct == len(labels)
-                else random_distance(ranks[ends[at]]),
-                kurtosis=float(kurtosis[at]),
+                distances=_as_tuple(distances[index]),
+                random_distance=by_chance,
+                kurtosis=kurtosis[index],
             )
         )
     return described
+
+
+def _as_tuple(values: Array) -> tuple[Any, ...]:
+    """Lists would keep the garbage collector busy on a wide table. It stops tracking tuples."""
+    return tuple(values.tolist())
+
+
+def _sort(
+    columns: Sequence[Numbers], wholes: Sequence[NumberSummary], assignment: Integers
+) -> _Sorted:
+    values = np.empty((len(columns), len(assignment)))
+    for index, (column, whole) in enumerate(zip(columns, wholes, strict=True)):
+        values[index] = to_unit(column.values, whole.low, whole.high)
+        if whole.present < len(assignment):
+            values[index, column.is_missing()] = np.inf
+    rows = np.argsort(values, axis=1)
+    values = np.take_along_axis(values, rows, axis=1)
+    present = values <= 1
+    run_ends = present.copy()
+    run_ends[:, :-1] &= values[:, 1:] != values[:, :-1]
+    values[~present] = 0
+    parts = np.where(present, assignment.astype(np.int16)[rows], -1)
+    return _Sorted(rows, values, present, run_ends, parts)
+
+
+def _describe_part(ordered: _Sorted, part: int, total: Integers, ranks: Integers) -> _OnePart:
+    """`total` has each column's present rows, shaped (columns, 1). `ranks` counts from 1."""
+    # To multiply by a mask is the quickest way to leave the other entries out of a sum.
+    inside = ordered.parts == part
+    size = inside.sum(axis=1, keepdims=True)
+    mean = (ordered.values * inside).sum(axis=1, keepdims=True) / np.maximum(size, 1)
+    squares = (np.square(ordered.values - mean) * inside).sum(axis=1)
+
+    # If the part has k of the r lowest values, the two distribution functions differ there by
+    #     k / size - (r - k) / (total - size) = (k * total - r * size) / (size * (total - size)).
+    # They are compared only where a run of equal values ends.
+    numerators = np.abs(inside.cumsum(axis=1) * total - ranks * size)
+    largest = (numerators * ordered.run_ends).max(axis=1)
+    distance = largest / np.maximum(size * (total - size), 1)[:, 0]
+
+    first = inside.argmax(axis=1)
+    last = len(ranks) - 1 - inside[:, ::-1].argmax(axis=1)
+    return _OnePart(size[:, 0], mean[:, 0], squares, distance, first, last)
+
+
+def _kurtosis(ordered: _Sorted, wholes: Sequence[NumberSummary], total: Integers) -> Floats:
+    means = np.array([[whole.mean] for whole in wholes])
+    squares = np.square(ordered.values - means) * ordered.present
+    # The tiny term gives a constant column 0, and not NaN.
+    return np.square(squares).sum(axis=1) * total / (squares.sum(axis=1) ** 2 + 1e-300)
