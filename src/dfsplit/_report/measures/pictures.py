@@ -1,29 +1,42 @@
-"""The parts' distributions of one variable, binned for drawing."""
+"""The parts' rows, counted in bins for drawing: of one variable, or along the time of a split."""
 
+import math
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from dfsplit._encoding.roles import Roles
+from dfsplit._encoding.table import group_ids
 from dfsplit._encoding.variables import Variable
-from dfsplit._frames.columns import Numbers, as_labels, label_text
+from dfsplit._frames.base import Table
+from dfsplit._frames.columns import Categorical, Numbers, as_categorical, level_text
 from dfsplit._numeric.arrays import Floats, Integers
 from dfsplit._numeric.counting import tabulate
-from dfsplit._report.columns import Comparison
-from dfsplit._report.distributions import LevelParts, NumberParts
+from dfsplit._report.measures.columns import Comparison
+from dfsplit._report.measures.distributions import LevelParts, NumberParts
 
-#: A histogram has about the root of the smallest part's rows as bins, within these ends.
+#: A histogram has about the root of the smallest part's rows as bins, within these ends. Fewer
+#: bins hide the shape, and more are too narrow in a small picture.
 FEWEST_BINS, MOST_BINS = 8, 20
-#: The most levels or distinct values that are drawn as bars.
-BARS = 12
-#: This share of the rows at either end falls in the end bin, so outliers do not flatten the rest.
+#: The most levels or distinct values that are drawn as bars. More leave no room for their names.
+MOST_BARS = 12
+#: This share of the rows at either end may go to the end bin. A larger one lets fewer outliers
+#: flatten the rest, and hides more of the tails.
 TAIL = 0.005
+#: Floats hold whole numbers up to this size with their halves, and with a few bits to spare.
+LARGEST_EXACT = 2**50
+#: The most bins along a timeline. More show finer changes, and make the page larger.
+MOST_TIME_BINS = 120
 
 
 @dataclass(frozen=True)
 class Picture:
-    """The share of each part's rows in each bin, which has `edges`, or bar, which has `names`."""
+    """One variable, as a histogram, which has `edges`, or as bars, which have `names`."""
 
+    #: The share of each part's rows in each bin or bar, shaped (parts, bins).
     shares: Floats
+    #: The share of each part's rows whose value is missing.
     missing: Floats
     edges: Floats | None = None
     names: list[str] = field(default_factory=list)
@@ -35,112 +48,161 @@ class Picture:
     beyond: tuple[float | None, float | None] = (None, None)
 
 
-def _shares(counts: Integers | Floats, present: Integers, sizes: Integers) -> tuple[Floats, Floats]:
-    return counts / sizes[:, None], 1 - present / sizes
+def picture_of(variable: Variable, comparison: Comparison, assignment: Integers) -> Picture:
+    """`assignment` has the part of each row that the variable holds, which may be a sample."""
+    if comparison.levels:
+        return bars(comparison.levels, np.array(comparison.sizes))
+    assert comparison.numbers
+    assert isinstance(variable.column, Numbers)
+    sizes = np.bincount(assignment)
+    return picture_numbers(variable.column, comparison.numbers, assignment, sizes)
 
 
 def bars(levels: LevelParts, sizes: Integers) -> Picture:
-    """Levels that get no bar of their own share the last."""
-    shown = np.arange(min(len(levels.levels), BARS - (len(levels.levels) > BARS)))
-    if levels.scores is not None:
-        shown = shown[np.argsort(levels.scores[shown], kind="stable")]
-    values = [levels.levels[at] for at in shown]
-    names = [f"{v:.4g}" if isinstance(v, float) and v % 1 else label_text(v) for v in values]
-    counts, present = levels.counts[:, shown], np.array(levels.present)
-    if (others := present - counts.sum(axis=1)).any():
-        counts = np.c_[counts, others]
-        known = not np.any(levels.unlisted)
-        names.append(f"({len(levels.levels) - len(shown):,} others)" if known else "(others)")
-    return Picture(*_shares(counts, present, sizes), names=names)
+    """A bar for each common level. The other levels share the last bar."""
+    all_fit = len(levels.levels) <= MOST_BARS
+    shown = levels.commonest(MOST_BARS if all_fit else MOST_BARS - 1)
+    names = [_bar_name(levels.levels[code]) for code in shown]
+    counts = levels.counts[:, shown]
+    present = np.array(levels.present)
+    other_rows = present - counts.sum(axis=1)
+    if other_rows.any():
+        counts = np.column_stack([counts, other_rows])
+        if np.any(levels.unlisted):
+            names.append("(others)")
+        else:
+            names.append(f"({len(levels.levels) - len(shown):,} others)")
+    return Picture(counts / sizes[:, None], 1 - present / sizes, names=names)
+
+
+def _bar_name(level: Hashable) -> str:
+    if isinstance(level, float) and not level.is_integer():
+        return f"{level:.4g}"
+    return level_text(level)
 
 
 def picture_numbers(
     column: Numbers,
     numbers: NumberParts,
-    labels: Integers,
+    assignment: Integers,
     sizes: Integers,
     weights: Integers | None = None,
 ) -> Picture:
-    """`column` holds the rows, or else values that each stand for so many as `weights` says."""
-    there = ~column.gaps()
-    column, labels, parts = column.take(there), labels[there], len(sizes)
-    weights = np.ones(len(labels), np.int8) if weights is None else weights[there]
+    """A histogram, or bars if there are few distinct values.
 
-    def count(codes: Integers, cells: int) -> tuple[Floats, Floats]:
-        counts = np.bincount(labels.astype(np.int64) * cells + codes, weights, parts * cells)
-        counts = counts.reshape(parts, cells)
-        return _shares(counts, counts.sum(axis=1), sizes)
+    `assignment` has the part of each value of `column`. A value stands for one row, or for as
+    many as `weights` says. `sizes` has the rows of each part.
+    """
+    present = ~column.is_missing()
+    column, assignment = column.take(present), assignment[present]
+    weights = np.ones(len(assignment), np.int8) if weights is None else weights[present]
 
-    if numbers.distinct <= BARS:
-        few = as_labels(column)
-        names = [
-            f"{v:.4g}" if isinstance(v, float) and v % 1 else label_text(v) for v in few.levels
-        ]
-        return Picture(*count(few.codes, len(names)), names=names)
+    def shares_in(bins: Integers, n_bins: int) -> tuple[Floats, Floats]:
+        """Each part's share of rows in each bin, and in none."""
+        cells = assignment.astype(np.int64) * n_bins + bins
+        counts = np.bincount(cells, weights, len(sizes) * n_bins).reshape(len(sizes), n_bins)
+        return counts / sizes[:, None], 1 - counts.sum(axis=1) / sizes
+
+    if numbers.distinct <= MOST_BARS:
+        distinct = as_categorical(column)
+        shares, missing = shares_in(distinct.codes, len(distinct.levels))
+        return Picture(shares, missing, names=[_bar_name(level) for level in distinct.levels])
 
     low, high = float(numbers.whole.low), float(numbers.whole.high)
     values = np.clip(column.values.astype(np.float64), low, high)
+    start, stop = _without_far_tails(values, weights, low, high)
+    edges = _bin_edges(values, start, stop, int(sizes.min()))
+    shares, missing = shares_in(_bin_of(values, edges), len(edges) - 1)
+    beyond = (low if low < edges[0] else None, high if high > edges[-1] else None)
+    return Picture(shares, missing, edges, ticks=numbers.ticks, span=(start, stop), beyond=beyond)
+
+
+def _without_far_tails(
+    values: Floats, weights: Integers, low: float, high: float
+) -> tuple[float, float]:
+    """The range from `low` to `high`, less each tail that is over a tenth as long as the rest."""
     order = np.argsort(values)
-    below = np.cumsum(weights[order], dtype=np.int64)
-    tail = int(TAIL * below[-1])
-    start, stop = values[order[np.searchsorted(below, [tail + 1, below[-1] - tail])]].tolist()
-    # An end is cut off only where that gains much room.
-    start = start if start < stop and start / 2 - low / 2 > stop / 20 - start / 20 else low
-    stop = stop if start < stop and high / 2 - stop / 2 > stop / 20 - start / 20 else high
-    bins = int(np.clip(np.sqrt(sizes.min()), FEWEST_BINS, MOST_BINS))
-    steps = np.linspace(0, 1, bins + 1)
-    edges = start * (1 - steps) + stop * steps
-    if max(-start, stop) < 2**50 and (values == np.rint(values)).all():
+    rows_below = np.cumsum(weights[order], dtype=np.int64)
+    tail_rows = int(TAIL * rows_below[-1])
+    places = np.searchsorted(rows_below, [tail_rows + 1, rows_below[-1] - tail_rows])
+    start, stop = values[order[places]].tolist()
+
+    def worth_cutting(tail_start: float, tail_stop: float) -> bool:
+        # Both lengths are halved before the subtraction, which could otherwise overflow.
+        return start < stop and tail_stop / 2 - tail_start / 2 > stop / 20 - start / 20
+
+    if not worth_cutting(low, start):
+        start = low
+    if not worth_cutting(stop, high):
+        stop = high
+    return start, stop
+
+
+def _bin_edges(values: Floats, start: float, stop: float, smallest_part: int) -> Floats:
+    bins = int(np.clip(np.sqrt(smallest_part), FEWEST_BINS, MOST_BINS))
+    if max(-start, stop) < LARGEST_EXACT and (values == np.rint(values)).all():
         # Bins that held unequal numbers of integers would draw a comb.
-        edges = np.arange(start - 0.5, stop + (wide := (stop - start) // bins + 1), wide)
-    shares = count(np.searchsorted(edges[1:-1], values, side="right"), len(edges) - 1)
-    beyond = low if low < edges[0] else None, high if high > edges[-1] else None
-    return Picture(*shares, edges, ticks=numbers.ticks, span=(start, stop), beyond=beyond)
+        width = (stop - start) // bins + 1
+        return np.arange(start - 0.5, stop + width, width)
+    steps = np.linspace(0, 1, bins + 1)
+    return start * (1 - steps) + stop * steps
 
 
-def picture_of(variable: Variable, found: Comparison, labels: Integers) -> Picture:
-    """`labels` are those of the rows that the variable holds."""
-    if found.levels:
-        return bars(found.levels, np.array(found.sizes))
-    assert found.numbers
-    assert isinstance(variable.column, Numbers)
-    return picture_numbers(variable.column, found.numbers, labels, np.bincount(labels))
+def _bin_of(values: Floats, edges: Floats) -> Integers:
+    """Values beyond the edges go to the end bins."""
+    return np.searchsorted(edges[1:-1], values, side="right")
 
 
 @dataclass(frozen=True)
 class Timeline:
     """The rows of a split by time."""
 
+    #: The name and the dtype of the column of times.
     name: str
     ticks: str | None
     edges: Floats
     #: Shaped (parts, bins).
     counts: Integers
-    #: The first and the last time of each part; with groups, of the groups' last rows.
+    #: The first and the last time of each part, shaped (parts, 2). With groups, these are times
+    #: of the groups' last rows.
     spans: Floats
 
 
-#: Bins along a timeline.
-STEPS = 120
+def timeline_of(table: Table, assignment: Integers, roles: Roles) -> Timeline:
+    """`roles` must name a column of times."""
+    column = table.column(roles.time[0])
+    if isinstance(column, Categorical):
+        column = Numbers(column.codes)
+    assert isinstance(column, Numbers)
+    times = column.values.astype(np.float64)
+    finite = times[np.isfinite(times)]
+    low, high = finite.min(), finite.max()
+    parts = int(assignment.max()) + 1
 
+    # A group goes to a part by the time of its last row.
+    deciding = times
+    if roles.groups:
+        groups = group_ids(table, roles.groups, np.arange(len(assignment)))
+        last_of_group = np.full(groups.max() + 1, -np.inf)
+        np.maximum.at(last_of_group, groups, times)
+        deciding = last_of_group[groups]
+    spans = np.empty((parts, 2))
+    for part in range(parts):
+        in_part = deciding[assignment == part]
+        spans[part] = in_part.min(), in_part.max()
 
-def picture_times(name: str, column: Numbers, deciding: Floats, labels: Integers) -> Timeline:
-    """`deciding` has the time by which each row went to its part."""
-    values, parts = column.values.astype(np.float64), int(labels.max()) + 1
-    low, high = values[np.isfinite(values)].min(), values[np.isfinite(values)].max()
-    spans = np.array([[f(deciding[labels == p]) for f in (np.min, np.max)] for p in range(parts)])
-    edges = time_edges(low, high, len(np.unique(values)))
-    codes = np.searchsorted(edges[1:-1], values, side="right")
-    counts = tabulate(labels, codes, (parts, len(edges) - 1))
+    edges = time_edges(low, high, len(np.unique(times)))
+    counts = tabulate(assignment, _bin_of(times, edges), (parts, len(edges) - 1))
+    name = str(table.names[roles.time[0]])
     return Timeline(name, column.ticks, edges, counts, np.clip(spans, low, high))
 
 
 def time_edges(low: float, high: float, distinct: int) -> Floats:
-    """Each bin holds equally many instants, if these are evenly spaced."""
-    step = (high - low) / max(distinct - 1, 1) or 1
-    wide = step * -(-distinct // STEPS)
-    return (
-        low
-        - step / 2
-        + wide * np.arange(int((high - low + step / 2) / wide) + 2.0, dtype=np.float64)
-    )
+    """Edges of bins that hold equally many of the `distinct` times, if these are evenly spaced."""
+    step = (high - low) / max(distinct - 1, 1)
+    if step == 0:
+        step = 1
+    width = step * math.ceil(distinct / MOST_TIME_BINS)
+    # The edges lie halfway between times.
+    bins = int((high - low + step / 2) / width) + 1
+    return low - step / 2 + width * np.arange(bins + 1, dtype=np.float64)
