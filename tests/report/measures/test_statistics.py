@@ -2,25 +2,18 @@ import json
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 
-import dfsplit
-from tests.tables import mixed
-
-DATA = pd.DataFrame(mixed(400)).assign(
-    when=pd.Timestamp("2020-01-01") + pd.to_timedelta(np.arange(400), "D")
-)
-MASK = np.random.default_rng(0).permutation(400) < 100
+from tests.report.tables import DATED, MASK
 
 
 def statistics(mask):
-    found = json.loads(json.dumps(DATA.split.report(mask).to_dict(), allow_nan=False))
+    found = json.loads(json.dumps(DATED.split.report(mask).to_dict(), allow_nan=False))
     keys = ("column", "statistic", "level", "part")
     return {tuple(filter(None, map(each.get, keys))): each for each in found["statistics"]}
 
 
-@pytest.mark.parametrize(("part", "rows"), [("train", DATA[~MASK]), ("test", DATA[MASK])])
+@pytest.mark.parametrize(("part", "rows"), [("train", DATED[~MASK]), ("test", DATED[MASK])])
 def test_statistics_equal_those_of_pandas(part, rows):
     found = {key[:-1]: each["value"] for key, each in statistics(MASK).items() if key[-1] == part}
     for column in ("x", "y", "count"):
@@ -34,6 +27,7 @@ def test_statistics_equal_those_of_pandas(part, rows):
     assert found["when", "sd"] == pytest.approx(rows["when"].std().total_seconds())
 
 
+@pytest.mark.slow
 def test_what_stands_beside_them_is_what_random_splits_give():
     rng = np.random.default_rng(1)
     draws = [statistics(rng.permutation(MASK)) for _ in range(100)]
@@ -48,40 +42,18 @@ def test_what_stands_beside_them_is_what_random_splits_give():
         assert (values > typical).mean() < 0.6
 
 
-def test_the_text_shows_them_in_the_columns_own_units():
-    data = pd.DataFrame({"price": np.arange(100) * 1000.0})
-    lines = [line.split() for line in repr(data.split.report(data.index >= 80)).splitlines()]
-    assert ["test", "89,500", "5916", "80,000", "to", "99,000"] in lines
+def test_the_noise_of_a_random_mean_follows_its_formula():
+    expected = DATED["x"].std() * np.sqrt(2 / np.pi * (1 / 100 - 1 / 400))
+    assert statistics(MASK)["x", "mean", "test"]["random_noise"] == pytest.approx(expected)
 
 
-def test_separate_parts_give_the_report_of_their_labels(make):
-    columns = mixed(400)
-    train, test = (
-        make({c: np.array(v)[rows] for c, v in columns.items()}) for rows in (~MASK, MASK)
-    )
-    apart, whole = dfsplit.report(train, test), dfsplit.report(make(columns), MASK)
-    assert apart.relative_energy == pytest.approx(whole.relative_energy)
-    assert [part["name"] for part in dfsplit.report(train, test, test).to_dict()["parts"]] == [
-        *("train", "valid", "test")
-    ]
+def test_ordinal_levels_come_in_their_own_order():
+    sizes = pd.Categorical([*"MMMMLLS"] * 2, categories=[*"SML"], ordered=True)
+    records = pd.DataFrame({"size": sizes}).split.report([0, 1] * 7).to_dict()["statistics"]
+    assert [r["level"] for r in records if r["part"] == "test"] == ["S", "M", "L", None]
 
 
-def test_columns_and_dtypes_that_differ_between_parts_are_named():
-    train = DATA[~MASK].drop(columns="flag")
-    test = DATA[MASK].drop(columns="y").astype({"count": float, "x": str})
-    report = dfsplit.report(train, test)
-    said = "\n".join(report.to_dict()["findings"])
-    assert "train lacks 1 column: 'flag'" in said
-    assert "test lacks 1 column: 'y'" in said
-    assert "'count' has different dtypes: int64 in train, float64 in test" in said
-    kinds = dict(zip(report.table["column"], report.table["kind"], strict=True))
-    assert (kinds["count"], kinds["x"], kinds["y"]) == ("number", "left out", "left out")
-
-
-def test_one_column_is_a_part_only_if_it_is_the_tables_own():
-    one = pl.DataFrame({"x": range(10)})
-    assert len(dfsplit.report(one, one).to_dict()["copies"]) == 1
-    parts = dfsplit.report(one, one.select(tested=pl.col("x") > 6)).to_dict()["parts"]
-    assert [part["rows"] for part in parts] == [7, 3]
-    with pytest.raises(ValueError, match="none of train's columns"):
-        dfsplit.report(DATA[["x", "y"]], DATA[["kind", "flag"]])
+def test_the_missing_share_of_a_time_is_a_plain_share():
+    data = DATED[["when"]].mask(DATED[["x"]].to_numpy() > 1)
+    *_, in_test = data.split.report(MASK).to_dict()["statistics"]
+    assert in_test["value"] == pytest.approx((DATED["x"][MASK] > 1).mean())

@@ -1,48 +1,57 @@
 """Compares one variable between each part and the rest of the table.
 
-Beside each measure stands the mean of its size over random splits, by the normal approximation.
+Measures go by their names in `Report.table`. Beside each stands one whose name ends in
+``_random``: its mean size over random splits.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from dfsplit._report.distributions import CELLS, LevelParts, NumberParts, random_gaps
+from dfsplit._numeric.arrays import Integers
+from dfsplit._report.measures.chance import (
+    MEAN_ABSOLUTE_Z,
+    MOST_CELLS,
+    random_differences,
+    spread_variation,
+    standard_error,
+)
+from dfsplit._report.measures.distributions import LevelParts, NumberParts
 
-#: The mean of |z| for a standard normal z.
-MEAN_SIZE = math.sqrt(2 / math.pi)
-#: The measures that are differences between shares of rows.
-GAPS = ("ks_distance", "level_gap", "missing_gap")
+MEASURES = ("mean_difference", "spread_ratio", "ks_distance", "level_gap", "missing_gap")
+#: The measures that are differences between shares of all a part's rows.
+SHARE_DIFFERENCES = ("level_gap", "missing_gap")
+#: A share of the summed squares so small that it is only rounding error.
+NEGLIGIBLE = 1e-20
+
+
+class Difference(NamedTuple):
+    """A difference in a share of rows, and a typical random split's on the same measure."""
+
+    observed: float
+    random: float
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """An ordinal variable has both numbers and levels."""
+    """One variable in all the parts. An ordinal variable has both numbers and levels."""
 
     numbers: NumberParts | None
     levels: LevelParts | None
-    #: The rows of each part, and the share of them that are gaps.
+    #: The rows of each part, and the share of them whose value is missing.
     sizes: Sequence[int]
     missing: Sequence[float]
     #: The part that differs most, and those of its measures that apply.
     part: int
     measures: dict[str, float]
 
-    def worst(self) -> tuple[float, float]:
-        """The largest difference in any share of rows, and a random split's on that measure."""
-        return _worst(self.measures)
-
-
-def _worst(measures: dict[str, float]) -> tuple[float, float]:
-    pairs = [(measures[name], measures[f"{name}_random"]) for name in GAPS if name in measures]
-    return max(pairs, default=(0.0, 0.0))
-
-
-def _noise(size: int, total: int) -> float:
-    """The standard error of a difference in means between a part and the other rows."""
-    return math.sqrt(1 / size + 1 / (total - size))
+    def worst(self) -> Difference:
+        """The largest difference in any share of rows. Columns are ranked by it."""
+        present = _present(self.numbers, self.levels)
+        return _largest_difference(self.measures, sum(present) / sum(self.sizes))
 
 
 def compare(
@@ -51,52 +60,119 @@ def compare(
     sizes: Sequence[int],
     judged: Sequence[int],
 ) -> Comparison:
-    """Compare the `judged` parts, and keep the measures of the worst."""
-    either = numbers or levels
-    assert either
-    present, rows = either.present, sum(sizes)
-    share = 1 - sum(present) / rows
-    missing = tuple((size - there) / size for there, size in zip(present, sizes, strict=True))
-    found: dict[int, dict[str, float]] = {part: {} for part in judged}
-    for part, measures in found.items():
-        if 0 < present[part] < sum(present):
-            measures |= _number_measures(numbers, part) if numbers else {}
-            measures |= _level_measures(levels, part) if levels else {}
-        if share:
-            chance = math.sqrt(share * (1 - share)) * _noise(sizes[part], rows)
-            measures["missing_gap"] = abs(missing[part] - share) * rows / (rows - sizes[part])
-            measures["missing_gap_random"] = MEAN_SIZE * chance
-    part = max(found, key=lambda part: _worst(found[part]))
-    return Comparison(numbers, levels, sizes, missing, part, found[part])
+    """Compare each of the `judged` parts with the other rows, and keep the worst one's measures."""
+    present = _present(numbers, levels)
+    missing = tuple((size - count) / size for count, size in zip(present, sizes, strict=True))
+    missing_overall = 1 - sum(present) / sum(sizes)
+
+    by_part = {}
+    for part in judged:
+        measures: dict[str, float] = {}
+        if numbers and 0 < present[part] < sum(present):
+            measures |= _number_measures(numbers, part)
+        if levels:
+            measures |= _level_measures(levels.counts, sizes, part)
+        elif numbers and numbers.whole.kind == "boolean" and missing_overall:
+            # Beside missing values, the KS distance no longer tells the shares of true and false.
+            measures |= _level_measures(count_true_and_false(numbers), sizes, part)
+        if missing_overall:
+            measures |= _missing_measures(missing[part], missing_overall, sizes[part], sum(sizes))
+        by_part[part] = measures
+
+    worst = max(by_part, key=lambda part: _largest_difference(by_part[part], 1 - missing_overall))
+    return Comparison(numbers, levels, sizes, missing, worst, by_part[worst])
+
+
+def count_true_and_false(boolean: NumberParts) -> Integers:
+    """The rows of a boolean that are true and that are false, shaped (parts, 2)."""
+    low, high = boolean.whole.low, boolean.whole.high
+    present = np.array(boolean.present)
+    share_true = low + (high - low) * np.array(boolean.means)
+    true = np.rint(present * share_true).astype(np.int64)
+    return np.column_stack([true, present - true])
+
+
+def _present(numbers: NumberParts | None, levels: LevelParts | None) -> Sequence[int]:
+    """By part, the rows that have a value."""
+    if numbers:
+        return numbers.present
+    assert levels
+    return levels.present
+
+
+def _largest_difference(measures: dict[str, float], share_present: float) -> Difference:
+    differences = [
+        (measures[name], measures[f"{name}_random"])
+        for name in SHARE_DIFFERENCES
+        if name in measures
+    ]
+    if "ks_distance" in measures:
+        # The KS distance is a share of the rows that have a value, and the others are of all rows.
+        observed, random = measures["ks_distance"], measures["ks_distance_random"]
+        differences.append((observed * share_present, random * share_present))
+    return Difference(*max(differences, default=(0.0, 0.0)))
+
+
+def _pool_others(numbers: NumberParts, part: int) -> tuple[float, float]:
+    """The mean of the rows outside `part`, and their summed squares about it."""
+    others = list(zip(numbers.present, numbers.means, numbers.squares, strict=True))
+    del others[part]
+    rows = sum(numbers.present) - numbers.present[part]
+    pooled_mean = sum(size * mean for size, mean, _ in others) / rows
+    pooled_squares = sum(
+        squares + size * (mean - pooled_mean) ** 2 for size, mean, squares in others
+    )
+    return pooled_mean, pooled_squares
 
 
 def _number_measures(numbers: NumberParts, part: int) -> dict[str, float]:
+    """Both the part and the rest must have a value."""
     if numbers.distinct < 2:
         return {}
-    size, total, mean = numbers.present[part], sum(numbers.present), numbers.means[part]
-    others = [*zip(numbers.present, numbers.means, numbers.squares, strict=True)]
-    del others[part]
-    rest_mean = sum(n * each for n, each, _ in others) / (total - size)
-    rest_squares = sum(squares + n * (each - rest_mean) ** 2 for n, each, squares in others)
-    squares = numbers.squares[part] + rest_squares
-    squares += (mean - rest_mean) ** 2 * size * (total - size) / total
-    noise = _noise(size, total)
+    size, mean, squares = numbers.present[part], numbers.means[part], numbers.squares[part]
+    total = sum(numbers.present)
+    rest_size = total - size
+    rest_mean, rest_squares = _pool_others(numbers, part)
+    squares_between = (mean - rest_mean) ** 2 * size * rest_size / total
+    total_squares = squares + rest_squares + squares_between
+    variance = total_squares / (total - 1)
+
+    error = standard_error(size, total)
     measures = {
-        "mean_difference": (mean - rest_mean) / math.sqrt(squares / (total - 1) or 1),
-        "mean_difference_random": MEAN_SIZE * noise,
+        "mean_difference": (mean - rest_mean) / math.sqrt(variance or 1),
+        "mean_difference_random": MEAN_ABSOLUTE_Z * error,
         "ks_distance": numbers.distances[part],
-        "ks_distance_random": numbers.random_distance * noise,
+        "ks_distance_random": numbers.random_distance * error,
     }
-    if min(size, total - size) > 1 and rest_squares > 1e-20 * squares:
-        ratio = numbers.squares[part] / (size - 1) / (rest_squares / (total - size - 1))
-        chance = MEAN_SIZE * noise * math.sqrt(max(numbers.kurtosis - 1, 0)) / 2
-        measures |= {"spread_ratio": math.sqrt(ratio), "spread_ratio_random": math.exp(chance)}
+    if min(size, rest_size) > 1 and rest_squares > NEGLIGIBLE * total_squares:
+        part_variance, rest_variance = squares / (size - 1), rest_squares / (rest_size - 1)
+        typical_log_ratio = MEAN_ABSOLUTE_Z * error * spread_variation(numbers.kurtosis)
+        measures["spread_ratio"] = math.sqrt(part_variance / rest_variance)
+        measures["spread_ratio_random"] = math.exp(typical_log_ratio)
     return measures
 
 
-def _level_measures(levels: LevelParts, part: int) -> dict[str, float]:
-    size, total = levels.present[part], sum(levels.present)
-    shares = levels.counts.sum(axis=0) / total
-    gap = np.abs(levels.counts[part] / size - shares).max(initial=0) * total / (total - size)
-    typical = np.abs(random_gaps(shares[:CELLS])).max(axis=1, initial=0).mean()
-    return {"level_gap": float(gap), "level_gap_random": float(typical) * _noise(size, total)}
+def _level_measures(counts: Integers, sizes: Sequence[int], part: int) -> dict[str, float]:
+    """`counts` is shaped (parts, levels). Shares are of all rows, as the statistics give them."""
+    size, rows = sizes[part], sum(sizes)
+    totals = counts.sum(axis=0)
+    differences = counts[part] / size - (totals - counts[part]) / (rows - size)
+    # A random part is simulated on the commonest levels, and a last cell for all the other rows.
+    shares = totals[: MOST_CELLS - 1] / rows
+    share_of_others = max(1 - shares.sum(), 0)
+    simulated = random_differences(np.append(shares, share_of_others))[:, :-1]
+    typical_largest = np.abs(simulated).max(axis=1, initial=0).mean()
+    return {
+        "level_gap": float(np.abs(differences).max(initial=0)),
+        "level_gap_random": float(typical_largest) * standard_error(size, rows),
+    }
+
+
+def _missing_measures(in_part: float, overall: float, size: int, rows: int) -> dict[str, float]:
+    """From the shares of missing values in a part of `size` rows, and in all the `rows`."""
+    error = math.sqrt(overall * (1 - overall)) * standard_error(size, rows)
+    return {
+        # The factor turns a difference from the whole table into one from the other rows.
+        "missing_gap": abs(in_part - overall) * rows / (rows - size),
+        "missing_gap_random": MEAN_ABSOLUTE_Z * error,
+    }
