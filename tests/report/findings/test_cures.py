@@ -7,7 +7,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from dfsplit._report import threats
+from dfsplit._report.findings import closeness
 
 RNG = np.random.default_rng(0)
 PLAIN = pd.DataFrame(RNG.normal(size=(500, 4)), columns=[*"abcd"])
@@ -63,7 +63,8 @@ def test_test_rows_that_lie_close_to_train():
 
 def test_closeness_is_judged_where_blocks_outnumber_their_rows(monkeypatch):
     """As on a table of ten million rows, the padding is then longer than a block."""
-    monkeypatch.setattr(threats, "BLOCK", 16)
+    monkeypatch.setattr(closeness, "BLOCK_ROWS", 16)
+    monkeypatch.setattr(closeness, "MOST_BLOCKS", 1024)
     data = pd.DataFrame(np.random.default_rng(0).normal(size=(2100, 3)))
     assert findings(data.split.random(0.2)) == []
     assert "nearest train row" in findings(data.split.kennard_stone(0.2))[0]
@@ -89,3 +90,36 @@ def test_values_that_cross_are_counted_for_each_group_column():
             f"{crossing} of the {data[column].nunique()} groups of '{column}'"
         )
         assert "disjoint=['speaker', 'sentence']" in finding
+
+
+def test_patterns_are_sought_from_fifty_rows():
+    data = PLAIN.assign(a=PLAIN.a + 100 * (PLAIN.index == 7))
+    assert findings(data[:49].split(0.2)) == []
+    assert "the row at position 7" in findings(data[:50].split(0.2))[0]
+
+
+def test_drift_is_no_fault_if_the_test_rows_are_the_latest():
+    data = PLAIN.assign(day=DAYS, a=PLAIN.a + np.arange(500) / 250)
+    assert data.split.report(data.index >= 400).to_dict()["findings"] == []
+
+
+def test_an_exact_copy_is_not_counted_again_as_a_near_one():
+    data = pd.concat([PLAIN, PLAIN[:100]])
+    said = " ".join(data.split.report(np.arange(600) >= 500).to_dict()["findings"])
+    assert "100 test rows have an exact copy" in said
+    assert "near copy" not in said
+
+
+@pytest.mark.parametrize(
+    ("name", "is_id"),
+    [("Order ID", True), ("id_shop", True), ("shopId", True), ("paid", False), ("idea", False)],
+)
+def test_names_that_look_like_ids(name, is_id):
+    said = findings(PLAIN.assign(**{name: IDS}).split(0.2))
+    assert len(said) == is_id
+
+
+def test_a_row_in_no_part_divides_no_group():
+    data = pd.DataFrame({"x": range(6), "shop": [1, 1, 1, 2, 2, 2]})
+    report = data.split.report(["train", "train", None, "test", "test", "test"], groups="shop")
+    assert report.to_dict()["findings"] == []
