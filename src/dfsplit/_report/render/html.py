@@ -1,14 +1,20 @@
 """A report as HTML, with no scripts and nothing to fetch."""
 
 from dfsplit._messages.wording import count
-from dfsplit._report import cells, sparklines
-from dfsplit._report.figures import MARKED, grid, scale_of
-from dfsplit._report.markup import Markup, tag
-from dfsplit._report.summary import ColumnSummary, Summary
+from dfsplit._report.measures.columns import Comparison
+from dfsplit._report.render import sparklines, wording
+from dfsplit._report.render.colours import MOST_PARTS, colour, shown_parts
+from dfsplit._report.render.grid import MARKED, grid
+from dfsplit._report.render.markup import Markup, tag
+from dfsplit._report.render.scale import scale_of
+from dfsplit._report.summary import MOST_PICTURED, ColumnSummary, Summary
 
-MOST_COLUMNS, MOST_FINDINGS = 500, 6
+#: The findings that show at once. Further ones are folded away, to keep the columns in view.
+MOST_FINDINGS = 6
 #: With more columns than this, they scroll in a box of their own.
-LONG = 25
+MOST_UNBOXED = 25
+#: In characters: the name of a part or a column in a table, and that of a level.
+LONGEST_NAME, LONGEST_LEVEL = 40, 18
 
 # Text takes the page's own colour and rules are translucent, which suits any theme.
 STYLE = """
@@ -40,105 +46,147 @@ font-variant-numeric:tabular-nums}
 """
 
 
-def _key(summary: Summary, part: int) -> Markup:
-    return tag("span", class_="key", style=f"background:{cells.colour(summary, part)}")
-
-
-def _statistics(summary: Summary, column: ColumnSummary) -> Markup:
-    assert column.comparison
-    (figures, omitted), worst = grid(column.comparison), column.comparison.part
-    headings = [
-        tag("th", cells.printable(f.heading, 18), class_="quiet", title=f.heading) for f in figures
-    ]
-    more = [tag("th", f"+{count(omitted, 'level')}", class_="quiet")] * bool(omitted)
-    rows = [tag("tr", tag("th"), *headings, *more)]
-    for part in cells.shown_parts(summary, worst):
-        name = tag(
-            "td", _key(summary, part), cells.printable(summary.names[part], 40), class_="left"
-        )
-        found = (tag("td", f.texts[part], class_="marked" * f.marked[part]) for f in figures)
-        rows.append(tag("tr", name, *found))
-    name = tag("td", f"random {cells.printable(summary.names[worst], 40)}", class_="left")
-    rows.append(tag("tr", name, *(tag("td", each.random) for each in figures), class_="quiet"))
-    # Host pages such as Material for MkDocs restyle every table that has no class.
-    return tag("div", tag("table", *rows, class_="statistics"), class_="scroll")
-
-
-def _column(summary: Summary, column: ColumnSummary) -> Markup:
-    name, found, encoding = tag("b", column.title), column.comparison, column.encoding
-    if not found or not column.picture:
-        why = tag("span", f"left out: {encoding.detail}", class_="quiet")
-        return tag("div", tag("div", name, class_="name"), why, class_="column")
-    ours, chance = cells.shares(*found.worst())
-    gap = tag("div", f"gap {ours} ", tag("span", f"(random {chance})", class_="quiet"))
-    kind = tag("div", encoding.kind, class_="quiet", title=encoding.detail)
-    picture = sparklines.distribution(summary, column.picture, scale_of(found), found.part)
-    heading = tag("div", name, kind, gap, class_="name")
-    return tag("div", heading, picture, _statistics(summary, column), class_="column")
-
-
-def _distances(summary: Summary) -> Markup:
-    measures, several = cells.measures_in_use(summary), len(summary.names) > 2
-    headings = ["part"] * several + [cells.HEADINGS[name] for name in measures] + ["coding"]
-    rows = [tag("tr", tag("th", "column", class_="left"), *(tag("th", text) for text in headings))]
-    for column in summary.columns[:MOST_COLUMNS]:
-        if found := column.comparison:
-            row = [tag("td", cells.printable(column.title, 40), class_="left")]
-            row += [tag("td", summary.names[found.part])] * several
-            for ours, chance in (cells.measure(column, name) for name in measures):
-                row.append(tag("td", f"{ours} ", tag("span", chance, class_="quiet")))
-            rows.append(tag("tr", *row, tag("td", column.encoding.detail, class_="quiet")))
-    return tag(
-        "details",
-        tag("summary", f"Distances: {cells.comparing(summary)}"),
-        tag("p", cells.LEGEND, class_="quiet"),
-        tag("div", tag("table", *rows, class_="distances"), class_="scroll long"),
-    )
-
-
-def _finding(text: str) -> Markup:
-    pieces = text.split("`") if text.count("`") % 2 == 0 else [text]
-    return tag("li", *(tag("code", each) if at % 2 else each for at, each in enumerate(pieces)))
-
-
-def to_fragment(summary: Summary) -> str:
-    figure, sentence = summary.headline()
-    parts = enumerate(cells.describe_parts(summary))
-    body = [
-        tag("p", figure, class_="figure"),
-        tag("p", sentence),
-        tag("p", *(tag("span", _key(summary, at), text, class_="part") for at, text in parts)),
-    ]
-    if summary.timeline:
-        body.append(sparklines.timeline(summary, summary.timeline))
-    if items := list(map(_finding, summary.findings)):
-        body.append(tag("ul", *items[:MOST_FINDINGS]))
-    if more := items[MOST_FINDINGS:]:
-        body.append(
-            tag("details", tag("summary", count(len(more), "more finding")), tag("ul", *more))
-        )
-    note = (
-        "Worst column first, by its largest gap between the parts in any share of rows. ± is how "
-        f"far a random split is typically off, and shaded figures are over {MARKED} times as far."
-    )
-    if len(summary.names) > cells.MOST_PARTS:
-        note += (
-            f" Of {len(summary.names)} parts, the worst and {cells.MOST_PARTS - 1} more are shown."
-        )
-    if len(summary.columns) > MOST_COLUMNS:
-        note += f" Of {len(summary.columns):,} columns, {MOST_COLUMNS} are shown: see .table."
-    columns = (_column(summary, column) for column in summary.columns[:MOST_COLUMNS])
-    box = "scroll long" * (len(summary.columns) > LONG)
-    body += [tag("p", note, class_="quiet"), tag("div", *columns, class_=box), _distances(summary)]
-    # The last two classes keep notebooks from typesetting text between dollar signs.
-    classes = "dfsplit tex2jax_ignore mathjax_ignore"
-    return str(tag("div", tag("style", Markup(STYLE)), *body, class_=classes))
-
-
 def to_page(summary: Summary) -> str:
+    """A whole document."""
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="color-scheme" content="light dark">'
         '<meta name="viewport" content="width=device-width"><title>Split report</title></head>'
         f'<body style="margin:20px">{to_fragment(summary)}</body></html>\n'
+    )
+
+
+def to_fragment(summary: Summary) -> str:
+    """One element with its own style, for a notebook to put in its page."""
+    figure, sentence = summary.headline()
+    body = [tag("p", figure, class_="figure"), tag("p", sentence), _parts(summary)]
+    if summary.timeline:
+        body.append(sparklines.rows_along_time(summary, summary.timeline))
+    body += _findings(summary.findings)
+    body += [_reading_note(summary), _columns(summary), _distances(summary)]
+    # The last two classes keep notebooks from typesetting text between dollar signs.
+    classes = "dfsplit tex2jax_ignore mathjax_ignore"
+    return str(tag("div", tag("style", Markup(STYLE)), *body, class_=classes))
+
+
+def _colour_key(summary: Summary, part: int) -> Markup:
+    return tag("span", class_="key", style=f"background:{colour(summary, part)}")
+
+
+def _parts(summary: Summary) -> Markup:
+    spans = [
+        tag("span", _colour_key(summary, part), text, class_="part")
+        for part, text in enumerate(wording.describe_parts(summary))
+    ]
+    return tag("p", *spans)
+
+
+def _findings(findings: list[str]) -> list[Markup]:
+    items = [_finding(text) for text in findings]
+    shown, folded = items[:MOST_FINDINGS], items[MOST_FINDINGS:]
+    lists = []
+    if shown:
+        lists.append(tag("ul", *shown))
+    if folded:
+        heading = tag("summary", count(len(folded), "more finding"))
+        lists.append(tag("details", heading, tag("ul", *folded)))
+    return lists
+
+
+def _finding(text: str) -> Markup:
+    """What stands between backticks is set as code."""
+    if text.count("`") % 2 == 1:
+        # One of them is part of a name, and there is no telling which.
+        return tag("li", text)
+    pieces = text.split("`")
+    pieces[1::2] = [tag("code", code) for code in pieces[1::2]]
+    return tag("li", *pieces)
+
+
+def _reading_note(summary: Summary) -> Markup:
+    note = (
+        "Worst column first, by its largest difference between the parts in any share of rows. ± "
+        f"is how far a random split is typically off, and shaded figures are over {MARKED} times "
+        "as far."
+    )
+    if len(summary.names) > MOST_PARTS:
+        note += f" Of {len(summary.names)} parts, the worst and {MOST_PARTS - 1} more are shown."
+    if len(summary.columns) > MOST_PICTURED:
+        note += f" Of {len(summary.columns):,} columns, {MOST_PICTURED} are shown: see .table."
+    return tag("p", note, class_="quiet")
+
+
+def _columns(summary: Summary) -> Markup:
+    columns = [_column(summary, column) for column in summary.columns[:MOST_PICTURED]]
+    box = "scroll long" if len(summary.columns) > MOST_UNBOXED else ""
+    return tag("div", *columns, class_=box)
+
+
+def _column(summary: Summary, column: ColumnSummary) -> Markup:
+    """Side by side: the column's name and largest difference, its picture, and its statistics."""
+    name, comparison, encoding = tag("b", column.title), column.comparison, column.encoding
+    if not comparison or not column.picture:
+        why = tag("span", f"left out: {encoding.detail}", class_="quiet")
+        return tag("div", tag("div", name, class_="name"), why, class_="column")
+    kind = tag("div", encoding.kind, class_="quiet", title=encoding.detail)
+    observed, random = wording.percentages(*comparison.worst())
+    difference = tag("div", f"diff. {observed} ", tag("span", f"(random {random})", class_="quiet"))
+    return tag(
+        "div",
+        tag("div", name, kind, difference, class_="name"),
+        sparklines.distribution(summary, column.picture, scale_of(comparison), comparison.part),
+        _statistics(summary, comparison),
+        class_="column",
+    )
+
+
+def _statistics(summary: Summary, comparison: Comparison) -> Markup:
+    statistics, omitted = grid(comparison)
+    headings = [tag("th")]
+    for statistic in statistics:
+        short_heading = wording.printable(statistic.heading, LONGEST_LEVEL)
+        headings.append(tag("th", short_heading, class_="quiet", title=statistic.heading))
+    if omitted:
+        headings.append(tag("th", f"+{count(omitted, 'level')}", class_="quiet"))
+    rows = [tag("tr", *headings)]
+
+    for part in shown_parts(summary, comparison.part):
+        name = wording.printable(summary.names[part], LONGEST_NAME)
+        cells = [tag("td", _colour_key(summary, part), name, class_="left")]
+        for statistic in statistics:
+            shading = "marked" if statistic.marked[part] else ""
+            cells.append(tag("td", statistic.texts[part], class_=shading))
+        rows.append(tag("tr", *cells))
+
+    worst_name = wording.printable(summary.names[comparison.part], LONGEST_NAME)
+    cells = [tag("td", f"random {worst_name}", class_="left")]
+    cells += [tag("td", statistic.random) for statistic in statistics]
+    rows.append(tag("tr", *cells, class_="quiet"))
+    # Host pages such as Material for MkDocs restyle every table that has no class.
+    return tag("div", tag("table", *rows, class_="statistics"), class_="scroll")
+
+
+def _distances(summary: Summary) -> Markup:
+    measures = wording.measures_in_use(summary)
+    names_the_part = len(summary.names) > 2
+    headings = [tag("th", "column", class_="left")]
+    if names_the_part:
+        headings.append(tag("th", "part"))
+    headings += [tag("th", wording.HEADINGS[name]) for name in measures]
+    rows = [tag("tr", *headings, tag("th", "coding"))]
+
+    for column in summary.compared_columns[:MOST_PICTURED]:
+        assert column.comparison
+        cells = [tag("td", wording.printable(column.title, LONGEST_NAME), class_="left")]
+        if names_the_part:
+            cells.append(tag("td", summary.names[column.comparison.part]))
+        for name in measures:
+            observed, random = wording.measure(column.comparison, name)
+            cells.append(tag("td", f"{observed} ", tag("span", random, class_="quiet")))
+        rows.append(tag("tr", *cells, tag("td", column.encoding.detail, class_="quiet")))
+    return tag(
+        "details",
+        tag("summary", f"Distances: {wording.what_is_compared(summary)}"),
+        tag("p", wording.LEGEND, class_="quiet"),
+        tag("div", tag("table", *rows, class_="distances"), class_="scroll long"),
     )

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from dfsplit._report.cells import printable
+from dfsplit._report.render.wording import LONGEST_PARAGRAPH, printable
 
 
 class Markup(str):
@@ -12,10 +12,23 @@ class Markup(str):
 
 
 def tag(name: str, *children: str, **attributes: object) -> Markup:
-    inner = "".join(c if isinstance(c, Markup) else escape(printable(c, 3000)) for c in children)
-    listed = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{escape(str(value))}"'
-        for key, value in attributes.items()
-        if value != ""
-    )
-    return Markup(f"<{name}{listed}>{inner}</{name}>")
+    """An element. Attributes with an empty value are left out.
+
+    Write ``class_`` for ``class``, and ``text_anchor`` for ``text-anchor``.
+
+    >>> print(tag("p", "1 < 2", tag("b", "!"), class_="quiet", title=""))
+    <p class="quiet">1 &lt; 2<b>!</b></p>
+    """
+    opening = name
+    for keyword, value in attributes.items():
+        if value != "":
+            attribute = keyword.rstrip("_").replace("_", "-")
+            opening += f' {attribute}="{escape(str(value))}"'
+    content = "".join(map(_as_html, children))
+    return Markup(f"<{opening}>{content}</{name}>")
+
+
+def _as_html(child: str) -> str:
+    if isinstance(child, Markup):
+        return child
+    return escape(printable(child, LONGEST_PARAGRAPH))

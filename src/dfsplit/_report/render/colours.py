@@ -1,0 +1,25 @@
+"""The colour of each part, and the parts that are shown where there are too many."""
+
+from dfsplit._report.parts import NO_PART
+from dfsplit._report.summary import Summary
+
+#: After Okabe and Ito, "Color Universal Design". It stays distinct under colour blindness.
+PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8a7a20")
+BLUE, ORANGE, GREEN = PALETTE[:3]
+GREY, ALERT = "#8c8c8c", "#d55e00"
+MOST_PARTS = len(PALETTE)
+
+
+def colour(summary: Summary, part: int) -> str:
+    if summary.names[part] == NO_PART:
+        return GREY
+    if summary.names[:3] == ["train", "valid", "test"] and part < 3:
+        # Test stays orange, as it is without a valid part.
+        return (BLUE, GREEN, ORANGE)[part]
+    return PALETTE[part % len(PALETTE)]
+
+
+def shown_parts(summary: Summary, worst: int) -> list[int]:
+    """As many parts as there are colours, with the worst among them."""
+    others = [part for part in range(len(summary.names)) if part != worst]
+    return sorted([worst, *others[: MOST_PARTS - 1]])
