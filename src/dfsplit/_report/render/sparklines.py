@@ -1,75 +1,132 @@
-"""The small pictures in a report's HTML."""
+"""The small pictures in a report's HTML, as SVG.
+
+Lengths are in pixels, and y runs down from the top. In a path, M moves to a point, V and H draw to
+a given y and x, h draws a given length to the right, and z closes the shape.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats
-from dfsplit._report import cells
-from dfsplit._report.figures import Scale
-from dfsplit._report.markup import Markup, tag
-from dfsplit._report.pictures import Picture, Timeline
+from dfsplit._report.measures.pictures import Picture, Timeline
+from dfsplit._report.render.colours import colour, shown_parts
+from dfsplit._report.render.markup import Markup, tag
+from dfsplit._report.render.scale import Scale
+from dfsplit._report.render.wording import describe_timeline, printable
 from dfsplit._report.summary import Summary
 
-WIDTH, HEIGHT, CAPTION = 210, 44, 13
-#: The room for the bars of missing values, and for a letter of a caption in a wide font.
-MISSING, LETTER = 44, 6.6
-
-
-def _caption(text: str, x: float, anchor: str = "middle") -> Markup:
-    return tag("text", text, x=f"{x:.0f}", y=HEIGHT + CAPTION - 2, text_anchor=anchor)
-
-
-def _bars(tops: Floats, colours: Sequence[str], xs: Floats) -> list[Markup]:
-    wide, shapes = min((xs[1] - xs[0]) * 0.76 / len(tops), 14), []
-    for at, (heights, colour) in enumerate(zip(tops, colours, strict=True)):
-        lefts = (xs[:-1] + xs[1:]) / 2 + (at - len(tops) / 2) * wide
-        bars = zip(lefts, heights, strict=True)
-        path = "".join(f"M{x:.1f} {HEIGHT}V{y:.1f}h{wide:.1f}V{HEIGHT}z" for x, y in bars)
-        shapes.append(tag("path", d=path, fill=colour))
-    return shapes
+WIDTH, HEIGHT, CAPTION_HEIGHT = 210, 44, 13
+#: The y of a share of 0, and the height of the largest share. Both leave room for the outline.
+FLOOR, TALLEST = HEIGHT - 0.5, HEIGHT - 3
+#: The room for the bars of missing values, and the space before them.
+MISSING_WIDTH, MISSING_MARGIN = 44, 4
+#: The share of a level's room that its bars fill, and the widest bar.
+BARS_FILL, WIDEST_BAR = 0.76, 14
+#: The width of a letter in a wide font. A name that is cut to fewer letters than this says nothing.
+LETTER_WIDTH, FEWEST_LETTERS = 6.6, 6
+#: The first part's histogram is filled, and the others are outlines on top of it.
+FILL_OPACITY = 0.35
 
 
 def distribution(summary: Summary, picture: Picture, scale: Scale, worst: int) -> Markup:
-    parts = cells.shown_parts(summary, worst)
-    colours = [cells.colour(summary, part) for part in parts]
-    shares = np.c_[picture.shares, picture.missing][parts]
-    tops = HEIGHT - 0.5 - shares / (shares.max() or 1) * (HEIGHT - 3)
-    room = WIDTH - (MISSING + 4) * bool(picture.missing.any())
-    xs, shapes = np.linspace(0, room, shares.shape[1]), []
+    """The parts' histograms or bars, and beside them their shares of missing values."""
+    parts = shown_parts(summary, worst)
+    colours = [colour(summary, part) for part in parts]
+    shares = np.column_stack([picture.shares, picture.missing])[parts]
+    tops = FLOOR - shares / (shares.max() or 1) * TALLEST
+    value_tops, missing_tops = tops[:, :-1], tops[:, -1:]
+
+    has_missing = picture.missing.any()
+    room = WIDTH - MISSING_WIDTH - MISSING_MARGIN if has_missing else WIDTH
+    edges = np.linspace(0, room, value_tops.shape[1] + 1)
     if picture.edges is None:
-        shapes += _bars(tops[:, :-1], colours, xs)
         title = ", ".join(picture.names)
-        if (letters := int(xs[1] / LETTER)) >= 6 or max(map(len, picture.names)) <= letters:
-            middles = zip(picture.names, xs[1:] - xs[1] / 2, strict=True)
-            shapes += [_caption(cells.printable(name, letters), x) for name, x in middles]
+        shapes = _bars(value_tops, colours, edges) + _bar_captions(picture.names, edges)
     else:
-        for at, (heights, colour) in enumerate(zip(tops[:, :-1], colours, strict=True)):
-            steps = "".join(f"V{y:.1f}H{x:.0f}" for x, y in zip(xs[1:], heights, strict=True))
-            path = f"M0 {HEIGHT}{steps}V{HEIGHT}"
-            shapes.append(
-                tag("path", d=path, stroke=colour, fill=colour, fill_opacity=0 if at else 0.35)
-            )
-        low, high = cells.ends(picture, scale)
+        low, high = _ends(picture, scale)
         title = f"{low} to {high}"
-        letters = int(room / 2 / LETTER)
-        shapes += [_caption(cells.printable(low, letters), 0, "start")]
-        shapes += [_caption(cells.printable(high, letters), room, "end")]
-    if room < WIDTH:
-        shapes += _bars(tops[:, -1:], colours, np.array([WIDTH - MISSING, WIDTH]))
+        letters = int(room / 2 / LETTER_WIDTH)
+        shapes = _histograms(value_tops, colours, edges)
+        shapes.append(_caption(printable(low, letters), 0, "start"))
+        shapes.append(_caption(printable(high, letters), room, "end"))
+    if has_missing:
+        shapes += _bars(missing_tops, colours, np.array([WIDTH - MISSING_WIDTH, WIDTH]))
         shapes.append(_caption("missing", WIDTH, "end"))
-    return tag(
-        "svg", tag("title", title), *shapes, width=WIDTH, height=HEIGHT + CAPTION, role="img"
-    )
+    height = HEIGHT + CAPTION_HEIGHT
+    return tag("svg", tag("title", title), *shapes, width=WIDTH, height=height, role="img")
 
 
-def timeline(summary: Summary, line: Timeline) -> Markup:
-    tops = line.counts.cumsum(axis=0) / line.counts.sum(axis=0).max()
+def rows_along_time(summary: Summary, timeline: Timeline) -> Markup:
+    """The parts' rows, stacked. The drawing is 1 high with bins 1 wide, and is stretched to fit."""
+    stacked = timeline.counts.cumsum(axis=0) / timeline.counts.sum(axis=0).max()
+    n_parts, n_bins = stacked.shape
     shapes = []
-    for part in range(len(tops))[::-1]:
-        steps = "".join(f"V{1 - y:.3f}H{x}" for x, y in enumerate(tops[part], 1))
-        shapes.append(tag("path", d=f"M0 1{steps}V1", fill=cells.colour(summary, part)))
-    box = f"0 0 {tops.shape[1]} 1"
-    title = tag("title", f"Rows along {line.name}")
-    drawn = tag("svg", title, *shapes, viewBox=box, preserveAspectRatio="none", class_="timeline")
-    return tag("div", drawn, tag("p", cells.describe_timeline(summary, line), class_="quiet"))
+    # Each shape reaches down to the floor, so the highest is drawn first.
+    for part in reversed(range(n_parts)):
+        steps = "".join(f"V{1 - top:.3f}H{right}" for right, top in enumerate(stacked[part], 1))
+        shapes.append(tag("path", d=f"M0 1{steps}V1", fill=colour(summary, part)))
+    drawing = tag(
+        "svg",
+        tag("title", f"Rows along {timeline.name}"),
+        *shapes,
+        viewBox=f"0 0 {n_bins} 1",
+        preserveAspectRatio="none",
+        class_="timeline",
+    )
+    return tag("div", drawing, tag("p", describe_timeline(summary, timeline), class_="quiet"))
+
+
+def _bars(tops: Floats, colours: Sequence[str], edges: Floats) -> list[Markup]:
+    """A path for each part. `tops` is shaped (parts, levels), and `edges` bound the levels."""
+    n_parts = len(tops)
+    width = min((edges[1] - edges[0]) * BARS_FILL / n_parts, WIDEST_BAR)
+    middles = (edges[:-1] + edges[1:]) / 2
+    shapes = []
+    for index, fill in enumerate(colours):
+        lefts = middles + (index - n_parts / 2) * width
+        path = "".join(
+            f"M{left:.1f} {HEIGHT}V{top:.1f}h{width:.1f}V{HEIGHT}z"
+            for left, top in zip(lefts, tops[index], strict=True)
+        )
+        shapes.append(tag("path", d=path, fill=fill))
+    return shapes
+
+
+def _histograms(tops: Floats, colours: Sequence[str], edges: Floats) -> list[Markup]:
+    """A path for each part. `tops` is shaped (parts, bins)."""
+    shapes = []
+    for index, ink in enumerate(colours):
+        corners = zip(edges[1:], tops[index], strict=True)
+        steps = "".join(f"V{top:.1f}H{right:.0f}" for right, top in corners)
+        path = f"M0 {HEIGHT}{steps}V{HEIGHT}"
+        opacity = FILL_OPACITY if index == 0 else 0
+        shapes.append(tag("path", d=path, stroke=ink, fill=ink, fill_opacity=opacity))
+    return shapes
+
+
+def _bar_captions(names: list[str], edges: Floats) -> list[Markup]:
+    width = edges[1] - edges[0]
+    letters = int(width / LETTER_WIDTH)
+    if letters < FEWEST_LETTERS and max(map(len, names)) > letters:
+        return []
+    return [
+        _caption(printable(name, letters), right - width / 2, "middle")
+        for name, right in zip(names, edges[1:], strict=True)
+    ]
+
+
+def _ends(picture: Picture, scale: Scale) -> tuple[str, str]:
+    """The ends of a histogram, marked where rows lie beyond."""
+    low, high = map(scale.end, picture.span)
+    least, greatest = picture.beyond
+    if least is not None:
+        low = f"≤ {low}"
+    if greatest is not None:
+        high = f"≥ {high}"
+    return low, high
+
+
+def _caption(text: str, x: float, anchor: str) -> Markup:
+    baseline = HEIGHT + CAPTION_HEIGHT - 2
+    return tag("text", text, x=f"{x:.0f}", y=baseline, text_anchor=anchor)
