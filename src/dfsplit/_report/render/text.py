@@ -1,72 +1,126 @@
-"""A report for the terminal."""
+"""A report for the terminal. Each section is a list of lines, which may be empty."""
 
 import textwrap
 from collections.abc import Sequence
 
 from dfsplit._messages.wording import count
-from dfsplit._report import cells
-from dfsplit._report.figures import grid
+from dfsplit._report.render import wording
+from dfsplit._report.render.colours import shown_parts
+from dfsplit._report.render.grid import grid
 from dfsplit._report.summary import ColumnSummary, Summary
 
-WIDTH, MOST_COLUMNS, MOST_FINDINGS = 100, 30, 12
-#: The worst columns, whose statistics are shown too.
-DETAILED = 5
-
-
-def _wrap(text: str, bullet: str = "") -> str:
-    wrapper = textwrap.TextWrapper(
-        WIDTH, bullet, " " * len(bullet), break_long_words=False, break_on_hyphens=False
-    )
-    return wrapper.fill(cells.printable(text, 3000))
-
-
-def _aligned(rows: Sequence[Sequence[str]], left: int) -> list[str]:
-    rows = [[cells.printable(cell, 44) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    aligns = "<" * left + ">" * (len(widths) - left)
-    return ["  ".join(map("{:{}{}}".format, row, aligns, widths)).rstrip() for row in rows]
-
-
-def _statistics(summary: Summary, column: ColumnSummary) -> list[str]:
-    assert column.comparison
-    figures, omitted = grid(column.comparison)
-    rows = [[column.title, *(cells.printable(each.heading, 20) for each in figures)]]
-    for part in cells.shown_parts(summary, column.comparison.part):
-        rows.append([f"  {summary.names[part]}", *(each.texts[part] for each in figures)])
-    rows.append([f"  random {summary.names[column.comparison.part]}", *(f.random for f in figures)])
-    heading, *lines = _aligned(rows, 1)
-    return [heading + f"  and {count(omitted, 'more level')}" * bool(omitted), *lines]
-
-
-def _distances(summary: Summary, coded: Sequence[ColumnSummary]) -> list[str]:
-    measures, several = cells.measures_in_use(summary), len(summary.names) > 2
-    rows = [["column", "kind", *["part"] * several, *(cells.HEADINGS[name] for name in measures)]]
-    for column in coded[:MOST_COLUMNS]:
-        assert column.comparison
-        part = summary.names[column.comparison.part]
-        found = (" ".join(cells.measure(column, name)).strip() for name in measures)
-        rows.append([column.title, column.encoding.kind, *[part] * several, *found])
-    lines = _aligned(rows, 2 + several)
-    if len(coded) > MOST_COLUMNS:
-        lines.append(f"... and {len(coded) - MOST_COLUMNS:,} more: see .table")
-    return [f"Distances: {cells.printable(cells.comparing(summary))}.", *lines, _wrap(cells.LEGEND)]
+#: In characters: a line, a cell of a table, and the name of a level.
+WIDTH, LONGEST_CELL, LONGEST_LEVEL = 100, 44, 20
+#: How much each section lists, so that a report stays within a few screens.
+MOST_FINDINGS, MOST_STATISTICS, MOST_DISTANCES, MOST_LEFT_OUT = 12, 5, 30, 12
 
 
 def to_text(summary: Summary) -> str:
-    lines = [_wrap(". ".join(summary.headline())), _wrap(", ".join(cells.describe_parts(summary)))]
-    if summary.findings:
-        lines += ["", "Findings", *(_wrap(text, "- ") for text in summary.findings[:MOST_FINDINGS])]
-    if len(summary.findings) > MOST_FINDINGS:
-        lines.append(f"... and {len(summary.findings) - MOST_FINDINGS:,} more: see .to_dict()")
-    if coded := [column for column in summary.columns if column.comparison]:
-        some = f"The {DETAILED} worst of {len(coded):,} columns; .to_dict() has them all."
-        lines += ["", some if len(coded) > DETAILED else "The columns, worst first."]
-        lines += [line for column in coded[:DETAILED] for line in _statistics(summary, column)]
-    if cells.measures_in_use(summary):
-        lines += ["", *_distances(summary, coded)]
-    if left_out := [
-        f"{c.title} ({c.encoding.detail})" for c in summary.columns if not c.comparison
-    ]:
-        more = f"; and {len(left_out) - MOST_FINDINGS:,} more" * (len(left_out) > MOST_FINDINGS)
-        lines += ["", _wrap(f"Left out: {'; '.join(left_out[:MOST_FINDINGS])}{more}.")]
-    return "\n".join(lines)
+    sections = [
+        [_wrap(". ".join(summary.headline())), _wrap(", ".join(wording.describe_parts(summary)))],
+        _findings(summary.findings),
+        _statistics(summary),
+        _distances(summary),
+        _left_out(summary),
+    ]
+    return "\n\n".join("\n".join(lines) for lines in sections if lines)
+
+
+def _findings(findings: list[str]) -> list[str]:
+    if not findings:
+        return []
+    lines = ["Findings", *(_wrap(finding, bullet="- ") for finding in findings[:MOST_FINDINGS])]
+    if len(findings) > MOST_FINDINGS:
+        lines.append(f"... and {len(findings) - MOST_FINDINGS:,} more: see .to_dict()")
+    return lines
+
+
+def _statistics(summary: Summary) -> list[str]:
+    columns = summary.compared_columns
+    if not columns:
+        return []
+    if len(columns) > MOST_STATISTICS:
+        heading = (
+            f"The {MOST_STATISTICS} worst of {len(columns):,} columns; .to_dict() has them all."
+        )
+    else:
+        heading = "The columns, worst first."
+    lines = [heading]
+    for column in columns[:MOST_STATISTICS]:
+        lines += _statistics_of(column, summary)
+    return lines
+
+
+def _statistics_of(column: ColumnSummary, summary: Summary) -> list[str]:
+    assert column.comparison
+    statistics, omitted = grid(column.comparison)
+    worst = column.comparison.part
+    headings = [wording.printable(statistic.heading, LONGEST_LEVEL) for statistic in statistics]
+    rows = [[column.title, *headings]]
+    for part in shown_parts(summary, worst):
+        texts = [statistic.texts[part] for statistic in statistics]
+        rows.append([f"  {summary.names[part]}", *texts])
+    by_chance = [statistic.random for statistic in statistics]
+    rows.append([f"  random {summary.names[worst]}", *by_chance])
+    lines = _aligned(rows, left_aligned=1)
+    if omitted:
+        lines[0] += f"  and {count(omitted, 'more level')}"
+    return lines
+
+
+def _distances(summary: Summary) -> list[str]:
+    measures, columns = wording.measures_in_use(summary), summary.compared_columns
+    if not measures:
+        return []
+    names_the_part = len(summary.names) > 2
+    leading = ["column", "kind", "part"] if names_the_part else ["column", "kind"]
+    rows = [leading + [wording.HEADINGS[name] for name in measures]]
+    for column in columns[:MOST_DISTANCES]:
+        assert column.comparison
+        row = [column.title, column.encoding.kind]
+        if names_the_part:
+            row.append(summary.names[column.comparison.part])
+        row += [" ".join(wording.measure(column.comparison, name)).strip() for name in measures]
+        rows.append(row)
+
+    lines = [f"Distances: {wording.printable(wording.what_is_compared(summary))}."]
+    lines += _aligned(rows, left_aligned=len(leading))
+    if len(columns) > MOST_DISTANCES:
+        lines.append(f"... and {len(columns) - MOST_DISTANCES:,} more: see .table")
+    return [*lines, _wrap(wording.LEGEND)]
+
+
+def _left_out(summary: Summary) -> list[str]:
+    columns = [column for column in summary.columns if not column.comparison]
+    if not columns:
+        return []
+    listed = [f"{column.title} ({column.encoding.detail})" for column in columns[:MOST_LEFT_OUT]]
+    if len(columns) > MOST_LEFT_OUT:
+        listed.append(f"and {len(columns) - MOST_LEFT_OUT:,} more")
+    return [_wrap(f"Left out: {'; '.join(listed)}.")]
+
+
+def _wrap(text: str, bullet: str = "") -> str:
+    # Words stay whole, so that the code in a finding can be copied.
+    return textwrap.fill(
+        wording.printable(text, wording.LONGEST_PARAGRAPH),
+        WIDTH,
+        initial_indent=bullet,
+        subsequent_indent=" " * len(bullet),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _aligned(rows: Sequence[Sequence[str]], left_aligned: int) -> list[str]:
+    """A table whose first `left_aligned` columns are flush left, and the others flush right."""
+    rows = [[wording.printable(cell, LONGEST_CELL) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        padded = [
+            cell.ljust(widths[index]) if index < left_aligned else cell.rjust(widths[index])
+            for index, cell in enumerate(row)
+        ]
+        lines.append("  ".join(padded).rstrip())
+    return lines
