@@ -1,56 +1,72 @@
 """What all the panels of a plot share: plain text, and axes for any dtype."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dfsplit._numeric.arrays import Floats
-from dfsplit._report.cells import shortened
-from dfsplit._report.figures import Scale
-from dfsplit._report.statistics import seconds_per_tick
+from dfsplit._report.measures.ticks import SECONDS_PER_DAY, counts_moments, seconds_per_tick
+from dfsplit._report.render.scale import Scale
+
+
+class _TextOptions(TypedDict):
+    parse_math: bool
+    usetex: bool
+
 
 #: Users' text is drawn as typed, never as mathematics.
-PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
-LONGEST_NAME = 34
-#: matplotlib's calendar ends in the years 1 and 9999, and it pads an axis. Days since 1970.
-CALENDAR = -400_000, 1_000_000
-
-
-def short(text: str, most: int = LONGEST_NAME) -> str:
-    return shortened(text, most)
+PLAIN: _TextOptions = {"parse_math": False, "usetex": False}
+#: The size of notes and of the text at tick marks.
+SMALL_FONT = 8
+#: In characters: the name of a column, and that of a part or a level.
+LONGEST_NAME, LONGEST_LEVEL = 34, 20
+#: In days since 1970. matplotlib's calendar ends in the years 1 and 9999, and it pads an axis.
+FIRST_DAY, LAST_DAY = -400_000, 1_000_000
+#: matplotlib overflows on the difference of larger values.
+LARGEST_VALUE = 1e305
 
 
 def tidy(axes: Axes) -> None:
     axes.spines[["top", "right"]].set_visible(False)
-    axes.tick_params(labelsize=8)
+    axes.tick_params(labelsize=SMALL_FONT)
 
 
+@dataclass(frozen=True)
 class Ruler:
-    """Places the values of one variable along an axis, and labels it."""
+    """Turns a variable's values into places along an axis."""
 
-    def __init__(self, axis: Any, values: Floats, ticks: str | None, most: int) -> None:
-        """`most` is the room for ticks."""
-        self._factor, self._offset = 1.0, 0.0
-        finite = self(values[np.isfinite(values)])
-        low, high = (finite.min(), finite.max()) if len(finite) else (0, 0)
-        axis.set_major_locator(MaxNLocator(most))
-        if not ticks:
-            return
-        days = seconds_per_tick(ticks) / 86_400
-        if ticks.startswith("datetime") and CALENDAR[0] < low * days <= high * days < CALENDAR[1]:
-            self._factor = days
-            self._offset = date2num(np.datetime64("1970-01-01"))  # type: ignore[no-untyped-call]
-            locator = AutoDateLocator(minticks=2, maxticks=most + 2)  # type: ignore[no-untyped-call]
-            axis.set_major_locator(locator)
-            axis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-        else:
-            scale = Scale((high - low) / 20, ticks)
-            axis.set_major_locator(MaxNLocator(max(2, most - 2)))
-            axis.set_major_formatter(FuncFormatter(lambda value, _: scale.value(value)))
+    factor: float = 1.0
+    offset: float = 0.0
 
-    def __call__(self, values: Floats) -> Floats:
-        # Within what matplotlib can subtract.
-        return np.clip(values, -1e305, 1e305) * self._factor + self._offset
+    def place(self, values: Floats) -> Floats:
+        return np.clip(values, -LARGEST_VALUE, LARGEST_VALUE) * self.factor + self.offset
+
+
+def mark_axis(axis: Axis, values: Floats, ticks: str | None, marks: int) -> Ruler:
+    """Give an axis about so many tick `marks` for these values. `ticks` is their time dtype."""
+    if not ticks:
+        axis.set_major_locator(MaxNLocator(marks))
+        return Ruler()
+
+    finite = Ruler().place(values[np.isfinite(values)])
+    low, high = (finite.min(), finite.max()) if len(finite) else (0, 0)
+    days_per_tick = seconds_per_tick(ticks) / SECONDS_PER_DAY
+    fits_calendar = low * days_per_tick > FIRST_DAY and high * days_per_tick < LAST_DAY
+    if counts_moments(ticks) and fits_calendar:
+        locator = AutoDateLocator(minticks=2, maxticks=marks + 2)  # type: ignore[no-untyped-call]
+        axis.set_major_locator(locator)
+        axis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+        # matplotlib counts days from an epoch that its user can change.
+        start_of_1970 = date2num(np.datetime64("1970-01-01"))  # type: ignore[no-untyped-call]
+        return Ruler(days_per_tick, start_of_1970)
+
+    # Lengths of time and far dates are written out in full, so fewer of them fit.
+    scale = Scale((high - low) / 20, ticks)
+    axis.set_major_locator(MaxNLocator(max(2, marks - 2)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: scale.value(value)))
+    return Ruler()

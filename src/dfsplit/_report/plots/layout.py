@@ -1,12 +1,14 @@
-"""A report as matplotlib figures."""
+"""Arranges the panels of each kind of plot in a figure, with a title, a legend and a footnote."""
 
+import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from dfsplit._encoding.settings import ColumnFinder
 from dfsplit._messages.wording import brief, count
-from dfsplit._report import cells
+from dfsplit._report.render.colours import MOST_PARTS, colour
+from dfsplit._report.render.wording import shortened
 from dfsplit._report.summary import ColumnSummary, Summary
 
 try:
@@ -18,51 +20,69 @@ except ImportError as error:
         "Plots need matplotlib, which is dfsplit's `plot` extra: pip install matplotlib"
     ) from error
 
-from dfsplit._report import panels
-from dfsplit._report.axes import PLAIN, short
-from dfsplit._report.scatter import scatter
+from dfsplit._report.plots import panels
+from dfsplit._report.plots.axes import LONGEST_LEVEL, PLAIN, SMALL_FONT
+from dfsplit._report.plots.scatter import scatter
 
-#: The columns drawn when none are chosen, worst first.
-MOST_BALANCED, MOST_MARGINALS, OVERVIEW_BALANCED, ACROSS = 40, 12, 15, 4
-
-
-def _marginals(figure: FigureBase, summary: Summary, columns: Sequence[ColumnSummary]) -> None:
-    across = min(ACROSS, len(columns))
-    for at, column in enumerate(columns):
-        axes = figure.add_subplot(-(-len(columns) // across), across, at + 1)
-        panels.marginal(axes, summary, column)
+#: The worst columns that are drawn when none are chosen. With more, a figure outgrows the screen.
+MOST_IN_BALANCE, MOST_IN_MARGINALS, MOST_IN_OVERVIEW = 40, 12, 15
+MARGINALS_PER_ROW = 4
 
 
-def _not_drawn(summary: Summary, kind: str, drawn: int) -> str:
-    """What the figure leaves out, and how to see it."""
-    coded = sum(bool(column.comparison) for column in summary.columns)
-    notes = ["Bars and steps are shares of each part's rows."] * (kind in ("overview", "marginals"))
-    if drawn < coded and kind != "scatter":
-        call = f'plot("{"balance" if kind == "balance" else "marginals"}", columns=[...])'
-        notes.append(
-            f"{coded - drawn:,} of {coded:,} columns are not drawn: choose them with {call}."
+def draw(summary: Summary, kind: str, columns: Hashable | Sequence[Hashable] | None) -> Figure:
+    """The arguments are those of `Report.plot`."""
+    chosen, worst = _choose(summary, columns), summary.compared_columns
+    if not worst:
+        raise ValueError("There is nothing to draw, as every column was left out. See .encoding.")
+    if kind == "scatter" and len(chosen) not in (0, 2):
+        raise ValueError(
+            f"columns={brief(columns)}: a scatter takes two columns, or none for the principal "
+            "components."
         )
-    if left_out := len(summary.columns) - coded:
-        notes.append(f"The balance leaves out {count(left_out, 'column')}: see .encoding.")
-    if len(summary.names) > cells.MOST_PARTS and kind != "balance":
-        notes.append(f"{cells.MOST_PARTS} of {len(summary.names)} parts are drawn: see .table.")
-    return "\n".join(textwrap.wrap(" ".join(notes), 150 if kind == "overview" else 110))
+
+    figure = plt.figure(layout="constrained")
+    # A figure has room for one thing at its foot, so the legend goes at the foot of the body.
+    body = figure.subfigures(squeeze=False)[0, 0]
+    if kind == "overview":
+        drawn = (chosen or worst)[:MARGINALS_PER_ROW]
+        figure.set_size_inches(11.5, 7.8)
+        top, bottom = body.subfigures(2, 1, squeeze=False, height_ratios=[1.5, 1])[:, 0]
+        _top_of_overview(top, summary, chosen)
+        _marginals(bottom, summary, drawn)
+        _legend(bottom, summary)
+    elif kind == "balance":
+        drawn = chosen or worst[:MOST_IN_BALANCE]
+        figure.set_size_inches(8, 2.1 + 0.25 * len(drawn))
+        panels.balance(body.add_subplot(), drawn)
+    elif kind == "marginals":
+        drawn = chosen or worst[:MOST_IN_MARGINALS]
+        down, across = _marginals_shape(len(drawn))
+        figure.set_size_inches(max(8, 3.1 * across), 1.4 + 2.4 * down)
+        _marginals(body, summary, drawn)
+        _legend(body, summary)
+    else:
+        drawn = chosen
+        figure.set_size_inches(8, 6.3)
+        scatter(body.add_subplot(), summary, drawn)
+        _legend(body, summary)
+
+    figure.suptitle(_title(summary), fontsize=10, **PLAIN)
+    figure.supxlabel(_footnote(summary, kind, len(drawn)), fontsize=8.5, **PLAIN)
+    if "inline" in plt.get_backend():
+        # A notebook shows the figure that is returned, and would show an open one again.
+        plt.close(figure)
+    return figure
 
 
-def _legend(figure: FigureBase, summary: Summary) -> None:
-    names = [short(name, 20) for name in summary.names[: cells.MOST_PARTS]]
-    keys = [Patch(color=cells.colour(summary, part)) for part in range(len(names))]
-    # Labels are set afterwards, as the legend would drop one that starts with an underscore.
-    where: Any = "outside lower center"
-    legend = figure.legend(keys, ["-"] * len(keys), loc=where, ncols=len(keys), frameon=False)
-    for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set(text=name, **PLAIN)
-
-
-def _choose(summary: Summary, given: Any) -> list[ColumnSummary]:
+def _choose(summary: Summary, given: Hashable | Sequence[Hashable] | None) -> list[ColumnSummary]:
+    """The columns that the caller named, in that order."""
+    if given is None:
+        return []
     finder = ColumnFinder([column.encoding.name for column in summary.columns])
+    # This raises if any name is unknown.
     finder.find("columns", given)
-    names = [] if given is None else [given] if given in finder else list(given)
+    # A tuple may be one name, or several.
+    names = list(given) if isinstance(given, Iterable) and given not in finder else [given]
     chosen = [summary.columns[finder.find("columns", [name])[0]] for name in names]
     for column in chosen:
         if not column.comparison:
@@ -73,53 +93,66 @@ def _choose(summary: Summary, given: Any) -> list[ColumnSummary]:
     return chosen
 
 
-def draw(summary: Summary, kind: str, columns: Any) -> Figure:
-    chosen, coded = _choose(summary, columns), [c for c in summary.columns if c.comparison]
-    if not coded:
-        raise ValueError("There is nothing to draw, as every column was left out. See .encoding.")
-    if kind == "scatter" and len(chosen) not in (0, 2):
-        raise ValueError(
-            f"columns={brief(columns)}: a scatter takes two columns, or none for the principal "
-            "components."
-        )
-    figure = plt.figure(layout="constrained")
-    # A figure has room for one thing at its foot, so the legend goes at the foot of the body.
-    body = figure.subfigures(squeeze=False)[0, 0]
-    if kind == "overview":
-        figure.set_size_inches(11.5, 7.8)
-        top, bottom = body.subfigures(2, 1, squeeze=False, height_ratios=[1.5, 1])[:, 0]
-        left, right = top.subplots(1, 2, width_ratios=[1, 1.15])
-        panels.balance(left, coded[:OVERVIEW_BALANCED])
-        if len(coded) > OVERVIEW_BALANCED:
-            note = f'{OVERVIEW_BALANCED} of {len(coded):,}: see plot("balance")'
-            left.set_title(note, loc="right", fontsize=8)
-        if summary.timeline and len(chosen) != 2:
-            panels.timeline(right, summary, summary.timeline)
-        else:
-            scatter(right, summary, chosen if len(chosen) == 2 else [])
-        chosen = (chosen or coded)[:ACROSS]
-        _marginals(bottom, summary, chosen)
-        body = bottom
-    elif kind == "balance":
-        chosen = chosen or coded[:MOST_BALANCED]
-        figure.set_size_inches(8, 2.1 + 0.25 * len(chosen))
-        panels.balance(body.add_subplot(), chosen)
-    elif kind == "marginals":
-        chosen = chosen or coded[:MOST_MARGINALS]
-        figure.set_size_inches(
-            max(8, 3.1 * min(ACROSS, len(chosen))), 1.4 + 2.4 * -(-len(chosen) // ACROSS)
-        )
-        _marginals(body, summary, chosen)
+def _top_of_overview(figure: FigureBase, summary: Summary, chosen: list[ColumnSummary]) -> None:
+    left, right = figure.subplots(1, 2, width_ratios=[1, 1.15])
+    worst = summary.compared_columns
+    panels.balance(left, worst[:MOST_IN_OVERVIEW])
+    if len(worst) > MOST_IN_OVERVIEW:
+        note = f'{MOST_IN_OVERVIEW} of {len(worst):,}: see plot("balance")'
+        left.set_title(note, loc="right", fontsize=SMALL_FONT)
+    if len(chosen) == 2:
+        scatter(right, summary, chosen)
+    elif summary.timeline:
+        panels.rows_along_time(right, summary, summary.timeline)
     else:
-        figure.set_size_inches(8, 6.3)
-        scatter(body.add_subplot(), summary, chosen)
+        scatter(right, summary, columns=[])
 
-    title, sentence = summary.headline()
-    figure.suptitle(f"{title}\n{sentence.partition('. ')[0].rstrip('.')}", fontsize=10, **PLAIN)
-    figure.supxlabel(_not_drawn(summary, kind, len(chosen)), fontsize=8.5, **PLAIN)
-    if kind != "balance":
-        _legend(body, summary)
-    if "inline" in plt.get_backend():
-        # A notebook shows the figure that is returned, and would show an open one again.
-        plt.close(figure)
-    return figure
+
+def _marginals_shape(n_columns: int) -> tuple[int, int]:
+    """The panels down and across."""
+    return math.ceil(n_columns / MARGINALS_PER_ROW), min(n_columns, MARGINALS_PER_ROW)
+
+
+def _marginals(figure: FigureBase, summary: Summary, columns: Sequence[ColumnSummary]) -> None:
+    down, across = _marginals_shape(len(columns))
+    for number, column in enumerate(columns, 1):
+        panels.marginal(figure.add_subplot(down, across, number), summary, column)
+
+
+def _legend(figure: FigureBase, summary: Summary) -> None:
+    names = [shortened(name, LONGEST_LEVEL) for name in summary.names[:MOST_PARTS]]
+    keys = [Patch(color=colour(summary, part)) for part in range(len(names))]
+    # The names are set afterwards, as the legend would drop one that starts with an underscore.
+    placeholders = ["-" for _ in names]
+    # matplotlib's type hints lack the places outside the axes.
+    place: Any = "outside lower center"
+    legend = figure.legend(keys, placeholders, loc=place, ncols=len(keys), frameon=False)
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set(text=name, **PLAIN)
+
+
+def _title(summary: Summary) -> str:
+    energy, explanation = summary.headline()
+    first_sentence, _, _ = explanation.partition(". ")
+    return f"{energy}\n{first_sentence.rstrip('.')}"
+
+
+def _footnote(summary: Summary, kind: str, drawn: int) -> str:
+    """How to read the figure, what it leaves out, and how to see that."""
+    compared = len(summary.compared_columns)
+    left_out = len(summary.columns) - compared
+    notes = []
+    if kind in ("overview", "marginals"):
+        notes.append("Bars and steps are shares of each part's rows.")
+    if drawn < compared and kind != "scatter":
+        kind_to_use = "balance" if kind == "balance" else "marginals"
+        notes.append(
+            f"{compared - drawn:,} of {compared:,} columns are not drawn: choose them with "
+            f'plot("{kind_to_use}", columns=[...]).'
+        )
+    if left_out:
+        notes.append(f"The balance leaves out {count(left_out, 'column')}: see .encoding.")
+    if len(summary.names) > MOST_PARTS and kind != "balance":
+        notes.append(f"{MOST_PARTS} of {len(summary.names)} parts are drawn: see .table.")
+    characters_per_line = 150 if kind == "overview" else 110
+    return textwrap.fill(" ".join(notes), characters_per_line)
