@@ -1,38 +1,16 @@
 import io
-import os
-import shutil
-import subprocess
 import sys
-from html.parser import HTMLParser
 from itertools import pairwise
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.dates import date2num
 
 import dfsplit
+from tests.report.tables import HOSTILE, MARKUP, MATHS
 from tests.tables import mixed, skewed
-
-MARKUP, MATHS = "<img src=x onerror=alert(1)>", "$a_b^$"
-HOSTILE = pd.DataFrame({MARKUP: skewed(60, 1)[:, 0], "$\\k$": [MATHS] + ["_b"] * 59, "<b>": 1})
-BROWSER = (
-    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-)
-
-
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.tags, self.attributes, self.text = set(), set(), ""
-        self.feed(html)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.attributes |= {name for name, _ in attributes}
-
-    def handle_data(self, data):
-        self.text += data
 
 
 @pytest.fixture(autouse=True)
@@ -41,16 +19,13 @@ def _close_figures():
     plt.close("all")
 
 
-def test_users_text_stays_text_in_html_and_the_terminal():
-    report = HOSTILE.split.report([MARKUP, "train", MATHS] * 20)
-    for html in (report.to_html(), report._repr_html_()):
-        page = Page(html)
-        assert not page.tags & {"img", "script", "link"}
-        assert not page.attributes & {"src", "href", "onerror"}
-        assert MARKUP in page.text
-        assert MATHS in page.text
-    assert "'<b>'" in Page(HOSTILE.split.support()._repr_html_()).text
-    assert "\x1b" not in repr(HOSTILE.rename(columns={MARKUP: "\x1b[2J"}).split.support().report())
+def texts_of(figure):
+    figure.savefig(io.BytesIO())
+    return [text for text in figure.findobj(plt.Text) if text.get_visible() and text.get_text()]
+
+
+def said_by(figure):
+    return " ".join(" ".join(text.get_text() for text in texts_of(figure)).split())
 
 
 @pytest.mark.parametrize("kind", ["overview", "marginals", "scatter", "balance"])
@@ -64,6 +39,7 @@ def test_users_text_stays_text_in_plots(kind):
 
 
 @pytest.mark.parametrize("columns", [None, ["when", "kind"], ["span", "flag"], ["huge", "y"]])
+@pytest.mark.slow
 def test_every_kind_of_column_can_be_drawn(columns):
     data = pd.DataFrame(mixed()).assign(
         when=pd.date_range("2020", periods=120, tz="UTC").where(np.arange(120) > 3),
@@ -100,41 +76,9 @@ def test_plot_errors(arguments, message):
 
 def test_a_missing_matplotlib_gives_the_install_hint(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
-    monkeypatch.delitem(sys.modules, "dfsplit._report.plots", raising=False)
+    monkeypatch.delitem(sys.modules, "dfsplit._report.plots.layout", raising=False)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         dfsplit.support(skewed(20, 2)).plot()
-
-
-@pytest.mark.skipif(not BROWSER and not os.environ.get("CI"), reason="needs Chromium")
-@pytest.mark.parametrize("dark", [False, True])
-def test_a_browser_shows_a_wide_report_legibly(tmp_path, dark):
-    data = pd.concat([HOSTILE, pd.DataFrame(skewed(60, 197))], axis=1)
-    page, picture = tmp_path / "report.html", tmp_path / "report.png"
-    page.write_text(data.split.support().report().to_html())
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-    flags += ["--disable-background-networking", "--disable-component-update"]
-    flags += [
-        f"--user-data-dir={tmp_path / 'profile'}",
-        f"--blink-settings=preferredColorScheme={int(not dark)}",
-    ]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    flags += ["--window-size=1100,800", f"--screenshot={picture}", "--dump-dom", page.as_uri()]
-    shown = subprocess.run([BROWSER, *flags], capture_output=True, text=True, timeout=120).stdout
-    assert shown.count("<svg") == 199
-    assert "img" not in Page(shown).tags
-    assert MARKUP in Page(shown).text
-    headline = plt.imread(picture)[20:50, 20:250, :3].mean(axis=-1)
-    assert (np.median(headline) < 0.5) == dark
-    assert np.ptp(headline) > 0.7
-
-
-def texts_of(figure):
-    figure.savefig(io.BytesIO())
-    return [text for text in figure.findobj(plt.Text) if text.get_visible() and text.get_text()]
-
-
-def said_by(figure):
-    return " ".join(" ".join(text.get_text() for text in texts_of(figure)).split())
 
 
 def test_missing_values_get_their_own_bar():
@@ -150,6 +94,7 @@ def test_missing_values_get_their_own_bar():
     )
 
 
+@pytest.mark.slow
 def test_what_is_clipped_or_not_drawn_is_said():
     data = pd.DataFrame(skewed(400, 22))
     data.loc[0, 0] = 5000
@@ -160,7 +105,7 @@ def test_what_is_clipped_or_not_drawn_is_said():
     assert "7 of 9 parts are drawn" in said_by(report.plot())
 
 
-def test_long_and_many_labels_neither_collide_nor_become_alike():
+def test_long_and_many_levels_neither_collide_nor_become_alike():
     levels = [f"a rather long name that all the levels share, number {at:02}" for at in range(40)]
     figure = (
         pd.DataFrame({"level": levels * 10, "x": range(400)}).split(0.2).plot("marginals", "level")
@@ -174,6 +119,7 @@ def test_long_and_many_labels_neither_collide_nor_become_alike():
 
 
 @pytest.mark.parametrize("last", [3, 60])
+@pytest.mark.slow
 def test_the_last_day_of_the_calendar(last):
     days = np.datetime64("2020-01-01") + np.arange(120)
     days[-last:] = np.datetime64("9999-12-31")
@@ -195,7 +141,31 @@ def test_a_split_by_time_shows_its_cuts_and_gaps():
     assert "test 80 to 99" in split.report().to_html()
 
 
-def test_the_page_can_be_saved(tmp_path):
-    report = HOSTILE.split.parts([30, 20, 10]).report()
-    assert report.to_html(tmp_path / "report.html") is None
-    assert (tmp_path / "report.html").read_text() == report.to_html()
+def test_a_histogram_of_integers_has_even_bins_and_marks_its_clipped_end():
+    data = pd.DataFrame({"n": [*np.arange(399) % 50, 5000]})
+    (axes,) = data.split.report(data.index % 4 == 0).plot("marginals").axes
+    shares, edges, _ = axes.patches[0].get_data()
+    assert shares.sum() == pytest.approx(1)
+    assert set(edges % 1) == {0.5}
+    assert edges[-1] < 100
+    assert axes.get_xlabel() == "clipped: rows go up to 5000"
+
+
+def test_the_balance_puts_each_columns_difference_beside_its_name():
+    report = pd.DataFrame(mixed())[["x", "count"]].split.report(np.arange(120) < 30)
+    (axes,) = report.plot("balance").axes
+    _, random, observed = (marks.get_offsets()[:, 0].tolist() for marks in axes.collections)
+    assert [name.get_text() for name in axes.get_yticklabels()] == report.table["column"].tolist()
+    assert observed == pytest.approx(report.table["ks_distance"].tolist())
+    assert random == pytest.approx(report.table["ks_distance_random"].tolist())
+
+
+def test_a_scatter_takes_moments_and_ordinal_levels_and_says_what_it_leaves_out():
+    sizes = pd.Categorical([*"MLS"] * 10, categories=[*"SML"], ordered=True)
+    data = pd.DataFrame({"day": pd.date_range("2020", periods=30), "size": sizes, "same": 1})
+    figure = data.split.report(data.index % 5 == 0).plot("scatter", ["day", "size"])
+    (axes,) = figure.axes
+    assert [name.get_text() for name in axes.get_yticklabels()] == [*"SML"]
+    days = axes.collections[1].get_offsets()[:, 0]
+    assert sorted(days) == pytest.approx(date2num(data["day"][::5]))
+    assert "leaves out 1 column" in said_by(figure)

@@ -1,116 +1,163 @@
-"""The panels that show columns: their gaps, their distributions, and the rows along time."""
+"""The panels that show columns: their differences, their distributions, and the rows along time."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from dfsplit._numeric.arrays import Floats
-from dfsplit._report import cells
-from dfsplit._report.axes import PLAIN, Ruler, short, tidy
-from dfsplit._report.figures import Scale, scale_of
-from dfsplit._report.findings import NO_PART
-from dfsplit._report.pictures import Picture, Timeline
+from dfsplit._report.measures.pictures import Picture, Timeline
+from dfsplit._report.parts import NO_PART
+from dfsplit._report.plots.axes import (
+    LONGEST_LEVEL,
+    LONGEST_NAME,
+    PLAIN,
+    SMALL_FONT,
+    mark_axis,
+    tidy,
+)
+from dfsplit._report.render.colours import ALERT, GREY, MOST_PARTS, colour
+from dfsplit._report.render.scale import Scale, scale_of
+from dfsplit._report.render.wording import describe_timeline, printable, shortened
 from dfsplit._report.summary import ColumnSummary, Summary
+
+#: The share of a level's room that the bars of all the parts fill.
+BARS_FILL = 0.8
+#: Tick marks stand at multiples of these, times a power of ten.
+ROUND_STEPS = (1, 2, 5, 10)
+#: In characters: the title of a marginal, and that of a timeline.
+LONGEST_TITLE, LONGEST_TIMELINE_TITLE = 30, 200
 
 
 def balance(axes: Axes, columns: Sequence[ColumnSummary]) -> None:
-    ours, chance = np.array([c.comparison.worst() for c in columns if c.comparison]).T
+    """A line for each column, from its largest difference to a random split's."""
+    differences = [column.comparison.worst() for column in columns if column.comparison]
+    observed, random = np.array(differences).T
     rows, ink = np.arange(len(columns)), plt.rcParams["text.color"]
-    axes.hlines(rows, ours, chance, color=cells.GREY, linewidth=1, alpha=0.6)
-    axes.scatter(chance, rows, marker="|", s=90, color=cells.GREY, label="a typical random split")
-    axes.scatter(ours, rows, s=28, color=ink, zorder=3, clip_on=False, label="this split")
-    axes.set_yticks(rows, [short(column.title) for column in columns], **PLAIN)
-    axes.set(xlim=(0, None), ylim=(len(rows) - 0.4, -0.6))
-    axes.set_xlabel("largest gap in a share of rows (lower is better)")
-    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.hlines(rows, observed, random, color=GREY, linewidth=1, alpha=0.6)
+    axes.scatter(random, rows, marker="|", s=90, color=GREY, label="a typical random split")
+    axes.scatter(observed, rows, s=28, color=ink, zorder=3, clip_on=False, label="this split")
+    _list_downwards(axes, [shortened(column.title, LONGEST_NAME) for column in columns])
+    axes.set_xlim(0, None)
+    axes.set_xlabel("largest difference in a share of rows (lower is better)")
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=ROUND_STEPS))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.legend(frameon=False, fontsize=8, ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
+    axes.legend(
+        frameon=False, fontsize=SMALL_FONT, ncols=2, loc="lower left", bbox_to_anchor=(0, 1)
+    )
     tidy(axes)
-
-
-def _shares_along(axis: Any, largest: float) -> None:
-    axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(PercentFormatter(1, decimals=int(largest < 0.05)))
-
-
-def _places(bars: int, at: int, parts: int) -> Floats:
-    return np.arange(bars) + (at + 0.5) * 0.8 / parts - 0.4
-
-
-def _levels(axes: Axes, picture: Picture, colours: dict[int, str]) -> None:
-    """The bars lie flat, so that labels of any length stay apart."""
-    gaps = bool(picture.missing.any())
-    names = [short(name, 20) for name in picture.names] + ["(missing)"] * gaps
-    shares = np.c_[picture.shares, picture.missing][:, : len(names)]
-    for at, (part, colour) in enumerate(colours.items()):
-        places = _places(len(names), at, len(colours))
-        axes.barh(places, shares[part], 0.8 / len(colours), color=colour)
-    axes.set_yticks(range(len(names)), names, **PLAIN)
-    axes.set_ylim(len(names) - 0.4, -0.6)
-    _shares_along(axes.xaxis, shares.max())
-
-
-def _histogram(axes: Axes, picture: Picture, colours: dict[int, str], scale: Scale) -> None:
-    assert picture.edges is not None
-    edges = Ruler(axes.xaxis, picture.edges, picture.ticks, 3)(picture.edges)
-    for at, (part, colour) in enumerate(colours.items()):
-        style: Any = {"linewidth": 1.6} if at else {"fill": True, "alpha": 0.45}
-        axes.stairs(picture.shares[part], edges, color=colour, **style)
-    axes.set_xlim(edges[0], edges[-1])
-    largest = max(picture.shares.max(), picture.missing.max())
-    axes.set_ylim(0, 1.05 * largest)
-    _shares_along(axes.yaxis, largest)
-    notes = []
-    for side, (end, word) in enumerate(zip(picture.beyond, ("down", "up"), strict=True)):
-        if end is not None:
-            axes.plot(side, 0, "<>"[side], color="#d55e00", transform=axes.transAxes, clip_on=False)
-            notes.append(f"{word} to {scale.end(end)}")
-    if notes:
-        axes.set_xlabel(f"clipped: rows go {', '.join(notes)}", fontsize=8, color="#d55e00")
-    if picture.missing.any():
-        beside = axes.inset_axes((1.1, 0, 0.14, 1), ylim=axes.get_ylim(), yticks=[])
-        for at, (part, colour) in enumerate(colours.items()):
-            place = _places(1, at, len(colours))
-            beside.bar(place, picture.missing[part], 0.8 / len(colours), color=colour)
-        beside.set_xticks([0], ["missing"])
-        beside.spines["left"].set_visible(False)
-        tidy(beside)
 
 
 def marginal(axes: Axes, summary: Summary, column: ColumnSummary) -> None:
+    """The distribution of one column in each part."""
     assert column.comparison
     picture = summary.picture(column)
-    parts = range(min(len(summary.names), cells.MOST_PARTS))
-    colours = {part: cells.colour(summary, part) for part in parts}
+    colours = [colour(summary, part) for part in range(min(len(summary.names), MOST_PARTS))]
     if picture.edges is None:
-        _levels(axes, picture, colours)
+        _level_bars(axes, picture, colours)
     else:
-        _histogram(axes, picture, colours, scale_of(column.comparison))
-    sampled = not column.picture and len(summary.sample) < sum(summary.sizes)
-    axes.set_title(short(column.title, 30) + " (a sample)" * sampled, fontsize=10, **PLAIN)
+        _histogram(axes, picture, colours)
+        _mark_clipped_ends(axes, picture, scale_of(column.comparison))
+        if picture.missing.any():
+            _missing_bars(axes, picture, colours)
+    title = shortened(column.title, LONGEST_TITLE)
+    if not column.picture and len(summary.sample) < sum(summary.sizes):
+        title += " (a sample)"
+    axes.set_title(title, fontsize=10, **PLAIN)
     tidy(axes)
 
 
-def timeline(axes: Axes, summary: Summary, line: Timeline) -> None:
-    ruler = Ruler(axes.xaxis, line.edges, line.ticks, 6)
-    tops, spans = line.counts.cumsum(axis=0), ruler(line.spans)
+def rows_along_time(axes: Axes, summary: Summary, timeline: Timeline) -> None:
+    """The parts' rows, stacked, with a line at each cut and a shade over each gap."""
+    ruler = mark_axis(axes.xaxis, timeline.edges, timeline.ticks, marks=6)
+    edges = ruler.place(timeline.edges)
+    starts, ends = ruler.place(timeline.spans).T
+    tops = timeline.counts.cumsum(axis=0)
+    bottoms = tops - timeline.counts
+    has_gaps = summary.names[-1] == NO_PART
     for part, name in enumerate(summary.names):
-        colour, bottom = cells.colour(summary, part), tops[part] - line.counts[part]
-        axes.stairs(tops[part], ruler(line.edges), baseline=bottom, fill=True, color=colour)
-        if part and name != NO_PART:
-            axes.axvline(spans[part, 0], color=plt.rcParams["text.color"], linewidth=1, ls="--")
-            if summary.names[-1] == NO_PART:
-                axes.axvspan(spans[part - 1, 1], spans[part, 0], color=cells.GREY, alpha=0.2, lw=0)
-    axes.set_title(
-        cells.printable(cells.describe_timeline(summary, line), 200).replace("; ", "\n"),
-        fontsize=8,
-        loc="right",
-        **PLAIN,
-    )
-    axes.set_xlabel(short(line.name), **PLAIN)
+        fill = colour(summary, part)
+        axes.stairs(tops[part], edges, baseline=bottoms[part], fill=True, color=fill)
+        if part == 0 or name == NO_PART:
+            continue
+        axes.axvline(starts[part], color=plt.rcParams["text.color"], linewidth=1, linestyle="--")
+        if has_gaps:
+            axes.axvspan(ends[part - 1], starts[part], color=GREY, alpha=0.2, linewidth=0)
+    title = printable(describe_timeline(summary, timeline), LONGEST_TIMELINE_TITLE)
+    axes.set_title(title.replace("; ", "\n"), fontsize=SMALL_FONT, loc="right", **PLAIN)
+    axes.set_xlabel(shortened(timeline.name, LONGEST_NAME), **PLAIN)
     axes.set_ylabel("rows")
     tidy(axes)
+
+
+def _list_downwards(axes: Axes, names: list[str]) -> None:
+    """Name the places 0, 1, 2 and so on of the y axis, with the first on top."""
+    axes.set_yticks(range(len(names)), names, **PLAIN)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+
+
+def _mark_percentages(axis: Axis, largest: float) -> None:
+    axis.set_major_locator(MaxNLocator(4, steps=ROUND_STEPS))
+    # Under 5%, the marks may fall between whole percents.
+    axis.set_major_formatter(PercentFormatter(1, decimals=1 if largest < 0.05 else 0))
+
+
+def _bar_middles(n_levels: int, part: int, n_parts: int) -> Floats:
+    """Level i has the room around the place i, where the parts' bars stand side by side."""
+    return np.arange(n_levels) + (part + 0.5) * BARS_FILL / n_parts - BARS_FILL / 2
+
+
+def _level_bars(axes: Axes, picture: Picture, colours: list[str]) -> None:
+    """The bars lie flat, so that names of any length stay apart."""
+    names = [shortened(name, LONGEST_LEVEL) for name in picture.names]
+    shares = picture.shares
+    if picture.missing.any():
+        names.append("(missing)")
+        shares = np.column_stack([shares, picture.missing])
+    for part, fill in enumerate(colours):
+        middles = _bar_middles(len(names), part, len(colours))
+        axes.barh(middles, shares[part], BARS_FILL / len(colours), color=fill)
+    _list_downwards(axes, names)
+    _mark_percentages(axes.xaxis, shares.max())
+
+
+def _histogram(axes: Axes, picture: Picture, colours: list[str]) -> None:
+    """The first part is filled, and the others are outlines on top of it."""
+    assert picture.edges is not None
+    edges = mark_axis(axes.xaxis, picture.edges, picture.ticks, marks=3).place(picture.edges)
+    axes.stairs(picture.shares[0], edges, color=colours[0], fill=True, alpha=0.45)
+    for part in range(1, len(colours)):
+        axes.stairs(picture.shares[part], edges, color=colours[part], linewidth=1.6)
+    axes.set_xlim(edges[0], edges[-1])
+    # The bars of missing values use this axis too.
+    largest = max(picture.shares.max(), picture.missing.max())
+    axes.set_ylim(0, 1.05 * largest)
+    _mark_percentages(axes.yaxis, largest)
+
+
+def _mark_clipped_ends(axes: Axes, picture: Picture, scale: Scale) -> None:
+    """An arrow at each end that rows lie beyond, and a note of how far they go."""
+    least, greatest = picture.beyond
+    notes = []
+    if least is not None:
+        axes.plot(0, 0, "<", color=ALERT, transform=axes.transAxes, clip_on=False)
+        notes.append(f"down to {scale.end(least)}")
+    if greatest is not None:
+        axes.plot(1, 0, ">", color=ALERT, transform=axes.transAxes, clip_on=False)
+        notes.append(f"up to {scale.end(greatest)}")
+    if notes:
+        axes.set_xlabel(f"clipped: rows go {', '.join(notes)}", fontsize=SMALL_FONT, color=ALERT)
+
+
+def _missing_bars(axes: Axes, picture: Picture, colours: list[str]) -> None:
+    """A narrow panel to the right of a histogram, on the same scale."""
+    beside = axes.inset_axes((1.1, 0, 0.14, 1), ylim=axes.get_ylim(), yticks=[])
+    for part, fill in enumerate(colours):
+        middle = _bar_middles(1, part, len(colours))
+        beside.bar(middle, picture.missing[part], BARS_FILL / len(colours), color=fill)
+    beside.set_xticks([0], ["missing"])
+    beside.spines["left"].set_visible(False)
+    tidy(beside)

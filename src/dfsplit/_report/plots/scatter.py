@@ -1,76 +1,120 @@
 """The panel that shows a sample of the rows, on two columns or on principal components."""
 
+import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis, XAxis
 
-from dfsplit._frames.columns import Labels, Numbers, label_order, label_text
+from dfsplit._frames.columns import Categorical, Numbers, level_order, level_text
 from dfsplit._messages.wording import count
-from dfsplit._numeric.arrays import Floats, Floats32
-from dfsplit._report import cells
-from dfsplit._report.axes import PLAIN, Ruler, short, tidy
+from dfsplit._numeric.arrays import Array, Floats, Floats32
+from dfsplit._report.plots.axes import LONGEST_NAME, PLAIN, SMALL_FONT, mark_axis, tidy
+from dfsplit._report.render.colours import MOST_PARTS, colour
+from dfsplit._report.render.wording import shortened
 from dfsplit._report.summary import ColumnSummary, Summary
 
-MOST_TICKS = 25
-#: Unclipped, the marks of a few rare gaps or levels would take a component to themselves.
-REACH = 3
-
-
-def _positions(axis: Any, column: ColumnSummary, rng: np.random.Generator) -> Floats:
-    """Where the sample's rows lie along an axis. Levels are spread out, so that rows show."""
-    assert column.variable
-    values, labels = column.variable.column, column.variable.labels or column.variable.column
-    axis.set_label_text(short(column.title), **PLAIN)
-    if isinstance(labels, Labels):
-        used = np.unique(labels.codes[labels.codes >= 0]).tolist()
-        if isinstance(values, Numbers):
-            used.sort(key=lambda code: values.values[labels.codes == code][0])
-        else:
-            used.sort(key=lambda code: label_order(labels.levels[code]))
-        places = np.full(len(labels.levels) + 1, np.nan)
-        places[used] = np.arange(len(used))
-        names = [short(label_text(labels.levels[code]), 16) for code in used]
-        step = -(-len(used) // MOST_TICKS) or 1
-        slant = 90 * (axis.axis_name == "x" and len(names) * max(map(len, names), default=0) > 50)
-        axis.set_ticks(range(0, len(used), step), names[::step], rotation=slant, **PLAIN)
-        return places[labels.codes] + rng.uniform(-0.25, 0.25, len(labels.codes))
-    numbers = np.where(labels.gaps(), np.nan, labels.values.astype(np.float64))
-    return Ruler(axis, numbers, labels.ticks, 6)(numbers)
-
-
-def _components(axes: Axes, sample: Floats32) -> tuple[Floats, Floats]:
-    reach = REACH * sample.std(axis=0).max()
-    if np.abs(sample).max() > reach:
-        axes.set_title(f"values clipped at {REACH} standard deviations", fontsize=8, loc="left")
-    sample = np.clip(sample, -reach, reach)
-    # The zeros give a table of one coordinate its second axis.
-    centred = np.column_stack([sample - sample.mean(axis=0), np.zeros(len(sample))])
-    left, values, _ = np.linalg.svd(centred[:, :: -(-sample.shape[1] // 2000)], full_matrices=False)
-    for at, axis in enumerate((axes.xaxis, axes.yaxis)):
-        share = values[at] ** 2 / max(np.sum(values**2), 1e-30)
-        axis.set_label_text(f"principal component {at + 1} ({share:.0%} of the variance)")
-    return left[:, 0] * values[0], left[:, 1] * values[1]
+#: The levels that are named along an axis, and the characters of each. More would overlap.
+MOST_NAMED, LONGEST_LEVEL = 25, 16
+#: The characters that fit side by side under the panel. With more, the names stand upright.
+CHARACTERS_ACROSS = 50
+#: Rows are scattered this far around their level. More separates the rows, and blurs the levels.
+JITTER = 0.25
+#: Coordinates are clipped at so many standard deviations. With more, the few rows of a rare level
+#: or with a missing value would take a component to themselves.
+CLIPPED_AT = 3
+#: Of more coordinates than this, evenly spaced ones are used. That is quicker, and rougher.
+MOST_COORDINATES = 2000
+#: In square points: the area of all the marks together, and the limits for one of them.
+TOTAL_AREA, SMALLEST_MARK, LARGEST_MARK = 9000, 6, 22
+#: Held-out parts differ in shape too, for print without colour.
+MARKERS = ("D", "^", "s", "v")
 
 
 def scatter(axes: Axes, summary: Summary, columns: Sequence[ColumnSummary]) -> None:
-    rng = np.random.default_rng(0)
+    """`columns` has two, or none for the principal components."""
     if columns:
-        x, y = _positions(axes.xaxis, columns[0], rng), _positions(axes.yaxis, columns[1], rng)
+        rng = np.random.default_rng(0)
+        x = _place_column(axes.xaxis, columns[0], rng)
+        y = _place_column(axes.yaxis, columns[1], rng)
     else:
-        x, y = _components(axes, summary.sample)
-    size = float(np.clip(9000 / len(x), 6, 22))
-    for part, name in enumerate(summary.names[: cells.MOST_PARTS]):
-        rows, marked = summary.sample_labels == part, name.lower() != "train"
-        style: dict[str, Any] = {"s": size * 0.7, "alpha": 0.45, "linewidths": 0}
-        if marked:
-            style = {"s": size, "marker": "D^sv"[part % 4], "edgecolors": "#333", "linewidths": 0.3}
-        axes.scatter(
-            x[rows], y[rows], color=cells.colour(summary, part), zorder=2 + marked, **style
-        )
-    notes = [f"a sample of {len(x):,} rows"] * (len(x) < sum(summary.sizes))
-    if gaps := int(np.isnan(x + y).sum()):
-        notes.append(f"{count(gaps, 'row')} with a missing value not drawn")
-    axes.set_title("; ".join(notes), fontsize=8, loc="right")
+        x, y = _principal_components(axes, summary.sample)
+
+    area = float(np.clip(TOTAL_AREA / len(x), SMALLEST_MARK, LARGEST_MARK))
+    for part, name in enumerate(summary.names[:MOST_PARTS]):
+        rows, fill = summary.sample_assignment == part, colour(summary, part)
+        if name.lower() == "train":
+            # Small, faint and behind the others, so that the held-out rows stand out.
+            axes.scatter(x[rows], y[rows], area * 0.7, color=fill, alpha=0.45, lw=0, zorder=2)
+        else:
+            marker = MARKERS[part % len(MARKERS)]
+            axes.scatter(
+                x[rows], y[rows], area, color=fill, marker=marker, ec="#333", lw=0.3, zorder=3
+            )
+
+    notes = []
+    if len(x) < sum(summary.sizes):
+        notes.append(f"a sample of {len(x):,} rows")
+    missing = int(np.isnan(x + y).sum())
+    if missing:
+        notes.append(f"{count(missing, 'row')} with a missing value not drawn")
+    axes.set_title("; ".join(notes), fontsize=SMALL_FONT, loc="right")
     tidy(axes)
+
+
+def _place_column(axis: Axis, column: ColumnSummary, rng: np.random.Generator) -> Floats:
+    """Set up an axis, and give the place of each sampled row on it: NaN if its value is missing."""
+    assert column.variable
+    axis.set_label_text(shortened(column.title, LONGEST_NAME), **PLAIN)
+    values = column.variable.column
+    if isinstance(values, Categorical):
+        return _place_levels(axis, values, None, rng)
+    if column.variable.categorical:
+        return _place_levels(axis, column.variable.categorical, values.values, rng)
+    return _place_numbers(axis, values)
+
+
+def _place_numbers(axis: Axis, column: Numbers) -> Floats:
+    values = np.where(column.is_missing(), np.nan, column.values.astype(np.float64))
+    return mark_axis(axis, values, column.ticks, marks=6).place(values)
+
+
+def _place_levels(
+    axis: Axis, column: Categorical, scores: Array | None, rng: np.random.Generator
+) -> Floats:
+    """Levels stand in the order of their names, or of `scores`, which has one for each row."""
+    used = np.unique(column.codes[column.codes >= 0]).tolist()
+    if scores is None:
+        used.sort(key=lambda code: level_order(column.levels[code]))
+    else:
+        used.sort(key=lambda code: scores[column.codes == code][0])
+
+    names = [shortened(level_text(column.levels[code]), LONGEST_LEVEL) for code in used]
+    step = max(math.ceil(len(used) / MOST_NAMED), 1)
+    characters = len(names) * max(map(len, names), default=0)
+    rotation = 90 if isinstance(axis, XAxis) and characters > CHARACTERS_ACROSS else 0
+    axis.set_ticks(range(0, len(used), step), names[::step], rotation=rotation, **PLAIN)
+
+    # The last entry serves the code -1, of a missing value.
+    place_of_code = np.full(len(column.levels) + 1, np.nan)
+    place_of_code[used] = np.arange(len(used))
+    return place_of_code[column.codes] + rng.uniform(-JITTER, JITTER, len(column.codes))
+
+
+def _principal_components(axes: Axes, sample: Floats32) -> tuple[Floats, Floats]:
+    """Name the axes, and give each row's scores. `sample` is shaped (rows, coordinates)."""
+    limit = CLIPPED_AT * sample.std(axis=0).max()
+    if np.abs(sample).max() > limit:
+        note = f"values clipped at {CLIPPED_AT} standard deviations"
+        axes.set_title(note, fontsize=SMALL_FONT, loc="left")
+    sample = np.clip(sample, -limit, limit)
+    # The zeros give a table of one coordinate its second axis.
+    centred = np.column_stack([sample - sample.mean(axis=0), np.zeros(len(sample))])
+    step = math.ceil(sample.shape[1] / MOST_COORDINATES)
+    directions, lengths, _ = np.linalg.svd(centred[:, ::step], full_matrices=False)
+    # The floor serves a sample in which nothing varies.
+    shares = lengths**2 / max(np.sum(lengths**2), 1e-30)
+    axes.set_xlabel(f"principal component 1 ({shares[0]:.0%} of the variance)")
+    axes.set_ylabel(f"principal component 2 ({shares[1]:.0%} of the variance)")
+    return directions[:, 0] * lengths[0], directions[:, 1] * lengths[1]
