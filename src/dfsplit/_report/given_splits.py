@@ -1,4 +1,4 @@
-"""Reads the labels of a split that another tool made."""
+"""Reads a split that another tool made: as a column of labels, or as a table for each part."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,19 +6,23 @@ from typing import Any
 import numpy as np
 
 from dfsplit._encoding.roles import RoleReader
+from dfsplit._encoding.settings import ColumnFinder
 from dfsplit._frames import adapt, adapt_in_memory, is_dataset, is_table
 from dfsplit._frames.base import Frame
-from dfsplit._frames.columns import Labels, Numbers, as_labels, label_text
+from dfsplit._frames.columns import Categorical, Numbers, as_categorical, level_text
 from dfsplit._messages.wording import brief, count
 from dfsplit._numeric.arrays import Array
 
+#: A column with more distinct values than this is taken for a mistake, and not for labels.
 MOST_PARTS = 256
 _REMEDY = "Give each row's part: a mask that is True for test, names, or fold numbers."
 
 
 def part_names(parts: int) -> list[str]:
-    middle = ["valid"] if parts == 3 else [f"valid {at}" for at in range(1, parts - 1)]
-    return ["train", *middle, "test"]
+    """The names of parts that came as separate tables."""
+    if parts == 3:
+        return ["train", "valid", "test"]
+    return ["train", *(f"valid {number}" for number in range(1, parts - 1)), "test"]
 
 
 def read_parts(first: Frame, others: Sequence[Any]) -> list[Frame]:
@@ -38,45 +42,64 @@ def read_parts(first: Frame, others: Sequence[Any]) -> list[Frame]:
 
 
 def _is_part(first: Frame, other: Any) -> bool:
+    """Whether the second argument of ``report(first, other)`` is a part, and not labels."""
     if not (is_table(other) or is_dataset(other) or getattr(other, "ndim", 1) == 2):
         return False
     source = adapt(other)
-    names = (source if isinstance(source, Frame) else source.empty()).names
-    if len(names) != 1 or names != first.names:
-        return len(names) != 1
-    # Two arrays of one column and as many rows are a table and its labels.
-    return isinstance(names[0], str) or len(other) != first.n_rows
+    columns = source.names if isinstance(source, Frame) else source.empty().names
+    if len(columns) != 1:
+        return True
+    # A table of one column holds labels, unless that is also the only column of the first.
+    if len(first.names) != 1 or columns[0] not in ColumnFinder(first.names):
+        return False
+    if isinstance(columns[0], str):
+        return True
+    # The columns of arrays are only numbered. With as many rows, they are a table and its labels.
+    return len(other) != first.n_rows
 
 
 def read_labels(frame: Frame, labels: object) -> tuple[Array, list[str], list[int]]:
-    """Each row's part, the parts' names, and the position of the labels if they are a column."""
+    """Each row's part, the parts' names, and the position of the labels if they are a column.
+
+    A row without a label is in no part, and gets the number that follows the last part's.
+    """
     reader = RoleReader(frame)
     positions = reader.read("labels", labels)
     if len(positions) != 1:
         raise ValueError(f"labels={brief(labels)} must name exactly one column. {_REMEDY}")
-    column = reader.beside[0][1] if reader.beside else frame.column(positions[0])
-    if not isinstance(column, Numbers | Labels):
+    if reader.beside:
+        # The labels came as values, and are no column of the table.
+        _, column = reader.beside[0]
+        positions = []
+    else:
+        column = frame.column(positions[0])
+    if not isinstance(column, Numbers | Categorical):
         raise TypeError(f"labels holds values that are not labels. {_REMEDY}")
-    if gaps := int(column.gaps().sum()):
-        raise ValueError(f"labels is missing for {count(gaps, 'row')}. Label or drop them first.")
 
-    found = as_labels(column)
-    used = np.unique(found.codes).tolist()
+    distinct = as_categorical(column)
+    used = np.unique(distinct.codes[distinct.codes >= 0]).tolist()
     if not 2 <= len(used) <= MOST_PARTS:
         raise ValueError(
             f"labels holds {count(len(used), 'distinct value')}, and a split has 2 to "
             f"{MOST_PARTS} parts. {_REMEDY}"
         )
-    names = {code: _name(found.levels[code], len(used)) for code in used}
-    if isinstance(column, Labels):
-        known = {name: rank for rank, name in enumerate(("train", "valid", "test"))}
-        used.sort(key=lambda code: (known.get(names[code].lower(), 1), names[code]))
-    recode = np.zeros(len(found.levels), np.int64)
-    recode[used] = np.arange(len(used))
-    return recode[found.codes], [names[code] for code in used], [] if reader.beside else positions
+    names = {code: _part_name(distinct.levels[code], len(used)) for code in used}
+    if isinstance(column, Categorical):
+        used.sort(key=lambda code: _train_first_test_last(names[code]))
+    # The last entry serves the code -1, of a missing label.
+    part_of_code = np.full(len(distinct.levels) + 1, len(used))
+    part_of_code[used] = np.arange(len(used))
+    return part_of_code[distinct.codes], [names[code] for code in used], positions
 
 
-def _name(level: object, parts: int) -> str:
-    if parts == 2 and level in (0, 1):
-        return "test" if level else "train"
-    return f"fold {label_text(level)}" if isinstance(level, int | float) else str(level)
+def _part_name(label: object, parts: int) -> str:
+    if parts == 2 and label in (0, 1):
+        return "test" if label else "train"
+    if isinstance(label, int | float):
+        return f"fold {level_text(label)}"
+    return str(label)
+
+
+def _train_first_test_last(name: str) -> tuple[int, str]:
+    """A sort key. The other names lie between, in alphabetical order."""
+    return {"train": -1, "test": 1}.get(name.lower(), 0), name
