@@ -1,6 +1,5 @@
 """The public face of a report."""
 
-import math
 from collections.abc import Hashable, Sequence
 from os import PathLike
 from pathlib import Path
@@ -8,7 +7,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 from dfsplit._frames.base import Frame
 from dfsplit._messages.wording import read_choice
-from dfsplit._report import html, text
+from dfsplit._report.records import ReportRecord, report_record, table_columns
+from dfsplit._report.render import html, text
 from dfsplit._report.summary import Summary
 
 if TYPE_CHECKING:
@@ -32,11 +32,7 @@ class Report:
 
     def __init__(self, summary: Summary, frame: Frame) -> None:
         self._summary = summary
-        records = summary.records()
-        gap = {key: None if key == "part" else math.nan for each in records[:1] for key in each}
-        self._table = frame.table(
-            {key: [gap[key] if r[key] is None else r[key] for r in records] for key in gap}
-        )
+        self._table = frame.table(table_columns(summary))
 
     @property
     def relative_energy(self) -> float:
@@ -52,24 +48,9 @@ class Report:
         """A row per column, worst first, in the input's library (a record array for numpy)."""
         return self._table
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> ReportRecord:
         """The report as plain values, ready for `json.dumps`."""
-        summary = self._summary
-        energies = [None if math.isnan(energy) else energy for energy in summary.energies]
-        parts = zip(summary.names, summary.sizes, energies, strict=True)
-        return {
-            "relative_energy": None if None in energies else self.relative_energy,
-            "estimated": not summary.exact,
-            "headline": ". ".join(summary.headline()),
-            "parts": [{"name": name, "rows": n, "relative_energy": e} for name, n, e in parts],
-            "columns": summary.records(),
-            "statistics": summary.statistics(),
-            "copies": [
-                {"part": name or None, "rows": copies.found, "rows_random": copies.by_chance}
-                for name, copies in summary.copies.items()
-            ],
-            "findings": list(summary.findings),
-        }
+        return report_record(self._summary)
 
     @overload
     def to_html(self, path: None = None) -> str: ...
@@ -93,13 +74,14 @@ class Report:
         ----------
         kind : {"overview", "marginals", "scatter", "balance"}
             The parts' distributions overlaid; a scatter with the test rows marked; each column's
-            largest gap beside a random split's; or all three. For a split by time, the overview
-            has a timeline in place of the scatter.
+            largest difference beside a random split's; or all three. For a split by time, the
+            overview has a timeline in place of the scatter.
         columns : column name or list, optional
             By default the worst columns, and for the scatter the first two principal components.
         """
         read_choice("kind", kind, ("overview", "marginals", "scatter", "balance"))
-        from dfsplit._report.plots import draw
+        # matplotlib is optional and slow to import, so it waits for the first plot.
+        from dfsplit._report.plots.layout import draw
 
         return draw(self._summary, kind, columns)
 

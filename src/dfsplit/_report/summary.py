@@ -1,28 +1,36 @@
-"""Everything that a report shows."""
+"""Everything that a report shows. Its text, page, plots and records are all made from this."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from dfsplit._encoding.record import ColumnEncoding
+from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._encoding.variables import Variable
 from dfsplit._numeric.arrays import Floats32, Integers
-from dfsplit._report import statistics
-from dfsplit._report.columns import Comparison
-from dfsplit._report.findings import NO_PART, Copies
-from dfsplit._report.pictures import Picture, Timeline, picture_of
+from dfsplit._report.measures.columns import Comparison
+from dfsplit._report.measures.copies import Copies
+from dfsplit._report.measures.pictures import Picture, Timeline, picture_of
+from dfsplit._report.parts import count_labelled_parts
 
-MEASURES = ("mean_difference", "spread_ratio", "ks_distance", "level_gap", "missing_gap")
-#: Within this factor of a random split's energy, a split is called as close as one.
+#: Within this factor of a random split's energy, a split is called as close as one. A smaller
+#: factor would call more of the random splits themselves better or worse than random.
 LIKE_RANDOM = 1.5
+#: Energies are shown to this many decimals at most. Anything smaller is rounding error.
+DECIMALS = 6
+#: The worst columns, whose pictures are made from all the rows, and which the page shows. More
+#: make the report of a wide table slower. The pictures of the others come from the sample.
+MOST_PICTURED = 500
 
 
 @dataclass(frozen=True)
 class ColumnSummary:
+    """One column of the table. If it was left out of the balance, it has only its encoding."""
+
     encoding: ColumnEncoding
-    #: The variable that differs most, with only the sample's rows; None if left out.
+    #: The variable that differs most, with only the sample's rows.
     variable: Variable | None
     comparison: Comparison | None
     #: On a wide table, only the worst columns have one ready.
@@ -35,73 +43,93 @@ class ColumnSummary:
 
 @dataclass(frozen=True)
 class Summary:
+    #: The name, the rows and the relative energy of each part.
     names: list[str]
     sizes: list[int]
     energies: list[float]
+    #: False if the energies are estimates.
     exact: bool
     #: Worst first, and those that were left out last.
     columns: list[ColumnSummary]
+    #: As `count_copies` gives them.
     copies: dict[str, Copies]
     findings: list[str]
-    #: The coordinates and the labels of a sample of rows.
+    #: The coordinates of a sample of rows, shaped (rows, coordinates), and the part of each.
     sample: Floats32
-    sample_labels: Integers
+    sample_assignment: Integers
+    #: Only a split by time has one.
     timeline: Timeline | None = None
 
     @property
     def relative_energy(self) -> float:
-        return max(self.energies[: len(self.names) - (self.names[-1] == NO_PART)])
+        """That of the worst part."""
+        return max(self.energies[: count_labelled_parts(self.names)])
+
+    @property
+    def compared_columns(self) -> list[ColumnSummary]:
+        """The columns that were not left out, worst first."""
+        return [column for column in self.columns if column.comparison]
 
     def headline(self) -> tuple[str, str]:
         """The figure, and a sentence that explains it."""
         energy = self.relative_energy
         if math.isnan(energy):
             return "No relative energy", "No column varies, so there is nothing to compare."
-        figure = f"Relative energy {'' if self.exact else 'about '}{significant(energy)}"
         subject = "The parts are" if len(self.names) == 2 else "The least balanced part is"
-        times = significant(max(energy, 1 / max(energy, 1e-6)), 2)
-        verdict = "about as close to the whole table as a typical random split"
-        if energy < 1e-6:
-            verdict = "distributed exactly like the whole table"
-        elif energy < 1 / LIKE_RANDOM:
-            verdict = f"{times} times closer to the whole table than a typical random split"
-        elif energy > LIKE_RANDOM:
-            verdict = f"{times} times further from the whole table than a typical random split"
+        verdict = _verdict(energy)
         if self.timeline and energy > LIKE_RANDOM:
             verdict += ", as is usual for a split by time"
-        caveat = "" if self.exact else " This is an estimate, from random projections."
-        return figure, f"{subject} {verdict}.{caveat}"
-
-    def records(self) -> list[dict[str, Any]]:
-        """A flat record per column, with None where a measure does not apply."""
-        records = []
-        for column in self.columns:
-            found, encoding = column.comparison, column.encoding
-            record: dict[str, Any] = {"column": str(encoding.name), "kind": encoding.kind}
-            record |= {"coding": encoding.detail, "part": found and self.names[found.part]}
-            for measure in MEASURES:
-                for name in (measure, f"{measure}_random"):
-                    record[name] = found and found.measures.get(name)
-            for part, name in enumerate(self.names):
-                record[f"missing_in_{name}"] = found and found.missing[part]
-            records.append(record)
-        return records
+        if self.exact:
+            return f"Relative energy {significant(energy)}", f"{subject} {verdict}."
+        return (
+            f"Relative energy about {significant(energy)}",
+            f"{subject} {verdict}. This is an estimate, from random projections.",
+        )
 
     def picture(self, column: ColumnSummary) -> Picture:
+        """The column's own picture, or else one of the sample."""
+        if column.picture:
+            return column.picture
         assert column.variable
         assert column.comparison
-        return column.picture or picture_of(column.variable, column.comparison, self.sample_labels)
+        return picture_of(column.variable, column.comparison, self.sample_assignment)
 
-    def statistics(self) -> list[dict[str, Any]]:
-        """A flat record for each column, statistic and part."""
-        return [
-            {"column": column.title, **record}
-            for column in self.columns
-            if column.comparison
-            for record in statistics.records(column.comparison, self.names)
-        ]
+
+def worst_first(
+    record: Encoding, compared: Sequence[tuple[Variable, Comparison]]
+) -> list[ColumnSummary]:
+    """Every column of `record`, without a picture. A struct or vector shows its worst variable."""
+    by_position: dict[int, list[tuple[Variable, Comparison]]] = defaultdict(list)
+    for variable, comparison in compared:
+        position, _ = variable.key
+        by_position[position].append((variable, comparison))
+
+    ranked, left_out = [], []
+    for position, encoding in enumerate(record):
+        if position in by_position:
+            variable, comparison = max(by_position[position], key=lambda pair: pair[1].worst())
+            ranked.append(ColumnSummary(encoding, variable, comparison))
+        else:
+            left_out.append(ColumnSummary(encoding, None, None))
+    return sorted(ranked, key=_largest_difference, reverse=True) + left_out
+
+
+def _largest_difference(column: ColumnSummary) -> float:
+    assert column.comparison
+    return column.comparison.worst().observed
+
+
+def _verdict(energy: float) -> str:
+    random_split = "a typical random split"
+    if energy < 10**-DECIMALS:
+        return "distributed exactly like the whole table"
+    if energy < 1 / LIKE_RANDOM:
+        return f"{significant(1 / energy, 2)} times closer to the whole table than {random_split}"
+    if energy > LIKE_RANDOM:
+        return f"{significant(energy, 2)} times further from the whole table than {random_split}"
+    return f"about as close to the whole table as {random_split}"
 
 
 def significant(value: float, digits: int = 3) -> str:
     """Rounded to a few digits, and never in exponent form."""
-    return np.format_float_positional(round(value, 6), digits, fractional=False, trim="-")
+    return np.format_float_positional(round(value, DECIMALS), digits, fractional=False, trim="-")
