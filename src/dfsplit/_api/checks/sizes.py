@@ -1,57 +1,68 @@
-"""From shares and counts to rows."""
+"""From shares and counts to rows.
+
+Once checked, a size is a plain int, which counts rows, or a plain float, which is a share.
+"""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from dfsplit._messages.wording import brief, count, listing
-from dfsplit._solver.quotas import apportion
+from dfsplit._solver.start.quotas import apportion
 
-#: A share times the rows may be off by this much through float error: 0.07 of 100 is 7.
-_SLACK = 1e-12
+#: The relative error of a share times the rows. In floats, 0.07 * 100 is a little over 7.
+_FLOAT_ERROR = 1e-12
+#: Shares that were typed with a few digits, such as thirds, may miss a sum of 1 by this much.
+_TYPING_ERROR = 1e-6
+
+#: One size for a part, or one for each level of the strata.
+PartSize = float | Mapping[object, float]
 
 
-def is_whole(value: object) -> bool:
+def is_whole(value: object) -> TypeGuard[int]:
     return isinstance(value, Integral) and not isinstance(value, bool)
 
 
 def check_size(argument: str, size: Any) -> float:
-    """`size` as a plain int, which counts rows, or a plain float, which is a share."""
+    """`size` as a count of at least one row, or as a share strictly between 0 and 1."""
     remedy = "Use a share between 0 and 1, such as 0.2, or a whole number of rows from 1."
+    if is_whole(size) and size >= 1:
+        return int(size)
     if isinstance(size, bool) or not isinstance(size, Real):
         raise TypeError(f"{argument}={brief(size)} is not a size. {remedy}")
-    if is_whole(size) and size >= 1:  # type: ignore[operator]
-        return int(size)  # type: ignore[call-overload]
     if not 0 < float(size) < 1:
         raise ValueError(f"{argument}={size} would leave a part empty. {remedy}")
-    # Through text, float32(0.07) is 0.07 again.
-    return float(str(size)) if isinstance(size, np.floating) else float(size)
+    if isinstance(size, np.floating):
+        # Widened directly, float32(0.07) would be 0.0700000003, and take one row more.
+        return float(str(size))
+    return float(size)
 
 
 def rows_for(size: float, rows: int, *, round_up: bool = True) -> int:
+    """The rows that a checked size takes from a table of `rows`."""
     if isinstance(size, int):
         return size
     if round_up:
-        return math.ceil(size * rows * (1 - _SLACK))
-    return math.floor(size * rows * (1 + _SLACK))
+        return math.ceil(size * rows * (1 - _FLOAT_ERROR))
+    return math.floor(size * rows * (1 + _FLOAT_ERROR))
 
 
 def check_rows(rows: int) -> None:
     if rows < 2:
-        found = "is empty" if not rows else "has one row"
+        state = "is empty" if rows == 0 else "has one row"
         raise ValueError(
-            f"The table {found}, and a split needs at least 2 rows. Check the steps that load "
+            f"The table {state}, and a split needs at least 2 rows. Check the steps that load "
             "and filter it."
         )
 
 
-def resolve_sizes(rows: int, **sizes: float | None) -> list[int]:
-    """The rows of each part that has a size, leaving train at least one."""
+def held_out_rows(rows: int, **sizes: float | None) -> list[int]:
+    """The rows for each of the `sizes` that is given. Raises if they leave none for train."""
     given = {argument: size for argument, size in sizes.items() if size is not None}
     counts = [rows_for(size, rows) for size in given.values()]
     if sum(counts) >= rows:
@@ -64,28 +75,38 @@ def resolve_sizes(rows: int, **sizes: float | None) -> list[int]:
 
 
 def optimal_share(parameters: float) -> float:
-    """The test share of Joseph (2022) for a model with this many parameters."""
+    """The test share for a model with this many parameters.
+
+    See Joseph (2022), "Optimal ratio for data splitting".
+    """
     return 1 / (math.sqrt(parameters) + 1)
 
 
-def _read_size(argument: str, size: object) -> float | dict[object, float]:
+def auto_share(distinct_rows: int) -> float:
+    """The optimal share for an unknown model, taken to have √rows parameters."""
+    return optimal_share(math.sqrt(distinct_rows))
+
+
+def _read_part_size(argument: str, size: object) -> PartSize:
     if not isinstance(size, Mapping):
         return check_size(argument, size)
-    # A level may give none of its rows, or all.
-    ends = {
-        level: each for level, each in size.items() if type(each) in (int, float) and each in (0, 1)
-    }
-    return {
-        level: ends[level] if level in ends else check_size(f"{argument}[{level!r}]", each)
-        for level, each in size.items()
-    }
+    by_level = {}
+    for level, own_size in size.items():
+        # Unlike a whole part, one level may give none of its rows, or all of them as 1.0.
+        if type(own_size) in (int, float) and own_size in (0, 1):
+            by_level[level] = own_size
+        else:
+            by_level[level] = check_size(f"{argument}[{level!r}]", own_size)
+    return by_level
 
 
 class Sizes(ABC):
     """The parts that are asked for. The first plays the role of train, unless they are folds."""
 
-    #: Whether the parts are folds, whose labels are numbers.
-    numbered = False
+    @property
+    def are_folds(self) -> bool:
+        """Whether each part is tested in turn. The labels of folds are numbers."""
+        return False
 
     @property
     def by_level(self) -> bool:
@@ -98,27 +119,28 @@ class Sizes(ABC):
         """The name of each part."""
 
     @abstractmethod
-    def rows(self, rows: int, distinct: int) -> list[int]:
-        """The size of each part, for a table with this many rows and distinct rows."""
+    def rows(self, rows: int, distinct: int | None = None) -> list[int]:
+        """The size of each part in a table of `rows`, of which `distinct` differ (None for all)."""
 
     @abstractmethod
     def spellings(self) -> tuple[dict[str, int], str]:
-        """The part that each stored label stands for, and the labels in words."""
+        """For `keep`: the part that each stored label stands for, and the labels in words."""
 
 
 @dataclass(frozen=True)
 class HeldOut(Sizes):
     """Train, perhaps valid, and test."""
 
-    #: None for the optimal share.
-    test: float | Mapping[object, float] | None
-    valid: float | Mapping[object, float] | None = None
+    #: None for ``"auto"``.
+    test: PartSize | None
+    #: None if there is no valid part.
+    valid: PartSize | None = None
 
     @classmethod
     def read(cls, test_size: object, valid_size: object = None) -> "HeldOut":
         auto = isinstance(test_size, str) and test_size == "auto"
-        test = None if auto else _read_size("test_size", test_size)
-        valid = None if valid_size is None else _read_size("valid_size", valid_size)
+        test = None if auto else _read_part_size("test_size", test_size)
+        valid = None if valid_size is None else _read_part_size("valid_size", valid_size)
         if auto and isinstance(valid, Mapping):
             raise ValueError("test_size='auto' cannot go with a size for each level. Give a size.")
         if isinstance(test, float) and isinstance(valid, float) and test + valid >= 1:
@@ -128,51 +150,56 @@ class HeldOut(Sizes):
             )
         return cls(test, valid)
 
-    def given(self) -> dict[str, float | Mapping[object, float]]:
-        sizes = {"test_size": self.test, "valid_size": self.valid}
-        return {argument: size for argument, size in sizes.items() if size is not None}
-
     @property
     def by_level(self) -> bool:
-        return any(isinstance(size, Mapping) for size in self.given().values())
+        return isinstance(self.test, Mapping) or isinstance(self.valid, Mapping)
 
     @property
     def names(self) -> tuple[str, ...]:
         return ("train", "test") if self.valid is None else ("train", "valid", "test")
 
-    def rows(self, rows: int, distinct: int) -> list[int]:
+    def rows(self, rows: int, distinct: int | None = None) -> list[int]:
         if isinstance(self.test, Mapping) or isinstance(self.valid, Mapping):
-            return [rows, *[1] * (len(self.names) - 1)]
-        test = self.test or optimal_share(math.sqrt(distinct))
-        held = resolve_sizes(rows, test_size=test, valid_size=self.valid)
-        return [rows - sum(held), *reversed(held)]
+            # The true sizes wait for the strata, in `route.by_level`. No part will be empty.
+            return [rows] + [1] * (len(self.names) - 1)
+        test = self.test
+        if test is None:
+            test = auto_share(rows if distinct is None else distinct)
+        test_then_valid = held_out_rows(rows, test_size=test, valid_size=self.valid)
+        return [rows - sum(test_then_valid), *reversed(test_then_valid)]
 
     def spellings(self) -> tuple[dict[str, int], str]:
-        known = {name: part for part, name in enumerate(self.names)}
-        known |= {"false": known["train"], "true": known["test"]}
-        return known, "'train', 'valid' and 'test', or True for test and False for train"
+        parts = {name: part for part, name in enumerate(self.names)}
+        parts |= {"false": parts["train"], "true": parts["test"]}
+        return parts, "'train', 'valid' and 'test', or True for test and False for train"
 
 
 @dataclass(frozen=True)
 class EqualFolds(Sizes):
+    """Folds whose sizes differ by one row at most. The larger come first."""
+
     folds: int
-    numbered = True
+
+    @property
+    def are_folds(self) -> bool:
+        return True
 
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(f"fold {fold}" for fold in range(self.folds))
 
-    def rows(self, rows: int, distinct: int) -> list[int]:
+    def rows(self, rows: int, distinct: int | None = None) -> list[int]:
         if self.folds > rows:
             raise ValueError(
                 f"n_splits={self.folds} would leave a fold empty, as the table has "
                 f"{count(rows, 'row')}. Use {rows:,} folds at most."
             )
-        return [(rows + self.folds - 1 - fold) // self.folds for fold in range(self.folds)]
+        size, left_over = divmod(rows, self.folds)
+        return [size + 1 if fold < left_over else size for fold in range(self.folds)]
 
     def spellings(self) -> tuple[dict[str, int], str]:
-        known = {str(fold): fold for fold in range(self.folds)}
-        return known, f"fold numbers from 0 to {self.folds - 1}"
+        parts = {str(fold): fold for fold in range(self.folds)}
+        return parts, f"fold numbers from 0 to {self.folds - 1}"
 
 
 @dataclass(frozen=True)
@@ -184,17 +211,21 @@ class Named(Sizes):
     @classmethod
     def read(cls, sizes: object) -> "Named":
         if isinstance(sizes, Sequence | np.ndarray) and not isinstance(sizes, str):
-            sizes = {f"part {at}": size for at, size in enumerate(sizes)}
+            sizes = {f"part {part}": size for part, size in enumerate(sizes)}
         if not isinstance(sizes, Mapping) or len(sizes) < 2:
             raise TypeError(
                 f"sizes={brief(sizes)} must be a dict or list of two or more sizes, such as "
                 "{'fit': 0.7, 'tune': 0.1, 'test': 0.2}."
             )
-        if odd := [name for name in sizes if not isinstance(name, str)]:
-            raise TypeError(f"The names of parts must be text, unlike {listing(odd)}.")
+        if not_text := [name for name in sizes if not isinstance(name, str)]:
+            raise TypeError(f"The names of parts must be text, unlike {listing(not_text)}.")
         checked = {name: check_size(f"sizes[{name!r}]", size) for name, size in sizes.items()}
+
         shares = [size for size in checked.values() if isinstance(size, float)]
-        if sum(shares) > 1 + 1e-6 or (len(shares) == len(checked) and sum(shares) < 1 - 1e-6):
+        too_much = sum(shares) > 1 + _TYPING_ERROR
+        # Beside counts, only the table can tell whether the shares fall short.
+        too_little = len(shares) == len(checked) and sum(shares) < 1 - _TYPING_ERROR
+        if too_much or too_little:
             raise ValueError(
                 f"The shares in sizes add up to {sum(shares):.6g}. Every row goes to a part, so "
                 "make them add up to 1."
@@ -205,24 +236,30 @@ class Named(Sizes):
     def names(self) -> tuple[str, ...]:
         return tuple(self.sizes)
 
-    def rows(self, rows: int, distinct: int) -> list[int]:
-        shares = np.array([isinstance(size, float) for size in self.sizes.values()])
-        ideal = np.array(list(self.sizes.values())) * np.where(shares, rows, 1)
-        low = np.where(shares, 1, ideal).astype(np.int64)
-        if abs(ideal.sum() - rows) > shares.any() * (1 + 1e-6 * rows) or low.sum() > rows:
+    def rows(self, rows: int, distinct: int | None = None) -> list[int]:
+        sizes = np.array(list(self.sizes.values()))
+        is_share = np.array([isinstance(size, float) for size in self.sizes.values()])
+        ideal = np.where(is_share, sizes * rows, sizes)
+        # A count is met exactly. A share is rounded, to one row at least.
+        least = np.where(is_share, 1, sizes).astype(np.int64)
+        most = np.where(is_share, rows, least)
+
+        allowed_miss = 1 + _TYPING_ERROR * rows if is_share.any() else 0
+        if abs(ideal.sum() - rows) > allowed_miss or least.sum() > rows:
             raise ValueError(
-                f"sizes asks for {max(ideal.sum(), low.sum()):,.0f} rows, and the table has "
+                f"sizes asks for {max(ideal.sum(), least.sum()):,.0f} rows, and the table has "
                 f"{rows:,}. Every row goes to a part and every part needs one, so make them agree."
             )
-        return apportion(ideal, rows, [(low, np.where(shares, rows, low))]).tolist()
+        return apportion(ideal, rows, [(least, most)]).tolist()
 
     def spellings(self) -> tuple[dict[str, int], str]:
-        return {name: at for at, name in enumerate(self.names)}, listing(self.names, 12)
+        parts = {name: part for part, name in enumerate(self.names)}
+        return parts, listing(self.names, most=12)
 
 
 @dataclass(frozen=True)
 class Subset(Sizes):
-    """The rows that are chosen, after those that are not."""
+    """Two parts: the rows that are not chosen, and then those that are."""
 
     size: float
 
@@ -230,7 +267,7 @@ class Subset(Sizes):
     def names(self) -> tuple[str, ...]:
         return ("the rest", "the subset")
 
-    def rows(self, rows: int, distinct: int) -> list[int]:
+    def rows(self, rows: int, distinct: int | None = None) -> list[int]:
         chosen = rows_for(self.size, rows)
         if chosen > rows:
             raise ValueError(
@@ -240,7 +277,5 @@ class Subset(Sizes):
         return [rows - chosen, chosen]
 
     def spellings(self) -> tuple[dict[str, int], str]:
-        return {
-            "false": 0,
-            "true": 1,
-        }, "True for rows that must be in it, False for rows that must not"
+        parts = {"false": 0, "true": 1}
+        return parts, "True for rows that must be in it, False for rows that must not"
