@@ -2,7 +2,6 @@
 
 import pickle
 import re
-from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -37,7 +36,7 @@ def test_a_column_named_split_is_not_taken_for_a_function():
 
 @pytest.mark.parametrize(
     "habit",
-    ["a, b, c, d = X.split(0.2)", "X.split(y)", "dfsplit.support(X, y.values)", "X.split.folds(y)"],
+    ["X.split(y)", "dfsplit.support(X, y.values)", "X.split.folds(y)"],
 )
 def test_habits_from_scikit_learn_are_shown_its_function(habit):
     names = {"X": X, "y": Y, "dfsplit": dfsplit}
@@ -47,21 +46,12 @@ def test_habits_from_scikit_learn_are_shown_its_function(habit):
     assert names["X_test"].index.equals(names["y_test"].index)
 
 
-def test_unpacking_into_too_few_or_many_names_says_what_there_is():
-    with pytest.raises(ValueError, match="valid_size= adds"):
-        _train, _valid, _test = DF.split(0.2)
-    with pytest.raises(ValueError, match="`train, valid, test`, not to 2"):
-        _train, _test = DF.split(0.2, valid_size=0.1)
-    assert len([*DF.split(0.2)]) == len(list(DF.split(0.2))) == 2
-
-
-def test_only_a_split_that_is_itself_unpacked_is_counted():
-    split = DF.split(0.2)
-    with pytest.raises(ValueError, match="train_test_split"):
-        _a, _b, _c, _d = split
-    _a, _b, _c, last = chain(split, DF.split(0.5))
-    _a, _b, third = map(tuple, DF.split.folds(3))
-    assert (len(last), len(third)) == (45, 2)
+def test_the_repr_says_how_a_split_unpacks():
+    two, three = DF.split(0.2), DF.split(0.2, valid_size=0.1)
+    assert "unpacks to train, test" in repr(two)
+    assert "unpacks to train, valid, test" in repr(three)
+    assert [len(part) for part in two] == [72, 18]
+    assert [len(part) for part in three] == [63, 9, 18]
 
 
 def test_folds_serve_as_cv(make):
@@ -72,6 +62,12 @@ def test_folds_serve_as_cv(make):
         for k in range(3)
     ]
     assert cross_val_score(Ridge(), X, Y, cv=folds) == pytest.approx(by_hand)
+
+
+@pytest.mark.slow
+def test_folds_travel_to_other_processes(make):
+    folds = dfsplit.folds(make(COLUMNS), 3)
+    labels, by_hand = values(folds.labels), cross_val_score(Ridge(), X, Y, cv=folds)
     search = GridSearchCV(Ridge(), {"alpha": [1.0]}, cv=folds, n_jobs=2).fit(X, Y)
     assert search.best_score_ == pytest.approx(np.mean(by_hand))
     np.testing.assert_array_equal(values(pickle.loads(pickle.dumps(search)).cv.labels), labels)

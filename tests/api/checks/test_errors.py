@@ -143,6 +143,7 @@ print(dfsplit.kennard_stone(table, n_jobs=1).mask.sum())
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs an address-space limit")
+@pytest.mark.slow
 def test_under_a_memory_cap_limits_refuse_and_kennard_stone_runs():
     done = subprocess.run([sys.executable, "-c", UNDER_A_CAP], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

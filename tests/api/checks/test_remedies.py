@@ -1,4 +1,5 @@
 """The remedy that a message suggests is followed to the letter, and works."""
+# The table of remedies reads best with a case on each line.
 
 import re
 import warnings
