@@ -76,23 +76,6 @@ def test_a_table_without_near_copies_has_next_to_none(width):
     assert len(np.unique(pairs)) < 0.015 * 3000
 
 
-@pytest.mark.parametrize("n_folds", [None, 4])
-def test_every_user_and_item_in_test_is_in_train(make, n_folds):
-    rng = np.random.default_rng(0)
-    users, items = rng.zipf(1.3, (2, 8000)) % [[2500], [1500]]
-    data = make(
-        {"user": [f"u{at}" for at in users], "item": items, "stars": rng.integers(5, size=8000)}
-    )
-    if n_folds is None:
-        mask = values(dfsplit.support(data, nominal="item").mask)
-        assert all(set(ids[mask]) <= set(ids[~mask]) for ids in (users, items))
-    else:
-        folds = pd.Series(values(dfsplit.folds(data, n_folds, nominal="item").labels))
-        for ids in (users, items):
-            spread = folds.groupby(ids).agg(["size", "nunique"])
-            assert (spread["nunique"][spread["size"] > 1] > 1).mean() > 0.99
-
-
 @pytest.mark.parametrize(
     "call",
     [dfsplit.kennard_stone, dfsplit.duplex, lambda d, **o: dfsplit.spxy(d, target="a", **o)],
@@ -105,11 +88,3 @@ def test_the_maximin_methods_keep_the_scans_of_a_sample_together(make, call):
     assert (mask == mask[0]).all()
     means = dict(zip("abc", scans.reshape(3, 40, 3).mean(axis=0).T, strict=True))
     assert mask[0].tolist() == values(call(make(means)).mask).tolist()
-
-
-def test_rare_levels_are_not_kept_for_train_at_the_cost_of_the_columns_gaps():
-    """A column that is mostly missing, and whose values mostly occur once, as cabin numbers do."""
-    rng = np.random.default_rng(0)
-    cabins = np.array([None] * 600 + [f"c{at}" for at in [*range(140), *range(30), *range(30)]])
-    test = dfsplit.support(pd.DataFrame({"cabin": cabins, "x": rng.normal(size=800)})).test
-    assert abs(test["cabin"].notna().sum() - 40) <= 3

@@ -4,87 +4,144 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from dfsplit._api.sizes import Sizes, Subset
+from dfsplit._api.checks.request import Request
+from dfsplit._api.checks.sizes import Sizes, Subset
+from dfsplit._api.route.by_level import as_written
+from dfsplit._api.route.cover import check_covered
 from dfsplit._encoding.record import Encoding
-from dfsplit._encoding.strata import Strata
+from dfsplit._encoding.roles import Roles
+from dfsplit._encoding.strata import Level, Strata
+from dfsplit._frames.base import Table
 from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import brief, count, listing
-from dfsplit._numeric.arrays import Integers
-from dfsplit._solver.problem import FREE, Problem
+from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._solver.problem import FREE, TRAIN, Problem
 
-#: A part that misses its size by more than a row and this share has missed it by much.
+#: A part that misses its size by more than a row and this share has missed it by much. A lower
+#: share would warn of misses that whole groups make unavoidable, and a higher one hide real ones.
 TOLERANCE = 0.1
+#: With more parts than this, such as folds, only the first that lacks a level gets a warning.
+MOST_PARTS_WARNED = 3
+#: The columns whose reasons are quoted when there is nothing to balance.
+_REASONS_SHOWN = 4
 
 
 def warn_of_columns(doubts: Sequence[str], encoding: Encoding) -> None:
-    for message in doubts:
-        warn(message + " As it is, the split is random." * (not encoding.width))
-    if not encoding.width and not doubts:
-        reasons = "; ".join(f"{brief(c.name)}: {c.detail}" for c in encoding.columns[:4])
+    """Warn of each doubt about a column, and of a table that has nothing to balance."""
+    if encoding.width:
+        for message in doubts:
+            warn(message)
+    elif doubts:
+        for message in doubts:
+            warn(f"{message} As it is, the split is random.")
+    else:
+        shown = encoding.columns[:_REASONS_SHOWN]
+        reasons = "; ".join(f"{brief(column.name)}: {column.detail}" for column in shown)
         warn(
             f"There is nothing to balance ({reasons or 'no columns'}), so the split is random. "
             "Add columns that vary, or call `random`."
         )
 
 
-def check_sizes(labels: Integers, problem: Problem, names: Sequence[str]) -> None:
-    """Warn of, or refuse, parts that groups or earlier labels have kept from their size."""
-    grouped = problem.groups is not None
-    causes = ["whole groups"] * grouped
-    causes += ["strata"] * (grouped and (problem.labels is not None or bool(problem.strata.any())))
-    causes += ["the labels in keep"] * bool((problem.fixed != FREE).any())
-    check_counts(np.bincount(labels, minlength=problem.parts), problem.sizes, names, causes)
-
-
-def check_counts(
-    sizes: Integers, asked: Integers, names: Sequence[str], causes: Sequence[str]
+def check_assignment(
+    assignment: Integers,
+    problem: Problem,
+    strata: Strata,
+    table: Table,
+    request: Request,
+    roles: Roles,
 ) -> None:
-    misses, grouped = np.abs(sizes - asked), "whole groups" in causes
+    """Warn of, or refuse, an assignment that misses the cover, the sizes or the strata."""
+    check_covered(assignment, problem, table, roles)
+    check_sizes(
+        np.bincount(assignment, minlength=problem.parts),
+        problem.sizes,
+        request.sizes.names,
+        grouped=problem.groups is not None,
+        stratified=problem.tags is not None or bool(problem.strata.any()),
+        kept=bool((problem.fixed != FREE).any()),
+    )
+    if roles.stratify:
+        columns = [table.names[position] for position in roles.stratify]
+        _check_strata(assignment, problem, strata, request.sizes, columns)
+
+
+def check_sizes(
+    sizes: Integers,
+    asked: Integers,
+    names: Sequence[str],
+    *,
+    grouped: bool,
+    kept: bool,
+    stratified: bool = False,
+) -> None:
+    """Speak of the worst part whose size is not the one asked for.
+
+    An empty part is an error. Groups cannot be cut to size, so with them a large miss is only a
+    warning. Without them the cause is `keep`: a large miss is an error, and a small one a warning.
+    """
+    causes = []
+    if grouped:
+        causes.append("whole groups")
+    if grouped and stratified:
+        causes.append("strata")
+    if kept:
+        causes.append("the labels in keep")
+
+    misses = np.abs(sizes - asked)
     if not misses.any():
         return
-    for part in np.lexsort((-misses / np.maximum(asked, 1), sizes > 0)):
+    # Empty parts come first, and then the largest miss for its size.
+    worst_first = np.lexsort((-misses / np.maximum(asked, 1), sizes > 0))
+    for part in worst_first:
         message = (
             f"With {' and '.join(causes)}, {names[part]} has {count(int(sizes[part]), 'row')} "
             f"where {asked[part]:,} were asked for. Choose sizes that they allow."
         )
-        far = misses[part] > max(1, TOLERANCE * asked[part])
-        if not sizes[part] or (far and not grouped):
+        is_large = misses[part] > max(1, TOLERANCE * asked[part])
+        if sizes[part] == 0 or (is_large and not grouped):
             raise ValueError(message)
-        if far or (misses[part] > 1 and not grouped):
+        if is_large or (misses[part] > 1 and not grouped):
             warn(message)
             return
 
 
-def warn_of_absent(
-    absent: Sequence[tuple[object, ...]], part: str, columns: Sequence[Hashable]
-) -> None:
-    if absent:
-        levels = listing(level[0] if len(level) == 1 else level for level in absent)
-        warn(
-            f"stratify={brief(columns[0] if len(columns) == 1 else columns)}: {part} has no row of "
-            f"{levels}. Such a level is too rare for every part to get one; merge rare levels if "
-            "each must."
-        )
+def warn_of_absent(absent: Sequence[Level], part: str, columns: Sequence[Hashable]) -> None:
+    stratify = brief(columns[0] if len(columns) == 1 else columns)
+    warn(
+        f"stratify={stratify}: {part} has no row of {listing(map(as_written, absent))}. Such a "
+        "level has too few rows, or groups, for a part of this size. If each part must have one, "
+        "merge rare levels or ask for larger parts."
+    )
 
 
-def check_strata(
-    labels: Integers, problem: Problem, strata: Strata, sizes: Sizes, columns: Sequence[Hashable]
+def _check_strata(
+    assignment: Integers,
+    problem: Problem,
+    strata: Strata,
+    sizes: Sizes,
+    columns: Sequence[Hashable],
 ) -> None:
-    """Warn of the strata or labels that a part lacks, unless it was to have none."""
-    if not columns:
-        return
+    """Warn of the strata or tags that a part lacks, unless it was to have none."""
+    for doubt in strata.doubts:
+        warn(doubt)
     levels = strata.levels or [(name,) for name in strata.names]
-    for part in range(problem.parts)[::-1]:
-        inside = labels == part
-        if strata.labels is None:
-            absent = np.bincount(strata.codes[inside], minlength=len(levels)) == 0
-        else:
-            absent = strata.labels.T @ inside.astype(np.int64) == 0
+    for part in reversed(range(problem.parts)):
+        if part == TRAIN and isinstance(sizes, Subset):
+            # The rows that a subset leaves behind are not returned.
+            continue
+        is_absent = _absent(strata, assignment == part)
         if problem.quotas is not None:
-            absent &= problem.quotas[part] > 0
-        if absent.any() and (part or not isinstance(sizes, Subset)):
-            warn_of_absent(
-                [levels[at] for at in np.flatnonzero(absent)], sizes.names[part], columns
-            )
-            if problem.parts > 3:
+            is_absent &= problem.quotas[part] > 0
+        if is_absent.any():
+            absent = [levels[stratum] for stratum in np.flatnonzero(is_absent)]
+            warn_of_absent(absent, sizes.names[part], columns)
+            if problem.parts > MOST_PARTS_WARNED:
                 return
+
+
+def _absent(strata: Strata, in_part: Mask) -> Mask:
+    """For each stratum, or each tag, whether the part has no row of it."""
+    if strata.tags is None:
+        return np.bincount(strata.codes[in_part], minlength=len(strata.levels)) == 0
+    return strata.tags.T @ in_part.astype(np.int64) == 0
