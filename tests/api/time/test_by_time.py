@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 import dfsplit
-from tests.tables import values
+from tests.tables import overlapping_shops, values
 
 #: A hundred days with two rows each, in no order.
 DAYS = np.random.default_rng(0).permutation(200) // 2
@@ -59,7 +59,8 @@ def test_numbers(numbers):
 def test_an_instant_is_never_divided_and_a_group_goes_by_its_last_row():
     data = pd.DataFrame({"n": [1, 2, 3, 4, 5, 6, 7, 8, 8, 8], "who": [*"abcdefgxya"]})
     assert data.split.by_time("n", 2).test["n"].tolist() == [8, 8, 8]
-    assert data.split.by_time("n", 4, groups="who").test["n"].tolist() == [1, 8, 8, 8]
+    with pytest.warns(dfsplit.SplitWarning, match="25% of the test rows"):
+        assert data.split.by_time("n", 4, groups="who").test["n"].tolist() == [1, 8, 8, 8]
     assert data.split.by_time(data.index, 2).test.index.tolist() == [8, 9]
     with pytest.warns(dfsplit.SplitWarning, match="test has 3 rows where 1"):
         data.split.by_time("n", 1)
@@ -82,3 +83,36 @@ def test_an_instant_is_never_divided_and_a_group_goes_by_its_last_row():
 def test_errors(column, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         pd.DataFrame({"t": column}).split.by_time("t", **options)
+
+
+def test_a_unit_of_several_minutes_counts_in_full():
+    quarters = DAYS.astype("datetime64[15m]")[:, None]
+    for gap in ("1h", np.timedelta64(2, "30m")):
+        assert len(dfsplit.by_time(quarters, 0, gap=gap).train) == 2 * 76
+
+
+@pytest.mark.parametrize(
+    ("library", "each_shop"),
+    [
+        (pd.DataFrame, lambda df: [rows for _, rows in df.groupby("shop")]),
+        (pl.DataFrame, lambda df: df.partition_by("shop")),
+    ],
+    ids=["pandas", "polars"],
+)
+def test_groups_that_overlap_in_time_get_a_warning_whose_remedies_work(library, each_shop):
+    data = library(overlapping_shops())
+    with pytest.warns(dfsplit.SplitWarning, match="93% of the test rows.*leave `groups` out"):
+        train, test = data.split.by_time("day", 0.2, groups="shop")
+    assert np.mean(values(test, "day") < train["day"].max()) == 0.93
+
+    train, test = data.split.by_time("day", 0.2)
+    assert train["day"].max() < test["day"].min()
+    for rows in each_shop(data):
+        train, test = rows.split.by_time("day", 0.2)
+        assert (len(test), test["day"].min() - train["day"].max()) == (10, 1)
+
+
+def test_short_groups_across_the_cut_get_no_warning(make):
+    visit = np.repeat(np.arange(100), 3)
+    data = make({"visit": visit, "n": visit + np.tile([0, 1, 2], 100)})
+    assert spans(dfsplit.by_time(data, "n", groups="visit")) == [(0, 81, 240), (80, 101, 60)]

@@ -1,146 +1,130 @@
-"""Splits by time: train before valid before test, with a gap before each cut."""
+"""The route of a split by time: train before valid before test, with a gap before each cut.
 
-import datetime as dt
-import math
-import re
-from dataclasses import dataclass
+A row in a gap is in no part, and is assigned the number that follows the last part's.
+"""
+
+import bisect
+from collections.abc import Hashable
+from decimal import Decimal
 from fractions import Fraction
-from numbers import Real
+from typing import Any
 
 import numpy as np
 
-from dfsplit._encoding import lookalikes
-from dfsplit._frames.columns import Column, Labels, Numbers
+from dfsplit._api.checks.request import Request
+from dfsplit._api.route.pipeline import Outcome, read_table
+from dfsplit._encoding.doubts import lookalikes
+from dfsplit._encoding.roles import Roles
+from dfsplit._encoding.table import fit_encoder, group_ids
+from dfsplit._frames.base import Table
+from dfsplit._frames.columns import Categorical, Column, Numbers
 from dfsplit._messages.warning import warn
-from dfsplit._messages.wording import brief, count, listing
+from dfsplit._messages.wording import brief, count, listing, percent
 from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._solver.problem import TRAIN
 
-_SECOND = 10**9
-#: In nanoseconds, under the names of numpy, pandas and polars.
-_UNITS = {
-    **{"ns": 1, "us": 10**3, "ms": 10**6},
-    **dict.fromkeys(["s", "sec", "second"], _SECOND),
-    **dict.fromkeys(["m", "min", "minute"], 60 * _SECOND),
-    **dict.fromkeys(["h", "H", "hour"], 3600 * _SECOND),
-    **dict.fromkeys(["d", "D", "day"], 86_400 * _SECOND),
-    **dict.fromkeys(["w", "W", "week"], 7 * 86_400 * _SECOND),
-}
-_TERM = re.compile(r"\s*(\d+(?:\.\d+)?)\s*([A-Za-z]+)\s*")
-#: A part that misses its size by more than a row and this share has missed it by much.
+#: A part that misses its size by more than a row and this share has missed it by much. A lower
+#: share would warn of most tables that have only days or months as their times.
 TOLERANCE = 0.25
+#: Groups that span a cut bring some early rows with them. More than this share of a part is no
+#: longer a test on the future; a lower one would also warn of short visits or sessions.
+MOST_EARLY = 0.1
 
 
-@dataclass(frozen=True)
-class Gap:
-    """A duration in nanoseconds, or a plain number."""
+def split_by_time(frame: Table, request: Request) -> Outcome:
+    table, roles = read_table(frame, request)
+    sizes, names = request.sizes.rows(table.n_rows), request.sizes.names
+    roles.check_types(table)
+    position = time_position(roles)
+    times = read_times(table.column(position), table.names[position])
+    gap = request.gap.in_units_of(times, table.names[position])
 
-    length: float = 0
-    is_duration: bool = False
+    grouped = bool(roles.groups)
+    deciding = deciding_times(table, roles, times.keys)
+    instants, instant_of_row, rows = np.unique(deciding, return_inverse=True, return_counts=True)
+    assignment = assign_instants(instants, rows, sizes, gap, grouped)[instant_of_row]
 
-    @classmethod
-    def read(cls, gap: object) -> "Gap":
-        length = 0 if gap is None else _nanoseconds(gap)
-        is_duration = gap is not None and length is not None
-        if length is None and isinstance(gap, Real) and not isinstance(gap, bool | np.timedelta64):
-            length = gap  # type: ignore[assignment]
-        if length is None or not 0 <= length < math.inf:
-            raise ValueError(
-                f"gap={brief(gap)} is not a length of time, 0 or more. Use a timedelta, text such "
-                "as '7d' or '1h30m', or a number for a numeric column. Months and years vary in "
-                "length, so give them in days."
-            )
-        return cls(length, is_duration)
-
-    def in_units_of(self, column: Numbers, name: object) -> float:
-        unit = column.ticks and _UNITS.get(np.datetime_data(column.ticks)[0])
-        if self.length and self.is_duration != bool(unit):
-            held, example = ("times", "'7d'") if unit else ("numbers or periods", "7")
-            raise TypeError(f"Column {brief(name)} holds {held}. Give gap as, say, gap={example}.")
-        length = self.length // unit if unit else self.length
-        return length if column.values.dtype.kind == "f" else math.floor(length)
+    counts = np.bincount(assignment)
+    warn_of_misses(counts, sizes, names, grouped)
+    if grouped:
+        end_of_train = times.keys[assignment == TRAIN].max()
+        early = count_early(times.keys, assignment, end_of_train, len(counts))
+        warn_of_overlap(early, counts, names)
+    _, encoder = fit_encoder(table, roles.settings)
+    return Outcome(assignment, encoder.record, roles, encoder)
 
 
-def _nanoseconds(gap: object) -> int | None:
-    if isinstance(gap, dt.timedelta):
-        return gap // dt.timedelta(microseconds=1) * 1000 + getattr(gap, "nanoseconds", 0)
-    if isinstance(gap, np.timedelta64):
-        gap = f"{gap.astype(np.int64)}{np.datetime_data(gap.dtype)[0]}"
-    if not isinstance(gap, str) or not gap or _TERM.sub("", gap):
-        return None
-    terms = [(n, _UNITS.get(u) or _UNITS.get(u.removesuffix("s"))) for n, u in _TERM.findall(gap)]
-    known = [Fraction(number) * unit for number, unit in terms if unit]
-    return int(sum(known)) if len(known) == len(terms) else None
+def time_position(roles: Roles) -> int:
+    if not roles.time:
+        raise ValueError("by_time needs the column of times. Pass its name first.")
+    return roles.time[0]
 
 
-def read_times(column: Column, name: object) -> Numbers:
-    if isinstance(column, Labels) and column.ordered:
-        column = Numbers(column.codes, column.gaps())
+def read_times(column: Column, name: Hashable) -> Numbers:
+    """The column as numbers that can be ordered, with none missing."""
+    if isinstance(column, Categorical) and column.ordered:
+        column = Numbers(column.codes, column.is_missing())
+    if isinstance(column, Categorical) and (cast := lookalikes.find_cast(column)):
+        raise TypeError(lookalikes.advice({name: cast}, "ordered"))
     if not isinstance(column, Numbers):
-        cast = isinstance(column, Labels) and lookalikes.find_cast(column)
         raise TypeError(
-            lookalikes.advice({name: cast}, "ordered")
-            if cast
-            else f"Column {brief(name)} has no order. by_time needs dates, times or numbers."
+            f"Column {brief(name)} has no order. by_time needs dates, times or numbers."
         )
-    if len(gaps := np.flatnonzero(column.gaps())):
+    missing = np.flatnonzero(column.is_missing())
+    if len(missing):
         raise ValueError(
-            f"Column {brief(name)} has no time for {count(len(gaps), 'row')}, at position "
-            f"{listing(gaps.tolist())}. Fill in their times, or drop those rows first."
+            f"Column {brief(name)} has no time for {count(len(missing), 'row')}, at position "
+            f"{listing(missing.tolist())}. Fill in their times, or drop those rows first."
         )
     return column
 
 
-def last_of_groups(times: Array, groups: Integers) -> Array:
-    """For each row, the time of its group's last row."""
-    last = np.full(groups.max() + 1, times.min())
+def deciding_times(table: Table, roles: Roles, times: Array) -> Array:
+    """The time by which each row goes to its part: its own, or that of its group's last row."""
+    if not roles.groups:
+        return times
+    groups = group_ids(table, roles.groups, np.arange(table.n_rows))
+    last = np.full(groups.max() + 1, times.min(), times.dtype)
     np.maximum.at(last, groups, times)
     return last[groups]
 
 
-def label_by_time(
-    times: Array, groups: Integers | None, sizes: list[int], gap: float, names: tuple[str, ...]
+def assign_instants(
+    instants: Array, rows: Integers, sizes: list[int], gap: Fraction, grouped: bool
 ) -> Integers:
-    """Each row's part, or the number of parts for a row in a gap. Train pays for the gaps."""
-    times = times if groups is None else last_of_groups(times, groups)
-    instants, inverse, rows = np.unique(times, return_inverse=True, return_counts=True)
-    labels = label_instants(instants, rows, sizes, gap, groups is not None)[inverse]
-    warn_of_misses(np.bincount(labels), sizes, names, groups is not None)
-    return labels
+    """The part of each of the sorted, distinct `instants`, given the `rows` that each has.
 
-
-def label_instants(
-    instants: Array, rows: Integers, sizes: list[int], gap: float, grouped: bool
-) -> Integers:
-    before = np.r_[0, np.cumsum(rows)]
-    labels = np.full(len(instants), len(sizes), np.int8)
+    The parts are cut from the last one backwards, so it is train that pays for the gaps.
+    """
+    parts = len(sizes)
+    rows_before = np.concatenate([[0], np.cumsum(rows)])
+    assignment = np.full(len(instants), parts, np.int8)
     end = len(instants)
-    for part in range(len(sizes) - 1, 0, -1):
-        if end <= part:
-            raise _nothing_left(len(instants), len(sizes), gap, grouped)
+    for part in range(parts - 1, TRAIN, -1):
         # Every earlier part needs an instant too.
-        start = part + int(np.abs(before[end] - before[part:end] - sizes[part]).argmin())
-        labels[start:end] = part
-        limit = instants[start].item() - gap
-        end = int(np.searchsorted(instants, max(limit, instants[0].item())))
-    if not end:
-        raise _nothing_left(len(instants), len(sizes), gap, grouped)
-    labels[:end] = 0
-    return labels
+        earliest = part
+        if end <= earliest:
+            raise _nothing_left(len(instants), parts, gap, grouped)
+        size_by_start = rows_before[end] - rows_before[earliest:end]
+        start = earliest + int(np.abs(size_by_start - sizes[part]).argmin())
+        assignment[start:end] = part
+        # Python compares its numbers exactly, where numpy may round both sides to floats.
+        start_of_gap = _python_number(instants[start]) - gap
+        end = bisect.bisect_left(instants, start_of_gap, key=_python_number)
+    if end == 0:
+        raise _nothing_left(len(instants), parts, gap, grouped)
+    assignment[:end] = TRAIN
+    return assignment
 
 
-def warn_of_misses(
-    found: Integers, sizes: list[int], names: tuple[str, ...], grouped: bool
-) -> None:
-    for part in range(len(sizes) - 1, 0, -1):
-        if abs(found[part] - sizes[part]) > max(1, TOLERANCE * sizes[part]):
-            warn(
-                f"Rows of one instant{' or group' * grouped} stay together, so {names[part]} has "
-                f"{count(int(found[part]), 'row')} where {sizes[part]:,} were asked for. Choose "
-                "sizes that they allow."
-            )
+def _python_number(instant: Any) -> Any:
+    """As an int, float or Fraction, from which a Fraction can be subtracted."""
+    if isinstance(instant, Decimal):
+        return Fraction(instant) if instant.is_finite() else float(instant)
+    return instant.item() if isinstance(instant, np.generic) else instant
 
 
-def _nothing_left(instants: int, parts: int, gap: float, grouped: bool) -> ValueError:
+def _nothing_left(instants: int, parts: int, gap: Fraction, grouped: bool) -> ValueError:
     if gap and instants >= parts:
         return ValueError("The gap leaves no row for train. Use a shorter gap, or smaller parts.")
     have = "groups end at" if grouped else "rows have"
@@ -148,3 +132,37 @@ def _nothing_left(instants: int, parts: int, gap: float, grouped: bool) -> Value
         f"{parts} parts need as many distinct times, and the {have} {instants}. Use a finer column "
         "of times, or `support`."
     )
+
+
+def warn_of_misses(
+    counts: Integers, sizes: list[int], names: tuple[str, ...], grouped: bool
+) -> None:
+    """Warn of valid or test if its rows, in `counts`, are far from its size."""
+    unit = "instant or group" if grouped else "instant"
+    for part in range(len(sizes) - 1, TRAIN, -1):
+        if abs(counts[part] - sizes[part]) > max(1, TOLERANCE * sizes[part]):
+            warn(
+                f"Rows of one {unit} stay together, so {names[part]} has "
+                f"{count(int(counts[part]), 'row')} where {sizes[part]:,} were asked for. Choose "
+                "sizes that they allow."
+            )
+
+
+def count_early(times: Array, assignment: Integers, end_of_train: object, parts: int) -> Integers:
+    """For each part, its rows that come before train's last."""
+    return np.bincount(assignment[times < end_of_train], minlength=parts)
+
+
+def warn_of_overlap(early: Integers, counts: Integers, names: tuple[str, ...]) -> None:
+    shares = [
+        f"{percent(early[part] / counts[part])} of the {names[part]} rows"
+        for part in range(TRAIN + 1, len(names))
+        if early[part] > MOST_EARLY * counts[part]
+    ]
+    if shares:
+        warn(
+            f"The groups overlap in time: {' and '.join(shares)} come before train's last row, so "
+            "the model is trained on their future. To cut all the groups at one instant, leave "
+            "`groups` out. To hold out the end of each group, call `by_time` on each group's rows: "
+            "loop over `df.groupby(...)` in pandas, or `df.partition_by(...)` in polars."
+        )

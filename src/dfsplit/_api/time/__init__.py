@@ -1,0 +1,1 @@
+"""`by_time`. Imports the shared stages, and no other call."""
