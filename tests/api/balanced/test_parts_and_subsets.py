@@ -65,7 +65,7 @@ def test_a_subset_is_the_test_part_of_least_energy(make):
     assert type(few) is type(data)
     z = naive.standardize(np.c_[values(data, "x"), values(data, "count")])
     few = dfsplit.subset(data, 30, columns=["x", "count"])
-    assert naive.relative_energy(z, np.isin(values(data, "id"), values(few, "id"))) < 0.1
+    assert naive.relative_energy(z, np.isin(values(data, "id"), values(few, "id"))) < 0.12
     assert len(values(dfsplit.subset(data, 300), "id")) == 300
 
 

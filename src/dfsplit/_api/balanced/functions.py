@@ -1,18 +1,17 @@
-"""The functions that split a table. Each is also a method of the ``split`` accessor."""
+"""The functions that balance a table's parts. Each is also a method of the ``split`` accessor."""
 
-import datetime as dt
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any, get_args
 
-import numpy as np
-
-from dfsplit._api.options import Request, read_count, read_procedure, read_seed, suggesting
+from dfsplit._api.balanced.like import CHOSEN, split_like
+from dfsplit._api.checks.arguments import read_count, read_procedure, read_seed
+from dfsplit._api.checks.habits import suggesting
+from dfsplit._api.checks.request import Request
+from dfsplit._api.checks.sizes import EqualFolds, HeldOut, Named, Subset, check_size
 from dfsplit._api.results import Folds, Parts, Split
 from dfsplit._api.runs import start
-from dfsplit._api.sizes import EqualFolds, HeldOut, Named, Subset, check_size
-from dfsplit._api.timeline import Gap
 from dfsplit._api.types import (
+    AnyTable,
     Coding,
     Duplicates,
     FrameT,
@@ -24,7 +23,7 @@ from dfsplit._api.types import (
     Values,
     Weights,
 )
-from dfsplit._api.views import View
+from dfsplit._api.views import Output, View
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
 from dfsplit._messages.wording import read_choice
@@ -44,6 +43,8 @@ def support(
     disjoint: Values = None,
     duplicates: Duplicates = "free",
     keep: Values = None,
+    cover: Values = None,
+    key: Values = None,
     columns: Names = None,
     exclude: Names = None,
     nominal: Names = None,
@@ -85,8 +86,9 @@ def support(
         Multiplies the work that ``method="energy"`` spends on a lower energy.
     stratify : column name or list, optional
         Each level, or combination of levels, gets its share of each part to within one row. A
-        number with many values goes by its deciles. A column of tag lists, or columns whose
-        combinations are too thin, go label by label.
+        level with rows enough gets one in every part, even if train is then off its share by a
+        little over a row. A number with many values goes by its deciles. A column of tag lists,
+        or columns whose combinations are too thin, go tag by tag.
     groups : column name or list, optional
         Rows with the same id, or combination of ids, stay in one part. A row without an id is a
         group of its own. Sizes still count rows, and strata come before them.
@@ -98,10 +100,17 @@ def support(
         compared.
     keep : column name, optional
         Earlier labels, missing for new rows. Labelled rows stay where they are.
+    cover : column name or list, optional
+        Every value of these columns that is tested is in train too. A row that alone holds a value
+        is then never tested. By default that is done only for columns of at most 50 levels, and
+        only while it keeps no more than four rows from being tested. ``cover=[]`` turns that off.
+    key : column name or list, optional
+        Columns that identify a row, and are not balanced. A row's random number comes from them
+        and not from its other values, so most test rows stay when columns come and go.
     columns, exclude : column name or list, optional
         Which columns are balanced: by default all. The parts always carry every column.
     nominal : column name or list, optional
-        Columns to treat as unordered labels, whatever their dtype.
+        Columns to treat as unordered levels, whatever their dtype.
     ordinal : dict, optional
         For each column, its levels in order, or a dict from level to score.
     coding : {"helmert", "polynomial", "sum", "treatment"}
@@ -138,7 +147,13 @@ def support(
         method=read_choice("method", method, get_args(Method)),
         sizes=HeldOut.read(test_size, valid_size),
         roles=RoleOptions(
-            target=target, stratify=stratify, groups=groups, disjoint=disjoint, keep=keep
+            target=target,
+            stratify=stratify,
+            groups=groups,
+            disjoint=disjoint,
+            keep=keep,
+            cover=cover,
+            key=key,
         ),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
@@ -164,6 +179,8 @@ def folds(
     disjoint: Values = None,
     duplicates: Duplicates = "free",
     keep: Values = None,
+    cover: Values = None,
+    key: Values = None,
     columns: Names = None,
     exclude: Names = None,
     nominal: Names = None,
@@ -188,9 +205,15 @@ def folds(
     """
     request = Request(
         method=read_choice("method", method, get_args(Method)),
-        sizes=EqualFolds(read_count("n_splits", n_splits, 2)),
+        sizes=EqualFolds(read_count("n_splits", n_splits, least=2)),
         roles=RoleOptions(
-            target=target, stratify=stratify, groups=groups, disjoint=disjoint, keep=keep
+            target=target,
+            stratify=stratify,
+            groups=groups,
+            disjoint=disjoint,
+            keep=keep,
+            cover=cover,
+            key=key,
         ),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
@@ -215,6 +238,8 @@ def parts(
     disjoint: Values = None,
     duplicates: Duplicates = "free",
     keep: Values = None,
+    cover: Values = None,
+    key: Values = None,
     columns: Names = None,
     exclude: Names = None,
     nominal: Names = None,
@@ -243,7 +268,13 @@ def parts(
         method=read_choice("method", method, get_args(Method)),
         sizes=Named.read(sizes),
         roles=RoleOptions(
-            target=target, stratify=stratify, groups=groups, disjoint=disjoint, keep=keep
+            target=target,
+            stratify=stratify,
+            groups=groups,
+            disjoint=disjoint,
+            keep=keep,
+            cover=cover,
+            key=key,
         ),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
@@ -260,7 +291,7 @@ def subset(
     data: FrameT,
     n: float,
     *,
-    like: Any = None,
+    like: AnyTable | None = None,
     effort: float = 1,
     stratify: Values = None,
     groups: Values = None,
@@ -302,80 +333,5 @@ def subset(
         progress=progress,
         n_jobs=n_jobs,
     )
-    return start(data, request).make(partial(View(request.sizes.names).part, part=1))
-
-
-@suggesting
-def by_time(
-    data: FrameT,
-    column: Values,
-    test_size: float = 0.2,
-    *,
-    valid_size: float | None = None,
-    gap: str | float | dt.timedelta | np.timedelta64 | None = None,
-    groups: Values = None,
-) -> Split[FrameT]:
-    """Split by time: train comes before valid, and valid before test.
-
-    Parameters
-    ----------
-    data : DataFrame, LazyFrame, Table or ndarray
-        It need not be sorted.
-    column : column name
-        Dates or times in any unit or zone, or numbers. Every row needs one.
-    test_size, valid_size : float or int
-        Shares or counts. Rows of one instant stay together, so the parts come as near as they can.
-    gap : str, timedelta or number, optional
-        Rows this long before the start of valid and of test are in no part, and their label is
-        missing. Text is such as ``"7d"`` or ``"1h30m"``; a numeric column takes a number. It is
-        train that shrinks.
-    groups : column name or list, optional
-        A group stays whole, and goes by the time of its last row.
-
-    Examples
-    --------
-    >>> import dfsplit, pandas as pd
-    >>> df = pd.DataFrame({"day": pd.date_range("2026-01-01", periods=50)})
-    >>> dfsplit.by_time(df, "day", 0.2, gap="7d")
-    Split of 50 rows (by_time)
-      train 33 (66%), test 10 (20%), in no part 7 (14%)
-    """
-    request = Request(
-        method="by_time",
-        sizes=HeldOut.read(test_size, valid_size),
-        roles=RoleOptions(groups=groups, time=column),
-        gap=Gap.read(gap),
-        lenient=True,
-    )
-    return Split(start(data, request))
-
-
-@suggesting
-def random(
-    data: FrameT,
-    test_size: Size = 0.2,
-    *,
-    valid_size: float | Mapping[Any, float] | None = None,
-    stratify: Values = None,
-    groups: Values = None,
-    disjoint: Values = None,
-    random_state: Seed = 0,
-) -> Split[FrameT]:
-    """Split at random: the baseline. The options are those of `support`.
-
-    Examples
-    --------
-    >>> import dfsplit, pandas as pd
-    >>> df = pd.DataFrame({"x": range(20), "y": ["a", "b"] * 10})
-    >>> sorted(dfsplit.random(df, 4, stratify="y").test["y"])
-    ['a', 'a', 'b', 'b']
-    """
-    # A random split needs nothing of the columns, so none of them can stop it.
-    request = Request(
-        method="random",
-        sizes=HeldOut.read(test_size, valid_size),
-        roles=RoleOptions(stratify=stratify, groups=groups, disjoint=disjoint),
-        seed=read_seed(random_state),
-        lenient=True,
-    )
-    return Split(start(data, request))
+    run = start(data, request) if like is None else start(data, request, split_like)
+    return run.make(Output(View(request.sizes.names), "part", part=CHOSEN))

@@ -1,0 +1,1 @@
+"""`support`, `folds`, `parts` and `subset`. Imports the shared stages, and no other call."""
