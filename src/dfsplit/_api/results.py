@@ -2,32 +2,78 @@
 
 import html
 from collections.abc import Hashable, Iterator, Sequence
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Generic, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dfsplit._api.options import FOUR_PARTS
 from dfsplit._api.runs import Run
-from dfsplit._api.types import FrameT
-from dfsplit._api.views import View
+from dfsplit._api.types import Lazy, PandasLike, PolarsLike, Values
+from dfsplit._api.views import Output, View
 from dfsplit._encoding.record import Encoding
+from dfsplit._encoding.table import group_ids
 from dfsplit._frames import adapt_in_memory, is_table
-from dfsplit._messages.unpacking import calling_place, other_count_of_names
+from dfsplit._frames.base import Frame
+from dfsplit._frames.joined import JoinedTable
+from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import brief, count, listing, percent, suggest
 from dfsplit._numeric.arrays import Integers
+from dfsplit._report.parts import NO_PART
 from dfsplit._report.report import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+FrameT_co = TypeVar("FrameT_co", covariant=True)
+SeriesT = TypeVar("SeriesT")
+LazyT = TypeVar("LazyT", bound=Lazy)
 
-class _Result(Generic[FrameT]):
+
+def _is_called(column: Hashable, name: str) -> bool:
+    """Whether a new column `name` would take the place of this one."""
+    header = column if isinstance(column, tuple) and column else (column,)
+    # Only text is compared, as a name such as pd.NA is neither equal nor unequal to anything.
+    if not all(isinstance(cell, str) for cell in header):
+        return False
+    # Under a header of several rows, pandas pads a plain name with empty text.
+    return header[0] == name and not any(header[1:])
+
+
+class _PerRow(property):
+    """A property with a value for each row. Its overloads tell type checkers in what form."""
+
+    if TYPE_CHECKING:
+
+        @overload  # type: ignore[override]
+        def __get__(self, result: "_Result[PolarsLike[SeriesT]]", owner: type) -> SeriesT: ...
+        @overload
+        def __get__(self, result: "_Result[LazyT]", owner: type) -> LazyT: ...
+        @overload
+        def __get__(self, result: "_Result[NDArray[Any]]", owner: type) -> NDArray[Any]: ...
+        @overload
+        def __get__(self, result: "_Result[PandasLike[SeriesT]]", owner: type) -> SeriesT: ...
+        @overload
+        def __get__(self, result: object, owner: type) -> Any: ...
+        def __get__(self, result: Any, owner: type) -> Any: ...
+
+
+class _Result(Generic[FrameT_co]):
     def __init__(self, run: Run, view: View | None = None) -> None:
         self._run = run
-        self._made_at = calling_place()
-        sizes, gap = run.request.sizes, run.request.gap
-        self._view = view or View(sizes.names, sizes.numbered, gaps=bool(gap and gap.length))
+        sizes, has_gap = run.request.sizes, bool(run.request.gap.length)
+        self._view = view or View(sizes.names, numbered=sizes.are_folds, has_gap=has_gap)
+
+    def _labels(self) -> Any:
+        """The part of each row."""
+        name = "fold" if self._view.numbered else "split"
+        return self._run.make(Output(self._view, "labels", name))
+
+    labels = _PerRow(_labels)
+    """Each row's part: its name, or for folds its number from 0.
+
+    This is a Series, an array, or a lazy frame with the one column ``split`` or ``fold``.
+    """
 
     def __deepcopy__(self, memo: object) -> Self:
         # Nothing in it changes, and scikit-learn's `clone` would copy the table for each fit.
@@ -36,28 +82,31 @@ class _Result(Generic[FrameT]):
     @property
     def encoding(self) -> Encoding:
         """How each column was coded, or why it was left out. Runs a lazy split."""
-        summary = self._run.summary()
-        return summary[1] if summary else self._run.outcome()[1].encoding
+        return self._run.encoding()
 
-    def _with_labels(self, name: str) -> FrameT:
+    def _with_labels(self, name: str) -> FrameT_co:
         run = self._run
         if not isinstance(name, str):
             raise TypeError(f"name={brief(name)} must be text, such as 'part'.")
-        if name in run.names and run.names.index(name) not in run.kept:
+        replaced = {position for position, old in enumerate(run.names) if _is_called(old, name)}
+        if not replaced <= set(run.kept):
             raise ValueError(
                 f"The table already has a column {name!r}. Choose another name, as in "
                 f"with_labels('part'), or pass keep={name!r} to extend the labels in it."
             )
-        return run.make(partial(self._view.with_labels, name=name))
+        return run.make(Output(self._view, "with_labels", name))
 
     def _sizes(self, counts: Integers) -> str:
-        """The sizes in words, given the rows with each of the run's labels."""
-        sizes = np.bincount(self._view.relabel(np.arange(len(counts))), counts)
-        parts = zip([*self._view.names, "in no part"], sizes, sizes / sizes.sum(), strict=False)
-        return ", ".join(f"{name} {n:,.0f} ({percent(share)})" for name, n, share in parts if n)
+        """The sizes in words, given the rows in each of the run's parts."""
+        sizes = self._view.sizes(counts)
+        return ", ".join(
+            f"{name} {size:,} ({percent(size / sizes.sum())})"
+            for name, size in zip([*self._view.names, NO_PART], sizes, strict=False)
+            if size
+        )
 
-    def _part(self, name: str) -> FrameT:
-        return self._run.make(partial(self._view.part, part=self._view.names.index(name)))
+    def _part(self, name: str) -> FrameT_co:
+        return self._run.make(Output(self._view, "part", part=self._view.names.index(name)))
 
     def report(self) -> Report:
         """Judge how like the whole table the parts are. Runs a lazy split."""
@@ -70,8 +119,11 @@ class _Result(Generic[FrameT]):
         return self.report().plot(kind, columns)
 
     def _lines(self) -> list[str]:
-        title, summary = type(self).__name__, self._run.summary()
-        method = self._run.request.method
+        """The title and the other lines of the repr. They compute nothing."""
+        title, request, summary = type(self).__name__, self._run.request, self._run.summary()
+        method = "random by key" if request.by_key else request.method
+        if summary is None and request.by_key:
+            return [f"{title} (lazy, {method}): each part streams from the source"]
         if summary is None:
             return [f"{title} (lazy, {method}): runs when a part is first collected"]
         counts, encoding = summary
@@ -90,8 +142,11 @@ class _Result(Generic[FrameT]):
         return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{body}</div>'
 
 
-class Split(_Result[FrameT]):
+class Split(_Result[FrameT_co]):
     """The parts of a table. Unpacks to ``train, test``, or to ``train, valid, test``.
+
+    It has three parts only with ``valid_size``. For ``X_train, X_test, y_train, y_test``, call
+    `dfsplit.model_selection.train_test_split`.
 
     Parts are of the input's type and in its row order, with index, dtypes and missing values
     untouched. Get one from `support` or its siblings; the constructor is not public.
@@ -103,51 +158,47 @@ class Split(_Result[FrameT]):
     >>> split
     Split of 20 rows (balanced)
       train 15 (75%), test 5 (25%)
+      unpacks to train, test
     >>> train, test = split
     >>> int(split.mask.sum())
     5
     """
 
     @cached_property
-    def train(self) -> FrameT:
+    def train(self) -> FrameT_co:
         """The rows to fit on."""
         return self._part("train")
 
     @cached_property
-    def valid(self) -> FrameT | None:
+    def valid(self) -> FrameT_co | None:
         """The rows to tune on; None without ``valid_size``."""
         return self._part("valid") if "valid" in self._view.names else None
 
     @cached_property
-    def test(self) -> FrameT:
+    def test(self) -> FrameT_co:
         """The rows to score on."""
         return self._part("test")
 
-    @property
-    def mask(self) -> Any:
-        """True for test rows: a Series, an array, or a lazy frame with the column ``is_test``."""
-        return self._run.make(self._view.mask)
+    def _mask(self) -> Any:
+        """True for test rows."""
+        test = self._view.names.index("test")
+        return self._run.make(Output(self._view, "mask", "is_test", part=test))
 
-    @property
-    def labels(self) -> Any:
-        """``"train"``, ``"valid"`` or ``"test"`` for each row, in the same form as `mask`."""
-        return self._run.make(partial(self._view.labels, name="split"))
+    mask = _PerRow(_mask)
+    """True for test rows: a Series, an array, or a lazy frame with the column ``is_test``."""
 
-    def with_labels(self, name: str = "split") -> FrameT:
+    def with_labels(self, name: str = "split") -> FrameT_co:
         """The whole table with `labels` as a column, which may replace only that of ``keep``."""
         return self._with_labels(name)
 
-    def __iter__(self) -> Iterator[FrameT]:
-        names = self._view.names
-        if wanted := other_count_of_names(self, self._made_at, len(names)):
-            remedy = "valid_size= adds a third part." if wanted == 3 else ""
-            remedy = f"For X and y apart, call `{FOUR_PARTS}`." if wanted == 4 else remedy
-            unpacks = f"This split unpacks to `{', '.join(names)}`, not to {wanted} names."
-            raise ValueError(f"{unpacks} {remedy}".strip())
-        return iter([getattr(self, name) for name in names])
+    def __iter__(self) -> Iterator[FrameT_co]:
+        return iter([getattr(self, name) for name in self._view.names])
+
+    def _lines(self) -> list[str]:
+        return [*super()._lines(), f"unpacks to {', '.join(self._view.names)}"]
 
 
-class Parts(_Result[FrameT]):
+class Parts(_Result[FrameT_co]):
     """The named parts of a table. Unpacks in order, and is indexed by name or position.
 
     Get one from `parts`; the constructor is not public.
@@ -160,29 +211,24 @@ class Parts(_Result[FrameT]):
       fit 10 (50%), tune 4 (20%), test 6 (30%)
     """
 
-    @property
-    def labels(self) -> Any:
-        """The name of each row's part: a Series, an array, or a lazy frame with ``split``."""
-        return self._run.make(partial(self._view.labels, name="split"))
-
-    def with_labels(self, name: str = "split") -> FrameT:
+    def with_labels(self, name: str = "split") -> FrameT_co:
         """The whole table with `labels` as a column, which may replace only that of ``keep``."""
         return self._with_labels(name)
 
     def __len__(self) -> int:
         return len(self._view.names)
 
-    def __getitem__(self, part: str | int) -> FrameT:
+    def __getitem__(self, part: str | int) -> FrameT_co:
         names = self._view.names
         if isinstance(part, str) and part not in names:
             raise KeyError(f"There is no part {part!r}. {suggest(part, names)}")
         return self._part(part if isinstance(part, str) else names[part])
 
-    def __iter__(self) -> Iterator[FrameT]:
+    def __iter__(self) -> Iterator[FrameT_co]:
         return map(self._part, self._view.names)
 
 
-class Folds(_Result[FrameT]):
+class Folds(_Result[FrameT_co]):
     """A table in k folds. Yields a `Split` for each, with that fold as its test part.
 
     It also serves as ``cv=`` in scikit-learn. Get one from `folds`; the constructor is not public.
@@ -195,52 +241,79 @@ class Folds(_Result[FrameT]):
     [7, 7, 6]
     """
 
-    @property
-    def labels(self) -> Any:
-        """Each row's fold, from 0: a Series, an array, or a lazy frame with the column ``fold``."""
-        return self._run.make(partial(self._view.labels, name="fold"))
-
-    def with_labels(self, name: str = "fold") -> FrameT:
+    def with_labels(self, name: str = "fold") -> FrameT_co:
         """The whole table with `labels` as a column, which may replace only that of ``keep``."""
         return self._with_labels(name)
 
     def __len__(self) -> int:
         return len(self._view.names)
 
-    def __getitem__(self, fold: int) -> Split[FrameT]:
+    def __getitem__(self, fold: int) -> Split[FrameT_co]:
         if not -len(self) <= fold < len(self):
             raise IndexError(f"There is no fold {fold}: they run from 0 to {len(self) - 1}.")
         return Split(self._run, View(("train", "test"), fold=fold % len(self)))
 
-    def __iter__(self) -> Iterator[Split[FrameT]]:
+    def __iter__(self) -> Iterator[Split[FrameT_co]]:
         return (self[fold] for fold in range(len(self)))
 
-    def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
+    def get_n_splits(self, X: object = None, y: object = None, groups: Values = None) -> int:
         """The number of folds, for scikit-learn."""
         return len(self)
 
     def split(
-        self, X: Any = None, y: Any = None, groups: Any = None
+        self, X: object = None, y: object = None, groups: Values = None
     ) -> Iterator[tuple[Integers, Integers]]:
         """Yield the positions of each fold's train and test rows, which makes this a ``cv=``.
 
-        `X` must hold the table's rows in their order. Train rows come shuffled.
+        `X` must hold the table's rows in their order. Train rows come shuffled. The folds are made
+        already, so `groups` cannot change them: it is a warning if a group is in several.
         """
         frame, outcome = self._run.outcome()
         if X is not None:
-            rows = X.shape[0] if hasattr(X, "shape") else len(X)
-            if rows != frame.n_rows:
-                raise ValueError(
-                    f"X has {count(rows, 'row')}, and these folds are of {frame.n_rows:,}. Make "
-                    "them from the same rows, or pass cv=dfsplit.model_selection.SupportKFold()."
-                )
-            if is_table(X):
-                frame.check_aligned("X", adapt_in_memory(X))
+            _check_same_rows(X, frame)
+        if groups is not None:
+            _warn_of_divided_groups(groups, outcome.assignment)
         rng = np.random.default_rng(self._run.request.seed)
         for fold in range(len(self)):
-            tested = outcome.labels == fold
-            yield rng.permutation(np.flatnonzero(~tested)), np.flatnonzero(tested)
+            is_test = outcome.assignment == fold
+            # Callers such as `learning_curve` take the first few train rows for a sample.
+            yield rng.permutation(np.flatnonzero(~is_test)), np.flatnonzero(is_test)
 
     def _sizes(self, counts: Integers) -> str:
         sizes = " to ".join(f"{size:,}" for size in sorted({counts.min(), counts.max()}))
         return f"{len(self)} folds of {sizes} rows"
+
+
+def _check_same_rows(X: Any, frame: Frame) -> None:
+    rows = X.shape[0] if hasattr(X, "shape") else len(X)
+    if rows != frame.n_rows:
+        raise ValueError(
+            f"X has {count(rows, 'row')}, and these folds are of {frame.n_rows:,}. Make "
+            "them from the same rows, or pass cv=dfsplit.model_selection.SupportKFold()."
+        )
+    if is_table(X):
+        frame.check_aligned("X", adapt_in_memory(X))
+
+
+def _warn_of_divided_groups(groups: Values, assignment: Integers) -> None:
+    table = JoinedTable({"groups": groups})
+    if table.n_rows != len(assignment):
+        raise ValueError(
+            f"groups has {count(table.n_rows, 'value')}, and these folds are of "
+            f"{count(len(assignment), 'row')}. Pass one for each row."
+        )
+    ids = group_ids(table, range(len(table.names)), np.arange(len(assignment)))
+    n_groups = len(np.unique(ids))
+    # LightGBM puts all the rows in one group when it has none.
+    if n_groups == 1:
+        return
+    # Each group is given the fold of one of its rows. It is divided if another row disagrees.
+    fold_of_group = np.zeros(ids.max() + 1, assignment.dtype)
+    fold_of_group[ids] = assignment
+    divided = len(np.unique(ids[fold_of_group[ids] != assignment]))
+    if divided:
+        warn(
+            f"These folds divide {divided:,} of the {n_groups:,} groups, which flatters the score. "
+            "The folds were made before the groups were passed. Give the groups to `folds`, as in "
+            "`df.split.folds(groups=groups)`."
+        )

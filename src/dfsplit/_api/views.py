@@ -1,7 +1,10 @@
-"""Turns a table and its labels into parts, masks and labelled tables of the caller's library."""
+"""Turns a table and its assignment into parts, masks and labels of the caller's library.
+
+Nothing here holds a table, so that it can travel to Dask's workers.
+"""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,7 +14,7 @@ from dfsplit._numeric.arrays import Integers
 
 @dataclass(frozen=True)
 class View:
-    """Holds no table, so that it can travel to Dask's workers."""
+    """How a result shows its run's assignment."""
 
     #: The name of each part.
     names: tuple[str, ...]
@@ -19,22 +22,52 @@ class View:
     numbered: bool = False
     #: Show this fold as test, and all the others as train.
     fold: int | None = None
-    #: Whether some rows may be in no part. Their label is the number of parts.
-    gaps: bool = False
+    #: Whether a gap in time may leave rows in no part. They are assigned the number of parts.
+    has_gap: bool = False
 
-    def relabel(self, labels: Integers) -> Integers:
-        return labels if self.fold is None else (labels == self.fold).astype(np.int8)
+    @property
+    def train(self) -> int | None:
+        """The part that models are fitted on; None for folds, which take turns."""
+        return None if self.numbered else 0
 
-    def part(self, frame: Frame, labels: Integers, *, part: int) -> Any:
-        return frame.filter(self.relabel(labels) == part)
+    def shown(self, assignment: Integers) -> Integers:
+        """For each row, the position of its part in `names`."""
+        if self.fold is None:
+            return assignment
+        return (assignment == self.fold).astype(np.int8)
 
-    def mask(self, frame: Frame, labels: Integers) -> Any:
-        return frame.series("is_test", self.relabel(labels) == len(self.names) - 1)
+    def sizes(self, counts: Integers) -> Integers:
+        """The rows of each part that is shown, from the `counts` of each part of the run."""
+        shown_as = self.shown(np.arange(len(counts)))
+        return np.bincount(shown_as, weights=counts).astype(np.int64)
 
-    def labels(self, frame: Frame, labels: Integers, *, name: str) -> Any:
-        if self.numbered:
-            return frame.series(name, labels.astype(np.int64))
-        return frame.series(name, self.relabel(labels), [*self.names, *[None] * self.gaps])
 
-    def with_labels(self, frame: Frame, labels: Integers, *, name: str) -> Any:
-        return frame.with_series(name, self.labels(frame, labels, name=name))
+@dataclass(frozen=True)
+class Output:
+    """One of the things that a result hands out."""
+
+    view: View
+    kind: Literal["part", "mask", "labels", "with_labels"]
+    #: The name of the new column, for all kinds but a part.
+    name: str = ""
+    #: The part that is taken, or that the mask marks.
+    part: int = 0
+
+    def make(self, frame: Frame, assignment: Integers) -> Any:
+        """A table or a Series of the frame's library."""
+        if self.kind == "part":
+            return frame.filter(self.view.shown(assignment) == self.part)
+        column = self.column(frame, assignment)
+        if self.kind == "with_labels":
+            return frame.with_series(self.name, column)
+        return column
+
+    def column(self, frame: Frame, assignment: Integers) -> Any:
+        """The Series behind it: the labels, or True for the rows of the part."""
+        shown = self.view.shown(assignment)
+        if self.kind in ("part", "mask"):
+            return frame.series(self.name, shown == self.part)
+        if self.view.numbered:
+            return frame.series(self.name, shown.astype(np.int64))
+        labels = [*self.view.names, None] if self.view.has_gap else self.view.names
+        return frame.series(self.name, shown, labels)
