@@ -10,26 +10,27 @@ from typing import Any, ClassVar, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from dfsplit._api.options import Request, read_count, read_seed
-from dfsplit._api.pipeline import split_table
-from dfsplit._api.sizes import (
+from dfsplit._api.arrays.callers import is_from_lightgbm, is_from_xgboost
+from dfsplit._api.arrays.classes import mark_classes
+from dfsplit._api.arrays.cover import Cover, read_cover
+from dfsplit._api.arrays.errors import ArgumentError
+from dfsplit._api.arrays.sizes import read_sizes
+from dfsplit._api.checks.arguments import read_count, read_seed
+from dfsplit._api.checks.request import Request
+from dfsplit._api.checks.sizes import (
     EqualFolds,
-    HeldOut,
     Sizes,
     check_rows,
-    check_size,
-    is_whole,
-    resolve_sizes,
-    rows_for,
 )
-from dfsplit._api.types import Duplicates, Method, Seed
-from dfsplit._encoding.classes import unnamed_classes
+from dfsplit._api.route.pipeline import split_table
+from dfsplit._api.types import Duplicates, Method, Seed, Values
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
 from dfsplit._frames import is_dataset
 from dfsplit._frames.joined import JoinedTable
-from dfsplit._messages.wording import brief, count, read_choice
+from dfsplit._messages.wording import brief, read_choice
 from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._solver.problem import TRAIN
 
 try:
     from sklearn.model_selection import BaseCrossValidator
@@ -41,40 +42,38 @@ except ImportError as error:
 
 __all__ = ["SupportKFold", "SupportShuffleSplit", "train_test_split"]
 
-#: Among few groups two seeds may give one split. A repeat is drawn again, up to this many times.
+#: Among few groups two seeds may give one split. A repeat is drawn again, up to this many times:
+#: more would waste whole searches where no other split exists.
 _DRAWS = 10
 _Indices = NDArray[np.intp]
-
-
-class _ArgumentError(ValueError, TypeError):
-    """Code written for scikit-learn may catch either."""
 
 
 def _join(**arrays: Any) -> JoinedTable:
     given = {name: values for name, values in arrays.items() if values is not None}
     table = JoinedTable(dict(zip(given, indexable(*given.values()), strict=True)))
     check_rows(table.n_rows)
-    for name in table.names_of.get("y", []):
-        at = table.names.index(name)
-        if classes := unnamed_classes(table, at, stratified="stratify" in given):
-            table.replaced[at] = classes
     return table
 
 
-def _label(
+def _assign(
     table: JoinedTable,
+    cover: Values,
     sizes: Sizes,
     method: Method,
     seed: int,
     n_jobs: int | None = None,
     duplicates: Duplicates = "free",
 ) -> Integers:
+    """The part of each row."""
     strata = table.names_of.get("stratify")
     request = Request(
         method=read_choice("method", method, get_args(Method)),
         sizes=sizes,
         roles=RoleOptions(
-            target=table.names_of.get("y"), stratify=strata, groups=table.names_of.get("groups")
+            target=table.names_of.get("y"),
+            stratify=strata,
+            groups=table.names_of.get("groups"),
+            cover=cover,
         ),
         # The strata are usually y again, which must not weigh double.
         coding=CodingOptions(exclude=strata),
@@ -83,7 +82,7 @@ def _label(
         n_jobs=n_jobs,
         lenient=True,
     )
-    return split_table(table, request).labels
+    return split_table(table, request).assignment
 
 
 def _shuffled(marks: Mask, rng: np.random.Generator) -> _Indices:
@@ -91,35 +90,9 @@ def _shuffled(marks: Mask, rng: np.random.Generator) -> _Indices:
     return rng.permutation(np.flatnonzero(marks))
 
 
-def _sizes(rows: int, test_size: Any, train_size: Any, default: float) -> HeldOut:
-    """Sizes are read as scikit-learn reads them: with both given, rows may be left over."""
-    if isinstance(test_size, Mapping):
-        if train_size is not None:
-            raise ValueError("train_size cannot go with a test_size for each level. Drop it.")
-        return HeldOut.read(test_size)
-    trained = None
-    if train_size is not None:
-        trained = rows_for(check_size("train_size", train_size), rows, round_up=False)
-        if not 0 < trained < rows:
-            raise ValueError(
-                f"train_size={train_size} of {count(rows, 'row')} would leave a part empty. "
-                f"Ask for 1 to {rows - 1:,} rows."
-            )
-    if test_size is None:
-        test_size = default if trained is None else rows - trained
-    (tested,) = resolve_sizes(rows, test_size=check_size("test_size", test_size))
-    spare = 0 if trained is None else rows - tested - trained
-    shares = [size for size in (test_size, train_size) if not is_whole(size)]
-    if spare < 0 or sum(filter(None, shares)) > 1:
-        raise ValueError(
-            f"train_size={train_size} and test_size={test_size} ask for more than the "
-            f"{count(rows, 'row')}. Lower one, or give only one."
-        )
-    return HeldOut(tested, spare or None)
-
-
-def _train_and_test(labels: Integers, rng: np.random.Generator) -> tuple[_Indices, _Indices]:
-    return _shuffled(labels == 0, rng), _shuffled(labels == labels.max(), rng)
+def _train_and_test(assignment: Integers, rng: np.random.Generator) -> tuple[_Indices, _Indices]:
+    """Test is the last part. Rows that the sizes leave over lie between the two."""
+    return _shuffled(assignment == TRAIN, rng), _shuffled(assignment == assignment.max(), rng)
 
 
 def train_test_split(
@@ -129,6 +102,7 @@ def train_test_split(
     random_state: Seed = None,
     shuffle: bool = True,
     stratify: Any = None,
+    cover: Cover = None,
 ) -> list[Any]:
     """Split arrays into balanced train and test parts, in place of scikit-learn's function.
 
@@ -145,7 +119,11 @@ def train_test_split(
         The rows of each part come in random order. With False, nothing is balanced: the test rows
         follow the train rows, as in scikit-learn.
     stratify : array_like, optional
-        Classes, a number or many labels, whose shares each part keeps. See `dfsplit.support`.
+        Classes, a number or columns of tags, whose shares each part keeps. What scikit-learn
+        takes for classes is classes; for the rest, see `dfsplit.support`.
+    cover : str, int or list, optional
+        Names or positions of columns of the first array. Every value of theirs that is tested is
+        in train too. ``cover=[]`` turns off the default rule of `dfsplit.support`.
 
     Returns
     -------
@@ -163,22 +141,29 @@ def train_test_split(
     if not any(values is not None for values in arrays):
         raise ValueError("train_test_split() got no array. Pass at least one.")
     if not isinstance(shuffle, bool | np.bool_):
-        raise _ArgumentError(f"shuffle={brief(shuffle)} must be True or False.")
+        raise ArgumentError(f"shuffle={brief(shuffle)} must be True or False.")
     if not shuffle and stratify is not None:
         raise ValueError("shuffle=False takes the last rows, which cannot be stratified. Drop one.")
-    # Like scikit-learn, follow numpy's global seed when there is no other.
-    seed = read_seed(np.random.randint(2**31) if random_state is None else random_state)  # noqa: NPY002
+    if random_state is None:
+        # Like scikit-learn, follow numpy's global seed when there is no other.
+        random_state = np.random.randint(2**31)  # noqa: NPY002
+    seed = read_seed(random_state)
     arrays = tuple(indexable(*arrays))
-    names = ["X", "y", *(f"arrays[{at}]" for at in range(2, len(arrays)))]
+    names = ["X", "y", *(f"arrays[{place}]" for place in range(2, len(arrays)))]
     table = _join(**dict(zip(names, arrays, strict=False)), stratify=stratify)
     try:
-        sizes = _sizes(table.n_rows, test_size, train_size, 0.25)
+        sizes = read_sizes(table.n_rows, test_size, train_size, default=0.25)
     except TypeError as error:
-        raise _ArgumentError(*error.args) from None
+        raise ArgumentError(*error.args) from None
+    covered = read_cover(cover, arrays[0], table)
+    if not shuffle and covered is not None and len(covered):
+        raise ValueError("shuffle=False takes the last rows, which cannot honour cover. Drop one.")
     if shuffle:
-        parts = _train_and_test(_label(table, sizes, "balanced", seed), np.random.default_rng(seed))
+        mark_classes(table, sizes)
+        assignment = _assign(table, covered, sizes, "balanced", seed)
+        parts = _train_and_test(assignment, np.random.default_rng(seed))
     else:
-        trained, *_, tested = sizes.rows(table.n_rows, table.n_rows)
+        trained, *_, tested = sizes.rows(table.n_rows)
         parts = np.arange(trained), np.arange(trained, trained + tested)
     return [_take(values, rows) for values in arrays for rows in parts]
 
@@ -200,11 +185,22 @@ class _Splitter(BaseCrossValidator):  # type: ignore[misc]
         return self.n_splits
 
     def _table(self, X: Any, y: Any, groups: Any) -> JoinedTable:
-        if not isinstance(self.stratify, bool | np.bool_) or (self.stratify and y is None):
-            raise ValueError(
-                f"stratify={brief(self.stratify)} must be True or False, and True needs y: "
-                "call split(X, y)."
-            )
+        """`split` calls this before it returns, and not when its first split is asked for.
+
+        FLAML calls ``split(X)``, and passes y only if that call raises a TypeError.
+        """
+        if not isinstance(self.stratify, bool | np.bool_):
+            raise ValueError(f"stratify={brief(self.stratify)} must be True or False.")
+        if self.stratify and y is None:
+            raise ArgumentError("stratify=True needs y: call split(X, y).")
+        if is_from_lightgbm(X, y, groups):
+            # Its X is memory that was never filled, and zeros stand for having no groups.
+            X = None
+            if not groups.any():
+                groups = None
+        elif is_from_xgboost(X, y):
+            # A target must not predict itself.
+            X = None
         return _join(X=X, y=y, groups=groups, stratify=y if self.stratify else None)
 
 
@@ -218,7 +214,11 @@ class SupportKFold(_Splitter):
     n_splits : int
         The number of folds.
     stratify : bool
-        Whether y is stratified: classes, quantiles of a number, or many labels one by one.
+        Whether y is stratified: classes, quantiles of a number, or columns of tags one by one. What
+        `StratifiedKFold` takes for classes is classes.
+    cover : str, int or list, optional
+        Names or positions of columns of X. Every value of theirs that a fold tests is in its train
+        part too. ``cover=[]`` turns off the default rule of `dfsplit.support`.
     duplicates, method, random_state, n_jobs
         As in `dfsplit.support`.
 
@@ -234,13 +234,15 @@ class SupportKFold(_Splitter):
         n_splits: int = 5,
         *,
         stratify: bool = False,
+        cover: Cover = None,
         duplicates: Duplicates = "free",
         method: Method = "balanced",
         random_state: Seed = 0,
         n_jobs: int | None = None,
     ) -> None:
-        self.n_splits = read_count("n_splits", n_splits, 2)
+        self.n_splits = read_count("n_splits", n_splits, least=2)
         self.stratify = stratify
+        self.cover = cover
         self.duplicates = duplicates
         self.method = method
         self.random_state = random_state
@@ -250,14 +252,17 @@ class SupportKFold(_Splitter):
         self, X: Any, y: Any = None, groups: Any = None
     ) -> Iterator[tuple[_Indices, _Indices]]:
         """Yield the positions of the train rows and of the test rows, for each fold."""
+        table = self._table(X, y, groups)
+        return self._folds(table, read_cover(self.cover, X, table))
+
+    def _folds(self, table: JoinedTable, covered: Values) -> Iterator[tuple[_Indices, _Indices]]:
         seed = read_seed(self.random_state)
         rng = np.random.default_rng(seed)
         sizes = EqualFolds(self.n_splits)
-        labels = _label(
-            self._table(X, y, groups), sizes, self.method, seed, self.n_jobs, self.duplicates
-        )
+        mark_classes(table, sizes)
+        assignment = _assign(table, covered, sizes, self.method, seed, self.n_jobs, self.duplicates)
         for fold in range(self.n_splits):
-            yield _shuffled(labels != fold, rng), np.flatnonzero(labels == fold)
+            yield _shuffled(assignment != fold, rng), np.flatnonzero(assignment == fold)
 
 
 class SupportShuffleSplit(_Splitter):
@@ -272,7 +277,7 @@ class SupportShuffleSplit(_Splitter):
         The number of splits.
     test_size, train_size : float or int, optional
         Shares or counts. With neither, a tenth goes to test.
-    stratify, duplicates, method, random_state, n_jobs
+    stratify, cover, duplicates, method, random_state, n_jobs
         As in `SupportKFold`.
 
     Examples
@@ -290,15 +295,17 @@ class SupportShuffleSplit(_Splitter):
         test_size: float | Mapping[Any, float] | None = None,
         train_size: float | None = None,
         stratify: bool = False,
+        cover: Cover = None,
         duplicates: Duplicates = "free",
         method: Method = "balanced",
         random_state: Seed = 0,
         n_jobs: int | None = None,
     ) -> None:
-        self.n_splits = read_count("n_splits", n_splits, 1)
+        self.n_splits = read_count("n_splits", n_splits, least=1)
         self.test_size = test_size
         self.train_size = train_size
         self.stratify = stratify
+        self.cover = cover
         self.duplicates = duplicates
         self.method = method
         self.random_state = random_state
@@ -309,15 +316,19 @@ class SupportShuffleSplit(_Splitter):
     ) -> Iterator[tuple[_Indices, _Indices]]:
         """Yield the positions of the train rows and of the test rows, for each split."""
         table = self._table(X, y, groups)
+        return self._splits(table, read_cover(self.cover, X, table))
+
+    def _splits(self, table: JoinedTable, covered: Values) -> Iterator[tuple[_Indices, _Indices]]:
         rng = np.random.default_rng(read_seed(self.random_state))
-        sizes = _sizes(table.n_rows, self.test_size, self.train_size, 0.1)
+        sizes = read_sizes(table.n_rows, self.test_size, self.train_size, default=0.1)
+        mark_classes(table, sizes)
         seen = set()
         for _ in range(self.n_splits):
             for _ in range(_DRAWS):
-                labels = _label(
-                    table, sizes, self.method, read_seed(rng), self.n_jobs, self.duplicates
+                assignment = _assign(
+                    table, covered, sizes, self.method, read_seed(rng), self.n_jobs, self.duplicates
                 )
-                if (fingerprint := hash(labels.tobytes())) not in seen:
+                if (fingerprint := hash(assignment.tobytes())) not in seen:
                     break
             seen.add(fingerprint)
-            yield _train_and_test(labels, rng)
+            yield _train_and_test(assignment, rng)

@@ -1,0 +1,1 @@
+"""Reads scikit-learn's arguments for `dfsplit.model_selection`. Imports only the shared stages."""
