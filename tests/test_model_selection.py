@@ -1,3 +1,4 @@
+import lightgbm
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -143,3 +144,193 @@ def test_without_shuffling_the_test_rows_follow_the_train_rows():
 def test_shares_above_one_are_refused_where_rounding_hides_them():
     with pytest.raises(ValueError, match="more than the 10 rows"):
         train_test_split(list(range(10)), train_size=0.21, test_size=0.8)
+
+
+@pytest.mark.parametrize("container", [np.asarray, pd.Series, pl.Series])
+@pytest.mark.parametrize(
+    "names", [np.arange(50), np.arange(1000, 1050), np.arange(50) * 7.0, np.arange(50) / 4]
+)
+def test_each_of_many_small_classes_is_tested_as_in_scikit_learn(container, names):
+    x, y = skewed(200, 2), container(np.tile(names, 4))
+    for function in (train_test_split, theirs.train_test_split):
+        assert sorted(function(x, y, stratify=y, test_size=0.25)[-1]) == list(names)
+    for _, test in SupportShuffleSplit(2, test_size=0.25, stratify=True).split(x, y):
+        assert sorted(np.asarray(y)[test]) == list(names)
+
+
+@pytest.mark.parametrize("dtype", [np.int64, np.float32])
+def test_folds_share_out_the_classes_that_scikit_learn_accepts_with_a_lone_one(dtype):
+    y = (1000 + 7 * np.r_[np.arange(200) % 50, 50]).astype(dtype)
+    with pytest.warns(dfsplit.SplitWarning, match="has no row of 1350"):
+        splits = list(SupportKFold(4, stratify=True).split(skewed(201, 2), y))
+    for _, test in splits:
+        assert sorted(y[test[test < 200]]) == sorted(y[:50])
+
+
+@pytest.mark.parametrize("y", [np.arange(200) * 3, np.arange(200) // 2 / 4], ids=["lone", "pairs"])
+def test_numbers_that_scikit_learn_refuses_as_classes_go_by_deciles(y):
+    with pytest.raises(ValueError, match="class"):
+        theirs.train_test_split(y, stratify=y, test_size=20)
+    deciles = pd.qcut(y, 10, labels=False)
+    tested = train_test_split(deciles, y, stratify=y, test_size=20)[1]
+    assert np.bincount(tested).tolist() == [2] * 10
+
+
+def test_folds_do_not_depend_on_how_many_classes_are_numbered():
+    x, y = skewed(200, 2), np.arange(200) % 50
+    renumbered = (1000 + np.random.default_rng(0).permutation(50)).astype(np.float32)[y]
+    one, other = (
+        [test.tolist() for _, test in SupportKFold(4, stratify=True).split(x, classes)]
+        for classes in (y, renumbered)
+    )
+    assert one == other
+
+
+SPLITTERS = [
+    SupportKFold(3),
+    SupportKFold(3, stratify=True),
+    SupportShuffleSplit(3, test_size=0.2, stratify=True),
+]
+
+
+def lightgbm_test_rows(cv, objective="regression", **dataset):
+    found = lightgbm.cv(
+        {"objective": objective, "verbose": -1, "num_threads": 1},
+        lightgbm.Dataset(X, Y, **dataset),
+        num_boost_round=1,
+        folds=cv,
+        return_cvbooster=True,
+    )
+    return [list(booster.valid_sets[0].used_indices) for booster in found["cvbooster"].boosters]
+
+
+def rows_tested(splits):
+    return [sorted(test) for _, test in splits]
+
+
+@pytest.mark.parametrize("cv", SPLITTERS, ids=repr)
+def test_lightgbm_gets_splits_that_are_balanced_on_its_labels(cv):
+    found = lightgbm_test_rows(cv)
+    assert found == rows_tested(cv.split(None, Y.astype(np.float32)))
+    for test in found:
+        assert np.abs(np.bincount(Y[test]) - len(test) / 3).max() < 2
+
+
+@pytest.mark.parametrize("cv", SPLITTERS, ids=repr)
+def test_lightgbms_queries_stay_whole(cv):
+    for test in lightgbm_test_rows(cv, "lambdarank", group=[5] * 30):
+        assert set(np.bincount(np.array(test) // 5)) == {0, 5}
+
+
+@pytest.mark.parametrize("groups", [np.zeros(150, np.int32), np.arange(150) // 5])
+def test_what_lightgbms_unfilled_array_holds_does_not_change_the_folds(groups):
+    one, other = (
+        rows_tested(SupportKFold(3).split(unfilled, Y.astype(np.float32), groups))
+        for unfilled in (X[:, 0], X[:, 1])
+    )
+    assert one == other
+
+
+def test_lightgbm_takes_the_folds_of_a_frame(make):
+    folds = dfsplit.folds(make({"x": X[:, 0], "y": Y}), 3)
+    assert lightgbm_test_rows(folds) == rows_tested(folds.split())
+
+
+def test_a_table_of_one_group_is_refused():
+    with pytest.raises(ValueError, match="at least 3 groups"):
+        list(SupportKFold(3).split(X, Y, np.zeros(150, int)))
+
+
+@pytest.mark.parametrize("cv", [*SPLITTERS, dfsplit.folds(X, 3)], ids=lambda cv: type(cv).__name__)
+def test_xgboost_finds_no_list_of_pairs_and_so_calls_split_with_its_labels(cv):
+    with pytest.raises(TypeError):
+        [pair[0] for pair in cv]
+    labels = Y.astype(np.float32)
+    assert rows_tested(cv.split(X=labels, y=labels)) == rows_tested(cv.split(None, labels))
+
+
+@pytest.mark.parametrize("cv", SPLITTERS[1:], ids=repr)
+@pytest.mark.parametrize("error", [TypeError, ValueError])
+def test_strata_without_y_are_refused_at_the_call_so_that_flaml_passes_y(cv, error):
+    with pytest.raises(error, match=r"call split\(X, y\)"):
+        cv.split(X)
+
+
+@pytest.mark.parametrize("container", [np.asarray, list, pd.Series, pl.Series])
+def test_groups_that_cross_ready_made_folds_get_a_warning_whose_remedy_works(make, container):
+    table, groups = make({"x": X[:, 0]}), container([f"plot {at}" for at in GROUPS])
+    model = LogisticRegression(max_iter=500)
+    # These folds take the rows in runs of fifty, which divides every group.
+    runs = dfsplit.folds(table, 3, keep=np.arange(150) // 50)
+    with pytest.warns(dfsplit.SplitWarning, match="divide 30 of the 30 groups.*groups=groups"):
+        theirs.cross_validate(model, X, Y, groups=groups, cv=runs)
+    whole = dfsplit.folds(table, 3, groups=groups)
+    assert len(theirs.cross_val_score(model, X, Y, groups=groups, cv=whole)) == 3
+
+
+def test_rows_without_a_group_do_not_count_as_a_divided_one():
+    folds = dfsplit.folds(X, 3, keep=np.arange(150) // 50)
+    assert len(list(folds.split(X, Y, ["a"] * 10 + [None] * 140))) == 3
+
+
+def test_groups_of_other_rows_than_the_folds_are_refused():
+    with pytest.raises(ValueError, match="groups has 149 values"):
+        list(dfsplit.folds(X, 3).split(X, Y, GROUPS[1:]))
+
+
+#: In the middle column, each of 75 users has two rows.
+RATINGS = np.c_[X[:, 0], np.arange(150) // 2, X[:, 1]]
+NAMED = {"a": RATINGS[:, 0], "user": RATINGS[:, 1], "b": RATINGS[:, 2]}
+
+
+@pytest.mark.parametrize(
+    ("features", "cover"),
+    [
+        (pd.DataFrame(NAMED), "user"),
+        (pd.DataFrame(NAMED), [-2]),
+        (pl.DataFrame(NAMED), ["user"]),
+        (RATINGS, np.array([1])),
+        (RATINGS.tolist(), 1),
+        (sparse.csr_matrix(np.c_[RATINGS, np.eye(150), np.eye(150)]), [1]),
+    ],
+)
+def test_cover_puts_every_tested_user_in_train(features, cover):
+    users = RATINGS[:, 1]
+    *_, trained, tested = train_test_split(features, Y, users, test_size=0.45, cover=cover)
+    assert (len(set(trained)), len(tested)) == (75, 68)
+    for cv in (SupportKFold(2, cover=cover), SupportShuffleSplit(2, test_size=0.45, cover=cover)):
+        for train, _ in cv.split(features, Y):
+            assert len(set(users[train])) == 75
+
+
+def test_an_empty_cover_lets_a_lone_level_be_tested():
+    features = pd.DataFrame({"x": X[:40, 0], "kind": [*"pqrs", *"ab" * 18]})
+
+    def lone_rows_tested(**options):
+        splits = SupportShuffleSplit(4, test_size=0.5, **options).split(features)
+        return sum((test < 4).sum() for _, test in splits)
+
+    assert lone_rows_tested() == 0
+    assert lone_rows_tested(cover=[]) > 0
+
+
+@pytest.mark.parametrize(
+    ("features", "options", "message"),
+    [
+        (pd.DataFrame(NAMED), {"cover": "usr"}, "Did you mean 'user'"),
+        (RATINGS, {"cover": "user"}, "give positions"),
+        (RATINGS, {"cover": [3]}, "from 0 to 2"),
+        (RATINGS, {"cover": [True]}, "is neither"),
+        (RATINGS, {"cover": 1, "shuffle": False}, "cannot honour cover"),
+        (RATINGS, {"cover": 1, "test_size": 0.6}, "only 75 of 150 rows"),
+    ],
+)
+def test_a_cover_that_cannot_be_had_is_refused(features, options, message):
+    with pytest.raises(ValueError, match=message):
+        train_test_split(features, **options)
+
+
+def test_cover_is_refused_where_a_library_passes_no_features():
+    labels = Y.astype(np.float32)
+    with pytest.raises(ValueError, match="does not pass"):
+        SupportKFold(cover=0).split(labels, labels)
