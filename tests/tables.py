@@ -11,7 +11,8 @@ import pyarrow as pa
 import pytest
 
 import dfsplit
-from dfsplit._solver import balance, tuning
+from dfsplit._solver import tuning
+from dfsplit._solver.search import balance
 
 LIBRARIES = {
     "pandas": pd.DataFrame,
@@ -76,3 +77,9 @@ def shrink(patch):
         patch.setattr(tuning, name, 80**2)
     patch.setattr(tuning, "EXACT_PAIRS", 250**2)
     patch.setattr(balance, "LARGEST_POOL", 150)
+
+
+def overlapping_shops():
+    """Twenty shops with fifty days each. Each opens a day after the one before."""
+    shop = np.repeat(np.arange(20), 50)
+    return {"shop": shop, "day": shop + np.tile(np.arange(50), 20)}

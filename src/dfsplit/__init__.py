@@ -9,10 +9,13 @@ Importing this package adds the ``split`` accessor to pandas and polars:
 """
 
 from dfsplit._api import accessors as _accessors
-from dfsplit._api.functions import by_time, folds, parts, random, subset, support
-from dfsplit._api.maximin_functions import duplex, kennard_stone, spxy
-from dfsplit._api.measures import energy_distance, optimal_test_size, report, support_points
+from dfsplit._api.balanced.functions import folds, parts, subset, support
+from dfsplit._api.classic.maximin import duplex, kennard_stone, spxy
+from dfsplit._api.classic.support_points import support_points
+from dfsplit._api.random.functions import random
+from dfsplit._api.report.functions import energy_distance, optimal_test_size, report
 from dfsplit._api.results import Folds, Parts, Split
+from dfsplit._api.time.functions import by_time
 from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._frames import register as _register
 from dfsplit._messages.warning import SplitWarning

@@ -46,6 +46,7 @@ SEEDED = {
 
 
 @pytest.mark.parametrize("method", SEEDED)
+@pytest.mark.slow
 def test_alike_rows_are_chosen_equally_often_and_seeds_differ(method):
     with quiet():
         chosen = np.array([np.asarray(SEEDED[method](seed)) for seed in range(SEEDS)])

@@ -4,19 +4,18 @@ import inspect
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from dfsplit._api import functions, maximin_functions, measures
-from dfsplit._api.options import Request
+from dfsplit._api.balanced.functions import folds, parts, subset, support
+from dfsplit._api.checks.request import Request
+from dfsplit._api.classic.maximin import duplex, kennard_stone, spxy
+from dfsplit._api.random.functions import random
+from dfsplit._api.random.keyed import KeyedExpressionRun
+from dfsplit._api.report.functions import report
 from dfsplit._api.results import Split
 from dfsplit._api.runs import ExpressionRun, Run, Source
+from dfsplit._api.time.functions import by_time
 
-SPLITTERS: tuple[Callable[..., Any], ...] = (
-    functions.support,
-    functions.folds,
-    functions.random,
-    maximin_functions.kennard_stone,
-    maximin_functions.duplex,
-    maximin_functions.spxy,
-)
+#: The functions that an expression has too, as their results fit in one column.
+SPLITTERS: tuple[Callable[..., Any], ...] = (support, folds, random, kennard_stone, duplex, spxy)
 
 
 class Accessor:
@@ -37,7 +36,7 @@ class Accessor:
         if args and args[0] is self._data:
             # pandas calls whatever can be called, as in `df[df.split]`.
             self._not_a_column()
-        return self._call(functions.support, args, options)
+        return self._call(support, args, options)
 
     def _not_a_column(self, *_: object) -> NoReturn:
         # Left alone, `df[df.split != "train"]` would keep every row without a word.
@@ -54,6 +53,8 @@ class Accessor:
 
 
 def _method(function: Callable[..., Any]) -> Callable[..., Any]:
+    """`function` as a method, with `self` in the place of its first parameter."""
+
     def method(self: Accessor, *args: Any, **options: Any) -> Any:
         return self._call(function, args, options)
 
@@ -65,7 +66,7 @@ def _method(function: Callable[..., Any]) -> Callable[..., Any]:
 
 class FrameAccessor(
     Accessor,
-    functions=(*SPLITTERS, functions.parts, functions.subset, functions.by_time, measures.report),
+    functions=(*SPLITTERS, parts, subset, by_time, report),
 ):
     """Splits this table: ``train, test = df.split(0.2)``, which is short for `support`."""
 
@@ -76,6 +77,9 @@ class _Expression(Source):
 
     def start(self, request: Request) -> Run:
         return ExpressionRun(self._expression, request)
+
+    def start_by_key(self, request: Request) -> Run:
+        return KeyedExpressionRun(self._expression, request)
 
 
 class ExpressionAccessor(Accessor, functions=SPLITTERS):

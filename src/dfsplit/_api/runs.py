@@ -9,9 +9,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from dfsplit._api.options import Request
-from dfsplit._api.pipeline import Outcome, check_schema, split_table
-from dfsplit._api.views import View
+from dfsplit._api.checks.request import Request
+from dfsplit._api.route.pipeline import Outcome, Route, check_schema, split_table
+from dfsplit._api.views import Output, View
 from dfsplit._encoding.record import Encoding
 from dfsplit._frames import adapt
 from dfsplit._frames.base import Frame, LazyFrame
@@ -20,62 +20,89 @@ from dfsplit._numeric.arrays import Integers
 from dfsplit._report.judging import judge
 from dfsplit._report.report import Report
 
-#: Makes something of the caller's library from a table and its labels.
-Maker = Callable[[Frame, Integers], Any]
-
 
 class Run(ABC):
+    """What a result draws on. Its subclasses differ in when the rows are read."""
+
     request: Request
     #: The table's columns, and the positions of those that hold earlier labels.
     names: list[Hashable]
     kept: list[int]
 
     @abstractmethod
-    def make(self, maker: Maker) -> Any:
-        """What `maker` makes, or a lazy stand-in for it."""
+    def make(self, output: Output) -> Any:
+        """The output, or a lazy stand-in for it."""
 
     @abstractmethod
     def outcome(self) -> tuple[Frame, Outcome]:
-        """The table and all its labels, computed now if need be."""
+        """The table and the part of each row, computed now if need be."""
 
     @abstractmethod
     def summary(self) -> tuple[Integers, Encoding] | None:
-        """The rows with each label, and the encoding; None if that would compute anything."""
+        """The rows in each part, and the encoding; None if that would compute anything."""
+
+    def encoding(self) -> Encoding:
+        """How each column was coded, computed now if need be."""
+        _, outcome = self.outcome()
+        return outcome.encoding
 
     def report(self, view: View) -> Report:
         frame, outcome = self.outcome()
-        labels, train = view.relabel(outcome.labels), None if view.numbered else 0
+        if self.request.by_key:
+            check_none_empty(np.bincount(outcome.assignment, minlength=len(view.names)), view.names)
+        assignment = view.shown(outcome.assignment)
         summary = judge(
-            frame, labels, view.names, train, outcome.roles, self.request.n_jobs, outcome.encoder
+            frame,
+            assignment,
+            view.names,
+            view.train,
+            outcome.roles,
+            self.request.n_jobs,
+            outcome.encoder,
         )
         return Report(summary, frame)
 
 
+def check_none_empty(sizes: Integers, names: tuple[str, ...]) -> None:
+    """A split by key may leave a part without rows, which a report cannot judge."""
+    if not sizes.all():
+        raise ValueError(
+            f"No key falls in {names[sizes.argmin()]}, so the parts cannot be compared. Report on "
+            "a table with more distinct keys."
+        )
+
+
 class Source(ABC):
-    """Stands in for the table, where rows are not simply there to be read."""
+    """Stands in for the table, where that is a Dask frame or a polars expression."""
 
     @abstractmethod
     def start(self, request: Request) -> Run:
         """Apply the request."""
 
+    @abstractmethod
+    def start_by_key(self, request: Request) -> Run:
+        """Apply a request under which each row's key alone decides its part."""
+
 
 class EagerRun(Run):
-    def __init__(self, frame: Frame, request: Request) -> None:
+    """Follows the route at once."""
+
+    def __init__(self, frame: Frame, request: Request, route: Route) -> None:
         self.request = request
-        self._outcome = split_table(frame, request)
-        # Parts are cut on demand.
+        self._outcome = route(frame, request)
+        # Parts are cut on demand, by when the caller may have edited the table.
         self._frame = frame.snapshot()
         self.names = frame.names
         self.kept = self._outcome.roles.keep
 
-    def make(self, maker: Maker) -> Any:
-        return maker(self._frame, self._outcome.labels)
+    def make(self, output: Output) -> Any:
+        return output.make(self._frame, self._outcome.assignment)
 
     def outcome(self) -> tuple[Frame, Outcome]:
         return self._frame, self._outcome
 
     def summary(self) -> tuple[Integers, Encoding]:
-        return np.bincount(self._outcome.labels), self._outcome.encoding
+        return np.bincount(self._outcome.assignment), self._outcome.encoding
 
 
 class _Deferred:
@@ -88,6 +115,7 @@ class _Deferred:
         return self._make()
 
     def __reduce__(self) -> tuple[Any, ...]:
+        # It is unpickled as a function that returns the finished part.
         return partial, (copy.copy, self._make())
 
 
@@ -98,27 +126,28 @@ class LazyRun(Run):
     each ran it would overlap.
     """
 
-    def __init__(self, source: LazyFrame, request: Request) -> None:
+    def __init__(self, source: LazyFrame, request: Request, route: Route) -> None:
+        self._route = route
         self._source = source
         self._empty = source.empty()
         self.names = self._empty.names
         self.kept = check_schema(self._empty, request).keep
-        # The caller may edit the lists and values in it before it runs.
-        self.request = copy.deepcopy(request)
+        self.request = request.copy()
         self._lock = threading.Lock()
         self._done: EagerRun | None = None
 
     def _collected(self) -> EagerRun:
         with self._lock:
             if self._done is None:
-                self._done = EagerRun(self._source.collect(), self.request)
+                self._done = EagerRun(self._source.collect(), self.request, self._route)
             return self._done
 
-    def make(self, maker: Maker) -> Any:
-        like = maker(self._empty, np.zeros(0, np.int32))
-        return self._source.defer(_Deferred(lambda: self._collected().make(maker)), like)
+    def make(self, output: Output) -> Any:
+        like = output.make(self._empty, np.zeros(0, np.int32))
+        return self._source.defer(_Deferred(lambda: self._collected().make(output)), like)
 
     def __getstate__(self) -> dict[str, Any]:
+        # A copy must carry the result, or it would run the source again. A lock cannot be pickled.
         self._collected()
         return {name: value for name, value in vars(self).items() if name != "_lock"}
 
@@ -132,30 +161,35 @@ class LazyRun(Run):
         return None if self._done is None else self._done.summary()
 
 
+def check_two_parts(request: Request) -> None:
+    if len(request.sizes.names) > 2 and not request.sizes.are_folds:
+        method = "random" if request.method == "random" else "support"
+        raise ValueError(
+            "valid_size needs three labels, and an expression is only True or False. Use "
+            f"`frame.split.{method}(...).with_labels()`."
+        )
+
+
 class ExpressionRun(Run):
     """Splits whatever rows a polars expression meets: all of them, or each group's."""
 
     def __init__(self, expression: Any, request: Request) -> None:
-        if len(request.sizes.names) > 2 and not request.sizes.numbered:
-            raise ValueError(
-                "valid_size needs three labels, and an expression is only True or False. Use "
-                "`frame.split.support(...).with_labels()`."
-            )
+        check_two_parts(request)
         self._expression = expression
-        self.request = copy.deepcopy(request)
+        self.request = request.copy()
 
-    def _label(self, frame: Frame) -> Integers:
-        if frame.n_rows == 1 and not self.request.sizes.numbered:
+    def _assign(self, frame: Frame) -> Integers:
+        if frame.n_rows == 1 and not self.request.sizes.are_folds:
             # Under `.over`, one small group should not stop the whole query.
             check_schema(frame, self.request)
             warn("A table or group has one row, which goes to train.")
             return np.zeros(1, np.int32)
-        return split_table(frame, self.request).labels
+        return split_table(frame, self.request).assignment
 
-    def make(self, maker: Maker) -> Any:
+    def make(self, output: Output) -> Any:
         from dfsplit._frames.polars_lazy import map_rows
 
-        return map_rows(self._expression, self._label, maker)
+        return map_rows(self._expression, self._assign, output.make)
 
     def outcome(self) -> NoReturn:
         raise TypeError("An expression has no rows of its own.")
@@ -164,8 +198,11 @@ class ExpressionRun(Run):
         return None
 
 
-def start(data: object, request: Request) -> Run:
+def start(data: object, request: Request, route: Route | None = None) -> Run:
+    """Apply the request to the caller's table, by `split_table` unless it has its own `route`."""
     if isinstance(data, Source):
         return data.start(request)
-    source = adapt(data)
-    return EagerRun(source, request) if isinstance(source, Frame) else LazyRun(source, request)
+    source, route = adapt(data), route or split_table
+    if isinstance(source, Frame):
+        return EagerRun(source, request, route)
+    return LazyRun(source, request, route)
