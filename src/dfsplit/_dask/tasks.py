@@ -1,15 +1,15 @@
-"""The third pass: a worker solves some neighbouring partitions together."""
+"""The last pass: a worker solves some neighbouring partitions together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dfsplit._api.methods import Task, label
-from dfsplit._api.options import Request
-from dfsplit._dask.allocator import reusing_memory
+from dfsplit._api.checks.request import Request
+from dfsplit._api.route.cover import check_covered, with_cover
+from dfsplit._api.route.methods import assign
 from dfsplit._dask.census import common_strata, groups_and_fixed
+from dfsplit._dask.graph import Assigned, Partition
 from dfsplit._dask.pilot import Pilot
 from dfsplit._dask.plan import Job
 from dfsplit._encoding.encoder import Encoder
@@ -20,7 +20,7 @@ from dfsplit._frames.base import Frame
 from dfsplit._frames.pandas import stack
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.progress import working
-from dfsplit._solver.problem import FREE, Problem
+from dfsplit._solver.problem import FREE, TRAIN, Problem
 
 
 @dataclass(frozen=True)
@@ -35,55 +35,69 @@ class Shared:
     sizes: Integers
 
 
-@reusing_memory()
-def solve_job(partitions: Sequence[Any], job: Job, shared: Shared) -> list[tuple[Any, Integers]]:
-    """Each partition with its labels.
+def solve_job(partitions: Sequence[Partition], job: Job, shared: Shared) -> list[Assigned]:
+    """Each partition with the parts of its rows.
 
-    They stay together because a partition that is lost and made again may come back in another
-    order. The labels follow the rows' values and index, so the same rows get the same labels.
+    Those follow the rows' values and index, so a job that is run again gives the same.
     """
     if [len(partition) for partition in partitions] != job.rows:
         raise ValueError(
             "A partition came back with other rows when Dask computed it again, so the parts could "
             "overlap. Write the table to storage, and split what is read from there."
         )
+    assignment = np.zeros(sum(job.rows), np.min_scalar_type(-len(shared.sizes)))
+    if len(assignment):
+        assignment[:] = _assign_rows(partitions, job, shared)
+    by_partition = np.split(assignment, np.cumsum(job.rows)[:-1])
+    return list(zip(partitions, by_partition, strict=True))
+
+
+def _assign_rows(partitions: Sequence[Partition], job: Job, shared: Shared) -> Integers:
     request, roles = shared.request, shared.roles
-    labels = np.zeros(sum(job.rows), np.min_scalar_type(-len(shared.sizes)))
+    # A small job may have no quota for a small part. The solver sees only the other parts.
     parts = np.flatnonzero(sum(job.quotas.values()))
+    if roles.cover and not request.sizes.are_folds and TRAIN not in parts:
+        raise ValueError(
+            "cover needs train rows in every job, and some partitions give none. Shuffle the "
+            "table first, or make train larger."
+        )
     if len(parts) == 1:
-        labels[:] = parts[0]
-    elif len(parts):
-        seed = request.seed + job.partitions.start
-        frame, by_index = stack(partitions)
-        with working(request.n_jobs or 1) as workers:
-            variables, _ = read_variables(frame, roles.settings)
-            encoded = arrange(frame, roles.settings, variables, shared.encoder, seed)
-            problem = _problem(frame, encoded, job, shared, parts)
-            target, rng = encoded.variables_of(roles.target), np.random.default_rng(seed)
-            found = label(Task(request, encoded.points, target, problem, rng, workers))
-        labels[by_index[encoded.order]] = parts[found]
-    return list(zip(partitions, np.split(labels, np.cumsum(job.rows)[:-1]), strict=True))
+        return np.full(sum(job.rows), parts[0])
+
+    frame, by_index = stack(partitions)
+    # A row's random number does not depend on its job, but each job's search has its own seed.
+    own_request = replace(request, seed=request.seed + job.partitions.start)
+    with working(request.n_jobs or 1) as workers:
+        variables, _ = read_variables(frame, roles.settings)
+        encoded = arrange(frame, roles.settings, variables, shared.encoder, request.seed)
+        problem = _state_problem(frame, encoded, job, shared, parts)
+        solved = assign(problem, encoded, own_request, roles, workers)
+    check_covered(solved, problem, frame, roles)
+
+    assignment = np.empty(frame.n_rows, np.int64)
+    assignment[by_index[encoded.order]] = parts[solved]
+    return assignment
 
 
-def _problem(frame: Frame, encoded: Encoded, job: Job, shared: Shared, parts: Integers) -> Problem:
-    """It has only the `parts` that this job gives rows to."""
+def _state_problem(
+    frame: Frame, encoded: Encoded, job: Job, shared: Shared, parts: Integers
+) -> Problem:
+    """It has only the `parts` that this job gives rows to, numbered from 0."""
     sizes, roles, order = shared.request.sizes, shared.roles, encoded.order
     strata = common_strata(frame, roles, shared.pilot, order)
     groups, fixed = groups_and_fixed(frame, roles, sizes, shared.pilot, order)
     quotas = np.array([job.quotas[level] for level in strata.levels]).T[parts]
-    by_label = [job.label_quotas[name][parts] for name in strata.names]
-    share = shared.sizes[0] / shared.sizes.sum()
-    covered = shared.request.method != "random" and (sizes.numbered or not parts[0])
-    return Problem(
+    by_tag = [job.tag_quotas[name][parts] for name in strata.names]
+    problem = Problem(
         sizes=quotas.sum(axis=1),
         strata=strata.codes,
         fixed=np.where(fixed == FREE, FREE, np.searchsorted(parts, fixed)),
+        draws=encoded.draws,
         groups=groups,
-        labels=strata.labels,
-        levels=encoded.levels(1 - share if sizes.numbered else share) if covered else [],
-        folds=sizes.numbered,
+        tags=strata.tags,
+        folds=sizes.are_folds,
         quotas=quotas,
-        label_quotas=np.transpose(by_label) if by_label else None,
+        tag_quotas=np.transpose(by_tag) if by_tag else None,
         mixture=quotas / quotas.sum(axis=0) if sizes.by_level else None,
-        share_of_table=len(order) / shared.sizes.sum(),
     )
+    return with_cover(problem, frame, encoded, shared.request, roles, job.levels_to_cover)
