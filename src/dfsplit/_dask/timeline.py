@@ -1,21 +1,36 @@
 """Finds the exact cuts of a split by time, from histograms that grow finer around them."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import dask
 import numpy as np
 
-from dfsplit._api.timeline import Gap, label_instants, last_of_groups, read_times, warn_of_misses
-from dfsplit._dask.graph import compute_each, for_each
+from dfsplit._api.checks.gap import Gap
+from dfsplit._api.checks.request import Request
+from dfsplit._api.time.cuts import (
+    assign_instants,
+    count_early,
+    deciding_times,
+    read_times,
+    time_position,
+    warn_of_misses,
+    warn_of_overlap,
+)
+from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_each
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.table import group_ids
+from dfsplit._frames.columns import Categorical, Numbers
+from dfsplit._frames.exact import as_exact, join_exactly
 from dfsplit._frames.pandas import PandasFrame
-from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._numeric.arrays import Array, Floats, Integers
+from dfsplit._solver.problem import TRAIN
 
-#: New edges that each round adds to the histogram. More take fewer rounds, with longer messages.
+#: New edges that each partition offers in a round. More take fewer rounds, with longer messages.
 EDGES = 512
+#: The client keeps the offers of this many partitions' worth, so that histograms stay small.
+_OFFERS_KEPT = 8
 
 
 @dataclass(frozen=True)
@@ -27,50 +42,149 @@ class Cells:
     rows: Integers
 
 
-def _times(partition: Any, roles: Roles) -> Array:
-    frame = PandasFrame(partition)
-    if not frame.n_rows:
-        return np.zeros(0)
-    times = read_times(frame.column(roles.time[0]), frame.names[roles.time[0]]).values
-    if not roles.groups:
-        return times
-    return last_of_groups(times, group_ids(frame, roles.groups, np.arange(frame.n_rows)))
+@dataclass(frozen=True)
+class Clock:
+    """Reads the times of any partition, in a dtype that holds those of all exactly."""
+
+    roles: Roles
+    dtype: np.dtype[Any]
+
+    def own_times(self, frame: PandasFrame) -> Array:
+        times = times_of(frame, self.roles).keys
+        return as_exact(times) if self.dtype == object else times.astype(self.dtype, copy=False)
+
+    def deciding_times(self, partition: Partition) -> Array:
+        """The time by which each row goes to its part."""
+        frame = PandasFrame(partition)
+        if not frame.n_rows:
+            return np.zeros(0, self.dtype)
+        return deciding_times(frame, self.roles, self.own_times(frame))
 
 
-def _sorted_times(partition: Any, roles: Roles) -> Array:
-    return np.sort(_times(partition, roles))
+def times_of(frame: PandasFrame, roles: Roles) -> Numbers:
+    position = time_position(roles)
+    return read_times(frame.column(position), frame.names[position])
+
+
+def check_schema(empty: PandasFrame, roles: Roles, gap: Gap) -> None:
+    """Raise now if the column's dtype shows that it holds no times, or does not suit the gap."""
+    position = time_position(roles)
+    name = empty.names[position]
+    if position in roles.settings.unordered:
+        raise TypeError(f"Column {name!r} has unknown categories. Call `categorize()` first.")
+    if empty.dtypes()[position] == "object":
+        # Only the cells can tell.
+        return
+    column = empty.column(position)
+    if isinstance(column, Categorical) and column.text:
+        raise TypeError(
+            f"Column {name!r} holds text, which has no order. Dask also turns objects such as "
+            "dates into text as it makes a frame. Convert the column with `dd.to_datetime`."
+        )
+    gap.in_units_of(read_times(column, name), name)
+
+
+def cut_partitions(
+    partitions: Sequence[Delayed],
+    rows: Sequence[int],
+    names: Sequence[Hashable],
+    request: Request,
+    roles: Roles,
+) -> tuple[Sequence[Delayed], Integers, Floats]:
+    """The assigned partitions, the rows in each part, and each part's first and last time."""
+    filled = [partition for partition, size in zip(partitions, rows, strict=True) if size]
+    ends = compute_each(_first_and_last, filled, roles)
+    clock = Clock(roles, join_exactly([times.keys for times in ends]).dtype)
+    gap = request.gap.in_units_of(ends[0], names[time_position(roles)])
+    sizes = request.sizes.rows(sum(rows))
+
+    cells, part_of_cell = _find_cuts(filled, clock, sizes, gap)
+    counts = np.bincount(part_of_cell, weights=cells.rows).astype(np.int64)
+    warn_of_misses(counts, sizes, request.sizes.names, grouped=bool(roles.groups))
+    spans = [
+        (cells.first[part_of_cell == part][0], cells.last[part_of_cell == part][-1])
+        for part in range(len(counts))
+    ]
+
+    # The workers need only the cells at which the part changes.
+    changes = np.concatenate([[True], part_of_cell[1:] != part_of_cell[:-1]])
+    tasks = for_each(_assign, partitions, clock, cells.first[changes], part_of_cell[changes])
+    assigned = dask.persist(*tasks)
+    if roles.groups:
+        _, end_of_train = spans[TRAIN]
+        early = compute_each(_count_early, assigned, clock, end_of_train, len(counts))
+        warn_of_overlap(np.sum(early, axis=0), counts, request.sizes.names)
+    return assigned, counts, np.array(spans, float)
+
+
+def _first_and_last(partition: Partition, roles: Roles) -> Numbers:
+    times = times_of(PandasFrame(partition), roles)
+    return times.take(np.array([times.keys.argmin(), times.keys.argmax()]))
+
+
+def _find_cuts(
+    partitions: Sequence[Delayed], clock: Clock, sizes: list[int], gap: Fraction
+) -> tuple[Cells, Integers]:
+    """Ranges of time and the part of each. The `partitions` must not be empty.
+
+    Each round cuts the histogram as if every cell were one instant, and then divides the cells on
+    both sides of each cut. Once those are single instants, the cuts are exact.
+    """
+    sorted_times = dask.persist(*for_each(_sorted_times, partitions, clock))
+    coarse: Cells | None = None
+    edges = np.zeros(0, clock.dtype)
+    while True:
+        offered = np.concatenate(compute_each(_offer_edges, sorted_times, coarse))
+        edges = np.union1d(edges, _spaced(offered, _OFFERS_KEPT * EDGES))
+        cells = _merge(compute_each(_histogram, sorted_times, edges), edges)
+        parts = assign_instants(cells.first, cells.rows, sizes, gap, bool(clock.roles.groups))
+
+        is_cut = parts[1:] != parts[:-1]
+        beside_cut = np.append(is_cut, False) | np.append(False, is_cut)
+        unsettled = beside_cut & (cells.first < cells.last)
+        if not unsettled.any():
+            return cells, parts
+        coarse = Cells(cells.first[unsettled], cells.last[unsettled], cells.rows[unsettled])
+
+
+def _sorted_times(partition: Partition, clock: Clock) -> Array:
+    return np.sort(clock.deciding_times(partition))
 
 
 def _spaced(values: Array, most: int) -> Array:
-    """Some of the distinct values, with the last among them."""
+    """At most so many of the distinct values, evenly spaced from the last one down."""
     values = np.unique(values)
-    return values[:: -(len(values) // most + 1)]
+    step = len(values) // most + 1
+    return values[::-step]
 
 
-def _inside(times: Array, coarse: Cells | None) -> Array:
+def _offer_edges(times: Array, coarse: Cells | None) -> Array:
+    """Some of a partition's sorted `times`: from within the `coarse` cells, or else from all."""
     if coarse is None:
         return _spaced(times, EDGES)
-    ends = zip(
-        np.searchsorted(times, coarse.first),
-        np.searchsorted(times, coarse.last, "right"),
-        strict=True,
-    )
-    return np.concatenate(
-        [_spaced(times[start:stop], EDGES // len(coarse.rows) + 2) for start, stop in ends]
-    )
+    starts = np.searchsorted(times, coarse.first)
+    stops = np.searchsorted(times, coarse.last, "right")
+    # With room for two edges, every cell that has several instants is divided.
+    per_cell = EDGES // len(coarse.rows) + 2
+    inside = [times[start:stop] for start, stop in zip(starts, stops, strict=True)]
+    return np.concatenate([_spaced(own, per_cell) for own in inside])
 
 
 def _histogram(times: Array, edges: Array) -> Cells:
-    starts = np.unique(np.r_[0, np.searchsorted(times, edges), len(times)])
-    return Cells(times[starts[:-1]], times[starts[1:] - 1], np.diff(starts))
+    """The cells between the `edges` that hold any of the sorted `times`."""
+    bounds = np.unique(np.concatenate([[0], np.searchsorted(times, edges), [len(times)]]))
+    starts, stops = bounds[:-1], bounds[1:]
+    return Cells(times[starts], times[stops - 1], stops - starts)
 
 
-def _merge(pieces: Sequence[Cells], edges: Array) -> Cells:
-    first, last, rows = (
-        np.concatenate([vars(each)[name] for each in pieces]) for name in ("first", "last", "rows")
-    )
+def _merge(histograms: Sequence[Cells], edges: Array) -> Cells:
+    """Join the partitions' cells that lie between the same two edges."""
+    first = np.concatenate([cells.first for cells in histograms])
+    last = np.concatenate([cells.last for cells in histograms])
+    rows = np.concatenate([cells.rows for cells in histograms])
     order = np.argsort(first, kind="stable")
-    starts = np.unique(np.searchsorted(edges, first[order], "right"), return_index=True)[1]
+    bins = np.searchsorted(edges, first[order], "right")
+    _, starts = np.unique(bins, return_index=True)
     return Cells(
         first[order][starts],
         np.maximum.reduceat(last[order], starts),
@@ -78,37 +192,14 @@ def _merge(pieces: Sequence[Cells], edges: Array) -> Cells:
     )
 
 
-def find_cuts(
-    partitions: Sequence[Any], roles: Roles, sizes: list[int], gap: float, names: tuple[str, ...]
-) -> tuple[Cells, Integers]:
-    """Ranges of time and the part of each. The `partitions` must not be empty."""
-    lines = dask.persist(*for_each(_sorted_times, partitions, roles))
-    coarse, edges, grouped = None, [], bool(roles.groups)
-    while True:
-        fresh = np.concatenate(compute_each(_inside, lines, coarse))
-        edges.append(_spaced(fresh, 8 * EDGES))
-        ordered = np.unique(np.concatenate(edges))
-        cells = _merge(compute_each(_histogram, lines, ordered), ordered)
-        labels = label_instants(cells.first, cells.rows, sizes, gap, grouped)
-        changes = labels[1:] != labels[:-1]
-        unsettled = (np.r_[changes, False] | np.r_[False, changes]) & (cells.first < cells.last)
-        if not unsettled.any():
-            warn_of_misses(np.bincount(labels, cells.rows).astype(np.int64), sizes, names, grouped)
-            return cells, labels
-        coarse = Cells(cells.first[unsettled], cells.last[unsettled], cells.rows[unsettled])
+def _assign(partition: Partition, clock: Clock, starts: Array, parts: Integers) -> Assigned:
+    """Each of the `parts` runs from its entry in `starts` to the next."""
+    stretch = np.searchsorted(starts, clock.deciding_times(partition), "right") - 1
+    return partition, parts[stretch]
 
 
-def label_partition(
-    partition: Any, roles: Roles, starts: Array, labels: Integers
-) -> tuple[Any, Integers]:
-    return partition, labels[np.searchsorted(starts, _times(partition, roles), "right") - 1]
-
-
-def gap_length(empty: PandasFrame, roles: Roles, gap: Gap) -> float:
-    """Raises now if the column's dtype shows that it holds no times."""
-    if not roles.time:
-        raise ValueError("by_time needs the column of times. Pass its name first.")
-    at, name = roles.time[0], empty.names[roles.time[0]]
-    if at in roles.settings.unordered:
-        raise TypeError(f"Column {name!r} has unknown categories. Call `categorize()` first.")
-    return gap.in_units_of(read_times(empty.column(at), name), name)
+def _count_early(assigned: Assigned, clock: Clock, end_of_train: object, parts: int) -> Integers:
+    partition, assignment = assigned
+    if not len(assignment):
+        return np.zeros(parts, np.int64)
+    return count_early(clock.own_times(PandasFrame(partition)), assignment, end_of_train, parts)
