@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from dfsplit._encoding.doubts import column_doubts
+from dfsplit._dask.graph import Partition
+from dfsplit._encoding.doubts.collect import column_doubts
 from dfsplit._encoding.encoder import Encoder, fit
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import Summary, merge, summarize
@@ -16,13 +16,16 @@ from dfsplit._messages.wording import brief
 
 @dataclass(frozen=True)
 class Survey:
+    """What the client learns of one partition."""
+
     rows: int
     summaries: dict[Key, Summary]
+    #: Warnings by their cause, and by position the reason why a column cannot be coded.
     doubts: dict[str, str]
     unusable: dict[int, str]
 
 
-def survey(partition: Any, roles: Roles) -> Survey:
+def survey(partition: Partition, roles: Roles) -> Survey:
     frame = PandasFrame(partition)
     if not frame.n_rows:
         return Survey(0, {}, {}, {})
@@ -33,10 +36,16 @@ def survey(partition: Any, roles: Roles) -> Survey:
     return Survey(frame.n_rows, summaries, doubts, unusable)
 
 
+def common_doubts(surveys: Sequence[Survey]) -> list[str]:
+    """One warning for each cause, however many partitions have it."""
+    by_cause = {cause: text for surveyed in surveys for cause, text in surveyed.doubts.items()}
+    return list(by_cause.values())
+
+
 def common_encoder(names: Sequence[Hashable], surveys: Sequence[Survey], roles: Roles) -> Encoder:
     pieces: dict[Key, list[Summary]] = defaultdict(list)
-    for each in surveys:
-        for key, summary in each.summaries.items():
+    for surveyed in surveys:
+        for key, summary in surveyed.summaries.items():
             pieces[key].append(summary)
     merged = {}
     for key, summaries in pieces.items():
@@ -46,5 +55,7 @@ def common_encoder(names: Sequence[Hashable], surveys: Sequence[Survey], roles: 
                 "others. Give it one dtype with `astype`."
             )
         merged[key] = whole
-    unusable = {at: why for each in surveys for at, why in each.unusable.items()}
-    return fit(names, merged, sum(each.rows for each in surveys), roles.settings, unusable)
+    unusable = {
+        position: why for surveyed in surveys for position, why in surveyed.unusable.items()
+    }
+    return fit(names, merged, sum(surveyed.rows for surveyed in surveys), roles.settings, unusable)
