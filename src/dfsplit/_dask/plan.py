@@ -1,120 +1,88 @@
 """From the counts of the partitions to exact quotas for each job."""
 
-from collections.abc import Hashable, Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from dfsplit._api.constraints import quotas_by_level
-from dfsplit._api.options import Request
-from dfsplit._api.shortfalls import check_counts, warn_of_absent
-from dfsplit._api.sizes import HeldOut
+from dfsplit._api.checks.request import Request
+from dfsplit._api.checks.sizes import HeldOut, Sizes
+from dfsplit._api.route.by_level import quotas_by_level
 from dfsplit._dask.census import Census
 from dfsplit._encoding.strata import Level
-from dfsplit._frames.columns import label_order
+from dfsplit._encoding.variables import Key
+from dfsplit._frames.columns import level_order
 from dfsplit._messages.wording import count
 from dfsplit._numeric.arrays import Integers
-from dfsplit._solver.quotas import quota_table, share_out
+from dfsplit._solver.problem import FREE, TRAIN
+from dfsplit._solver.start.quotas import check_quota_count, quota_table, share_out
 
 #: Neighbouring partitions are solved together up to this many rows or cells. Small jobs each
 #: leave their own error, while large ones need the memory and leave workers idle.
 JOB_ROWS, JOB_CELLS = 1_000_000, 10_000_000
+#: Random offsets keep this far from 0 and 1, so that float error cannot move a whole share.
+_MARGIN = 0.001
 
 
 @dataclass(frozen=True)
 class Job:
+    #: The numbers of its partitions.
     partitions: range
     #: The rows of each partition when it was surveyed.
     rows: list[int]
-    #: The rows that each of its strata, and each of its labels, gives to each part.
+    #: The rows that each of its strata, and each of its tags, gives to each part.
     quotas: dict[Level, Integers]
-    label_quotas: dict[Any, Integers]
+    tag_quotas: dict[Any, Integers]
+    #: The levels that this job keeps in train by default; None if it holds the whole table.
+    levels_to_cover: dict[Key, set[Any]] | None = None
 
 
 @dataclass(frozen=True)
 class Plan:
-    #: The rows that were asked for in each part, and those that the quotas give.
+    #: The rows that were asked for in each part.
     asked: Integers
+    #: The rows by stratum and part, if every job meets its quotas.
     expected: Census
     jobs: list[Job]
 
 
 def cut_into_jobs(rows: Sequence[int], columns: int) -> list[range]:
     """Runs of partitions with about equal rows, each near a job's size or one larger partition."""
+    job_rows = min(JOB_ROWS, JOB_CELLS // max(columns, 1))
+    jobs = math.ceil(sum(rows) / job_rows)
+    # The table is cut into equal stretches, and a partition goes where its middle row lies.
     middles = np.cumsum(rows) - np.array(rows) / 2
-    jobs = -(-sum(rows) // min(JOB_ROWS, JOB_CELLS // max(columns, 1)))
-    owners = np.minimum(middles * jobs // sum(rows), jobs - 1)
-    starts = [0, *(np.flatnonzero(np.diff(owners)) + 1).tolist(), len(rows)]
-    return list(map(range, starts[:-1], starts[1:]))
-
-
-def _in_random_order(levels: set[Level], rng: np.random.Generator) -> list[Level]:
-    """Ties in rounding go to the earlier one."""
-    ordered = sorted(levels, key=lambda level: [*map(label_order, level)])
-    return [ordered[at] for at in rng.permutation(len(ordered))]
-
-
-def _share_among_jobs(table: Integers, room: Integers, rng: np.random.Generator) -> Integers:
-    """From a `table` by part and stratum, and `room` by stratum and job, to quotas by all three."""
-    strata, jobs = np.nonzero(room)
-    quotas = np.zeros((len(table), *room.shape), np.int64)
-    left, due = room[strata, jobs], table.sum(axis=0)
-    for part in range(len(table) - 1, 0, -1):
-        wanted = left * (table[part] / np.maximum(due, 1))[strata]
-        quotas[part, strata, jobs] = share_out(wanted, left, strata, table[part], rng)
-        left = left - quotas[part, strata, jobs]
-        due = due - table[part]
-    quotas[0, strata, jobs] = left
-    return quotas
+    job_of_partition = np.minimum(middles * jobs // sum(rows), jobs - 1)
+    starts = np.flatnonzero(np.diff(job_of_partition)) + 1
+    return [range(start, stop) for start, stop in pairwise([0, *starts.tolist(), len(rows)])]
 
 
 def make_plan(
     rows: Sequence[int], spans: Sequence[range], censuses: Sequence[Census], request: Request
 ) -> Plan:
-    """`censuses` has one for each job."""
-    rng, parts = np.random.default_rng(request.seed), len(request.sizes.names)
-    levels = _in_random_order({level for each in censuses for level, _ in each.rows}, rng)
-    numbers = {level: at for at, level in enumerate(levels)}
-    counts = np.zeros((parts + 1, len(levels), len(spans)), np.int64)
-    for job, each in enumerate(censuses):
-        for (level, part), size in each.rows.items():
-            counts[part + 1, numbers[level], job] = size
-    free, held = counts[0].sum(axis=1), counts[1:].sum(axis=2)
+    """`rows` has an entry for each partition, and `spans` and `censuses` one for each job."""
+    rng = np.random.default_rng(request.seed)
+    levels = _in_random_order({level for census in censuses for level, _ in census.rows}, rng)
+    check_quota_count(len(request.sizes.names), len(levels))
+    free, held = _tabulate(censuses, levels, len(request.sizes.names))
+    asked, table = _quotas_of_table(request.sizes, levels, free.sum(axis=1), held.sum(axis=2))
+    quotas = _share_among_jobs(table, free, rng) + held
 
-    if isinstance(request.sizes, HeldOut) and request.sizes.by_level:
-        table = quotas_by_level(request.sizes, levels, counts.sum(axis=(0, 2)))
-        asked = table.sum(axis=1)
-        if (table := table - held).min() < 0:
-            raise ValueError(
-                f"keep has {count(-int(table.min()), 'row')} more of a level in a part than the "
-                "sizes leave room for. Choose sizes that the labels allow."
-            )
-    else:
-        asked = np.array(request.sizes.rows(sum(rows), sum(rows)))
-        table = quota_table(asked, free, held, (held[0] == 0) * (not request.sizes.numbered))
-    quotas = _share_among_jobs(table, counts[0], rng) + counts[1:]
-
-    names = _in_random_order({name for each in censuses for name in each.labels}, rng)
-    by_label: Integers = np.zeros((parts, 0, len(spans)), np.int64)
-    if names:
-        room = np.array([[each.labels[name] for each in censuses] for name in names])
-        by_label = _share_among_jobs(_label_table(room.sum(axis=1), asked, rng), room, rng)
+    tags = _in_random_order({tag for census in censuses for tag in census.tags}, rng)
+    tag_quotas: Integers = np.zeros((len(asked), 0, len(spans)), np.int64)
+    if tags:
+        tagged = np.array([[census.tags[tag] for census in censuses] for tag in tags])
+        tag_quotas = _share_among_jobs(_tag_table(tagged.sum(axis=1), asked, rng), tagged, rng)
 
     jobs = [
         Job(
             partitions=span,
-            rows=[rows[at] for at in span],
-            quotas={
-                level: each
-                for level, each in zip(levels, quotas[..., job].T, strict=True)
-                if each.any()
-            },
-            label_quotas={
-                name: each
-                for name, each in zip(names, by_label[..., job].T, strict=True)
-                if each.any()
-            },
+            rows=[rows[number] for number in span],
+            quotas=_by_name(levels, quotas[:, :, job]),
+            tag_quotas=_by_name(tags, tag_quotas[:, :, job]),
         )
         for job, span in enumerate(spans)
     ]
@@ -124,30 +92,82 @@ def make_plan(
     return Plan(asked, expected, jobs)
 
 
-def _label_table(totals: Integers, sizes: Integers, rng: np.random.Generator) -> Integers:
-    """Each part's share of each label, rounded up or down at random."""
-    below = np.outer(np.cumsum(sizes), totals) / sizes.sum()
-    return np.diff(
-        np.floor(below + rng.uniform(0.001, 0.999, len(totals))), axis=0, prepend=0
-    ).astype(np.int64)
+def in_order(levels: Iterable[Level]) -> list[Level]:
+    return sorted(levels, key=lambda level: [level_order(value) for value in level])
 
 
-def check_outcome(
-    found: Census, asked: Integers, request: Request, columns: Sequence[Hashable]
-) -> Integers:
-    """Warn of what the parts lack, and return their sizes. `columns` are those of the strata."""
-    sizes = np.zeros(len(asked), np.int64)
-    for (_, part), size in found.rows.items():
-        sizes[part] += size
-    named = request.roles.named()
-    causes = ["whole groups"] * ("groups" in named) + ["the labels in keep"] * ("keep" in named)
-    check_counts(sizes, asked, request.sizes.names, causes)
-    levels = sorted(
-        {level for level, _ in found.rows}, key=lambda level: [*map(label_order, level)]
-    )
-    for part in range(0 if request.sizes.by_level else len(asked))[::-1]:
-        absent = [level for level in levels if level and not found.rows[level, part]]
-        warn_of_absent(absent, request.sizes.names[part], columns)
-        if absent and len(asked) > 3:
-            break
-    return sizes
+def _in_random_order(levels: set[Level], rng: np.random.Generator) -> list[Level]:
+    """Ties in rounding go to the earlier level, which should not always be the same one."""
+    ordered = in_order(levels)
+    return [ordered[place] for place in rng.permutation(len(ordered))]
+
+
+def _tabulate(
+    censuses: Sequence[Census], levels: Sequence[Level], parts: int
+) -> tuple[Integers, Integers]:
+    """The free rows, shaped (strata, jobs), and those held in a part, (parts, strata, jobs)."""
+    stratum_of = {level: stratum for stratum, level in enumerate(levels)}
+    free = np.zeros((len(levels), len(censuses)), np.int64)
+    held = np.zeros((parts, len(levels), len(censuses)), np.int64)
+    for job, census in enumerate(censuses):
+        for (level, part), size in census.rows.items():
+            if part == FREE:
+                free[stratum_of[level], job] = size
+            else:
+                held[part, stratum_of[level], job] = size
+    return free, held
+
+
+def _quotas_of_table(
+    sizes: Sizes, levels: Sequence[Level], free: Integers, held: Integers
+) -> tuple[Integers, Integers]:
+    """The size of each part, and the free rows that it gets of each stratum, (parts, strata)."""
+    totals = free + held.sum(axis=0)
+    if isinstance(sizes, HeldOut) and sizes.by_level:
+        quotas = quotas_by_level(sizes, levels, totals)
+        excess = int((held - quotas).max())
+        if excess > 0:
+            raise ValueError(
+                f"keep has {count(excess, 'row')} more of a level in a part than the sizes leave "
+                "room for. Choose sizes that the labels allow."
+            )
+        return quotas.sum(axis=1), quotas - held
+
+    asked = np.array(sizes.rows(int(totals.sum())))
+    least_in_train = np.zeros_like(free)
+    if not sizes.are_folds:
+        # A stratum needs a row in train, or the model would never see it.
+        least_in_train[held[TRAIN] == 0] = 1
+    return asked, quota_table(asked, free, held, least_in_train)
+
+
+def _share_among_jobs(table: Integers, room: Integers, rng: np.random.Generator) -> Integers:
+    """Share a `table` (parts, strata) among jobs in proportion to their `room` (strata, jobs).
+
+    The result is shaped (parts, strata, jobs).
+    """
+    strata, jobs = np.nonzero(room)
+    quotas = np.zeros((len(table), *room.shape), np.int64)
+    # The rows that are still to be placed: of each stratum in each job, and of each stratum.
+    left, left_in_stratum = room[strata, jobs], table.sum(axis=0)
+    for part in range(len(table) - 1, TRAIN, -1):
+        shares = table[part] / np.maximum(left_in_stratum, 1)
+        given = share_out(left * shares[strata], left, strata, table[part], rng)
+        quotas[part, strata, jobs] = given
+        left = left - given
+        left_in_stratum = left_in_stratum - table[part]
+    quotas[TRAIN, strata, jobs] = left
+    return quotas
+
+
+def _tag_table(totals: Integers, sizes: Integers, rng: np.random.Generator) -> Integers:
+    """Each part's share of each tag, rounded up or down at random. Shaped (parts, tags)."""
+    # Rounding running totals, with one offset for each tag, keeps every tag's total exact.
+    running = np.outer(np.cumsum(sizes), totals) / sizes.sum()
+    rounded = np.floor(running + rng.uniform(_MARGIN, 1 - _MARGIN, len(totals)))
+    return np.diff(rounded, axis=0, prepend=0).astype(np.int64)
+
+
+def _by_name(names: Sequence[Level], quotas: Integers) -> dict[Level, Integers]:
+    """The columns of `quotas`, which is shaped (parts, names), but for those of all zeros."""
+    return {name: column for name, column in zip(names, quotas.T, strict=True) if column.any()}
