@@ -2,38 +2,40 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import dask
 import numpy as np
 
 from dfsplit._api.views import View
 from dfsplit._dask import tallies
-from dfsplit._dask.graph import for_each, merged, whole
+from dfsplit._dask.graph import Assigned, Delayed, for_each, merged, whole
 from dfsplit._dask.pilot import in_sample, sample_rate
 from dfsplit._dask.tallies import Layout, NumberTally, Tally
+from dfsplit._dask.timeline import times_of
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import NumberSummary
 from dfsplit._encoding.variables import Key, Variable, read_variables
-from dfsplit._frames.columns import Labels, Numbers
+from dfsplit._frames.columns import Categorical, Numbers
 from dfsplit._frames.pandas import stack
 from dfsplit._numeric.arrays import Array, Floats, Floats32, Integers
 from dfsplit._numeric.counting import rank_within
 from dfsplit._numeric.energy import Slices, over_random
 from dfsplit._report import judging
-from dfsplit._report.columns import Comparison, compare
-from dfsplit._report.distributions import (
+from dfsplit._report.findings.levels import absent_levels
+from dfsplit._report.measures.columns import Comparison, compare
+from dfsplit._report.measures.distributions import (
     NumberParts,
     commonest_first,
     extreme_ranks,
     random_distance,
 )
-from dfsplit._report.findings import NO_PART
-from dfsplit._report.pictures import Picture, Timeline, bars, picture_numbers, time_edges
-from dfsplit._report.summary import Summary
+from dfsplit._report.measures.pictures import Picture, Timeline, bars, picture_numbers, time_edges
+from dfsplit._report.parts import NO_PART, judged_parts
+from dfsplit._report.summary import Summary, worst_first
 
-#: The quantiles of each number at which the parts are compared.
+#: The quantiles of each number at which the parts are compared. More give truer KS distances, and
+#: lengthen every tally.
 CELLS = 1024
 NOT_SOUGHT = (
     "Copies, drift, entities, close rows and wild rows are not sought on a Dask frame. Report on "
@@ -47,138 +49,45 @@ class _Sample:
 
     variables: list[Variable]
     coordinates: Floats32
-    labels: Integers
-
-
-def _draw(labelled: tuple[Any, Integers], rate: float) -> tuple[Any, Integers]:
-    drawn = in_sample(labelled[0], rate)
-    return labelled[0][drawn], labelled[1][drawn]
-
-
-def _lay_out(
-    drawn: Sequence[tuple[Any, Integers]], bare: Layout, sizes: Integers
-) -> tuple[Layout, _Sample]:
-    frame, order = stack([rows for rows, _ in drawn])
-    labels = bare.view.relabel(np.concatenate([labels for _, labels in drawn]))[order]
-    variables, _ = read_variables(frame, bare.roles.settings)
-    points, _ = bare.encoder.apply(variables, frame.n_rows)
-    variables = [each for each in variables if bare.encoder.coders[each.key].width]
-    cuts, levels = {}, {}
-    for variable in variables:
-        column, summary = variable.column, bare.encoder.summaries[variable.key]
-        if isinstance(column, Numbers) and isinstance(summary, NumberSummary):
-            values = np.sort(column.values[~column.gaps() & np.isfinite(column.values)])
-            distinct = np.unique(values)
-            some = distinct if len(distinct) <= CELLS else values[:: len(values) // CELLS]
-            cuts[variable.key] = np.union1d(some, np.array([summary.high], some.dtype))
-        if (listed := tallies.listed_levels(variable, summary)) is not None:
-            levels[variable.key] = listed
-    edges = None
-    if bare.roles.time:
-        times = np.unique(tallies.times_of(frame, bare.roles).values)
-        edges = time_edges(float(times[0]), float(times[-1]), len(times))
-    slices = Slices.of(points, len(sizes)) if points.width else None
-    rows = np.flatnonzero(rank_within(labels) < judging.sample_sizes(sizes)[labels])
-    sample = _Sample(
-        [_few_levels(each.take(rows)) for each in variables], points.take(rows), labels[rows]
-    )
-    return replace(bare, cuts=cuts, levels=levels, slices=slices, time_edges=edges), sample
-
-
-def _few_levels(variable: Variable) -> Variable:
-    """Without the levels that its rows do not have."""
-    if not isinstance(column := variable.column, Labels):
-        return variable
-    used, codes = np.unique(np.append(column.codes, -1), return_inverse=True)
-    levels = [column.levels[at] for at in used[1:]]
-    return replace(variable, column=replace(column, codes=codes[:-1] - 1, levels=levels))
-
-
-def _numbers(found: NumberTally, whole: NumberSummary, ticks: str | None) -> NumberParts:
-    present, total = found.counts.sum(axis=1), whole.present
-    first, second, fourth = found.powers
-    offsets = first / np.maximum(present, 1)
-    below, inside = found.counts.sum(axis=0).cumsum(), found.counts.cumsum(axis=1)
-    excess = np.abs(inside * float(total) - below * present[:, None].astype(float)).max(axis=1)
-    ranks = np.minimum(extreme_ranks(present)[:, :1], len(found.extremes) // 2 - 1).clip(0)
-    return NumberParts(
-        whole=whole,
-        ticks=ticks,
-        distinct=len(np.unique(below[below > 0])),
-        present=present.tolist(),
-        means=(whole.mean + offsets).tolist(),
-        squares=np.maximum(second - first * offsets, 0).tolist(),
-        ranges=[each[[0, -1]].tolist() if len(each) else [0, 0] for each in found.ends],
-        random_ranges=found.extremes[np.c_[ranks, -1 - ranks]].tolist(),
-        distances=(excess / np.maximum(present * (total - present.astype(float)), 1)).tolist(),
-        random_distance=random_distance(np.unique(below[below > 0])),
-        kurtosis=float(fourth.sum() * total / (second.sum() ** 2 + 1e-300)),
-    )
-
-
-def _compare(
-    variable: Variable, layout: Layout, found: Tally, sizes: list[int], judged: list[int]
-) -> Comparison:
-    key, column, summary = variable.key, variable.column, layout.encoder.summaries[variable.key]
-    numbers = levels = None
-    if isinstance(column, Numbers) and isinstance(summary, NumberSummary):
-        numbers = _numbers(found.numbers[key], summary, column.ticks)
-    if key in found.levels:
-        counts, listed = found.levels[key], layout.levels[key]
-        scores = np.arange(len(listed), dtype=np.float64) if variable.labels else None
-        levels = replace(commonest_first(listed, counts[:, :-1], scores), unlisted=counts[:, -1])
-    return compare(numbers, levels, sizes, judged)
-
-
-def _picture(
-    variable: Variable, found: Comparison, cuts: dict[Key, Array], tally: Tally
-) -> Picture:
-    sizes = np.array(found.sizes)
-    if found.levels:
-        return bars(found.levels, sizes)
-    assert found.numbers
-    assert isinstance(variable.column, Numbers)
-    counts = tally.numbers[variable.key].counts
-    parts, cells = np.nonzero(counts)
-    column = replace(variable.column, values=cuts[variable.key][cells], missing=None)
-    return picture_numbers(column, found.numbers, parts, sizes, counts[parts, cells])
+    assignment: Integers
 
 
 def summarize(
-    labelled: Sequence[Any],
+    assigned: Sequence[Delayed],
     counts: Integers,
     view: View,
     roles: Roles,
     encoder: Encoder,
     spans: Floats | None,
 ) -> Summary:
-    """`counts` has the rows with each label, and `spans` the times of each if they go by time."""
-    sizes = np.bincount(view.relabel(np.arange(len(counts))), counts).astype(np.int64)
-    names, train = [*view.names, NO_PART][: len(sizes)], None if view.numbered else 0
-    drawn = for_each(_draw, labelled, sample_rate(int(sizes.sum()), len(encoder.record)))
-    bare = Layout(roles, encoder, view, len(sizes), {}, {}, None, None)
-    layout, sample = dask.delayed(_lay_out)(drawn, whole(bare), sizes).compute()
-    found = merged(tallies.add, for_each(tallies.tally, labelled, layout)).compute()
+    """`counts` has the rows in each part, and `spans` its first and last time if it goes by time.
 
-    judged = judging.judged_parts(names, train)
-    compared = [(v, _compare(v, layout, found, sizes.tolist(), judged)) for v in sample.variables]
-    columns = [
-        replace(each, picture=_picture(each.variable, each.comparison, layout.cuts, found))
-        if each.variable and each.comparison
-        else each
-        for each in judging.worst_first(encoder.record, compared)
+    One pass draws a sample, which fixes the cells to count in. A second counts all rows in those.
+    """
+    sizes = view.sizes(counts)
+    names = [*view.names, NO_PART][: len(sizes)]
+    drawn = for_each(_draw, assigned, sample_rate(int(sizes.sum()), len(encoder.record)))
+    bare = Layout(
+        roles, encoder, view, len(sizes), cuts={}, levels={}, slices=None, time_edges=None
+    )
+    layout, sample = dask.delayed(_lay_out)(drawn, whole(bare), sizes).compute()
+    tally = merged(tallies.add, for_each(tallies.tally, assigned, layout)).compute()
+
+    judged = judged_parts(names, view.train)
+    compared = [
+        (variable, _compare(variable, layout, tally, sizes.tolist(), judged))
+        for variable in sample.variables
     ]
+    columns = worst_first(encoder.record, compared)
+    for place, column in enumerate(columns):
+        if column.variable and column.comparison:
+            picture = _picture(column.variable, column.comparison, layout.cuts, tally)
+            columns[place] = replace(column, picture=picture)
+
     energies = np.full(len(names), np.nan)
     if layout.slices:
-        distances, total = layout.slices.energies(np.asarray(found.energy))
+        distances, total = layout.slices.energies(np.asarray(tally.energy))
         energies = over_random(distances, total, sizes)
-    timeline = None
-    if spans is not None:
-        time = next((v.column for v in sample.variables if v.key[0] == roles.time[0]), None)
-        name = str(encoder.record.columns[roles.time[0]].name)
-        timeline = Timeline(
-            name, getattr(time, "ticks", None), layout.time_edges, found.timeline, spans
-        )
     return Summary(
         names=names,
         sizes=sizes.tolist(),
@@ -186,8 +95,146 @@ def summarize(
         exact=False,
         columns=columns,
         copies={},
-        findings=[*judging.absent_levels(compared, names, train), NOT_SOUGHT],
+        findings=[*absent_levels(compared, names, view.train), NOT_SOUGHT],
         sample=sample.coordinates,
-        sample_labels=sample.labels,
-        timeline=timeline,
+        sample_assignment=sample.assignment,
+        timeline=None if spans is None else _timeline(layout, sample, tally, spans),
     )
+
+
+def _draw(assigned: Assigned, rate: float) -> Assigned:
+    partition, assignment = assigned
+    is_drawn = in_sample(partition, rate)
+    return partition[is_drawn], assignment[is_drawn]
+
+
+def _lay_out(drawn: Sequence[Assigned], bare: Layout, sizes: Integers) -> tuple[Layout, _Sample]:
+    """Fill in the `bare` layout from the rows that were drawn, and keep a few of them to plot."""
+    frame, order = stack([partition for partition, _ in drawn])
+    assignment = bare.view.shown(np.concatenate([parts for _, parts in drawn]))[order]
+    variables, _ = read_variables(frame, bare.roles.settings)
+    points, _ = bare.encoder.apply(variables, frame.n_rows)
+    coded = [
+        variable.rounded() for variable in variables if bare.encoder.coders[variable.key].width
+    ]
+
+    cuts, levels = {}, {}
+    for variable in coded:
+        column, summary = variable.column, bare.encoder.summaries[variable.key]
+        if isinstance(column, Numbers) and isinstance(summary, NumberSummary):
+            cuts[variable.key] = _cuts(column, summary)
+        if (listed := tallies.listed_levels(variable, summary)) is not None:
+            levels[variable.key] = listed
+    edges = None
+    if bare.roles.time:
+        times = np.unique(times_of(frame, bare.roles).values)
+        edges = time_edges(float(times[0]), float(times[-1]), len(times))
+    slices = Slices.of(points, len(sizes)) if points.width else None
+
+    # The rows are in the order of a hash, so the first few of each part are a random sample.
+    rows = np.flatnonzero(rank_within(assignment) < judging.sample_sizes(sizes)[assignment])
+    plotted = [_few_levels(variable.take(rows)) for variable in coded]
+    sample = _Sample(plotted, points.take(rows), assignment[rows])
+    return replace(bare, cuts=cuts, levels=levels, slices=slices, time_edges=edges), sample
+
+
+def _cuts(column: Numbers, whole: NumberSummary) -> Array:
+    """The last value of each cell: every distinct value if they are few, and else quantiles."""
+    values = np.sort(column.values[~column.is_missing() & np.isfinite(column.values)])
+    cuts = np.unique(values)
+    if len(cuts) > CELLS:
+        cuts = values[:: len(values) // CELLS]
+    # The sample may lack the table's greatest value.
+    return np.union1d(cuts, np.array([whole.high], cuts.dtype))
+
+
+def _few_levels(variable: Variable) -> Variable:
+    """Without the levels that its rows do not have, which need not travel to the client."""
+    column = variable.column
+    if not isinstance(column, Categorical):
+        return variable
+    # With a missing value appended, that is always the first of the used codes.
+    used, codes = np.unique(np.append(column.codes, -1), return_inverse=True)
+    levels = [column.levels[code] for code in used[1:]]
+    return replace(variable, column=replace(column, codes=codes[:-1] - 1, levels=levels))
+
+
+def _compare(
+    variable: Variable, layout: Layout, tally: Tally, sizes: list[int], judged: list[int]
+) -> Comparison:
+    key, column, summary = variable.key, variable.column, layout.encoder.summaries[variable.key]
+    numbers = levels = None
+    if isinstance(column, Numbers) and isinstance(summary, NumberSummary):
+        numbers = _describe_numbers(tally.numbers[key], summary, column.ticks)
+    if key in tally.levels:
+        counts, listed = tally.levels[key], layout.levels[key]
+        scores = np.arange(len(listed), dtype=np.float64) if variable.categorical else None
+        levels = replace(commonest_first(listed, counts[:, :-1], scores), unlisted=counts[:, -1])
+    return compare(numbers, levels, sizes, judged)
+
+
+def _describe_numbers(tally: NumberTally, whole: NumberSummary, ticks: str | None) -> NumberParts:
+    present = tally.counts.sum(axis=1)
+    sums, squares, fourth_powers = tally.powers
+    mean_offsets = sums / np.maximum(present, 1)
+    # The table's rows up to the end of each cell that has any.
+    running = tally.counts.sum(axis=0).cumsum()
+    steps = np.unique(running[running > 0])
+
+    # A random part of each size typically lacks this many of the table's values at either end.
+    lacked = extreme_ranks(present)[:, 0]
+    ranks = np.minimum(lacked, len(tally.extremes) // 2 - 1).clip(0)
+    random_ranges = np.column_stack([tally.extremes[ranks], tally.extremes[-1 - ranks]])
+    variance_squared = squares.sum() ** 2
+    kurtosis = fourth_powers.sum() * whole.present / variance_squared if variance_squared else 0
+    return NumberParts(
+        whole=whole,
+        ticks=ticks,
+        distinct=len(steps),
+        present=present.tolist(),
+        means=(whole.mean + mean_offsets).tolist(),
+        squares=np.maximum(squares - sums * mean_offsets, 0).tolist(),
+        ranges=[ends[[0, -1]].tolist() if len(ends) else [0, 0] for ends in tally.ends],
+        random_ranges=random_ranges.tolist(),
+        distances=_ks_distances(tally.counts, whole.present).tolist(),
+        random_distance=random_distance(steps),
+        kurtosis=float(kurtosis),
+    )
+
+
+def _ks_distances(counts: Integers, total: int) -> Floats:
+    """Each part's Kolmogorov-Smirnov distance from the other rows. `counts` is (parts, cells).
+
+    Up to some cell, let a part have a of its n rows, and the table b of its N. The part's share and
+    the others' then differ by a / n - (b - a) / (N - n), which is (a N - b n) / (n (N - n)).
+    """
+    in_part = counts.sum(axis=1).astype(float)
+    running_in_part, running_in_table = counts.cumsum(axis=1), counts.sum(axis=0).cumsum()
+    numerators = running_in_part * float(total) - running_in_table * in_part[:, None]
+    return np.abs(numerators).max(axis=1) / np.maximum(in_part * (total - in_part), 1)
+
+
+def _picture(
+    variable: Variable, comparison: Comparison, cuts: dict[Key, Array], tally: Tally
+) -> Picture:
+    sizes = np.array(comparison.sizes)
+    if comparison.levels:
+        return bars(comparison.levels, sizes)
+    assert comparison.numbers
+    assert isinstance(variable.column, Numbers)
+    # Each cell of each part is drawn as one row, weighted by its count.
+    counts = tally.numbers[variable.key].counts
+    parts, cells = np.nonzero(counts)
+    column = replace(variable.column, values=cuts[variable.key][cells], missing=None)
+    return picture_numbers(column, comparison.numbers, parts, sizes, counts[parts, cells])
+
+
+def _timeline(layout: Layout, sample: _Sample, tally: Tally, spans: Floats) -> Timeline:
+    position = layout.roles.time[0]
+    ticks = None
+    for variable in sample.variables:
+        if variable.key[0] == position and isinstance(variable.column, Numbers):
+            ticks = variable.column.ticks
+    name = str(layout.encoder.record.columns[position].name)
+    assert layout.time_edges is not None
+    return Timeline(name, ticks, layout.time_edges, np.asarray(tally.timeline), spans)
