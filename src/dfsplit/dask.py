@@ -6,11 +6,13 @@ partitions, small neighbouring ones together. Only summaries reach the client.
 
 from typing import Any
 
-from dfsplit._api import functions
 from dfsplit._api.accessors import Accessor
-from dfsplit._api.options import Request
+from dfsplit._api.balanced.functions import folds, parts, support
+from dfsplit._api.checks.request import Request
+from dfsplit._api.checks.sizes import HeldOut
+from dfsplit._api.random.functions import random
 from dfsplit._api.runs import Run, Source
-from dfsplit._api.sizes import HeldOut
+from dfsplit._api.time.functions import by_time
 from dfsplit._frames.register import register_beside_column
 from dfsplit._messages.wording import listing
 
@@ -19,6 +21,7 @@ try:
 except ImportError as error:
     raise ImportError("dfsplit.dask needs Dask: pip install 'dask[dataframe]'") from error
 
+from dfsplit._dask.keyed import KeyedRun
 from dfsplit._dask.run import PartitionedRun
 
 __all__: list[str] = []
@@ -40,8 +43,8 @@ class _DaskSource(Source):
             "test_size='auto'": isinstance(sizes, HeldOut) and sizes.test is None,
             "progress=True": request.progress,
         }
-        for option, asked in refused.items():
-            if asked:
+        for option, is_asked in refused.items():
+            if is_asked:
                 remedy = "Watch Dask's dashboard." if request.progress else _ON_ONE_MACHINE
                 raise ValueError(
                     f"{option} is not available on a Dask frame, whose partitions are solved "
@@ -49,14 +52,11 @@ class _DaskSource(Source):
                 )
         return PartitionedRun(self._data, request)
 
+    def start_by_key(self, request: Request) -> Run:
+        return KeyedRun(self._data, request)
 
-_OFFERED = (
-    functions.support,
-    functions.folds,
-    functions.parts,
-    functions.by_time,
-    functions.random,
-)
+
+_OFFERED = (support, folds, parts, by_time, random)
 
 
 class _DaskAccessor(Accessor, functions=_OFFERED):
@@ -66,9 +66,9 @@ class _DaskAccessor(Accessor, functions=_OFFERED):
         return function(_DaskSource(self._data), *args, **options)
 
     def __getattr__(self, name: str) -> Any:
+        offered = listing(function.__name__ for function in _OFFERED)
         raise AttributeError(
-            f"On a Dask frame, `split` has {listing(each.__name__ for each in _OFFERED)}, and not "
-            f"{name!r}. {_ON_ONE_MACHINE}"
+            f"On a Dask frame, `split` has {offered}, and not {name!r}. {_ON_ONE_MACHINE}"
         )
 
 

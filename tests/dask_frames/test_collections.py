@@ -53,3 +53,37 @@ def test_labels_of_several_csv_files_can_be_assigned_back(tmp_path):
     assert sorted(labelled["id"][labelled["part"].to_numpy() == "test"]) == expected
     assert sorted(labelled["id"][labelled["is_test"].to_numpy()]) == expected
     assert sorted(source[split.mask]["id"].compute()) == expected
+
+
+#: Dask's optimizer moves a filter ahead of each of these steps if it can.
+LAST_STEPS = {
+    "reset_index": lambda d: d.reset_index(drop=True),
+    "index as a column": lambda d: d.reset_index(),
+    "unknown divisions": lambda d: d.clear_divisions().reset_index(drop=True),
+    "sorted": lambda d: d.sort_values("x").reset_index(drop=True),
+    "astype": lambda d: d.reset_index(drop=True).astype({"count": float}),
+    "repartition": lambda d: d.reset_index(drop=True).repartition(npartitions=2),
+}
+
+
+# pandas says so where Dask matches the rows by an index that does not repeat.
+@pytest.mark.filterwarnings("ignore:Boolean Series key will be reindexed")
+@pytest.mark.parametrize("partitions", [1, 3])
+@pytest.mark.parametrize("step", LAST_STEPS)
+def test_the_mask_selects_the_test_rows_whatever_the_last_step_was(step, partitions):
+    source = LAST_STEPS[step](dd.from_pandas(DATA[:200], partitions))
+    split = source.split(0.2)
+    expected = sorted(split.test["id"].compute())
+    assert len(expected) == 40
+    assert sorted(source[split.mask].compute()["id"]) == expected
+    assert sorted(source[split.mask]["id"].compute()) == expected
+    assert (
+        sorted(source[(split.labels == "test") & (source["count"] >= 0)].compute()["id"])
+        == expected
+    )
+
+
+def test_a_single_partition_is_not_shuffled_for_its_groups():
+    source = dd.from_pandas(DATA[:200].assign(user=np.arange(200) // 2), 1)
+    split = source.split(0.2, groups="user")
+    assert source[split.mask]["id"].compute().tolist() == split.test["id"].compute().tolist()

@@ -13,7 +13,7 @@ import pytest
 
 import dfsplit.dask
 from dfsplit._dask import pilot, plan, timeline
-from tests.tables import mixed, quiet
+from tests.tables import mixed, overlapping_shops, quiet
 
 RNG = np.random.default_rng(0)
 DATA = pd.DataFrame(mixed(4000)).assign(
@@ -87,7 +87,7 @@ def test_grouped_labels_that_cannot_line_up_are_refused():
 
 
 @pytest.mark.parametrize("groups", [None, "user"])
-def test_keep(groups):
+def test_kept_rows_stay_and_the_sizes_are_met(groups):
     old = labelled(spread().split(groups=groups)).where(DATA.index < 1500)
     data = DATA.assign(old=old)
     labels = labelled(spread(data).split(keep="old", groups=groups, random_state=1), data)
@@ -107,7 +107,7 @@ def test_strata_by_quantile_and_sizes_by_level(monkeypatch):
 
 
 @pytest.mark.parametrize("as_lists", [False, True])
-def test_a_label_that_is_rare_in_every_job_reaches_every_fold(as_lists):
+def test_a_tag_that_is_rare_in_every_job_reaches_every_fold(as_lists):
     marks = pd.DataFrame(RNG.random((4000, 12)) < 0.3).add_prefix("t")
     marks["rare"] = marks.index % 800 == 5
     data = marks
@@ -124,11 +124,22 @@ def test_a_label_that_is_rare_in_every_job_reaches_every_fold(as_lists):
     "options", [{}, {"valid_size": 0.1, "gap": "10d"}, {"groups": "user", "gap": "1d"}]
 )
 def test_by_time_gives_the_rows_that_it_gives_in_memory(options):
-    labels = labelled(spread().split.by_time("day", 0.2, **options))
-    assert (
-        labels.fillna("").tolist()
-        == DATA.split.by_time("day", 0.2, **options).labels.fillna("").tolist()
-    )
+    with quiet():
+        labels = labelled(spread().split.by_time("day", 0.2, **options))
+        expected = DATA.split.by_time("day", 0.2, **options).labels
+    assert labels.fillna("").tolist() == expected.fillna("").tolist()
+
+
+def test_groups_that_overlap_in_time_get_the_warning_that_they_get_in_memory():
+    data = pd.DataFrame(overlapping_shops())
+    source, messages = dd.from_pandas(data, 30), []
+    for table in (data, source):
+        with pytest.warns(dfsplit.SplitWarning, match="valid rows and .* test rows") as caught:
+            table.split.by_time("day", 0.2, valid_size=0.1, gap=1, groups="shop")
+        messages.append([str(each.message) for each in caught])
+    assert messages[0] == messages[1]
+    one_shop = source[source["shop"] == 3].split.by_time("day", 0.2)
+    assert one_shop.test["day"].compute().tolist() == list(range(43, 53))
 
 
 def test_the_report_agrees_with_the_one_in_memory():
@@ -150,7 +161,8 @@ def test_the_report_agrees_with_the_one_in_memory():
     assert distances[0] == pytest.approx(distances[1], abs=0.006)
 
 
-def test_plots():
+@pytest.mark.slow
+def test_every_kind_of_result_can_be_plotted():
     data = spread().split
     for result in (data.folds(3), data.folds(3)[1], data.by_time("day", gap="30d")):
         report = result.report()
@@ -178,3 +190,10 @@ def test_what_reaches_the_client_does_not_grow_with_the_groups(monkeypatch):
         return sum(sizes)
 
     assert 0 < received(40_000) < 1.2 * received(4000)
+
+
+def test_a_lone_level_goes_to_train_and_its_absence_from_test_is_a_warning():
+    data = DATA.assign(kind=["lone", *DATA["kind"][1:]])
+    with pytest.warns(dfsplit.SplitWarning, match="test has no row of 'lone'"):
+        split = spread(data).split.random(0.9, stratify="kind")
+    assert labelled(split, data)[0] == "train"

@@ -1,1 +1,12 @@
-"""Splits a table that is held in partitions."""
+"""Splits a table that is held in partitions. Only summaries of them reach the client.
+
+`run.py` drives a call. It gives the partitions common dtypes (`dtypes.py`) and one encoder
+(`survey.py`), and then has their rows assigned::
+
+    balanced.py  pilot.py, census.py, plan.py and cover.py, and then tasks.py on the workers
+    timeline.py  the cuts of a split by time
+    keyed.py     a split by key, which needs none of these passes until it is reported on
+
+`collections.py` makes Dask frames of the assigned partitions, and `report.py` adds up their
+`tallies.py`. It may import every other package, and only `dfsplit.dask` imports it.
+"""

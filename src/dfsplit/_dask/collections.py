@@ -1,6 +1,7 @@
-"""Turns labelled partitions back into Dask collections that behave like their source."""
+"""Turns assigned partitions back into Dask collections that behave like their source."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,50 +9,62 @@ import dask
 import dask.dataframe as dd
 import numpy as np
 
+from dfsplit._dask.graph import Assigned, Delayed, Partition, for_each, whole
 from dfsplit._frames.base import Frame
 from dfsplit._frames.pandas import PandasFrame, boxed, index_keys, row_keys
+from dfsplit._frames.partitions import Casts, cast, key_hashes
 from dfsplit._numeric.arrays import Integers, Keys
 
-#: Index labels that one task compares. More need more memory, and fewer need more tasks.
+#: Index values that one task compares. More need more memory, and fewer need more tasks.
 BUCKET_ROWS = 20_000_000
 
 #: Dask would otherwise turn every object column into text.
 _OBJECTS_STAY = {"dataframe.convert-string": False}
 
-#: Makes something of pandas from a partition and its labels.
+#: Makes something of pandas from a partition and the parts of its rows.
 Maker = Callable[[Frame, Integers], Any]
-#: A partition with its labels.
-Labelled = tuple[Any, Integers]
+#: The index values at which partitions start, and the last one; None if they are unknown.
+Divisions = tuple[Any, ...] | None
 
 
 @dataclass(frozen=True)
 class _Directory:
-    #: By a partition's fingerprint and then its number: its labels, in the order of its rows' keys.
-    labels: Mapping[int, Mapping[int, Integers]]
+    """Lets a partition that is read again find the parts of its rows."""
+
+    #: By a partition's fingerprint and then its number: its parts, in the order of its rows' keys.
+    assignments: Mapping[int, Mapping[int, Integers]]
+    #: What was done to the partitions before their fingerprints were taken.
+    casts: Casts
 
 
-def shuffled_by(data: Any, columns: Sequence[Hashable]) -> Any:
-    """The frame with each combination of values in one partition.
+def shuffled_by(
+    partitions: Sequence[Delayed], meta: Any, positions: Sequence[int], pieces: int
+) -> Any:
+    """A frame of so many `pieces`, with each combination of the columns' values in one.
 
     Dask's other ways of shuffling send the rows through Arrow, which can change objects.
     """
     with dask.config.set(_OBJECTS_STAY):
-        return data.shuffle(list(columns), shuffle_method="tasks")
+        data = dd.from_delayed(list(partitions), meta, verify_meta=False)
+        hashes = data.map_partitions(key_hashes, positions, meta=key_hashes(meta, positions))
+        return data.shuffle(hashes, npartitions=pieces, shuffle_method="tasks")
 
 
-def _make(labelled: Labelled, maker: Maker) -> Any:
-    return maker(PandasFrame(labelled[0]), labelled[1])
+def _make(assigned: Assigned, maker: Maker) -> Any:
+    partition, assignment = assigned
+    return maker(PandasFrame(partition), assignment)
 
 
-def assemble(labelled: Sequence[Any], maker: Maker, meta: Any, divisions: Any) -> Any:
+def assemble(assigned: Sequence[Delayed], maker: Maker, meta: Any, divisions: Divisions) -> Any:
     """A collection of what `maker` makes of each partition."""
-    pieces = [dask.delayed(_make)(each, maker) for each in labelled]
+    pieces = [dask.delayed(_make)(piece, maker) for piece in assigned]
     with dask.config.set(_OBJECTS_STAY):
         return dd.from_delayed(pieces, meta, divisions, verify_meta=False)
 
 
-def _some_index_keys(labelled: Labelled, bucket: int, buckets: int) -> Keys:
-    keys = index_keys(labelled[0])
+def _index_keys_in_bucket(assigned: Assigned, bucket: int, buckets: int) -> Keys:
+    partition, _ = assigned
+    keys = index_keys(partition)
     return keys[keys % np.uint64(buckets) == bucket]
 
 
@@ -60,35 +73,52 @@ def _repeats(pieces: Sequence[Keys]) -> bool:
     return bool((keys[1:] == keys[:-1]).any())
 
 
-def index_repeats(labelled: Sequence[Any], rows: int) -> bool:
-    """Whether two rows have the same index label. The workers compare them, a bucket at a time."""
-    buckets = -(-rows // BUCKET_ROWS)
-    keys_of = dask.delayed(_some_index_keys)
-    pieces = ([keys_of(each, at, buckets) for each in labelled] for at in range(buckets))
-    return any(dask.compute(*map(dask.delayed(_repeats), pieces)))
+def index_repeats(assigned: Sequence[Delayed], rows: int) -> bool:
+    """Whether two rows have the same index value. The workers compare them, a bucket at a time."""
+    buckets = math.ceil(rows / BUCKET_ROWS)
+    checks = []
+    for bucket in range(buckets):
+        keys = [dask.delayed(_index_keys_in_bucket)(piece, bucket, buckets) for piece in assigned]
+        checks.append(dask.delayed(_repeats)(keys))
+    return any(dask.compute(*checks))
 
 
-def _entry(labelled: Labelled) -> tuple[int, Integers]:
-    keys = row_keys(labelled[0])
-    return int(keys.sum()), labelled[1][np.argsort(keys, kind="stable")]
+def _fingerprint(keys: Keys) -> int:
+    """The same for a partition's rows in any order."""
+    return int(keys.sum())
 
 
-def _directory(entries: Sequence[tuple[int, Integers]]) -> Any:
-    directory: dict[int, dict[int, Integers]] = {}
-    for number, (fingerprint, labels) in enumerate(entries):
-        directory.setdefault(fingerprint, {})[number] = labels
-    return boxed(_Directory(directory))
+def _entry(assigned: Assigned) -> tuple[int, Integers]:
+    partition, assignment = assigned
+    keys = row_keys(partition)
+    return _fingerprint(keys), assignment[np.argsort(keys, kind="stable")]
+
+
+def _directory(entries: Sequence[tuple[int, Integers]], casts: Casts) -> Any:
+    """The directory, as the one cell of a Series."""
+    assignments: dict[int, dict[int, Integers]] = {}
+    for number, (fingerprint, assignment) in enumerate(entries):
+        assignments.setdefault(fingerprint, {})[number] = assignment
+    return boxed(_Directory(assignments, casts))
 
 
 def _unboxed(series: Any) -> Any:
     return series.iloc[0] if len(series) else None
 
 
+def _select_none(partition: Partition) -> Any:
+    return PandasFrame(partition).series("selected", np.zeros(len(partition), bool))
+
+
 def _look_up(
-    partition: Any, directory: _Directory, maker: Maker, partition_info: Any = None
+    partition: Partition,
+    _anchor: Any,
+    directory: _Directory,
+    maker: Maker,
+    partition_info: Any = None,
 ) -> Any:
-    keys = row_keys(partition)
-    alike = directory.labels.get(int(keys.sum()))
+    keys = row_keys(cast(partition, directory.casts))
+    alike = directory.assignments.get(_fingerprint(keys))
     if alike is None:
         raise ValueError(
             "A partition came back with other rows when Dask computed it again, so its labels do "
@@ -96,19 +126,24 @@ def _look_up(
         )
     # Dask may renumber partitions, so the number only tells identical ones apart.
     number = partition_info["number"] if partition_info else -1
-    labels = np.empty(len(keys), np.int32)
-    labels[np.argsort(keys, kind="stable")] = alike[number if number in alike else min(alike)]
-    return maker(PandasFrame(partition), labels)
+    by_key = alike[number if number in alike else min(alike)]
+    assignment = np.empty(len(keys), np.int32)
+    assignment[np.argsort(keys, kind="stable")] = by_key
+    return maker(PandasFrame(partition), assignment)
 
 
-def beside(source: Any, labelled: Sequence[Any], maker: Maker, meta: Any) -> Any:
+def beside(source: Any, assigned: Sequence[Delayed], casts: Casts, maker: Maker, meta: Any) -> Any:
     """The same as `assemble`, but as a step on `source`, with which it then lines up.
 
-    Dask matches unrelated collections by their index, which fails where labels of the index repeat.
-    Here each partition finds its labels by its contents, in a directory of a byte for each row.
+    Dask matches unrelated collections by their index, which fails where its values repeat.
+    Here each partition finds its parts by its contents, in a directory of a byte for each row.
     """
-    directory = dask.delayed(_directory)([dask.delayed(_entry)(each) for each in labelled])
+    directory = dask.delayed(_directory)(for_each(_entry, assigned), whole(casts))
     # A scalar is the one argument that every supported release of Dask hands to all partitions.
     with dask.config.set(_OBJECTS_STAY):
         scalar = dd.from_delayed([directory], boxed(None)).reduction(_unboxed, meta=0)
-    return source.map_partitions(_look_up, scalar, maker, meta=meta, enforce_metadata=False)
+    # In `source[mask]`, Dask would move the filter ahead of a step such as `reset_index` or
+    # `repartition`, where the partitions are not those that were assigned. It moves no filter of a
+    # frame that has two, so the values depend on a second one, which selects nothing.
+    anchor = source[source.map_partitions(_select_none, meta=_select_none(source._meta))]
+    return source.map_partitions(_look_up, anchor, scalar, maker, meta=meta, enforce_metadata=False)

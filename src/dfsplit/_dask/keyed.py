@@ -1,0 +1,53 @@
+"""``random(key=...)`` on a Dask frame: a step on each partition, with nothing computed first."""
+
+from functools import partial
+from typing import Any, NoReturn
+
+from dfsplit._api.checks.request import Request
+from dfsplit._api.random.keyed import KeyRule, find_key
+from dfsplit._api.runs import Run
+from dfsplit._api.views import Output, View
+from dfsplit._dask.graph import Partition
+from dfsplit._dask.run import PartitionedRun, refuse_positions
+from dfsplit._encoding.record import Encoding
+from dfsplit._frames.pandas import PandasFrame
+from dfsplit._report.report import Report
+
+
+def _make(partition: Partition, output: Output, rule: KeyRule, key: list[int]) -> Any:
+    frame = PandasFrame(partition)
+    return output.make(frame, rule.assign(frame, key))
+
+
+class KeyedRun(Run):
+    def __init__(self, data: Any, request: Request) -> None:
+        self._source = data
+        empty = PandasFrame(data._meta)
+        self._rule = KeyRule.read(request)
+        self._key = find_key(empty, request)
+        # Raises now if the key's dtypes will not do.
+        self._rule.assign(empty, self._key)
+        self.request = request.copy()
+        self.names = empty.names
+        self.kept = []
+
+    def make(self, output: Output) -> Any:
+        step = partial(_make, output=output, rule=self._rule, key=self._key)
+        meta = step(self._source._meta)
+        return self._source.map_partitions(step, meta=meta, enforce_metadata=False)
+
+    def _surveyed(self) -> PartitionedRun:
+        """The same split with its passes over the rows, which an encoding or a report needs."""
+        return PartitionedRun(self._source, self.request)
+
+    def encoding(self) -> Encoding:
+        return self._surveyed().encoding()
+
+    def report(self, view: View) -> Report:
+        return self._surveyed().report(view)
+
+    def outcome(self) -> NoReturn:
+        refuse_positions()
+
+    def summary(self) -> None:
+        return None
