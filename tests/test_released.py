@@ -10,10 +10,24 @@ import pandas as pd
 import polars as pl
 import pytest
 
+import dfsplit
 from tests.test_package import surface
 
 RELEASES = sorted(Path(__file__).with_name("released").iterdir())
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+each_library = pytest.mark.parametrize("library", [pd, pl], ids=["pandas", "polars"])
+
+
+def each_stored(name):
+    """The files of this name, from the releases that could make one."""
+    paths = [release / name for release in RELEASES if (release / name).exists()]
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.parent.name)
+
+
+def reported_rows(stored, column, **options):
+    report = dfsplit.report(stored, column, **options)
+    return {part["name"]: part["rows"] for part in report.to_dict()["parts"]}
 
 
 def parse(line):
@@ -26,6 +40,7 @@ def parse(line):
     return name, positional.split(), set((star + others).split()) - {"*"}
 
 
+@each_release
 def test_every_released_name_keeps_its_parameters_positions_and_defaults(release):
     today = {name: rest for name, *rest in map(parse, surface())}
     for name, positional, others in map(parse, (release / "surface.txt").read_text().splitlines()):
@@ -36,16 +51,41 @@ def test_every_released_name_keeps_its_parameters_positions_and_defaults(release
         assert name.startswith("to_dict") or all("=" in each or "*" in each for each in added)
 
 
-@pytest.mark.parametrize("library", [pd, pl], ids=["pandas", "polars"])
+@each_release
+@each_library
 def test_stored_labels_are_kept_and_reported(release, library):
     stored = library.read_csv(release / "labels.csv")
     split = stored.split.support(0.2, valid_size=0.2, keep="split", exclude="fold")
     assert list(split.labels) == list(stored["split"])
     assert list(stored.split.folds(4, keep="fold", exclude="split").labels) == list(stored["fold"])
 
-    def parts(column, other):
-        report = stored.split.report(column, exclude=other)
-        return {part["name"]: part["rows"] for part in report.to_dict()["parts"]}
+    assert reported_rows(stored, "split", exclude="fold") == {"train": 24, "valid": 8, "test": 8}
+    assert reported_rows(stored, "fold", exclude="split") == {f"fold {at}": 10 for at in range(4)}
 
-    assert parts("split", "fold") == {"train": 24, "valid": 8, "test": 8}
-    assert parts("fold", "split") == {f"fold {fold}": 10 for fold in range(4)}
+
+@each_stored("parts.csv")
+@each_library
+def test_stored_named_parts_are_kept_and_reported(path, library):
+    stored, sizes = library.read_csv(path), {"fit": 20, "tune": 6, "calibrate": 4, "test": 10}
+    assert list(stored.split.parts(sizes, keep="split").labels) == list(stored["split"])
+    assert reported_rows(stored, "split") == sizes
+
+
+@each_stored("by_time.csv")
+@each_library
+def test_a_stored_split_by_time_is_reported_with_the_rows_of_its_gaps(path, library):
+    expected = {"train": 18, "valid": 8, "test": 8, "in no part": 6}
+    assert reported_rows(library.read_csv(path), "split") == expected
+
+
+@each_stored("by_time.csv")
+@each_library
+def test_a_stored_split_by_time_is_kept(path, library):
+    stored = library.read_csv(path)
+    labels = stored.split.support(8, valid_size=8, keep="split").labels
+    # To `keep` the rows of the gaps are new rows, and only train has room for them.
+    assert list(labels) == ["train" if pd.isna(old) else old for old in stored["split"]]
+
+    labelled = stored.dropna(subset="split") if library is pd else stored.drop_nulls("split")
+    labels = labelled.split.support(8, valid_size=8, keep="split").labels
+    assert list(labels) == list(labelled["split"])
