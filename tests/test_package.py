@@ -4,6 +4,7 @@ import ast
 import inspect
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import numpy as np
@@ -45,32 +46,83 @@ def test_the_public_names_and_signatures_are_pinned():
 
 
 def imports(path):
+    """The dotted name of everything that the file imports."""
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            yield node.module
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize(
-    ("folder", "allowed"),
-    [
-        ("_numeric", {"_numeric"}),
-        ("_solver", {"_solver", "_numeric"}),
-        ("_classic", {"_classic", "_numeric"}),
-        ("_report", {"_report", "_encoding", "_frames", "_numeric", "_messages"}),
-        ("_frames", {"_frames", "_messages", "_numeric"}),
-        ("_encoding", {"_encoding", "_numeric", "_frames", "_messages"}),
-    ],
-)
-def test_layers_import_only_from_below(folder, allowed):
-    found = {name for path in (SOURCE / folder).glob("*.py") for name in imports(path)}
-    assert {name.split(".")[1] for name in found if name.startswith("dfsplit.")} <= allowed
+def members(folder):
+    """The modules and packages directly in a folder, each with its files."""
+    found = {}
+    for path in folder.rglob("*.py"):
+        top = path.relative_to(folder).parts[0].removesuffix(".py")
+        found.setdefault(top, []).append(path)
+    return found
+
+
+def siblings_imported(package, member):
+    """The other members of `package` that this one imports."""
+    folder, prefix = SOURCE.parent.joinpath(*package.split(".")), f"{package}."
+    names = {name for path in members(folder)[member] for name in imports(path)}
+    inside = {name.removeprefix(prefix).split(".")[0] for name in names if name.startswith(prefix)}
+    return inside - {member}
+
+
+BELOW_API = {"_classic", "_encoding", "_frames", "_messages", "_numeric", "_report", "_solver"}
+SHARED_STAGES = {"results", "runs", "views", "route", "checks", "types"}
+CALLS = {"balanced", "random", "time", "classic", "report"}
+#: For each member of a package, the others that it may import.
+MAY_IMPORT = {
+    "dfsplit": {
+        "_messages": set(),
+        "_numeric": set(),
+        "_solver": {"_numeric"},
+        "_classic": {"_numeric"},
+        "_frames": {"_messages", "_numeric"},
+        "_encoding": {"_frames", "_messages", "_numeric"},
+        "_report": {"_encoding", "_frames", "_messages", "_numeric"},
+        "_api": BELOW_API,
+        "_dask": {"_api", *BELOW_API},
+        "__init__": {"_api", *BELOW_API},
+        "model_selection": {"_api", *BELOW_API},
+        "dask": {"_dask", "_api", *BELOW_API},
+    },
+    "dfsplit._api": {
+        "__init__": set(),
+        "types": set(),
+        "checks": {"types"},
+        "route": {"checks", "types"},
+        "views": set(),
+        "runs": {"views", "route", "checks", "types"},
+        "results": SHARED_STAGES,
+        **dict.fromkeys([*CALLS, "arrays"], SHARED_STAGES),
+        "accessors": CALLS | SHARED_STAGES,
+    },
+}
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_every_member_of_a_package_imports_only_from_below(package):
+    allowed = MAY_IMPORT[package]
+    assert members(SOURCE.parent.joinpath(*package.split("."))).keys() == allowed.keys()
+    upward = {member: siblings_imported(package, member) - allowed[member] for member in allowed}
+    assert {member: names for member, names in upward.items() if names} == {}
+
+
+def test_the_modules_of_the_dask_package_form_no_cycle():
+    modules = members(SOURCE / "_dask")
+    graph = {module: siblings_imported("dfsplit._dask", module) for module in modules}
+    order = list(TopologicalSorter(graph).static_order())
+    assert order.index("graph") < order.index("run") < order.index("keyed")
 
 
 def test_only_the_adapters_import_frame_libraries():
     folders = {
-        path.parent.name
+        path.relative_to(SOURCE).parts[0]
         for path in SOURCE.rglob("*.py")
         if {name.split(".")[0] for name in imports(path)} & {"pandas", "polars", "pyarrow"}
     }
@@ -85,17 +137,28 @@ def test_importing_is_silent_and_light():
 
 
 TYPED = """
-from typing import assert_type
-import pandas as pd, polars as pl, dfsplit
+from typing import Any, assert_type
+from numpy.typing import NDArray
+import numpy as np, pandas as pd, polars as pl, dfsplit
 
 assert_type(dfsplit.support(pd.DataFrame()).train, pd.DataFrame)
 assert_type(dfsplit.folds(pl.LazyFrame())[0].test, pl.LazyFrame)
 train, test = dfsplit.support(pl.DataFrame(), 0.2, stratify=["a", "b"])
 assert_type(test, pl.DataFrame)
+assert_type(dfsplit.support(pl.DataFrame()).mask, pl.Series)
+assert_type(dfsplit.folds(pl.LazyFrame()).labels, pl.LazyFrame)
+assert_type(dfsplit.support(pd.DataFrame()).labels, "pd.Series[Any]")
+assert_type(dfsplit.support(np.eye(3)).mask, NDArray[Any])
+dfsplit.random(pl.DataFrame(), key=pl.col("a"), stratify=pl.Series(), groups=np.arange(3))
+dfsplit.support(pd.DataFrame(), columns=pd.DataFrame().columns, groups=pd.Series([1]), keep=[None])
+dfsplit.support(pd.DataFrame(), exclude={"a"}, nominal=pl.selectors.string(), target=0)
+dfsplit.report(pd.DataFrame(), pd.DataFrame(), pl.LazyFrame())
+dfsplit.subset(pl.DataFrame(), 3, like="other")  # type: ignore[arg-type]
 dfsplit.support(pl.DataFrame(), method="best")  # type: ignore[arg-type]
 """
 
 
+@pytest.mark.slow
 def test_mypy_infers_the_callers_frame_type(tmp_path):
     pytest.importorskip("mypy")
     (tmp_path / "user.py").write_text(TYPED)
