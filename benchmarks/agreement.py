@@ -1,67 +1,69 @@
 """How far one split's test score lies from the mean score over many random splits.
 
 A cell is one table and one model. Its error is the root mean square of that distance over several
-seeds, in standard deviations of the random splits' scores. A random split's is 1.
+seeds, in standard deviations of the random splits' scores. A random split's is 1. dfsplit gets each
+table as it comes, with its text and missing values.
 """
 
+import pickle
 import tempfile
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
-from lightgbm import LGBMRegressor
 from sklearn import model_selection
-from sklearn.ensemble import RandomForestRegressor
-from sklearn.linear_model import Ridge
-from sklearn.neighbors import KNeighborsRegressor
 from threadpoolctl import threadpool_limits
 
 import dfsplit
-from benchmarks import measures, tables
+import dfsplit.dask
+from benchmarks import measures, models, tables
 from benchmarks.measures import heading, row
 
-#: None of these tables had a part in choosing the solver's constants.
-SMALL = {
+#: None of the tables on this page had a part in choosing the solver's constants.
+TIDY = {
     "ISLR/College": "Outstate",
     "ISLR/Hitters": "Salary",
     "ISLR/Credit": "Balance",
     "MASS/Pima.te": "type",
     "Ecdat/Mroz": "hoursw",
-    "AER/CollegeDistance": "score",
-    "AER/HMDA": "deny",
-    "carData/SLID": "wages",
-    "modeldata/mlc_churn": "churn",
-    "wooldridge/bwght": "bwght",
-    "AER/NMES1988": "visits",
     "DAAG/ais": "pcBfat",
 }
-LARGE = {
-    "AER/CPS1988": "wage",
-    "AER/CPSSW8": "earnings",
-    "Ecdat/HI": "whrswk",
-    "Ecdat/VietNamI": "lnhhexp",
+#: These have missing values, or text with many rare levels.
+UNTIDY = {
+    "openintro/census": "age",
+    "openintro/get_it_dunn_run": "run_time_minutes",
+    "rpart/car90": "Price",
+    "openintro/blizzard_salary": "percent_incr",
 }
-#: Most rows of these have an exact copy.
-TIED = {
+TWO_CLASSES = {
+    "MASS/Pima.te": "type",
+    "carData/Mroz": "lfp",
+    "ISLR/Weekly": "Direction",
     "carData/TitanicSurvival": "survived",
-    "carData/Cowles": "volunteer",
-    "COUNT/badhealth": "numvisit",
-    "COUNT/azpro": "los",
-    "carData/Vocab": "vocabulary",
+    "openintro/births14": "lowbirthweight",
 }
+LARGE = {"AER/CPS1988": "wage", "Ecdat/HI": "whrswk", "Ecdat/VietNamI": "lnhhexp"}
+#: Most rows of these have an exact copy.
+TIED = {"carData/Cowles": "volunteer", "COUNT/badhealth": "numvisit", "COUNT/azpro": "los"}
 #: The response, and the column of group ids.
 GROUPED = {
     "datasets/ChickWeight": ("weight", "Chick"),
-    "Ecdat/Males": ("wage", "nr"),
     "Ecdat/Produc": ("unemp", "state"),
     "Ecdat/Crime": ("crmrte", "county"),
     "MASS/nlschools": ("lang", "class"),
 }
-#: Columns with more levels than this are names.
-MOST_LEVELS = 60
+KINDS_OF_TARGET = {
+    "several classes": {"MASS/fgl": "type", "carData/BEPS": "vote"},
+    "a rare class": {"openintro/births14": "lowbirthweight", "AER/HMDA": "insurance"},
+    "counts": {"AER/PhDPublications": "articles", "AER/RecreationDemand": "trips"},
+    "heavy tails": {"AER/Journals": "subs", "carData/Ornstein": "assets"},
+    "missing values": {"ISLR/Hitters": "Salary", "wooldridge/mroz": "lwage"},
+}
+METRICS = ["RMSE", "MAE", "AUC", "log loss", "accuracy", "RMSE lead", "AUC lead"]
 
 
 @dataclass(frozen=True)
@@ -72,26 +74,33 @@ class Case:
     rows: int | None = None
     groups: str | None = None
     stratified: bool = False
+    #: Whether a fifth of the rows is held out as valid too.
+    valid: bool = False
     #: How many of five folds are scored together; 0 for a single split.
     folds: int = 0
     #: How dfsplit is called. The random splits do not depend on these.
     targeted: bool = False
     method: str = "balanced"
+    #: "keep" labels half of the rows beforehand, and "dask" splits four partitions.
+    route: str = ""
 
     def table(self):
-        table = tables.r_table(*self.name.split("/")).dropna()
-        text = table.select_dtypes(exclude="number")
-        table = table.drop(columns=[c for c in text if text[c].nunique() > MOST_LEVELS])
-        table = table.sample(self.rows, random_state=0) if self.rows else table
+        table = tables.r_table(*self.name.split("/"))
+        if self.rows:
+            table = table.dropna(subset=self.response).sample(self.rows, random_state=0)
         return table.reset_index(drop=True)
 
     def strata(self, table):
         y = table[self.response]
-        return y.factorize()[0] if y.nunique() < 6 else pd.qcut(y, 4, False, duplicates="drop")
+        if y.nunique() < 8:
+            return y.factorize()[0]
+        return pd.qcut(y, 4, False, duplicates="drop").fillna(-1).to_numpy()
 
     def theirs(self, table, seed):
-        """The test rows of a random split, or of each of its folds."""
+        """The train and test rows of a random split, or of each of its folds."""
         sizes = {"n_splits": 1, "test_size": self.share, "random_state": seed}
+        if self.valid:
+            sizes["train_size"] = 0.8 - self.share - 1e-3
         splitter = model_selection.ShuffleSplit(**sizes)
         if self.folds:
             kind = model_selection.GroupKFold if self.groups else model_selection.KFold
@@ -101,7 +110,8 @@ class Case:
         elif self.stratified:
             splitter = model_selection.StratifiedShuffleSplit(**sizes)
         splits = splitter.split(table, self.strata(table), self.groups and table[self.groups])
-        return [measures.as_mask(len(table), test) for _, test in splits][: self.folds or 1]
+        masks = [[measures.as_mask(len(table), rows) for rows in split] for split in splits]
+        return masks[: self.folds or 1]
 
     def ours(self, table, seed):
         options = {
@@ -113,85 +123,114 @@ class Case:
             "n_jobs": 1,
         }
         if self.folds:
-            return [fold.mask.to_numpy() for fold in dfsplit.folds(table, **options)][: self.folds]
-        return [dfsplit.support(table, self.share, **options).mask.to_numpy()]
-
-
-def models(rows):
-    yield Ridge()
-    yield LGBMRegressor(
-        n_estimators=60, min_child_samples=min(10, rows // 10), n_jobs=1, verbose=-1
-    )
-    yield RandomForestRegressor(25 if rows < 10_000 else 10, max_features=0.33, random_state=0)
-    if rows < 10_000:
-        yield KNeighborsRegressor(5)
-
-
-def scores(x, y, masks):
-    """Each model's RMSE over the test rows of all the masks. Classes make it a Brier score."""
-    errors = [
-        np.hstack([model.fit(x[~mask], y[~mask]).predict(x[mask]) - y[mask] for mask in masks])
-        for model in models(len(y))
-    ]
-    return np.sqrt(np.mean(np.square(errors), axis=1))
+            folds = dfsplit.folds(table, **options).labels.to_numpy()
+            return [(folds != fold, folds == fold) for fold in range(self.folds)]
+        if self.route == "keep":
+            earlier = dfsplit.support(table.sample(frac=0.5, random_state=seed), **options)
+            options["keep"] = earlier.labels.reindex(table.index)
+        if self.route == "dask":
+            labels = dd.from_pandas(table, 4).split(self.share, **options).labels.compute()
+        else:
+            valid_size = 0.2 if self.valid else None
+            labels = dfsplit.support(table, self.share, valid_size=valid_size, **options).labels
+        return [((labels == "train").to_numpy(), (labels == "test").to_numpy())]
 
 
 def measure(case, seeds):
-    """The case's distances, shaped (seeds, models), and the relative energy of one split."""
+    """By metric, the case's distances, shaped (seeds, models); and one split's relative energy."""
     warnings.simplefilter("ignore")
     threadpool_limits(1)
     table = case.table()
     columns = table.drop(columns=case.groups or [])
-    x = measures.published_coding(columns.drop(columns=case.response))
-    y = measures.published_coding(table[[case.response]])[:, 0]
-    repeats = 30 if case.folds > 1 else 60
-    plain = replace(case, targeted=False, method="")
-    saved = Path(tempfile.gettempdir()) / f"dfsplit {repr(plain).replace('/', ' ')}.npy"
+    x, y = models.prepared(columns.drop(columns=case.response)), table[case.response]
+    known = y.notna().to_numpy()
+    y = y.to_numpy(float) if pd.api.types.is_numeric_dtype(y) else y.factorize(sort=True)[0]
+
+    def scored(all_splits):
+        runs = [[(train & known, test & known) for train, test in each] for each in all_splits]
+        found = [models.scores(x, y, splits) for splits in runs]
+        return {metric: np.array([each[metric] for each in found]) for metric in found[0]}
+
+    plain = replace(case, targeted=False, method="", route="")
+    saved = Path(tempfile.gettempdir()) / f"dfsplit {repr(plain).replace('/', ' ')}.pickle"
     if not saved.exists():
-        np.save(saved, [scores(x, y, case.theirs(table, seed)) for seed in range(repeats)])
-    chance = np.load(saved)
+        repeats = 40 if case.folds > 1 else 60
+        saved.write_bytes(pickle.dumps(scored(case.theirs(table, s) for s in range(repeats))))
+    chance = pickle.loads(saved.read_bytes())
+
     splits = [case.ours(table, seed) for seed in range(seeds)]
-    found = np.array([scores(x, y, masks) for masks in splits])
-    energy = measures.relative_energies(measures.published_coding(columns), splits[0][:1])[0]
-    return (found - chance.mean(axis=0)) / chance.std(axis=0, ddof=1), energy
+    distances = {
+        metric: (ours - np.nanmean(chance[metric], 0)) / np.nanstd(chance[metric], 0, ddof=1)
+        for metric, ours in scored(splits).items()
+    }
+    return distances, measures.relative_energies(models.prepared(columns), [splits[0][0][1]])[0]
 
 
 def conditions():
-    small = [Case(*each) for each in SMALL.items()]
-    some = small[:6]
+    small = [Case(*each) for each in (TIDY | UNTIDY).items()]
+    some = small[1:4] + small[-3:]
     grouped = [Case(name, y, groups=ids) for name, (y, ids) in GROUPED.items()]
-    return {
-        "small tables": small,
-        "with target": [replace(case, targeted=True) for case in small],
-        'method="energy"': [replace(case, method="energy") for case in small],
+    tiny = [replace(case, rows=(30, 50, 100)[at % 3]) for at, case in enumerate(small)]
+    classes = [Case(*each, stratified=True) for each in TWO_CLASSES.items()]
+
+    def varied(cases, **changes):
+        return [replace(case, **changes) for case in cases]
+
+    found = {
+        "20% in test": small,
+        "20% in test, `target`": varied(small, targeted=True),
+        "two classes, `target`": varied(classes, targeted=True),
+        "half in test": varied(some, share=0.5),
+        "half in test, `target`": varied(some, share=0.5, targeted=True),
+        "five folds": varied(some, folds=5),
+        "five folds, `target`": varied(some, folds=5, targeted=True),
         "large tables": [Case(*each) for each in LARGE.items()],
-        "10% in test": [replace(case, share=0.1) for case in some],
-        "50% in test": [replace(case, share=0.5) for case in some],
-        "30 to 100 rows": [replace(c, rows=(30, 50, 100)[at % 3]) for at, c in enumerate(small)],
+        "30 to 100 rows": tiny,
+        "30 to 100 rows, five folds": varied(tiny[:6], folds=5),
         "mostly tied rows": [Case(*each) for each in TIED.items()],
-        "strata": [replace(case, stratified=True) for case in some],
+        "three parts": varied(some, valid=True),
+        "strata": varied(some, stratified=True),
         "groups": grouped,
-        "one of 5 folds": [replace(case, folds=1) for case in some],
-        "all 5 folds": [replace(case, folds=5) for case in small[:5]],
-        "all 5 folds of groups": [replace(case, folds=5) for case in grouped],
+        "five folds of groups": varied(grouped, folds=5),
+        "`keep`": varied(some, route="keep"),
+        "Dask": varied(some, route="dask"),
+        '`method="energy"`': varied(small, method="energy"),
     }
+    for kind, responses in KINDS_OF_TARGET.items():
+        found[f"`target` of {kind}"] = [Case(*each, targeted=True) for each in responses.items()]
+    return found
+
+
+def summary(results, metric):
+    """The cells' errors, and the mean distance."""
+    distances = np.hstack([each[metric] for each in results if metric in each])
+    return np.sqrt(np.nanmean(distances**2, axis=0)), np.nanmean(distances)
 
 
 def main():
     options = tables.arguments(__doc__, only={"nargs": "*", "help": "words of the rows to measure"})
-    seeds = 3 if options.quick else 12
+    seeds = 2 if options.quick else 10
     heading("", "cells", "error", "worst cell", "cells above 1", "bias", "relative energy")
+    by_metric = []
     with ProcessPoolExecutor() as pool:
         for name, cases in conditions().items():
             if options.only and not any(word in name for word in options.only):
                 continue
             cases = cases[:1] if options.quick else cases
-            distances, energies = zip(*pool.map(measure, cases, [seeds] * len(cases)), strict=True)
-            distances = np.hstack(distances)
-            cells = np.sqrt(np.mean(distances**2, axis=0))
+            results, energies = zip(*pool.map(measure, cases, [seeds] * len(cases)), strict=True)
+            cells, bias = summary(results, "RMSE")
             figures = f"{cells.mean():.2f}", f"{cells.max():.2f}", (cells > 1).sum()
-            energy = np.exp(np.log(energies).mean())
-            row(name, len(cells), *figures, f"{distances.mean():+.2f}", f"{energy:.2f}")
+            row(
+                name, len(cells), *figures, f"{bias:+.2f}", f"{np.exp(np.log(energies).mean()):.2f}"
+            )
+            if name in ("20% in test, `target`", "two classes, `target`"):
+                by_metric += results
+
+    heading("20% in test, `target`", "cells", "error", "worst cell")
+    for metric in METRICS:
+        if any(metric in each for each in by_metric):
+            cells, _ = summary(by_metric, metric)
+            row(metric, len(cells), f"{cells.mean():.2f}", f"{cells.max():.2f}")
 
 
 if __name__ == "__main__":

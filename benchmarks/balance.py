@@ -68,15 +68,15 @@ def groups(options, seeds):
 
 
 def columns(options, seeds):
-    """What a plot of each column shows: its KS distance, or its largest gap in a level's share."""
+    """What a column's plot shows: its KS distance, or the largest difference in a share."""
 
-    def gap(column, mask):
+    def difference(column, mask):
         if pd.api.types.is_numeric_dtype(column):
             return ks_2samp(column[mask].dropna(), column[~mask].dropna(), method="asymp").statistic
         shares = pd.crosstab(column, mask, normalize="columns")
         return (shares[True] - shares[False]).abs().max()
 
-    heading("gap over a random split's", "median column", "worst column", "its name")
+    heading("difference over a random split's", "median column", "worst column", "its name")
     for name in ("titanic", "penguins", "adult", "concrete", "diamonds"):
         if (table := tables.load(name, options.data)) is None:
             continue
@@ -84,8 +84,10 @@ def columns(options, seeds):
         table = table.drop(columns=list(ours[0].encoding.left_out))
         masks = [split.mask.to_numpy() for split in ours]
         masks += [measures.by_random(table, seed) for seed in range(30)]
-        gaps = pd.DataFrame({c: [gap(table[c], mask) for mask in masks] for c in table})
-        ratios = gaps[: len(ours)].mean() / gaps[len(ours) :].mean()
+        differences = pd.DataFrame(
+            {c: [difference(table[c], mask) for mask in masks] for c in table}
+        )
+        ratios = differences[: len(ours)].mean() / differences[len(ours) :].mean()
         row(name, f"{ratios.median():.2f}", f"{ratios.max():.2f}", ratios.idxmax())
 
 

@@ -84,7 +84,12 @@ def grouped_classes(count):
             shares = table["class"].groupby(folds).mean()
             found.append((shares.isin([0, 1]).sum(), (shares - table["class"].mean()).abs().mean()))
     one_class, gaps = np.reshape(found, (count, 2, 2)).T
-    heading(f"{count} tables", "one-class folds", "tables with more than the other", "gap in share")
+    heading(
+        f"{count} tables",
+        "one-class folds",
+        "tables with more than the other",
+        "difference in share",
+    )
     for at, name in enumerate(("StratifiedGroupKFold", "dfsplit")):
         more = (one_class[at] > one_class[1 - at]).sum()
         row(name, int(one_class[at].sum()), more, f"{gaps[at].mean():.1%}")
