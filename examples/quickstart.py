@@ -1,4 +1,4 @@
-"""Split the Palmer penguins, which mix numbers, text and gaps, in pandas and in polars."""
+"""Split the Palmer penguins, with their text and missing values, in pandas and in polars."""
 
 from importlib.metadata import distribution
 
