@@ -61,8 +61,8 @@ class _PerRow(property):
 class _Result(Generic[FrameT_co]):
     def __init__(self, run: Run, view: View | None = None) -> None:
         self._run = run
-        sizes, has_gap = run.request.sizes, bool(run.request.gap.length)
-        self._view = view or View(sizes.names, numbered=sizes.are_folds, has_gap=has_gap)
+        sizes, partial = run.request.sizes, run.request.leaves_rows_out
+        self._view = view or View(sizes.names, numbered=sizes.are_folds, leaves_rows_out=partial)
 
     def _labels(self) -> Any:
         """The part of each row."""
@@ -128,6 +128,7 @@ class _Result(Generic[FrameT_co]):
             return [f"{title} (lazy, {method}): runs when a part is first collected"]
         counts, encoding = summary
         lines = [f"{title} of {count(int(counts.sum()), 'row')} ({method})", self._sizes(counts)]
+        lines += self._run.remarks()
         if encoding.left_out:
             lines.append(f"left out: {listing(encoding.left_out)} (see .encoding)")
         return lines

@@ -41,6 +41,10 @@ class Run(ABC):
     def summary(self) -> tuple[Integers, Encoding] | None:
         """The rows in each part, and the encoding; None if that would compute anything."""
 
+    def remarks(self) -> tuple[str, ...]:
+        """Lines for the repr, on what the sizes alone do not show. They compute nothing."""
+        return ()
+
     def encoding(self) -> Encoding:
         """How each column was coded, computed now if need be."""
         _, outcome = self.outcome()
@@ -104,6 +108,9 @@ class EagerRun(Run):
     def summary(self) -> tuple[Integers, Encoding]:
         return np.bincount(self._outcome.assignment), self._outcome.encoding
 
+    def remarks(self) -> tuple[str, ...]:
+        return self._outcome.remarks
+
 
 class _Deferred:
     """A part that is yet to be made. Pickling makes it, as copies must not each run the source."""
@@ -159,6 +166,9 @@ class LazyRun(Run):
 
     def summary(self) -> tuple[Integers, Encoding] | None:
         return None if self._done is None else self._done.summary()
+
+    def remarks(self) -> tuple[str, ...]:
+        return () if self._done is None else self._done.remarks()
 
 
 def check_two_parts(request: Request) -> None:

@@ -61,3 +61,4 @@ Seed = int | np.random.Generator | np.random.RandomState | None
 Method = Literal["balanced", "energy", "ccp"]
 Coding = Literal["helmert", "polynomial", "sum", "treatment"]
 Duplicates = Literal["free", "together", "near"]
+Crossing = Literal["error", "drop"]

@@ -22,8 +22,8 @@ class View:
     numbered: bool = False
     #: Show this fold as test, and all the others as train.
     fold: int | None = None
-    #: Whether a gap in time may leave rows in no part. They are assigned the number of parts.
-    has_gap: bool = False
+    #: Whether rows may be in no part, as in a gap in time. They are assigned the number of parts.
+    leaves_rows_out: bool = False
 
     @property
     def train(self) -> int | None:
@@ -69,5 +69,5 @@ class Output:
             return frame.series(self.name, shown == self.part)
         if self.view.numbered:
             return frame.series(self.name, shown.astype(np.int64))
-        labels = [*self.view.names, None] if self.view.has_gap else self.view.names
+        labels = [*self.view.names, None] if self.view.leaves_rows_out else self.view.names
         return frame.series(self.name, shown, labels)

@@ -26,6 +26,7 @@ class RoleOptions:
     cover: Any = None
     key: Any = None
     time: Any = None
+    per: Any = None
 
     def items(self) -> Iterator[tuple[str, Any]]:
         return ((field.name, getattr(self, field.name)) for field in fields(self))
@@ -50,6 +51,7 @@ class Roles:
     cover: list[int]
     key: list[int]
     time: list[int]
+    per: list[int]
 
     def widen(self, table: Table) -> Table:
         """The table with the columns of `beside`, so that every position can be read from it."""
@@ -64,6 +66,7 @@ class Roles:
             "keep": self.keep,
             "cover": self.cover,
             "key": self.key,
+            "per": self.per,
         }
         for argument, positions in compared.items():
             for position in positions:

@@ -8,7 +8,7 @@ from typing import get_args
 
 from dfsplit._api.checks.gap import Gap
 from dfsplit._api.checks.sizes import Sizes, is_whole
-from dfsplit._api.types import AnyTable, Duplicates
+from dfsplit._api.types import AnyTable, Crossing, Duplicates
 from dfsplit._classic.ccp import Procedure
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
@@ -25,6 +25,8 @@ class Request:
     roles: RoleOptions = field(default_factory=RoleOptions)
     coding: CodingOptions = field(default_factory=CodingOptions)
     duplicates: Duplicates = "free"
+    #: What happens to a row whose `disjoint` values lie in different parts.
+    crossing: Crossing = "error"
     #: The settings of ``method="ccp"``.
     procedure: Procedure = field(default_factory=Procedure)
     effort: float = 1
@@ -47,12 +49,18 @@ class Request:
     def by_time(self) -> bool:
         return self.method == "by_time"
 
+    @property
+    def leaves_rows_out(self) -> bool:
+        """Whether rows may be in no part."""
+        return bool(self.gap.length) or self.crossing == "drop"
+
     def copy(self) -> "Request":
         """For a run that starts later, by when the caller may have edited the lists in it."""
         return copy.deepcopy(self)
 
     def __post_init__(self) -> None:
         read_choice("duplicates", self.duplicates, get_args(Duplicates))
+        read_choice("crossing", self.crossing, get_args(Crossing))
         if self.method == "ccp":
             self._check_ccp()
         # A split by key has a refusal of its own for sizes by level.

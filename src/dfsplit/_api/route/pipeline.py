@@ -31,6 +31,8 @@ class Outcome:
     #: These two let a report read the columns as the split did.
     roles: Roles
     encoder: Encoder
+    #: Lines for the result's repr, on what the sizes alone do not show.
+    remarks: tuple[str, ...] = ()
 
 
 #: A way from a table in memory to its parts. `split_table` is the usual one; splits by time, by
