@@ -11,12 +11,15 @@ import numpy as np
 from dfsplit._frames.base import Frame
 from dfsplit._numeric.arrays import Integers
 
+#: The position of a part of size zero, which no row has.
+_NO_ROW = -1
+
 
 @dataclass(frozen=True)
 class View:
     """How a result shows its run's assignment."""
 
-    #: The name of each part.
+    #: The name of each part that gets rows.
     names: tuple[str, ...]
     #: Show the labels as numbers, not as names.
     numbered: bool = False
@@ -24,6 +27,17 @@ class View:
     fold: int | None = None
     #: Whether rows may be in no part, as in a gap in time. They are assigned the number of parts.
     leaves_rows_out: bool = False
+    #: The names in the order of unpacking, where that includes parts of size zero.
+    with_empty: tuple[str, ...] = ()
+
+    @property
+    def all_names(self) -> tuple[str, ...]:
+        """The parts that a result hands out."""
+        return self.with_empty or self.names
+
+    def position(self, name: str) -> int:
+        """What `shown` gives for the rows of this part."""
+        return self.names.index(name) if name in self.names else _NO_ROW
 
     @property
     def train(self) -> int | None:

@@ -74,7 +74,7 @@ def support(
         `optimal_test_size`.
     valid_size : float, int or dict, optional
         The same, for a third part. The test part does not depend on it, unless groups can only
-        meet all three sizes with another.
+        meet all three sizes with another. With 0, the valid part is there and has no rows.
     target : column name or list, optional
         The columns to be predicted, numbers or classes. Their errors under a few quick models are
         balanced too, which brings a test score nearer still to its mean over random splits.
@@ -254,7 +254,8 @@ def parts(
 
     `sizes` is a dict from name to share or count, or a list of them, which names the parts
     ``"part 0"``, ``"part 1"`` and so on. Together they must cover the table. The first part plays
-    the role of train. The options are those of `support`, except that `keep` holds these names.
+    the role of train, and a part of size 0 comes out empty. The options are those of `support`,
+    except that `keep` holds these names.
 
     Examples
     --------

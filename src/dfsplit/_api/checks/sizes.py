@@ -43,6 +43,10 @@ def check_size(argument: str, size: Any) -> float:
     return float(size)
 
 
+def _is_zero(size: object) -> bool:
+    return isinstance(size, Real) and not isinstance(size, bool) and size == 0
+
+
 def rows_for(size: float, rows: int, *, round_up: bool = True) -> int:
     """The rows that a checked size takes from a table of `rows`."""
     if isinstance(size, int):
@@ -116,7 +120,12 @@ class Sizes(ABC):
     @property
     @abstractmethod
     def names(self) -> tuple[str, ...]:
-        """The name of each part."""
+        """The name of each part that gets rows."""
+
+    @property
+    def all_names(self) -> tuple[str, ...]:
+        """With the parts of size zero, which only the result knows of."""
+        return self.names
 
     @abstractmethod
     def rows(self, rows: int, distinct: int | None = None) -> list[int]:
@@ -133,13 +142,17 @@ class HeldOut(Sizes):
 
     #: None for ``"auto"``.
     test: PartSize | None
-    #: None if there is no valid part.
+    #: None if no rows go to a valid part.
     valid: PartSize | None = None
+    #: Whether a valid part of size zero was asked for.
+    has_empty_valid: bool = False
 
     @classmethod
     def read(cls, test_size: object, valid_size: object = None) -> "HeldOut":
         auto = isinstance(test_size, str) and test_size == "auto"
         test = None if auto else _read_part_size("test_size", test_size)
+        if _is_zero(valid_size):
+            return cls(test, has_empty_valid=True)
         valid = None if valid_size is None else _read_part_size("valid_size", valid_size)
         if auto and isinstance(valid, Mapping):
             raise ValueError("test_size='auto' cannot go with a size for each level. Give a size.")
@@ -157,6 +170,10 @@ class HeldOut(Sizes):
     @property
     def names(self) -> tuple[str, ...]:
         return ("train", "test") if self.valid is None else ("train", "valid", "test")
+
+    @property
+    def all_names(self) -> tuple[str, ...]:
+        return ("train", "valid", "test") if self.has_empty_valid else self.names
 
     def rows(self, rows: int, distinct: int | None = None) -> list[int]:
         if isinstance(self.test, Mapping) or isinstance(self.valid, Mapping):
@@ -206,7 +223,10 @@ class EqualFolds(Sizes):
 class Named(Sizes):
     """Parts whose shares or counts cover the table."""
 
+    #: Those above zero.
     sizes: Mapping[str, float]
+    #: Every name that was given, in order.
+    given_names: tuple[str, ...]
 
     @classmethod
     def read(cls, sizes: object) -> "Named":
@@ -219,7 +239,12 @@ class Named(Sizes):
             )
         if not_text := [name for name in sizes if not isinstance(name, str)]:
             raise TypeError(f"The names of parts must be text, unlike {listing(not_text)}.")
-        checked = {name: check_size(f"sizes[{name!r}]", size) for name, size in sizes.items()}
+        filled = {name: size for name, size in sizes.items() if not _is_zero(size)}
+        if len(filled) < 2:
+            raise ValueError(
+                f"sizes={brief(sizes)} leaves nothing to split. Give two parts a size above 0."
+            )
+        checked = {name: check_size(f"sizes[{name!r}]", size) for name, size in filled.items()}
 
         shares = [size for size in checked.values() if isinstance(size, float)]
         too_much = sum(shares) > 1 + _TYPING_ERROR
@@ -230,11 +255,15 @@ class Named(Sizes):
                 f"The shares in sizes add up to {sum(shares):.6g}. Every row goes to a part, so "
                 "make them add up to 1."
             )
-        return cls(checked)
+        return cls(checked, tuple(sizes))
 
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(self.sizes)
+
+    @property
+    def all_names(self) -> tuple[str, ...]:
+        return self.given_names
 
     def rows(self, rows: int, distinct: int | None = None) -> list[int]:
         sizes = np.array(list(self.sizes.values()))

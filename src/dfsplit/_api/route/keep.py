@@ -35,7 +35,7 @@ def read_kept(table: Table, roles: Roles, sizes: Sizes, order: Integers) -> Inte
     unknown = [labels.levels[code] for code in np.unique(labels.codes[kept == _UNKNOWN])]
     if unknown == ["valid"] and isinstance(sizes, HeldOut):
         raise ValueError(
-            f"keep={name} holds 'valid' rows. Pass valid_size to extend that part too."
+            f"keep={name} holds 'valid' rows. Pass valid_size, above 0, to extend that part too."
         )
     if unknown:
         raise ValueError(
