@@ -62,7 +62,9 @@ class _Result(Generic[FrameT_co]):
     def __init__(self, run: Run, view: View | None = None) -> None:
         self._run = run
         sizes, partial = run.request.sizes, run.request.leaves_rows_out
-        self._view = view or View(sizes.names, numbered=sizes.are_folds, leaves_rows_out=partial)
+        self._view = view or View(
+            sizes.names, sizes.are_folds, leaves_rows_out=partial, with_empty=sizes.all_names
+        )
 
     def _labels(self) -> Any:
         """The part of each row."""
@@ -106,7 +108,7 @@ class _Result(Generic[FrameT_co]):
         )
 
     def _part(self, name: str) -> FrameT_co:
-        return self._run.make(Output(self._view, "part", part=self._view.names.index(name)))
+        return self._run.make(Output(self._view, "part", part=self._view.position(name)))
 
     def report(self) -> Report:
         """Judge how like the whole table the parts are. Runs a lazy split."""
@@ -173,7 +175,7 @@ class Split(_Result[FrameT_co]):
     @cached_property
     def valid(self) -> FrameT_co | None:
         """The rows to tune on; None without ``valid_size``."""
-        return self._part("valid") if "valid" in self._view.names else None
+        return self._part("valid") if "valid" in self._view.all_names else None
 
     @cached_property
     def test(self) -> FrameT_co:
@@ -193,10 +195,10 @@ class Split(_Result[FrameT_co]):
         return self._with_labels(name)
 
     def __iter__(self) -> Iterator[FrameT_co]:
-        return iter([getattr(self, name) for name in self._view.names])
+        return iter([getattr(self, name) for name in self._view.all_names])
 
     def _lines(self) -> list[str]:
-        return [*super()._lines(), f"unpacks to {', '.join(self._view.names)}"]
+        return [*super()._lines(), f"unpacks to {', '.join(self._view.all_names)}"]
 
 
 class Parts(_Result[FrameT_co]):
@@ -217,16 +219,16 @@ class Parts(_Result[FrameT_co]):
         return self._with_labels(name)
 
     def __len__(self) -> int:
-        return len(self._view.names)
+        return len(self._view.all_names)
 
     def __getitem__(self, part: str | int) -> FrameT_co:
-        names = self._view.names
+        names = self._view.all_names
         if isinstance(part, str) and part not in names:
             raise KeyError(f"There is no part {part!r}. {suggest(part, names)}")
         return self._part(part if isinstance(part, str) else names[part])
 
     def __iter__(self) -> Iterator[FrameT_co]:
-        return map(self._part, self._view.names)
+        return map(self._part, self._view.all_names)
 
 
 class Folds(_Result[FrameT_co]):
