@@ -10,7 +10,7 @@ from dfsplit._encoding.settings import CodingOptions, ColumnFinder, Settings, re
 from dfsplit._frames import adapt_values, is_expression, is_index, is_table
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Column, Unusable, flatten, same_values
-from dfsplit._frames.joined import WidenedTable
+from dfsplit._frames.widened import with_columns, with_index
 from dfsplit._messages.wording import brief, count
 
 
@@ -38,9 +38,11 @@ class RoleOptions:
 
 @dataclass(frozen=True)
 class Roles:
-    """For each role, the positions of its columns. Those of `beside` follow the table's own."""
+    """For each role, the positions of its columns in the table that `widen` gives."""
 
     settings: Settings
+    #: The levels of a pandas index that some option names. They count as columns.
+    index: list[Hashable]
     #: The values that were given in place of a column's name, each under a name that we made up.
     beside: list[tuple[Hashable, Column]]
     target: list[int]
@@ -54,8 +56,8 @@ class Roles:
     per: list[int]
 
     def widen(self, table: Table) -> Table:
-        """The table with the columns of `beside`, so that every position can be read from it."""
-        return WidenedTable(table, self.beside) if self.beside else table
+        """The table, then `index` and then `beside`, so that every position can be read."""
+        return with_columns(with_index(table, self.index), self.beside)
 
     def check_types(self, table: Table) -> None:
         """Raise if a column that has a role holds values that cannot be compared."""
@@ -95,8 +97,17 @@ class RoleReader:
     def __init__(self, table: Table, *, schema_only: bool = False) -> None:
         self._table = table
         self._schema_only = schema_only
-        self._finder = ColumnFinder(table.names)
+        self._finder = ColumnFinder(table.names, table)
         self.beside: list[tuple[Hashable, Column]] = []
+
+    def read_all(self, options: RoleOptions) -> dict[str, list[int]]:
+        """The positions for each role."""
+        positions = {}
+        for role, given in options.items():
+            # Errors name the caller's argument, and `by_time` calls its times `column`.
+            argument = "column" if role == "time" else role
+            positions[role] = self.read(argument, given)
+        return positions
 
     def read(self, argument: str, given: Any) -> list[int]:
         """The positions that one argument stands for, whether it holds names or values."""
@@ -186,19 +197,30 @@ def read_roles(
 
     With `lenient`, a target that cannot be coded is left out, and is no error.
     """
+    # Dask's partitions are read by the positions of their columns, so its index is left alone.
+    index = [] if schema_only else _levels_named(table, options, coding)
+    table = with_index(table, index)
     reader = RoleReader(table, schema_only=schema_only)
-    positions = {}
-    for role, given in options.items():
-        # Errors name the caller's argument, and `by_time` calls its times `column`.
-        argument = "column" if role == "time" else role
-        positions[role] = reader.read(argument, given)
+    positions = reader.read_all(options)
     if len(positions["keep"]) > 1:
         raise ValueError(f"keep={brief(options.keep)} must name one column, of labels.")
     if len(positions["time"]) > 1:
         raise ValueError(f"column={brief(options.time)} must name one column, of times.")
 
-    roles = Roles(read_settings(table, coding), reader.beside, **positions)
+    roles = Roles(read_settings(table, coding), index, reader.beside, **positions)
     return replace(roles, settings=_settings_for(roles, len(table.names), lenient))
+
+
+def _levels_named(table: Table, options: RoleOptions, coding: CodingOptions) -> list[Hashable]:
+    """The levels of the index that some option names. The others play no part in the split."""
+    levels = table.index_names()
+    if not levels:
+        return []
+    whole = with_index(table)
+    named = set(read_settings(whole, coding).required)
+    named.update(ColumnFinder(whole.names).find("exclude", coding.exclude))
+    named.update(*RoleReader(whole).read_all(options).values())
+    return [name for position, name in enumerate(levels, len(table.names)) if position in named]
 
 
 def _settings_for(roles: Roles, own_columns: int, lenient: bool) -> Settings:

@@ -61,6 +61,12 @@ class ColumnFinder:
                     f"{argument} takes column names, and {brief(name)} is not one. Pass a list "
                     "of names."
                 )
+            if self._table and name in set(self._table.index_names()):
+                # In memory, the levels of the index are among the names.
+                raise ValueError(
+                    f"{argument}={brief(given)}: {brief(name)} is in the index, which is not read "
+                    "on a Dask frame. Call `.reset_index()` first."
+                )
             raise ValueError(
                 f"{argument}={brief(given)}: the table has no column {brief(name)}. "
                 + suggest(name, self._positions)

@@ -3,7 +3,7 @@
 - `base` says what an adapter does, and `columns` what it returns.
 - `pandas`, `polars`, `polars_lazy`, `arrow`, `datasets` and `numpy` are the adapters.
 - `objects` reads columns of Python objects, and `exact` holds values that no dtype can.
-- `joined`, `stacked` and `partitions` make one table of several.
+- `joined`, `stacked` and `partitions` make one table of several, and `widened` adds columns to one.
 - `register` attaches the ``split`` accessor.
 
 Nothing else imports pandas, polars or pyarrow. An adapter is imported when its library is first

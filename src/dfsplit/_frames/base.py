@@ -37,6 +37,14 @@ class Table(ABC):
         """The names of the columns that a polars selector picks."""
         return self.evaluate(argument, selector).names
 
+    def index_names(self) -> list[Hashable]:
+        """The levels of a pandas index that can be named: those whose name no column has."""
+        return []
+
+    def index_level(self, name: Hashable) -> Column:
+        """Read one of `index_names`."""
+        raise KeyError(name)
+
     def unnamed_index(self, row: int) -> list[object]:
         """A row's text in an index that has no name, where a reader puts surplus cells."""
         return []

@@ -1,7 +1,7 @@
 """Several arrays of any kind, side by side as one table."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
@@ -79,21 +79,3 @@ class JoinedTable(Table):
             return column
         exact = None if column.exact is None else _thinned(column.exact)
         return Vectors(_thinned(column.values), exact)
-
-
-class WidenedTable(Table):
-    """A table, and then further columns that have been read already."""
-
-    def __init__(self, table: Table, more: Sequence[tuple[Hashable, Column]]) -> None:
-        super().__init__(table.native, [*table.names, *(name for name, _ in more)])
-        self._table = table
-        self._more = [column for _, column in more]
-
-    def column(self, position: int) -> Column:
-        own_columns = len(self._table.names)
-        if position < own_columns:
-            return self._table.column(position)
-        return self._more[position - own_columns]
-
-    def unnamed_index(self, row: int) -> list[object]:
-        return self._table.unnamed_index(row)

@@ -1,6 +1,7 @@
 """pandas DataFrames."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -116,6 +117,15 @@ class PandasFrame(Frame):
 
     def table(self, columns: Mapping[str, list[Any]]) -> pd.DataFrame:
         return pd.DataFrame(dict(columns))
+
+    def index_names(self) -> list[Hashable]:
+        levels = [name for name in self.native.index.names if name is not None]
+        # A name that is used twice would be ambiguous.
+        uses = Counter([*self.names, *levels])
+        return [name for name in levels if uses[name] == 1]
+
+    def index_level(self, name: Hashable) -> Column:
+        return _read(pd.Series(self.native.index.get_level_values(name)))
 
     def unnamed_index(self, row: int) -> list[object]:
         index = self.native.index

@@ -43,6 +43,13 @@ class StackedTable(Table):
     def select(self, argument: str, selector: Any) -> list[Hashable]:
         return self._tables[0].select(argument, selector)
 
+    def index_names(self) -> list[Hashable]:
+        first, *others = (table.index_names() for table in self._tables)
+        return [name for name in first if all(name in names for names in others)]
+
+    def index_level(self, name: Hashable) -> Column:
+        return concatenate([table.index_level(name) for table in self._tables])
+
     def is_shared(self, position: int) -> bool:
         """Whether every table has this column."""
         return all(self._ids[position] in positions for positions in self._positions)

@@ -17,6 +17,7 @@ from dfsplit._frames import adapt_in_memory
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Unusable
 from dfsplit._frames.stacked import MIXED, StackedTable
+from dfsplit._frames.widened import with_index
 from dfsplit._messages.wording import brief, listing
 from dfsplit._numeric.progress import working
 from dfsplit._solver.problem import FREE, Problem
@@ -41,7 +42,7 @@ def split_like(frame: Table, request: Request) -> Outcome:
 
 def _stack_on_like(table: Table, request: Request, roles: Roles) -> tuple[Table, Roles]:
     """The table with the rows of `like` below it. Only the columns of both are balanced."""
-    like = adapt_in_memory(request.like)
+    like = with_index(adapt_in_memory(request.like))
     stacked = StackedTable([table, like])
     if not like.n_rows:
         raise ValueError("like has no rows to look like. Check the steps that load and filter it.")
