@@ -10,6 +10,7 @@ from dfsplit._encoding.settings import ColumnFinder
 from dfsplit._frames import adapt, adapt_in_memory, is_dataset, is_table
 from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Categorical, Numbers, as_categorical, level_text
+from dfsplit._frames.widened import with_index
 from dfsplit._messages.wording import brief, count
 from dfsplit._numeric.arrays import Array
 
@@ -63,16 +64,17 @@ def read_labels(frame: Frame, labels: object) -> tuple[Array, list[str], list[in
 
     A row without a label is in no part, and gets the number that follows the last part's.
     """
-    reader = RoleReader(frame)
+    table = with_index(frame)
+    reader = RoleReader(table)
     positions = reader.read("labels", labels)
     if len(positions) != 1:
         raise ValueError(f"labels={brief(labels)} must name exactly one column. {_REMEDY}")
     if reader.beside:
         # The labels came as values, and are no column of the table.
         _, column = reader.beside[0]
-        positions = []
     else:
-        column = frame.column(positions[0])
+        column = table.column(positions[0])
+    positions = [position for position in positions if position < len(frame.names)]
     if not isinstance(column, Numbers | Categorical):
         raise TypeError(f"labels holds values that are not labels. {_REMEDY}")
 

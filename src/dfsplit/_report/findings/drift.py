@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from dfsplit._encoding.variables import Variable
+from dfsplit._encoding.variables import Variable, variables_at
 from dfsplit._frames.columns import Flat, Numbers
+from dfsplit._frames.widened import with_index
 from dfsplit._messages.wording import brief
 from dfsplit._numeric.arrays import Array, Floats
 from dfsplit._report.findings.evidence import Evidence
@@ -36,10 +37,12 @@ def dependence_in_time(evidence: Evidence) -> list[str]:
     """At most one finding, for the first column of moments along which another column moves."""
     if evidence.roles.time or not evidence.can_show_patterns:
         return []
+    table = with_index(evidence.table)
+    in_index = variables_at(table, range(len(evidence.table.names), len(table.names)))
     # `by_time` takes a whole column, and no field of a struct.
     times = [
         variable
-        for variable in evidence.encoded.variables
+        for variable in [*evidence.encoded.variables, *in_index]
         if _holds_moments(variable.column) and not variable.key[1]
     ]
     for time in times[:MOST_CANDIDATES]:
