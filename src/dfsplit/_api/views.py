@@ -29,6 +29,17 @@ class View:
     leaves_rows_out: bool = False
     #: The names in the order of unpacking, where that includes parts of size zero.
     with_empty: tuple[str, ...] = ()
+    #: With `fold`, the number of folds in the run.
+    n_folds: int = 0
+
+    def of_fold(self, fold: int) -> "View":
+        """From the view of all the folds to that of one."""
+        return View(
+            ("train", "test"),
+            fold=fold,
+            leaves_rows_out=self.leaves_rows_out,
+            n_folds=len(self.names),
+        )
 
     @property
     def all_names(self) -> tuple[str, ...]:
@@ -48,7 +59,10 @@ class View:
         """For each row, the position of its part in `names`."""
         if self.fold is None:
             return assignment
-        return (assignment == self.fold).astype(np.int8)
+        shown = (assignment == self.fold).astype(np.int8)
+        if self.leaves_rows_out:
+            shown[assignment == self.n_folds] = len(self.names)
+        return shown
 
     def sizes(self, counts: Integers) -> Integers:
         """The rows of each part that is shown, from the `counts` of each part of the run."""
@@ -81,6 +95,8 @@ class Output:
         shown = self.view.shown(assignment)
         if self.kind in ("part", "mask"):
             return frame.series(self.name, shown == self.part)
+        if self.view.numbered and self.view.leaves_rows_out:
+            return frame.whole_numbers(self.name, shown, missing=shown == len(self.view.names))
         if self.view.numbered:
             return frame.series(self.name, shown.astype(np.int64))
         labels = [*self.view.names, None] if self.view.leaves_rows_out else self.view.names
