@@ -18,7 +18,7 @@ from dfsplit._frames.base import Frame
 from dfsplit._frames.joined import JoinedTable
 from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import brief, count, listing, percent, suggest
-from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._report.parts import NO_PART
 from dfsplit._report.report import Report
 
@@ -254,7 +254,7 @@ class Folds(_Result[FrameT_co]):
     def __getitem__(self, fold: int) -> Split[FrameT_co]:
         if not -len(self) <= fold < len(self):
             raise IndexError(f"There is no fold {fold}: they run from 0 to {len(self) - 1}.")
-        return Split(self._run, View(("train", "test"), fold=fold % len(self)))
+        return Split(self._run, self._view.of_fold(fold % len(self)))
 
     def __iter__(self) -> Iterator[Split[FrameT_co]]:
         return (self[fold] for fold in range(len(self)))
@@ -274,15 +274,17 @@ class Folds(_Result[FrameT_co]):
         frame, outcome = self._run.outcome()
         if X is not None:
             _check_same_rows(X, frame)
+        in_a_fold = outcome.assignment < len(self)
         if groups is not None:
-            _warn_of_divided_groups(groups, outcome.assignment)
+            _warn_of_divided_groups(groups, outcome.assignment, in_a_fold)
         rng = np.random.default_rng(self._run.request.seed)
         for fold in range(len(self)):
             is_test = outcome.assignment == fold
             # Callers such as `learning_curve` take the first few train rows for a sample.
-            yield rng.permutation(np.flatnonzero(~is_test)), np.flatnonzero(is_test)
+            yield rng.permutation(np.flatnonzero(in_a_fold & ~is_test)), np.flatnonzero(is_test)
 
     def _sizes(self, counts: Integers) -> str:
+        counts = counts[: len(self)]
         sizes = " to ".join(f"{size:,}" for size in sorted({counts.min(), counts.max()}))
         return f"{len(self)} folds of {sizes} rows"
 
@@ -298,14 +300,15 @@ def _check_same_rows(X: Any, frame: Frame) -> None:
         frame.check_aligned("X", adapt_in_memory(X))
 
 
-def _warn_of_divided_groups(groups: Values, assignment: Integers) -> None:
+def _warn_of_divided_groups(groups: Values, assignment: Integers, in_a_fold: Mask) -> None:
     table = JoinedTable({"groups": groups})
     if table.n_rows != len(assignment):
         raise ValueError(
             f"groups has {count(table.n_rows, 'value')}, and these folds are of "
             f"{count(len(assignment), 'row')}. Pass one for each row."
         )
-    ids = group_ids(table, range(len(table.names)), np.arange(len(assignment)))
+    ids = group_ids(table, range(len(table.names)), np.flatnonzero(in_a_fold))
+    assignment = assignment[in_a_fold]
     n_groups = len(np.unique(ids))
     # LightGBM puts all the rows in one group when it has none.
     if n_groups == 1:
