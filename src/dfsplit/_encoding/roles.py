@@ -54,6 +54,15 @@ class Roles:
     key: list[int]
     time: list[int]
     per: list[int]
+    #: The inner lists of `disjoint`: columns that hold the same kind of thing.
+    inner_lists: list[list[int]]
+
+    @property
+    def disjoint_sets(self) -> list[list[int]]:
+        """The `disjoint` columns, with those together whose values are compared with each other."""
+        listed = {position for columns in self.inner_lists for position in columns}
+        alone = [[position] for position in self.disjoint if position not in listed]
+        return sorted(self.inner_lists + alone)
 
     def widen(self, table: Table) -> Table:
         """The table, then `index` and then `beside`, so that every position can be read."""
@@ -99,6 +108,7 @@ class RoleReader:
         self._schema_only = schema_only
         self._finder = ColumnFinder(table.names, table)
         self.beside: list[tuple[Hashable, Column]] = []
+        self.inner_lists: list[list[int]] = []
 
     def read_all(self, options: RoleOptions) -> dict[str, list[int]]:
         """The positions for each role."""
@@ -106,8 +116,36 @@ class RoleReader:
         for role, given in options.items():
             # Errors name the caller's argument, and `by_time` calls its times `column`.
             argument = "column" if role == "time" else role
-            positions[role] = self.read(argument, given)
+            if role == "disjoint" and self._has_inner_lists(given):
+                positions[role] = self._read_nested(argument, given)
+            else:
+                positions[role] = self.read(argument, given)
         return positions
+
+    def _has_inner_lists(self, given: object) -> bool:
+        return isinstance(given, list | tuple) and any(map(self._is_inner_list, given))
+
+    def _is_inner_list(self, entry: object) -> bool:
+        """A tuple may also be one name, and a list of tuples a key for each row."""
+        if isinstance(entry, tuple):
+            are_columns = (name in self._finder or self._is_column_like(name) for name in entry)
+            return entry not in self._finder and all(are_columns)
+        return isinstance(entry, list)
+
+    def _read_nested(self, argument: str, given: Sequence[Any]) -> list[int]:
+        """All the positions in a list such as ``[["a", "b"], "c"]``. Notes its `inner_lists`."""
+        positions: list[int] = []
+        for entry in given:
+            columns = self.read(argument, entry)
+            if set(columns) & set(positions):
+                raise ValueError(
+                    f"{argument}={brief(given)} names a column twice. Put all the columns that "
+                    "hold the same kind of thing in one inner list."
+                )
+            positions += columns
+            if columns and self._is_inner_list(entry):
+                self.inner_lists.append(columns)
+        return sorted(positions)
 
     def read(self, argument: str, given: Any) -> list[int]:
         """The positions that one argument stands for, whether it holds names or values."""
@@ -207,7 +245,8 @@ def read_roles(
     if len(positions["time"]) > 1:
         raise ValueError(f"column={brief(options.time)} must name one column, of times.")
 
-    roles = Roles(read_settings(table, coding), index, reader.beside, **positions)
+    settings = read_settings(table, coding)
+    roles = Roles(settings, index, reader.beside, inner_lists=reader.inner_lists, **positions)
     return replace(roles, settings=_settings_for(roles, len(table.names), lenient))
 
 
