@@ -1,0 +1,116 @@
+"""Finds nodes to merge. Each function gives the cluster of every node, numbered from 0."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._numeric.counting import compact, components
+from dfsplit._solver.crossing.graph import Graph
+from dfsplit._solver.problem import FREE
+
+#: How often each node chooses its cluster. More find purer clusters, and take longer.
+SWEEPS = 3
+#: The nodes choose in this many batches, each of which sees what the earlier ones chose.
+BATCHES = 6
+
+
+def followers_with_leaders(graph: Graph) -> Integers:
+    """Merge each free node with one that is in all its edges, as it loses no row by following it.
+
+    Such are a value with one row, and a group within one value. Left alone, they would hold back
+    the moves of their leaders.
+    """
+    links = graph.links
+    linked = np.flatnonzero((links.counts > 0) & (graph.fixed == FREE))
+    leaders = np.arange(graph.nodes)
+    # A leader is in every edge of its follower, and so also in the first.
+    for candidates in links.others[links.starts[linked]].T:
+        proposed = np.full(graph.nodes, -1)
+        proposed[linked] = candidates
+        lacks_it = (links.others != proposed[links.owners, None]).all(axis=1)
+        follows = np.bincount(links.owners[lacks_it], minlength=graph.nodes)[linked] == 0
+        # A node with rows of its own may be worth more elsewhere.
+        follows &= ~graph.inner_weights[linked].any(axis=1)
+        leaders[linked[follows]] = candidates[follows]
+    return components(np.arange(graph.nodes), leaders, graph.nodes)
+
+
+def clusters_of(
+    graph: Graph, sides: Integers, most_volume: int, rng: np.random.Generator
+) -> Integers:
+    """Let each node in turn join the cluster to which it has most rows beyond what chance gives.
+
+    This is label propagation, with the gain in modularity as its measure. Only nodes with the same
+    entry in `sides` are merged, and no cluster grows beyond `most_volume`.
+    """
+    neighbours = _neighbours(graph, sides)
+    clusters = np.arange(graph.nodes)
+    bounds = np.unique(np.arange(BATCHES + 1) * graph.nodes // BATCHES)
+    batches = [(first, neighbours[first:stop]) for first, stop in pairwise(bounds)]
+    for _ in range(SWEEPS):
+        for batch in rng.permutation(len(batches)):
+            first, rows_between = batches[batch]
+            _join_best(graph, clusters, first, rows_between, most_volume, rng)
+    return compact(clusters)[1]
+
+
+def _neighbours(graph: Graph, sides: Integers) -> sparse.csr_array:
+    """The rows between each two nodes of one side, shaped (nodes, nodes)."""
+    links = graph.links
+    n_others = links.others.shape[1]
+    others = links.others.ravel()
+    same_side = sides[others] == np.repeat(sides[links.owners], n_others)
+    rows = np.where(same_side, np.repeat(graph.link_rows, n_others), 0)
+    starts = links.starts.astype(np.int64) * n_others
+    matrix = sparse.csr_array((rows, others, starts), (graph.nodes, graph.nodes), copy=True)
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _join_best(
+    graph: Graph,
+    clusters: Integers,
+    first: int,
+    rows_between: sparse.csr_array,
+    most_volume: int,
+    rng: np.random.Generator,
+) -> None:
+    """Change the `clusters` of the nodes from `first` on, whose neighbours are `rows_between`."""
+    volumes = graph.volumes
+    cluster_volumes = np.bincount(clusters, volumes, graph.nodes)
+    membership = (np.ones(graph.nodes, np.int64), clusters, np.arange(graph.nodes + 1))
+    # Each entry is an option: a node, a cluster that it has rows to, and how many.
+    options = rows_between @ sparse.csr_array(membership, (graph.nodes, graph.nodes))
+    if not options.nnz:
+        return
+    # The order of the entries decides ties, so it must not be left to scipy.
+    options.sort_indices()
+    counts = np.diff(options.indptr)
+    nodes = first + np.repeat(np.arange(len(counts)), counts)
+    is_own = options.indices == clusters[nodes]
+    volume_of_others = cluster_volumes[options.indices] - np.where(is_own, volumes[nodes], 0)
+
+    gains = options.data - volumes[nodes] * volume_of_others / volumes.sum()
+    # A little noise breaks ties.
+    gains *= 1 + rng.random(len(gains)) / 1000
+    gains[~is_own & (volume_of_others + volumes[nodes] > most_volume)] = 0
+    best_gains = np.maximum.reduceat(gains, options.indptr[:-1][counts > 0])
+    is_best = gains == np.repeat(best_gains, counts[counts > 0])
+    chosen = np.flatnonzero(is_best & (gains > 0) & ~is_own)
+    chosen = chosen[np.diff(nodes[chosen], prepend=-1) > 0]
+
+    movers, targets = nodes[chosen], options.indices[chosen]
+    fits = _fit_in_turn(targets, volumes[movers], most_volume - cluster_volumes[targets])
+    clusters[movers[fits]] = targets[fits]
+
+
+def _fit_in_turn(targets: Integers, volumes: Integers, room: Integers) -> Mask:
+    """Marks the nodes that still fit in their target's `room`, after the earlier ones."""
+    order = np.argsort(targets, kind="stable")
+    before = np.cumsum(volumes[order]) - volumes[order]
+    first_with_target = np.searchsorted(targets[order], targets[order])
+    taken = np.empty(len(order), np.int64)
+    taken[order] = before - before[first_with_target]
+    return taken + volumes <= room
