@@ -63,6 +63,8 @@ class Request:
         read_choice("crossing", self.crossing, get_args(Crossing))
         if self.method == "ccp":
             self._check_ccp()
+        if self.crossing == "drop":
+            self._check_dropping()
         # A split by key has a refusal of its own for sizes by level.
         if self.sizes.by_level and self.roles.stratify is None and not self.by_key:
             raise ValueError(
@@ -82,6 +84,25 @@ class Request:
                 f"n_jobs={brief(self.n_jobs)} must be a number of threads, or None or -1 for "
                 "all the cores."
             )
+
+    def _check_dropping(self) -> None:
+        if self.roles.disjoint is None:
+            raise ValueError(
+                "crossing='drop' leaves out rows whose values lie in different parts. Name the "
+                "columns of those values, as in disjoint=[['home', 'away']]."
+            )
+        covers_nothing = isinstance(self.roles.cover, list | tuple) and not self.roles.cover
+        refused = {
+            f"method={self.method!r}": self.method not in ("balanced", "random"),
+            "cover": self.roles.cover is not None and not covers_nothing,
+            "a size for each level": self.sizes.by_level,
+        }
+        for option, is_asked in refused.items():
+            if is_asked:
+                raise ValueError(
+                    f"crossing='drop' cannot go with {option}, as it assigns values and not rows. "
+                    "Leave one of the two out."
+                )
 
     def _check_ccp(self) -> None:
         refused = [name for name in self.roles.named() if name not in ("target", "cover", "key")]
