@@ -9,7 +9,7 @@ from dfsplit._encoding.variables import variables_at
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import as_categorical, level_text
 from dfsplit._messages.wording import brief, count, listing
-from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.counting import tabulate
 from dfsplit._solver.problem import FREE
 
@@ -44,21 +44,24 @@ def read_kept(table: Table, roles: Roles, sizes: Sizes, order: Integers) -> Inte
     return kept[order]
 
 
-def follow_groups(kept: Integers, groups: Integers, order: Integers) -> Integers:
-    """Give new rows the part of their group's old rows. `order` has each row's own position."""
+def part_of_each(groups: Integers, kept: Integers) -> tuple[Integers, Mask]:
+    """The part of one of each group's old rows, or FREE; and the old rows that are in another."""
     is_old = kept != FREE
     part_of_group = np.full(groups.max() + 1, FREE, kept.dtype)
     part_of_group[groups[is_old]] = kept[is_old]
-    followed = part_of_group[groups]
+    return part_of_group, is_old & (part_of_group[groups] != kept)
 
-    disagrees = is_old & (followed != kept)
+
+def follow_groups(kept: Integers, groups: Integers, order: Integers) -> Integers:
+    """Give new rows the part of their group's old rows. `order` has each row's own position."""
+    part_of_group, disagrees = part_of_each(groups, kept)
     if disagrees.any():
         raise ValueError(
             "keep has rows in different parts that groups or duplicates would hold together, such "
             f"as the row at position {order[disagrees].min():,}. Clear or correct the labels of "
             "its group, or drop one of the options."
         )
-    return followed
+    return part_of_group[groups]
 
 
 def check_room(kept: Integers, quotas: Integers, strata: Strata, sizes: Sizes) -> None:
