@@ -13,6 +13,7 @@ from dfsplit._api.runs import start
 from dfsplit._api.types import (
     AnyTable,
     Coding,
+    Crossing,
     Duplicates,
     FrameT,
     Method,
@@ -41,6 +42,7 @@ def support(
     stratify: Values = None,
     groups: Values = None,
     disjoint: Values = None,
+    crossing: Crossing = "error",
     duplicates: Duplicates = "free",
     keep: Values = None,
     cover: Values = None,
@@ -93,7 +95,15 @@ def support(
         Rows with the same id, or combination of ids, stay in one part. A row without an id is a
         group of its own. Sizes still count rows, and strata come before them.
     disjoint : column name or list, optional
-        No value of any of these columns is in two parts.
+        No value of any of these columns is in two parts. An inner list, as in
+        ``[["home", "away"]]``, names columns that hold the same kind of thing: a value is then in
+        one part, whichever of them it is in.
+    crossing : {"error", "drop"}
+        What to do if the `disjoint` values link too many rows for the sizes to be met. With
+        ``"drop"``, the values go to parts, and rows whose values lie in different parts get a
+        missing label: as few as can be found. Shares are then of the rows that remain, sizes and
+        strata are met only nearly, and the test part depends on `valid_size`. It takes no `cover`,
+        no size for each level, and no other `method`.
     duplicates : {"free", "together", "near"}
         Whether identical rows stay in one part; with ``"near"``, also rows that are far closer to
         each other than to those around them. Columns that `columns` or `exclude` take out are not
@@ -157,6 +167,7 @@ def support(
         ),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
+        crossing=crossing,
         effort=effort,
         procedure=read_procedure(method, max_iter, tol, subsample),
         seed=read_seed(random_state),
@@ -177,6 +188,7 @@ def folds(
     stratify: Values = None,
     groups: Values = None,
     disjoint: Values = None,
+    crossing: Crossing = "error",
     duplicates: Duplicates = "free",
     keep: Values = None,
     cover: Values = None,
@@ -217,6 +229,7 @@ def folds(
         ),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
+        crossing=crossing,
         effort=effort,
         seed=read_seed(random_state),
         progress=progress,
@@ -236,6 +249,7 @@ def parts(
     stratify: Values = None,
     groups: Values = None,
     disjoint: Values = None,
+    crossing: Crossing = "error",
     duplicates: Duplicates = "free",
     keep: Values = None,
     cover: Values = None,
@@ -279,6 +293,7 @@ def parts(
         ),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
+        crossing=crossing,
         effort=effort,
         seed=read_seed(random_state),
         progress=progress,

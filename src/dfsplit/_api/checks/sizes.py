@@ -127,6 +127,11 @@ class Sizes(ABC):
         """With the parts of size zero, which only the result knows of."""
         return self.names
 
+    @property
+    def are_counts(self) -> tuple[bool, ...]:
+        """For each part, whether its size is a count, which stays when rows are dropped."""
+        return (False,) * len(self.names)
+
     @abstractmethod
     def rows(self, rows: int, distinct: int | None = None) -> list[int]:
         """The size of each part in a table of `rows`, of which `distinct` differ (None for all)."""
@@ -174,6 +179,11 @@ class HeldOut(Sizes):
     @property
     def all_names(self) -> tuple[str, ...]:
         return ("train", "valid", "test") if self.has_empty_valid else self.names
+
+    @property
+    def are_counts(self) -> tuple[bool, ...]:
+        held_out = [self.test] if self.valid is None else [self.valid, self.test]
+        return (False, *(isinstance(size, int) for size in held_out))
 
     def rows(self, rows: int, distinct: int | None = None) -> list[int]:
         if isinstance(self.test, Mapping) or isinstance(self.valid, Mapping):
@@ -264,6 +274,12 @@ class Named(Sizes):
     @property
     def all_names(self) -> tuple[str, ...]:
         return self.given_names
+
+    @property
+    def are_counts(self) -> tuple[bool, ...]:
+        are_counts = tuple(isinstance(size, int) for size in self.sizes.values())
+        # Counts that cover the table cannot all stay, so they shrink alike.
+        return super().are_counts if all(are_counts) else are_counts
 
     def rows(self, rows: int, distinct: int | None = None) -> list[int]:
         sizes = np.array(list(self.sizes.values()))

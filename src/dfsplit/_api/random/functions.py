@@ -11,6 +11,7 @@ from dfsplit._api.random.keyed import start_by_key
 from dfsplit._api.results import Split
 from dfsplit._api.runs import start
 from dfsplit._api.types import (
+    Crossing,
     FrameT,
     Seed,
     Size,
@@ -28,6 +29,7 @@ def random(
     stratify: Values = None,
     groups: Values = None,
     disjoint: Values = None,
+    crossing: Crossing = "error",
     key: Values = None,
     random_state: Seed = 0,
 ) -> Split[FrameT]:
@@ -57,6 +59,7 @@ def random(
         method="random",
         sizes=HeldOut.read(test_size, valid_size),
         roles=RoleOptions(stratify=stratify, groups=groups, disjoint=disjoint, key=key),
+        crossing=crossing,
         seed=read_seed(random_state),
         lenient=True,
     )

@@ -8,17 +8,22 @@ import numpy as np
 from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import check_rows
 from dfsplit._api.route.constraints import state_problem
+from dfsplit._api.route.crossing import must_drop, split_with_drops
+from dfsplit._api.route.dropped import describe_dropped
+from dfsplit._api.route.grouping import read_ends, warn_of_shared_texts
 from dfsplit._api.route.methods import METHODS, assign
 from dfsplit._api.route.shortfalls import check_assignment, warn_of_columns
 from dfsplit._encoding.doubts.collect import doubts
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.record import Encoding, with_notes
 from dfsplit._encoding.roles import Roles, read_roles
+from dfsplit._encoding.strata import Strata
 from dfsplit._encoding.table import Encoded, encode
 from dfsplit._encoding.variables import read_variables
 from dfsplit._frames.base import Table
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.progress import working
+from dfsplit._numeric.workers import Workers
 
 
 @dataclass(frozen=True)
@@ -46,12 +51,30 @@ def split_table(frame: Table, request: Request) -> Outcome:
 
     with working(request.n_jobs, request.progress) as workers:
         encoded = encode_table(table, roles, request)
-        problem, strata = state_problem(table, encoded, request, roles, workers)
-        assignment = assign(problem, encoded, request, roles, workers, tagged=strata.counted)
-    check_assignment(assignment, problem, strata, table, request, roles)
+        assignment, strata = _assign_rows(table, encoded, request, roles, workers)
 
     encoding = with_notes(encoded.encoder.record, strata.notes, table.names)
-    return Outcome(in_table_order(assignment, encoded), encoding, roles, encoded.encoder)
+    remarks: tuple[str, ...] = ()
+    if request.crossing == "drop":
+        remarks = describe_dropped(assignment, encoded, request.sizes)
+    return Outcome(in_table_order(assignment, encoded), encoding, roles, encoded.encoder, remarks)
+
+
+def _assign_rows(
+    table: Table, encoded: Encoded, request: Request, roles: Roles, workers: Workers
+) -> tuple[Integers, Strata]:
+    """The part of each row in canonical order, and the strata. Warns of what could not be met."""
+    warn_of_shared_texts(table, roles)
+    if request.crossing == "drop" and roles.disjoint:
+        roles.check_types(table)
+        ends = read_ends(table, encoded, request, roles, workers)
+        if must_drop(ends, table, encoded, request, roles):
+            return split_with_drops(ends, table, encoded, request, roles, workers)
+
+    problem, strata = state_problem(table, encoded, request, roles, workers)
+    assignment = assign(problem, encoded, request, roles, workers, tagged=strata.counted)
+    check_assignment(assignment, problem, strata, table, request, roles)
+    return assignment, strata
 
 
 def read_table(frame: Table, request: Request) -> tuple[Table, Roles]:

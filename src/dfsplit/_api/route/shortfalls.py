@@ -62,8 +62,7 @@ def check_assignment(
         kept=bool((problem.fixed != FREE).any()),
     )
     if roles.stratify:
-        columns = [table.names[position] for position in roles.stratify]
-        _check_strata(assignment, problem, strata, request.sizes, columns)
+        check_strata(assignment, strata, request.sizes, table, roles, problem.quotas)
 
 
 def check_sizes(
@@ -115,28 +114,31 @@ def warn_of_absent(absent: Sequence[Level], part: str, columns: Sequence[Hashabl
     )
 
 
-def _check_strata(
+def check_strata(
     assignment: Integers,
-    problem: Problem,
     strata: Strata,
     sizes: Sizes,
-    columns: Sequence[Hashable],
+    table: Table,
+    roles: Roles,
+    quotas: Integers | None = None,
 ) -> None:
-    """Warn of the strata or tags that a part lacks, unless it was to have none."""
+    """Warn of the strata or tags that a part lacks, unless its quota is zero."""
+    columns = [table.names[position] for position in roles.stratify]
+    parts = len(sizes.names)
     for doubt in strata.doubts:
         warn(doubt)
     levels = strata.levels or [(name,) for name in strata.names]
-    for part in reversed(range(problem.parts)):
+    for part in reversed(range(parts)):
         if part == TRAIN and isinstance(sizes, Subset):
             # The rows that a subset leaves behind are not returned.
             continue
         is_absent = _absent(strata, assignment == part)
-        if problem.quotas is not None:
-            is_absent &= problem.quotas[part] > 0
+        if quotas is not None:
+            is_absent &= quotas[part] > 0
         if is_absent.any():
             absent = [levels[stratum] for stratum in np.flatnonzero(is_absent)]
             warn_of_absent(absent, sizes.names[part], columns)
-            if problem.parts > MOST_PARTS_WARNED:
+            if parts > MOST_PARTS_WARNED:
                 return
 
 
