@@ -144,16 +144,16 @@ def fit_regression(
     numbers = int((coordinates < inputs.numbers.shape[1]).sum())
     basis = Basis.fit(inputs_of(slice(FIT_ROWS)), numbers, knots)
     variables = np.concatenate([responses.sources, variables, variables[basis.sources]])
-    sample = terms_of(slice(MODEL_ROWS))
+    # Leverages hold only for the rows of the fit, so with pairs it has them all.
+    sample = terms_of(slice(None) if with_pairs else slice(MODEL_ROWS))
     fits = Regressions(sample, variables, len(responses), max(ridge, LEAST_RIDGE))
 
     if not with_pairs:
         chunks = inputs.chunks(len(variables))
         residuals = np.hstack([fits.residuals(terms_of(rows), fitted=False) for rows in chunks])
         return Fit(responses.values - residuals)
-    terms = sample if len(inputs) <= MODEL_ROWS else terms_of(slice(None))
-    hat = fits.hat(terms, np.arange(len(responses)))
-    residuals = held_out_residuals(fits.residuals(terms, fitted=False), hat, groups)
+    hat = fits.hat(sample, np.arange(len(responses)))
+    residuals = held_out_residuals(fits.residuals(sample, fitted=False), hat, groups)
     return Fit(responses.values - residuals, hat)
 
 
