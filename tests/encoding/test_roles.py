@@ -48,7 +48,8 @@ def test_polars_expressions_and_selectors_stand_for_columns(lazy):
     data = data.lazy() if lazy else data
     split = data.split.support(groups=pl.col("id") // 10, exclude=cs.float(), nominal=cs.last())
     assert set(rows_by_ten(split)) == {0, 10}
-    assert [column.kind for column in split.encoding] == ["number", "left out", "nominal"]
+    assert [column.kind for column in split.encoding] == ["left out", "left out", "nominal"]
+    assert "ids or row numbers" in split.encoding["id"].detail
     assert list(data.split.support(columns=[cs.float(), "n"]).encoding.left_out) == ["id"]
     with pytest.raises(TypeError, match="computes values"):
         data.split.support(columns=pl.col("x") * 2)
@@ -78,7 +79,7 @@ def test_names_may_come_as_an_index_or_an_array():
 def test_keep_target_and_report_labels_take_values():
     data = pd.DataFrame(COLUMNS)
     assert data.split.support(keep=[True] * 10 + [None] * 190).mask[:10].all()
-    assert data.split.spxy(target=data[["x"]] ** 2).encoding.width == 3
+    assert data.split.spxy(target=data[["x"]] ** 2).encoding.width == 2
     report = data.split.report(data[["id"]] >= 150, groups=TENS // 2)
     assert report.to_dict()["parts"][1]["rows"] == 50
     assert report.to_dict()["findings"][0].startswith("1 of the 10 groups")

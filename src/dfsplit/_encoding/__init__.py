@@ -4,6 +4,7 @@
 
 1. `settings` and `roles` turn the caller's options into positions of columns.
 2. `variables` opens each column into flat variables, and `summary` sums each of them up.
+   `ids` tells row numbers from measurements.
 3. `encoder` fits one of the `coders` to each summary, and applies them. `contrasts` has the
    codings of levels, and `record` tells the user what was done.
 4. `order` sorts the rows by the random numbers of `row_hashes`.

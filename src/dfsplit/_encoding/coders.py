@@ -20,8 +20,9 @@ MOST_LEVELS = 50
 #: Levels of one row are pooled when they fill more than this share of the table. On their own
 #: they would all go to train, and leave test too few rows to choose from.
 MOST_LONE = 0.25
-#: Text with this share of distinct values is an identifier, whose levels cannot be balanced.
-#: A lower share would leave out columns whose commoner levels could be.
+#: Text with this share of distinct values is an identifier, whose levels cannot be balanced. So are
+#: whole numbers with the name of one. A lower share would leave out columns whose commoner levels
+#: could be balanced.
 IDENTIFIER_SHARE = 0.9
 #: Coordinates are multiples of 1 / GRID, so last-digit differences between readers vanish.
 #: A finer grid would let more of them through, and a coarser one would merge close values.
@@ -138,6 +139,12 @@ def fit_numbers(summary: NumberSummary, rows: int, *, mark_missing: bool) -> Cod
     if not scale and marks is None:
         return LeftOut("constant")
     return NumberCoder(summary, scale, marks)
+
+
+def holds_numbered_ids(summary: NumberSummary) -> bool:
+    """Whether these are whole numbers, nearly all distinct, under a name such as "id"."""
+    sample = summary.id_sample
+    return sample is not None and len(set(sample)) >= IDENTIFIER_SHARE * len(sample)
 
 
 def is_identifier(summary: LevelSummary, rows: int) -> bool:

@@ -13,6 +13,7 @@ from dfsplit._encoding.coders import (
     NumberCoder,
     fit_levels,
     fit_numbers,
+    holds_numbered_ids,
     to_grid,
 )
 from dfsplit._encoding.record import ColumnEncoding, Encoding
@@ -97,6 +98,8 @@ def _fit_coder(key: Key, summary: Summary, rows: int, settings: Settings) -> Cod
     position, path = key
     if isinstance(summary, LevelSummary):
         return fit_levels(summary, rows, settings.coding, declared=position in settings.nominal)
+    if holds_numbered_ids(summary) and position not in settings.required:
+        return LeftOut("ids or row numbers; name it in columns= to balance it")
     # The elements of a vector are missing together, so only the first has a mark for that.
     is_later_element = summary.kind == "vector" and path[-1] != 0
     return fit_numbers(summary, rows, mark_missing=not is_later_element)

@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from dfsplit._encoding.ids import merge_samples, sample_ids
+from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import Categorical, Flat, Numbers, level_order
 from dfsplit._numeric.arrays import Array, Floats, Integers
 
@@ -31,6 +33,8 @@ class NumberSummary:
     squares: float = 0.0
     #: The rows whose value is infinite.
     infinite: int = 0
+    #: If the values may be ids, the hashes of a sample of them. See `ids.py`.
+    id_sample: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,14 @@ def to_unit(values: Array, low: float, high: float) -> Floats:
     unit -= low
     unit /= high - low or 1
     return unit
+
+
+def summarize_variable(variable: Variable) -> Summary:
+    """The summary of its values, with a sample of them if its name is that of an id."""
+    summary, id_sample = summarize(variable.column), sample_ids(variable)
+    if id_sample and isinstance(summary, NumberSummary):
+        return replace(summary, id_sample=id_sample)
+    return summary
 
 
 def summarize(column: Flat) -> Summary:
@@ -166,4 +178,5 @@ def _merge_numbers(summaries: Sequence[NumberSummary]) -> NumberSummary:
     squares_between = sizes * (means - mean) ** 2
     squares = float((squares_within + squares_between).sum())
     infinite = sum(summary.infinite for summary in summaries)
-    return NumberSummary(summaries[0].kind, present, low, high, mean, squares, infinite)
+    id_sample = merge_samples([summary.id_sample for summary in summaries])
+    return NumberSummary(summaries[0].kind, present, low, high, mean, squares, infinite, id_sample)

@@ -8,7 +8,7 @@ import numpy as np
 from dfsplit._encoding.encoder import Encoder, check_width, fit
 from dfsplit._encoding.order import Identity, hash_columns, order_rows
 from dfsplit._encoding.settings import Settings
-from dfsplit._encoding.summary import summarize
+from dfsplit._encoding.summary import summarize_variable
 from dfsplit._encoding.variables import (
     Key,
     Variable,
@@ -78,7 +78,7 @@ def fit_encoder(frame: Table, settings: Settings) -> tuple[list[Variable], Encod
     # Checked once before the summaries, which would take long for a table that is far too wide.
     check_width(len(variables))
     variables = [keep_spread(variable) for variable in variables]
-    summaries = {variable.key: summarize(variable.column) for variable in variables}
+    summaries = {variable.key: summarize_variable(variable) for variable in variables}
     return variables, fit(frame.names, summaries, frame.n_rows, settings, unusable)
 
 

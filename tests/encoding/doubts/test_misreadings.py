@@ -53,7 +53,6 @@ MISREAD = {
     "totals": (TEXT + f",{CLEAN.area.sum():.2f},{CLEAN.price.sum()},\n", "'area' shows that"),
     "named totals": (TEXT + "Total,,1,\n", "'town' shows that the last row holds totals"),
     "note": (TEXT + "Source: the registry,,,\n", "ends in a note"),
-    "index": (CLEAN.to_csv(), "row numbers"),
     "case": (saved(sold=every_other(CLEAN.sold, str.lower)), "'sold' has several spellings"),
     "spaces": (saved(town=every_other(CLEAN.town, "{} ".format)), "'town' has several"),
     "marks of missing values": (
@@ -91,6 +90,7 @@ def test_decimal_commas_that_spill_into_the_index(tmp_path):
 @pytest.mark.parametrize(
     "text",
     [
+        CLEAN.to_csv(),
         saved(sold=CLEAN.sold.fillna("-")),
         saved(sold=CLEAN.sold.fillna("N/A")),
         saved(town=CLEAN.town.str.upper()),

@@ -26,8 +26,6 @@ MOST_SEARCHED_FOR_TOTALS = 48
 TOTAL_TOLERANCE = 1e-3
 #: A value within this share of the total is the whole of it.
 WHOLE_TOLERANCE = 0.01
-#: So many rows must all differ for a column to be row numbers. More would take a longer sort.
-INDEX_ROWS = 1000
 #: Values that a message shows as examples.
 EXAMPLES = 3
 
@@ -271,20 +269,6 @@ def _footnote(table: Table, variables: Sequence[Variable], summaries: Summaries)
     return f"Column {brief(first.name)} ends in a note, {brief(note)}, {_DROP_LAST}"
 
 
-def _saved_index(first: Variable) -> str | None:
-    """pandas saves its index as a first column without a name."""
-    if first.position != 0 or not _is_unnamed(first.name) or not isinstance(first.column, Numbers):
-        return None
-    values = first.column.values[:INDEX_ROWS]
-    if values.dtype.kind not in "iu" or len(np.unique(values)) < len(values):
-        return None
-    return (
-        f"Column {first.name!r} looks like row numbers that were saved with the file, and is "
-        "balanced as a measurement. Drop it first: in pandas "
-        f"`df = df.drop(columns={first.name!r})`; in polars `df = df.drop({first.name!r})`."
-    )
-
-
 def misreading(table: Table, variables: Sequence[Variable], summaries: Summaries) -> str | None:
     """The first fault of the whole table. It may be the cause of every doubt about a column."""
     if not variables:
@@ -296,5 +280,4 @@ def misreading(table: Table, variables: Sequence[Variable], summaries: Summaries
         or _empty_rows(table, summaries)
         or _totals(variables, summaries)
         or _footnote(table, variables, summaries)
-        or _saved_index(variables[0])
     )
