@@ -135,7 +135,7 @@ def test_a_level_is_named_by_its_own_value():
 def test_rounded_values_do_not_stand_for_the_column_of_their_name():
     data = pd.DataFrame({"id": 2**60 + np.arange(100)})
     with pytest.raises(ValueError, match="the table has 1"):
-        data.split(groups=data["id"].astype(float))
+        data.assign(x=range(len(data))).split(groups=data["id"].astype(float))
 
 
 def test_keys_that_round_alike_are_chosen_alike_in_any_order():

@@ -8,7 +8,7 @@ from dfsplit._dask.graph import Partition
 from dfsplit._encoding.doubts.collect import column_doubts
 from dfsplit._encoding.encoder import Encoder, fit
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.summary import Summary, merge, summarize
+from dfsplit._encoding.summary import Summary, merge, summarize_variable
 from dfsplit._encoding.variables import Key, read_variables
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._messages.wording import brief
@@ -31,7 +31,7 @@ def survey(partition: Partition, roles: Roles) -> Survey:
         return Survey(0, {}, {}, {})
     roles.check_types(frame)
     variables, unusable = read_variables(frame, roles.settings)
-    summaries = {variable.key: summarize(variable.column) for variable in variables}
+    summaries = {variable.key: summarize_variable(variable) for variable in variables}
     doubts = column_doubts(variables, summaries, frame.n_rows)
     return Survey(frame.n_rows, summaries, doubts, unusable)
 
