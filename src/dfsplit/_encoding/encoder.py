@@ -24,9 +24,12 @@ from dfsplit._frames.columns import Numbers, Path
 from dfsplit._messages.wording import count
 from dfsplit._numeric.arrays import Floats32
 from dfsplit._numeric.points import Points
+from dfsplit._numeric.workers import CHUNK, ONE_THREAD, Workers, chunks
 
 #: A block of rows is held densely, so the width bounds the solver's working memory.
 MOST_COORDINATES = 50_000
+#: Numbers that one task codes. With fewer, a wide table takes more calls to numpy for each column.
+MOST_CELLS_AT_ONCE = 1 << 23
 
 
 def check_width(width: int) -> None:
@@ -49,7 +52,9 @@ class Encoder:
     record: Encoding
     summaries: Mapping[Key, Summary]
 
-    def apply(self, variables: Sequence[Variable], rows: int) -> tuple[Points, list[Key]]:
+    def apply(
+        self, variables: Sequence[Variable], rows: int, workers: Workers = ONE_THREAD
+    ) -> tuple[Points, list[Key]]:
         """The matrix, and the variable behind each of its numbers and then each of its tables."""
         columns = {variable.key: variable.column for variable in variables}
         # A partition in which a struct or vector is always missing has none of its pieces.
@@ -58,12 +63,18 @@ class Encoder:
         numeric = {key: coder for key, coder in coders if isinstance(coder, NumberCoder)}
         nominal = {key: coder for key, coder in coders if isinstance(coder, LevelCoder)}
 
-        keys: list[Key] = []
-        numbers = np.empty((rows, sum(coder.width for coder in numeric.values())), np.float32)
-        for key, coder in numeric.items():
-            for coordinate in coder.apply(columns.get(key, all_missing), self._weight(key)):
-                numbers[:, len(keys)] = coordinate
-                keys.append(key)
+        keys = [key for key, coder in numeric.items() for _ in range(coder.width)]
+        numbers = np.empty((rows, len(keys)), np.float32)
+
+        def code_numbers(chunk: slice) -> None:
+            coordinates: list[Floats32] = []
+            for key, coder in numeric.items():
+                column = columns.get(key, all_missing).take(chunk)
+                coordinates += coder.apply(column, self._weight(key))
+            numbers[chunk] = np.array(coordinates).T
+
+        if numeric:
+            workers.run(code_numbers, chunks(rows, min(CHUNK, MOST_CELLS_AT_ONCE // len(keys))))
 
         tables: list[Floats32] = []
         codes = np.empty((rows, len(nominal)), np.uint8)

@@ -5,16 +5,17 @@ by it. So any first few rows are a random sample, a tie that goes to the earlier
 and an edit to one row leaves the others in their order. Columns go by a hash of their cells.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._encoding.row_hashes import CHUNK, draw_numbers, hash_rows, tell_apart
+from dfsplit._encoding.row_hashes import draw_numbers, hash_rows, tell_apart
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import Categorical, Flat, level_order
 from dfsplit._numeric.arrays import Array, Integers, Keys, Mask
 from dfsplit._numeric.hashing import mix, sort_hashes
+from dfsplit._numeric.workers import CHUNK, ONE_THREAD, Workers, chunks
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,10 @@ class Identity:
     key: Sequence[Variable]
 
 
-def order_rows(identity: Identity, rows: int, seed: int) -> RowOrder:
+def order_rows(identity: Identity, rows: int, seed: int, workers: Workers) -> RowOrder:
     """The canonical order of a table's rows for this seed."""
     # First sort by value, so that nothing after it can depend on the order of the table.
-    hashes = hash_rows(identity.balanced, rows)
+    hashes = hash_rows(identity.balanced, rows, workers.part(0.7))
     order, differs = sort_hashes(hashes)
     any_equal = not differs.all()
     compared: list[Variable] = []
@@ -56,15 +57,23 @@ def order_rows(identity: Identity, rows: int, seed: int) -> RowOrder:
 
     # Then give each row, in that order, its random number.
     if identity.key:
-        numbers = draw_numbers(_hash_key(identity.key, order), seed, any_equal=True)
+        hashes, any_equal = _hash_key(identity.key, order), True
     else:
         hashes = hashes[order]
         if any_equal:
             tell_apart(hashes, order, copies, compared)
-        numbers = draw_numbers(hashes, seed, any_equal=any_equal)
+    numbers = draw_numbers(hashes, seed, workers.part(0.1), any_equal=any_equal)
 
     by_number, _ = sort_hashes(numbers)
-    return RowOrder(order[by_number], copies[by_number], mix(numbers[by_number]))
+    result = RowOrder(np.empty_like(order), np.empty_like(copies), np.empty_like(numbers))
+
+    def put_in_order(places: slice) -> None:
+        taken = by_number[places]
+        result.order[places], result.copies[places] = order[taken], copies[taken]
+        result.draws[places] = mix(numbers[taken])
+
+    workers.part(0.2).run(put_in_order, chunks(rows))
+    return result
 
 
 def _hash_key(key: Sequence[Variable], order: Integers) -> Keys:
@@ -77,26 +86,30 @@ def _hash_key(key: Sequence[Variable], order: Integers) -> Keys:
     return hashes
 
 
-def _mixed_chunks(cells: Sequence[Array]) -> Iterator[tuple[slice, Keys]]:
-    """A few rows at a time, the hashes of the cells of matrices that stand side by side."""
+def _chunks_of_rows(cells: Sequence[Array]) -> list[slice]:
     width = sum(matrix.shape[1] for matrix in cells)
-    step = max(1, CHUNK // max(1, width))
-    for start in range(0, len(cells[0]), step):
-        rows = slice(start, start + step)
-        yield rows, mix(np.hstack([matrix[rows] for matrix in cells]))
+    return chunks(len(cells[0]), CHUNK // max(1, width))
 
 
-def hash_columns(cells: Sequence[Array], titles: Sequence[str]) -> Keys:
+def _mixed(cells: Sequence[Array], rows: slice) -> Keys:
+    """The hashes of some rows' cells, in matrices that stand side by side."""
+    return mix(np.hstack([matrix[rows] for matrix in cells]))
+
+
+def hash_columns(
+    cells: Sequence[Array], titles: Sequence[str], workers: Workers = ONE_THREAD
+) -> Keys:
     """A different hash for each column of unsigned matrices that stand side by side.
 
     They do not depend on the order of the rows or of the columns.
     """
-    hashes = _hash_cells_by_column(cells, row_weights=np.ones(len(cells[0]), np.uint64))
+    equal_weights = np.broadcast_to(np.uint64(1), len(cells[0]))
+    hashes = _hash_cells_by_column(cells, equal_weights, workers)
     if len(np.unique(hashes)) == len(hashes):
         return hashes
 
     # Columns with the same values may differ in the rows that hold them.
-    hashes = _hash_cells_by_column(cells, row_weights=_hash_cells_by_row(cells, hashes))
+    hashes = _hash_cells_by_column(cells, _hash_cells_by_row(cells, hashes), workers)
     # Those that are still alike differ only in name.
     order = np.lexsort((np.array(titles), hashes))
     in_order = hashes[order]
@@ -105,18 +118,18 @@ def hash_columns(cells: Sequence[Array], titles: Sequence[str]) -> Keys:
     return hashes
 
 
-def _hash_cells_by_column(cells: Sequence[Array], row_weights: Keys) -> Keys:
+def _hash_cells_by_column(cells: Sequence[Array], row_weights: Keys, workers: Workers) -> Keys:
     """Sums of uint64 wrap around without rounding, so their order does not matter."""
-    sums = [row_weights[rows] @ mixed for rows, mixed in _mixed_chunks(cells)]
-    return mix(np.sum(sums, axis=0))
+    sums = workers.map(lambda rows: row_weights[rows] @ _mixed(cells, rows), _chunks_of_rows(cells))
+    return mix(np.sum(list(sums), axis=0))
 
 
 def _hash_cells_by_row(cells: Sequence[Array], column_hashes: Keys) -> Keys:
     # A product with an odd number loses no bits.
     odd_weights = column_hashes | np.uint64(1)
     hashes = np.empty(len(cells[0]), np.uint64)
-    for rows, mixed in _mixed_chunks(cells):
-        hashes[rows] = mix(mixed @ odd_weights)
+    for rows in _chunks_of_rows(cells):
+        hashes[rows] = mix(_mixed(cells, rows) @ odd_weights)
     return hashes
 
 

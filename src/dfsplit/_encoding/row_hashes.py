@@ -1,34 +1,38 @@
 """A hash of each row's values, which is the same in every library and after edits to other rows."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from dfsplit._encoding.variables import Variable
-from dfsplit._frames.columns import Categorical, Flat, Numbers, is_blank, level_text
+from dfsplit._frames.columns import Flat, Numbers, is_blank, level_text
 from dfsplit._frames.exact import in_unit
 from dfsplit._numeric.arrays import Array, Integers, Keys
 from dfsplit._numeric.hashing import mix, sort_hashes
+from dfsplit._numeric.workers import ONE_THREAD, Workers, chunks
 
-#: Cells hashed at a time, few enough to stay in cache.
-CHUNK = 1 << 15
 #: Below this, float32 holds every whole number.
 WHOLE_IN_FLOAT32 = 2**24
 #: What a missing value is hashed as: the bits of a NaN.
 MISSING = 0x7FC00000
 
 
-def hash_rows(variables: Sequence[Variable], rows: int, *, named: bool = False) -> Keys:
+def hash_rows(
+    variables: Sequence[Variable], rows: int, workers: Workers = ONE_THREAD, *, named: bool = False
+) -> Keys:
     """The sum of the cells' hashes. Unless `named`, it does not matter which column has which."""
     hashes = np.zeros(rows, np.uint64)
-    for variable in variables:
-        cells = _cells(variable.column)
-        # The name goes in the upper 32 bits, as most cells fill only the lower ones.
-        salt = np.uint64(_hash_text(variable.title) << 32)
-        for start in range(0, rows, CHUNK):
-            chunk = slice(start, start + CHUNK)
-            hashes[chunk] += mix(cells[chunk] + salt if named else cells[chunk])
+    readers = [_cell_reader(variable.column) for variable in variables]
+    # The name goes in the upper 32 bits, as most cells fill only the lower ones.
+    salts = [np.uint64(_hash_text(variable.title) << 32) for variable in variables]
+
+    def hash_chunk(chunk: slice) -> None:
+        for read_cells, salt in zip(readers, salts, strict=True):
+            cells = read_cells(chunk)
+            hashes[chunk] += mix(cells + salt if named else cells)
+
+    workers.run(hash_chunk, chunks(rows))
     return hashes
 
 
@@ -43,15 +47,19 @@ def _hash_level(level: object) -> int:
     return _hash_text(level_text(level).strip().lower())
 
 
-def _cells(column: Flat) -> Array:
-    """An unsigned integer for each cell."""
-    if isinstance(column, Categorical):
-        # Only the levels in use are hashed, as a few rows may carry all the levels of a table.
-        rows_by_level = np.bincount(column.codes.astype(np.intp) + 1)[1:]
-        used = np.flatnonzero(rows_by_level)
-        by_level = np.full(len(column.levels) + 1, MISSING, np.uint32)
-        by_level[used] = [_hash_level(column.levels[code]) for code in used.tolist()]
-        return by_level[column.codes]
+def _cell_reader(column: Flat) -> Callable[[slice], Array]:
+    """A function that gives an unsigned integer for each cell in a range of rows."""
+    if isinstance(column, Numbers):
+        return lambda rows: _cells_of_numbers(column.take(rows))
+    # Only the levels in use are hashed, as a few rows may carry all the levels of a table.
+    rows_by_level = np.bincount(column.codes.astype(np.intp) + 1)[1:]
+    used = np.flatnonzero(rows_by_level)
+    by_level = np.full(len(column.levels) + 1, MISSING, np.uint32)
+    by_level[used] = [_hash_level(column.levels[code]) for code in used.tolist()]
+    return lambda rows: by_level[column.codes[rows]]
+
+
+def _cells_of_numbers(column: Numbers) -> Array:
     cells = _microseconds(column) if column.ticks else _numbers(column.values)
     cells[column.is_missing()] = MISSING
     return cells
@@ -104,17 +112,28 @@ def tell_apart(
         hashes[places] = hash_rows(clashing, len(places), named=named)
 
 
-def draw_numbers(hashes: Keys, seed: int, *, any_equal: bool) -> Keys:
+def draw_numbers(hashes: Keys, seed: int, workers: Workers, *, any_equal: bool) -> Keys:
     """A random number for each row, from its hash and the seed. Equal hashes get different ones.
 
     `any_equal` may be False if no two hashes are equal, which saves a sort.
     """
     mixed_seed = mix(np.array([seed % 2**64], np.uint64))
-    numbers = mix(hashes ^ mixed_seed)
-    if any_equal:
-        # Rows with one hash get 0, 1, 2 and so on added to it, in their order.
-        order, differs = sort_hashes(hashes)
-        places = np.arange(len(order))
-        run_starts = np.maximum.accumulate(np.where(differs, places, 0))
-        numbers[order] += (places - run_starts).astype(np.uint64)
-    return mix(numbers)
+    # Rows with one hash get 0, 1, 2 and so on added to it, in their order.
+    ranks = _ranks_among_equal(hashes) if any_equal else np.broadcast_to(np.uint64(0), len(hashes))
+    numbers = np.empty_like(hashes)
+
+    def draw(rows: slice) -> None:
+        numbers[rows] = mix(mix(hashes[rows] ^ mixed_seed) + ranks[rows])
+
+    workers.run(draw, chunks(len(hashes)))
+    return numbers
+
+
+def _ranks_among_equal(hashes: Keys) -> Array:
+    """For each hash, how many earlier ones equal it."""
+    order, differs = sort_hashes(hashes)
+    places = np.arange(len(order), dtype=np.uint32)
+    run_starts = np.maximum.accumulate(np.where(differs, places, 0))
+    ranks = np.empty_like(places)
+    ranks[order] = places - run_starts
+    return ranks

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from dfsplit._encoding.ids import merge_samples, sample_ids
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import Categorical, Flat, Numbers, level_order
 from dfsplit._numeric.arrays import Array, Floats, Integers
+from dfsplit._numeric.workers import chunks
 
 #: Levels listed in a summary. The rest are only counted, which keeps summaries of ids small.
 #: With fewer, a level that is common overall would more often go unlisted in some partition.
@@ -88,29 +89,29 @@ def summarize(column: Flat) -> Summary:
     return _summarize_numbers(column)
 
 
-def _exact_sum(values: Floats) -> float:
-    """Sums values in [0, 1] as integers, so that the order of the rows cannot matter."""
+def _exact_sum(pieces: Iterable[Floats], length: int) -> float:
+    """Sums `length` values in [0, 1] as integers, so that the order of the rows cannot matter."""
     # As many bits as keep the sum of all the values within int64.
-    scale = 2.0 ** (62 - len(values).bit_length())
-    return int((values * scale).astype(np.int64).sum()) / scale
+    scale = 2.0 ** (62 - length.bit_length())
+    return sum(int((piece * scale).astype(np.int64).sum()) for piece in pieces) / scale
 
 
 def _summarize_numbers(column: Numbers) -> NumberSummary:
     missing = column.is_missing()
     # A column of a matrix is strided, and one copy makes all the passes below quicker.
     values = column.values[~missing] if missing.any() else np.ascontiguousarray(column.values)
-    infinite = int(np.isinf(values).sum())
+    infinite = int(np.count_nonzero(np.isinf(values)))
     finite = values[np.isfinite(values)] if infinite else values
     if not len(finite):
         return NumberSummary(column.kind, 0, infinite=infinite)
 
     python_type = float if values.dtype.kind == "f" else int
     low, high = python_type(finite.min()), python_type(finite.max())
-    unit = to_unit(values, low, high)
-    mean = _exact_sum(unit) / len(unit)
-    unit -= mean
-    squares = _exact_sum(np.square(unit, out=unit))
-    return NumberSummary(column.kind, len(values), low, high, mean, squares, infinite)
+    present = len(values)
+    pieces = [to_unit(values[rows], low, high) for rows in chunks(present)]
+    mean = _exact_sum(pieces, present) / present
+    squares = _exact_sum((np.square(piece - mean) for piece in pieces), present)
+    return NumberSummary(column.kind, present, low, high, mean, squares, infinite)
 
 
 def _summarize_levels(column: Categorical) -> LevelSummary:

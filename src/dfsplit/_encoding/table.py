@@ -22,7 +22,7 @@ from dfsplit._numeric.arrays import Integers, Keys, Mask
 from dfsplit._numeric.counting import combine, components, first_of_each, renumber
 from dfsplit._numeric.near_copies import near_copies
 from dfsplit._numeric.points import Points
-from dfsplit._numeric.workers import Workers
+from dfsplit._numeric.workers import CHUNK, ONE_THREAD, Workers
 
 
 @dataclass(frozen=True)
@@ -72,35 +72,56 @@ def group_ids(table: Table, positions: Sequence[int], order: Integers) -> Intege
     return renumber(ids)
 
 
-def fit_encoder(frame: Table, settings: Settings) -> tuple[list[Variable], Encoder]:
+def fit_encoder(
+    frame: Table, settings: Settings, workers: Workers = ONE_THREAD
+) -> tuple[list[Variable], Encoder]:
     """The variables of a whole table, and an encoder that is fitted to them."""
     variables, unusable = read_variables(frame, settings)
     # Checked once before the summaries, which would take long for a table that is far too wide.
     check_width(len(variables))
     variables = [keep_spread(variable) for variable in variables]
-    summaries = {variable.key: summarize_variable(variable) for variable in variables}
+    # A short column takes less time to sum up than to hand to a thread.
+    summarizers = workers if frame.n_rows >= CHUNK else ONE_THREAD
+    keys = [variable.key for variable in variables]
+    summaries = dict(zip(keys, summarizers.map(summarize_variable, variables), strict=True))
+    workers.advance(1)
     return variables, fit(frame.names, summaries, frame.n_rows, settings, unusable)
 
 
-def encode(frame: Table, settings: Settings, seed: int, encoder: Encoder | None = None) -> Encoded:
+def encode(
+    frame: Table,
+    settings: Settings,
+    seed: int,
+    encoder: Encoder | None = None,
+    workers: Workers = ONE_THREAD,
+) -> Encoded:
     """Apply an encoder that was fitted to this frame, or else fit one now."""
     if encoder is None:
-        variables, encoder = fit_encoder(frame, settings)
+        variables, encoder = fit_encoder(frame, settings, workers.part(0.25))
     else:
         variables, _ = read_variables(frame, settings)
         variables = [keep_spread(variable) for variable in variables]
-    return arrange(frame, settings, variables, encoder, seed)
+    return arrange(frame, settings, variables, encoder, seed, workers.part(0.75))
 
 
 def arrange(
-    frame: Table, settings: Settings, variables: list[Variable], encoder: Encoder, seed: int
+    frame: Table,
+    settings: Settings,
+    variables: list[Variable],
+    encoder: Encoder,
+    seed: int,
+    workers: Workers = ONE_THREAD,
 ) -> Encoded:
     """Apply a fitted encoder, and put the rows and coordinates in canonical order."""
-    points, keys = encoder.apply(variables, frame.n_rows)
-    columns = _order_columns(frame, points, keys)
-    rows = order_rows(_identity(frame, settings, variables, set(keys)), frame.n_rows, seed)
+    # The rows are sorted before the matrix is made, so that the two do not need memory at once.
+    coded = {key for key, coder in encoder.coders.items() if coder.width}
+    identity = _identity(frame, settings, variables, coded)
+    rows = order_rows(identity, frame.n_rows, seed, workers.part(0.5))
+
+    points, keys = encoder.apply(variables, frame.n_rows, workers.part(0.3))
+    columns = _order_columns(frame, points, keys, workers)
     return Encoded(
-        points=points.select(columns, rows.order),
+        points=points.select(columns, rows.order, workers.part(0.2)),
         order=rows.order,
         copies=rows.copies,
         draws=rows.draws,
@@ -110,10 +131,10 @@ def arrange(
     )
 
 
-def _order_columns(frame: Table, points: Points, keys: Sequence[Key]) -> Integers:
+def _order_columns(frame: Table, points: Points, keys: Sequence[Key], workers: Workers) -> Integers:
     """The points' numbers and then their tables, each in the order of a hash of their cells."""
     titles = [f"{frame.names[position]}{path}" for position, path in keys]
-    hashes = hash_columns([points.numbers.view(np.uint32), points.codes], titles)
+    hashes = hash_columns([points.numbers.view(np.uint32), points.codes], titles, workers)
     first_nominal = points.numbers.shape[1]
     numeric = np.argsort(hashes[:first_nominal])
     nominal = np.argsort(hashes[first_nominal:]) + first_nominal

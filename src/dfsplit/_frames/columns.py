@@ -42,7 +42,7 @@ class Numbers:
         is_nan = np.isnan(self.values)
         return is_nan if self.missing is None else is_nan | self.missing
 
-    def take(self, rows: Array) -> "Numbers":
+    def take(self, rows: Array | slice) -> "Numbers":
         missing = None if self.missing is None else self.missing[rows]
         exact = None if self.exact is None else self.exact[rows]
         return Numbers(self.values[rows], missing, self.kind, self.ticks, exact)
@@ -66,7 +66,7 @@ class Categorical:
     def is_missing(self) -> Mask:
         return self.codes < 0
 
-    def take(self, rows: Array) -> "Categorical":
+    def take(self, rows: Array | slice) -> "Categorical":
         return replace(self, codes=self.codes[rows])
 
 

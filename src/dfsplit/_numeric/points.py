@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
+from dfsplit._numeric.workers import ONE_THREAD, Workers, chunks
 
 #: Cells made dense at a time by whatever walks over all the rows. More take more memory, and
 #: fewer take more calls to numpy.
@@ -60,15 +61,16 @@ class Points:
 
     def chunks(self, extra_width: int = 0) -> list[slice]:
         """Ranges of rows that are small enough to make dense, with room for more columns."""
-        step = max(1, CHUNK // (self.width + extra_width + 1))
-        return [slice(start, start + step) for start in range(0, len(self), step)]
+        return chunks(len(self), CHUNK // (self.width + extra_width + 1))
 
     def subset(self, rows: Integers) -> "Points":
         """A copy with only the given rows."""
         numbers = self.numbers.take(rows, axis=0)
         return replace(self, numbers=numbers, codes=self.codes.take(rows, axis=0))
 
-    def select(self, variables: Integers, rows: Integers | None = None) -> "Points":
+    def select(
+        self, variables: Integers, rows: Integers | None = None, workers: Workers = ONE_THREAD
+    ) -> "Points":
         """A copy with the given variables, numbers first, and perhaps only the given rows."""
         first_nominal = self.numbers.shape[1]
         numeric = variables[variables < first_nominal]
@@ -78,8 +80,11 @@ class Points:
 
         # A chunk at a time, so that no second copy of the whole matrix is held.
         numbers = np.empty((len(rows), len(numeric)), np.float32)
-        for chunk in self.chunks():
+
+        def copy(chunk: slice) -> None:
             numbers[chunk] = self.numbers.take(rows[chunk], axis=0).take(numeric, axis=1)
+
+        workers.run(copy, self.chunks())
         codes = self.codes.take(rows, axis=0).take(nominal - first_nominal, axis=1)
         tables = tuple(self.tables[variable - first_nominal] for variable in nominal)
         return Points(numbers, codes, tables, self.weights[np.concatenate([numeric, nominal])])

@@ -1,8 +1,8 @@
-"""Threads for the matrix products, and the count of work done."""
+"""Threads for the passes over a table, and the count of work done."""
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
@@ -19,8 +19,17 @@ Result = TypeVar("Result")
 
 #: The sweeps run on the calling thread, and more workers than this only wait for them.
 MOST_THREADS = 8
+#: Cells in one call to numpy, where a long column is worked through in pieces. Fewer stay in cache,
+#: and more keep the threads from waiting for each other.
+CHUNK = 1 << 16
 #: Called between tasks. Ctrl-C reaches only the main thread, so on others this should raise for it.
 CHECK_INTERRUPT: ContextVar[Callable[[], object]] = ContextVar("interrupt", default=lambda: None)
+
+
+def chunks(length: int, step: int = CHUNK) -> list[slice]:
+    """Slices of at most `step` entries, which together cover `length`."""
+    step = max(1, step)
+    return [slice(start, start + step) for start in range(0, length, step)]
 
 
 @cache
@@ -88,6 +97,15 @@ class Workers:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
+
+    def run(self, work: Callable[[Task], object], tasks: Sequence[Task]) -> None:
+        """Do tasks that return nothing, and count them as the whole of this job."""
+        for _ in self.map(work, tasks):
+            self.advance(1 / len(tasks))
+
+
+#: For work that is not worth threads, or that already runs in one.
+ONE_THREAD = Workers()
 
 
 @contextmanager

@@ -19,6 +19,10 @@ from dfsplit._encoding.variables import read_variables
 from dfsplit._frames.base import Table
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.progress import working
+from dfsplit._numeric.workers import ONE_THREAD, Workers
+
+#: About this share of a large table's time goes to coding it. Only the progress bar uses this.
+CODING_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -45,9 +49,10 @@ def split_table(frame: Table, request: Request) -> Outcome:
     METHODS[request.method].check(request, request.sizes.rows(table.n_rows))
 
     with working(request.n_jobs, request.progress) as workers:
-        encoded = encode_table(table, roles, request)
+        encoded = encode_table(table, roles, request, workers.part(CODING_SHARE))
         problem, strata = state_problem(table, encoded, request, roles, workers)
-        assignment = assign(problem, encoded, request, roles, workers, tagged=strata.counted)
+        solvers = workers.part(1 - CODING_SHARE)
+        assignment = assign(problem, encoded, request, roles, solvers, tagged=strata.counted)
     check_assignment(assignment, problem, strata, table, request, roles)
 
     encoding = with_notes(encoded.encoder.record, strata.notes, table.names)
@@ -61,9 +66,11 @@ def read_table(frame: Table, request: Request) -> tuple[Table, Roles]:
     return roles.widen(frame), roles
 
 
-def encode_table(table: Table, roles: Roles, request: Request) -> Encoded:
+def encode_table(
+    table: Table, roles: Roles, request: Request, workers: Workers = ONE_THREAD
+) -> Encoded:
     """The coded matrix, in canonical order. Warns of columns that look misread."""
-    encoded = encode(table, roles.settings, request.seed)
+    encoded = encode(table, roles.settings, request.seed, workers=workers)
     if request.method == "random":
         return encoded
     misread = []
