@@ -2,14 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from dfsplit._encoding.ids import merge_samples, sample_ids
+from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import Categorical, Flat, Numbers, level_order
 from dfsplit._numeric.arrays import Array, Floats, Integers
+from dfsplit._numeric.workers import chunks
 
 #: Levels listed in a summary. The rest are only counted, which keeps summaries of ids small.
 #: With fewer, a level that is common overall would more often go unlisted in some partition.
@@ -31,6 +34,8 @@ class NumberSummary:
     squares: float = 0.0
     #: The rows whose value is infinite.
     infinite: int = 0
+    #: If the values may be ids, the hashes of a sample of them. See `ids.py`.
+    id_sample: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,14 @@ def to_unit(values: Array, low: float, high: float) -> Floats:
     return unit
 
 
+def summarize_variable(variable: Variable) -> Summary:
+    """The summary of its values, with a sample of them if its name is that of an id."""
+    summary, id_sample = summarize(variable.column), sample_ids(variable)
+    if id_sample and isinstance(summary, NumberSummary):
+        return replace(summary, id_sample=id_sample)
+    return summary
+
+
 def summarize(column: Flat) -> Summary:
     """The summary of a column. It does not depend on the order of the rows."""
     if isinstance(column, Categorical):
@@ -76,29 +89,29 @@ def summarize(column: Flat) -> Summary:
     return _summarize_numbers(column)
 
 
-def _exact_sum(values: Floats) -> float:
-    """Sums values in [0, 1] as integers, so that the order of the rows cannot matter."""
+def _exact_sum(pieces: Iterable[Floats], length: int) -> float:
+    """Sums `length` values in [0, 1] as integers, so that the order of the rows cannot matter."""
     # As many bits as keep the sum of all the values within int64.
-    scale = 2.0 ** (62 - len(values).bit_length())
-    return int((values * scale).astype(np.int64).sum()) / scale
+    scale = 2.0 ** (62 - length.bit_length())
+    return sum(int((piece * scale).astype(np.int64).sum()) for piece in pieces) / scale
 
 
 def _summarize_numbers(column: Numbers) -> NumberSummary:
     missing = column.is_missing()
     # A column of a matrix is strided, and one copy makes all the passes below quicker.
     values = column.values[~missing] if missing.any() else np.ascontiguousarray(column.values)
-    infinite = int(np.isinf(values).sum())
+    infinite = int(np.count_nonzero(np.isinf(values)))
     finite = values[np.isfinite(values)] if infinite else values
     if not len(finite):
         return NumberSummary(column.kind, 0, infinite=infinite)
 
     python_type = float if values.dtype.kind == "f" else int
     low, high = python_type(finite.min()), python_type(finite.max())
-    unit = to_unit(values, low, high)
-    mean = _exact_sum(unit) / len(unit)
-    unit -= mean
-    squares = _exact_sum(np.square(unit, out=unit))
-    return NumberSummary(column.kind, len(values), low, high, mean, squares, infinite)
+    present = len(values)
+    pieces = [to_unit(values[rows], low, high) for rows in chunks(present)]
+    mean = _exact_sum(pieces, present) / present
+    squares = _exact_sum((np.square(piece - mean) for piece in pieces), present)
+    return NumberSummary(column.kind, present, low, high, mean, squares, infinite)
 
 
 def _summarize_levels(column: Categorical) -> LevelSummary:
@@ -166,4 +179,5 @@ def _merge_numbers(summaries: Sequence[NumberSummary]) -> NumberSummary:
     squares_between = sizes * (means - mean) ** 2
     squares = float((squares_within + squares_between).sum())
     infinite = sum(summary.infinite for summary in summaries)
-    return NumberSummary(summaries[0].kind, present, low, high, mean, squares, infinite)
+    id_sample = merge_samples([summary.id_sample for summary in summaries])
+    return NumberSummary(summaries[0].kind, present, low, high, mean, squares, infinite, id_sample)
