@@ -86,13 +86,3 @@ def components(first: Integers, second: Integers, nodes: int) -> Integers:
     """The connected component of each node, given the two ends of every edge."""
     graph = sparse.csr_matrix((np.ones(len(first), bool), (first, second)), (nodes, nodes))
     return connected_components(graph, directed=False)[1]
-
-
-def linked(keys: Sequence[Integers]) -> Integers:
-    """A key that entries share if any chain of shared keys links them."""
-    if len(keys) == 1:
-        return keys[0]
-    # For each kind of key, an edge joins every entry to the first one that has the same key.
-    entries = len(keys[0])
-    firsts = np.concatenate([first_of_each(key)[key] for key in keys])
-    return components(np.tile(np.arange(entries), len(keys)), firsts, entries)
