@@ -25,7 +25,7 @@ def common_part(parts_of_ends: Integers) -> Integers:
 
 
 def sum_by_key(keys: Integers, weights: Integers, n_keys: int) -> Integers:
-    """Add up the rows of `weights` that have the same key. Those with a negative key are left out."""
+    """Add up the rows of `weights` that have the same key. Negative keys are left out."""
     counted = keys >= 0
     column_starts = np.concatenate([[0], np.cumsum(counted)])
     ones = np.ones(column_starts[-1], weights.dtype)
@@ -96,7 +96,7 @@ class Graph:
         return len(self.fixed)
 
     def merged(self, clusters: Integers) -> "Graph":
-        """The graph whose nodes are these clusters. None may hold nodes fixed to different parts."""
+        """The graph whose nodes are these clusters. None may be fixed to two parts."""
         n_clusters = int(clusters.max()) + 1
         fixed = np.full(n_clusters, FREE)
         np.maximum.at(fixed, clusters, self.fixed)
