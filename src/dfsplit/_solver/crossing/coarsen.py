@@ -62,7 +62,7 @@ def _neighbours(graph: Graph, sides: Integers) -> sparse.csr_array:
     n_others = links.others.shape[1]
     others = links.others.ravel()
     same_side = sides[others] == np.repeat(sides[links.owners], n_others)
-    rows = np.where(same_side, np.repeat(graph.link_rows, n_others), 0)
+    rows = np.where(same_side, np.repeat(links.rows, n_others), 0)
     starts = links.starts.astype(np.int64) * n_others
     matrix = sparse.csr_array((rows, others, starts), (graph.nodes, graph.nodes), copy=True)
     matrix.eliminate_zeros()
@@ -80,21 +80,19 @@ def _join_best(
     """Change the `clusters` of the nodes from `first` on, whose neighbours are `rows_between`."""
     volumes = graph.volumes
     cluster_volumes = np.bincount(clusters, volumes, graph.nodes)
-    membership = (np.ones(graph.nodes, np.int64), clusters, np.arange(graph.nodes + 1))
+    membership = (np.ones(graph.nodes), clusters, np.arange(graph.nodes + 1))
     # Each entry is an option: a node, a cluster that it has rows to, and how many.
     options = rows_between @ sparse.csr_array(membership, (graph.nodes, graph.nodes))
     if not options.nnz:
         return
-    # The order of the entries decides ties, so it must not be left to scipy.
-    options.sort_indices()
     counts = np.diff(options.indptr)
     nodes = first + np.repeat(np.arange(len(counts)), counts)
     is_own = options.indices == clusters[nodes]
     volume_of_others = cluster_volumes[options.indices] - np.where(is_own, volumes[nodes], 0)
 
     gains = options.data - volumes[nodes] * volume_of_others / volumes.sum()
-    # A little noise breaks ties.
-    gains *= 1 + rng.random(len(gains)) / 1000
+    # A little noise for each cluster breaks ties, in whatever order scipy gives the entries.
+    gains *= 1 + rng.random(graph.nodes)[options.indices] / 1000
     gains[~is_own & (volume_of_others + volumes[nodes] > most_volume)] = 0
     best_gains = np.maximum.reduceat(gains, options.indptr[:-1][counts > 0])
     is_best = gains == np.repeat(best_gains, counts[counts > 0])

@@ -41,28 +41,30 @@ class Links:
     edges: Integers
     #: The edge's other nodes, shaped (links, ends - 1).
     others: Integers
+    #: The edge's rows, as floats because `np.bincount` would convert them on each call.
+    rows: Floats
 
-    @property
+    @cached_property
     def counts(self) -> Integers:
         return np.diff(self.starts)
 
     @cached_property
     def owners(self) -> Integers:
         """The node of each link."""
-        return np.repeat(np.arange(len(self.counts), dtype=np.int32), self.counts)
+        return np.repeat(np.arange(len(self.counts)), self.counts)
 
     def between(self, first: int, stop: int) -> "Links":
         """The links of a range of nodes, which are then numbered from 0."""
         links = slice(self.starts[first], self.starts[stop])
         starts = self.starts[first : stop + 1] - self.starts[first]
-        return Links(starts, self.edges[links], self.others[links])
+        return Links(starts, self.edges[links], self.others[links], self.rows[links])
 
     def of(self, nodes: Integers) -> "Links":
         """The links of these nodes, which are then numbered from 0."""
         counts = self.counts[nodes]
         starts = np.concatenate([[0], np.cumsum(counts)])
         links = np.arange(starts[-1]) + np.repeat(self.starts[nodes] - starts[:-1], counts)
-        return Links(starts, self.edges[links], self.others[links])
+        return Links(starts, self.edges[links], self.others[links], self.rows[links])
 
 
 @dataclass(frozen=True)
@@ -127,23 +129,20 @@ class Graph:
         others = np.where(np.arange(n_ends - 1) < own_slots, ends[:, :-1], ends[:, 1:])
         owners = np.repeat(np.arange(self.nodes), np.diff(by_node.indptr))[:, None]
         stand_ins = np.where(ends[:, :1] == owners, ends[:, -1:], ends[:, :1])
-        return Links(by_node.indptr, edges, np.where(others == owners, stand_ins, others))
-
-    @cached_property
-    def link_rows(self) -> Integers:
-        """The rows of each link's edge."""
-        return np.ascontiguousarray(self.weights[:, ROWS])[self.links.edges].astype(np.int64)
+        others = np.where(others == owners, stand_ins, others)
+        rows = self.weights[:, ROWS].astype(np.float64)[edges]
+        return Links(by_node.indptr, edges, others, rows)
 
     @cached_property
     def volumes(self) -> Integers:
         """The ends of rows that each node holds."""
-        linked = np.bincount(self.links.owners, self.link_rows, self.nodes).astype(np.int64)
+        linked = np.bincount(self.links.owners, self.links.rows, self.nodes).astype(np.int64)
         return linked + self.ends.shape[1] * self.inner_weights[:, ROWS]
 
     @cached_property
     def stakes(self) -> Floats:
         """About how many rows a move of each node wins or loses, among parts drawn at random."""
-        return np.sqrt(np.bincount(self.links.owners, self.link_rows**2, self.nodes) + 1)
+        return np.sqrt(np.bincount(self.links.owners, self.links.rows**2, self.nodes) + 1)
 
 
 def _sorted_within_rows(ends: Integers) -> Integers:

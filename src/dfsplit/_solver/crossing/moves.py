@@ -3,6 +3,9 @@
 In a step, each node of a batch proposes a move, which is judged as if no other node moved. The
 promising moves are put in line, best first, and judged again as if those ahead had been made. That
 gives the exact score after each, and the line is cut where the score is highest.
+
+Summing the features of a move's rows takes most of the time. So in a large batch the moves are
+first judged by their rows alone, and only a shortlist goes on.
 """
 
 from dataclasses import dataclass
@@ -12,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Integers
-from dfsplit._solver.crossing.graph import CROSSES, Graph, Links, common_part
+from dfsplit._solver.crossing.graph import CROSSES, ROWS, Graph, Links, common_part
 from dfsplit._solver.crossing.score import Goal
 from dfsplit._solver.problem import FREE
 
@@ -20,6 +23,9 @@ from dfsplit._solver.problem import FREE
 BATCH_NODES = 256
 #: Batches grow rather than exceed this number, as long as each has no more than so many totals.
 MOST_BATCHES, MOST_CELLS = 32, 1 << 22
+#: A shortlist has the moves that gain rows, and the next best up to this many links. More links
+#: find more moves that only improve the balance, and take longer.
+SHORTLIST_LINKS = 4096
 #: The line has at least this many moves, as some that lose alone may win together.
 SHORTEST_LINE = 8
 #: The stiffness at which annealing starts. Below it, the search would rather empty a part.
@@ -66,6 +72,14 @@ def _batches(graph: Graph, parts: int) -> list[tuple[int, Links]]:
     return [(first, graph.links.between(first, stop)) for first, stop in pairwise(bounds)]
 
 
+def _shortlist(gains: Floats, link_counts: Integers) -> Integers:
+    """The positions of the moves that gain, and of the best of the others, in ascending order."""
+    best_first = np.argsort(-gains, kind="stable")
+    affordable = np.searchsorted(np.cumsum(link_counts[best_first]), SHORTLIST_LINKS)
+    length = max(np.count_nonzero(gains > 0), int(affordable), SHORTEST_LINE)
+    return np.sort(best_first[:length])
+
+
 class _Search:
     """An assignment, and its totals."""
 
@@ -80,18 +94,25 @@ class _Search:
     def step(self, first: int, links: Links, heat: float, stiffness: float) -> None:
         """Move some nodes of the batch that starts at node `first` and has these `links`."""
         nodes = first + np.arange(len(links.counts))
-        kept_in = common_part(self.assignment[links.others])
-        targets = self._propose(nodes, links, kept_in)
-        changes = self._changes(nodes, targets, links, kept_in)
-        now = self.score(stiffness)
+        rows_kept = self._rows_kept(nodes, links)
+        targets = self._propose(nodes, rows_kept)
         bonuses = self._bonuses(nodes, heat)
-        gains = self.goal.score(self.totals + changes, stiffness) - now + bonuses
-
-        free = np.flatnonzero(self.graph.fixed[nodes] == FREE)
-        length = max(np.count_nonzero(gains[free] > 0), SHORTEST_LINE)
-        line = free[np.argsort(-gains[free], kind="stable")[:length]]
-        if not len(line):
+        listed = np.flatnonzero(self.graph.fixed[nodes] == FREE)
+        if not len(listed):
             return
+        if links.starts[-1] > SHORTLIST_LINKS:
+            gains = self._gains_in_rows(nodes, targets, rows_kept, stiffness) + bonuses
+            listed = listed[_shortlist(gains[listed], links.counts[listed])]
+        if len(listed) < len(nodes):
+            nodes, targets, bonuses = nodes[listed], targets[listed], bonuses[listed]
+            links = links.of(listed)
+
+        now = self.score(stiffness)
+        changes = self._changes(nodes, targets, links, common_part(self.assignment[links.others]))
+        gains = self.goal.score(self.totals + changes, stiffness) - now + bonuses
+        length = max(np.count_nonzero(gains > 0), SHORTEST_LINE)
+        line = np.argsort(-gains, kind="stable")[:length]
+
         movers, targets = nodes[line], targets[line]
         changes = self._changes_in_turn(movers, targets, links.of(line))
         totals = self.totals + np.cumsum(changes, axis=0, dtype=changes.dtype)
@@ -107,17 +128,32 @@ class _Search:
         luck = self.rng.random(len(nodes))
         return heat * luck * luck * self.graph.stakes[nodes] / self.goal.rows
 
-    def _propose(self, nodes: Integers, links: Links, kept_in: Integers) -> Integers:
-        """Another part for each node: most often the one in which it would keep most edges."""
-        parts = self.goal.parts
-        if parts == 2:
+    def _rows_kept(self, nodes: Integers, links: Links) -> Floats:
+        """The rows that each node would keep in each part, shaped (nodes, parts)."""
+        # The first column takes the links that cross wherever the node goes.
+        width = self.goal.parts + 1
+        columns = common_part(self.assignment.take(links.others)) - CROSSES
+        kept = np.bincount(links.owners * width + columns, links.rows, len(nodes) * width)
+        return kept.reshape(-1, width)[:, 1:] + self.graph.inner_weights[nodes, ROWS, None]
+
+    def _propose(self, nodes: Integers, rows_kept: Floats) -> Integers:
+        """Another part for each node: most often the one in which it would keep most rows."""
+        if self.goal.parts == 2:
             return 1 - self.assignment[nodes]
-        cells = (links.owners.astype(np.int64) * parts + kept_in)[kept_in != CROSSES]
-        rows = self.graph.weights[links.edges[kept_in != CROSSES], 0]
-        kept = np.bincount(cells, rows, len(nodes) * parts).reshape(-1, parts)
-        appeal = kept + self.graph.stakes[nodes, None] * self.rng.random(kept.shape) * 2
+        appeal = rows_kept + 2 * self.graph.stakes[nodes, None] * self.rng.random(rows_kept.shape)
         appeal[np.arange(len(nodes)), self.assignment[nodes]] = -1
         return appeal.argmax(axis=1)
+
+    def _gains_in_rows(
+        self, nodes: Integers, targets: Integers, rows_kept: Floats, stiffness: float
+    ) -> Floats:
+        """What each move gains, if the balance is left aside."""
+        before = self.totals[:, ROWS].astype(np.float64)
+        after = np.tile(before, (len(nodes), 1))
+        each, sources = np.arange(len(nodes)), self.assignment[nodes]
+        after[each, sources] -= rows_kept[each, sources]
+        after[each, targets] += rows_kept[each, targets]
+        return self.goal.score_sizes(after, stiffness) - self.goal.score_sizes(before, stiffness)
 
     def _changes(
         self, nodes: Integers, targets: Integers, links: Links, kept_in: Integers
@@ -130,9 +166,13 @@ class _Search:
         inner = self.graph.inner_weights[nodes]
         changes = np.zeros((len(nodes), *self.totals.shape), weights.dtype)
         for parts, sign in ((sources, -1), (targets, 1)):
-            is_kept = (kept_in == np.repeat(parts, links.counts)).astype(weights.dtype)
+            kept_links = np.flatnonzero(kept_in == np.repeat(parts, links.counts))
+            ones, starts = (
+                np.ones(len(kept_links), weights.dtype),
+                kept_links.searchsorted(links.starts),
+            )
             kept = sparse.csr_array(
-                (is_kept, links.edges, links.starts), (len(nodes), len(weights))
+                (ones, links.edges[kept_links], starts), (len(nodes), len(weights))
             )
             changes[np.arange(len(nodes)), parts] = sign * (kept @ weights + inner)
         return changes

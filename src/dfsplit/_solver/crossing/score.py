@@ -54,14 +54,15 @@ class Goal:
         """The score for each set of `totals`, which are shaped (..., parts, weights)."""
         sums = totals.astype(np.float64)
         sizes = sums[..., ROWS]
-        kept = sizes.sum(axis=-1)
-
-        asked = np.maximum(self.sizes(kept[..., None]), 1)
-        misses = (sizes - asked) / asked
-        size_penalty = (self.root_shares * misses**2).sum(axis=-1)
-
         # The features are centred on the table's mean.
         squared_lengths = (sums[..., ROWS + 1 :] ** 2).sum(axis=-1)
         squared_distances = squared_lengths / (UNIT * np.maximum(sizes, 1)) ** 2
         distance = np.sqrt(squared_distances + NEAR_ENOUGH**2).mean(axis=-1)
-        return kept / self.rows - stiffness * size_penalty - BALANCE * distance
+        return self.score_sizes(sizes, stiffness) - BALANCE * distance
+
+    def score_sizes(self, sizes: Floats, stiffness: float) -> Floats:
+        """The score without its last term, for `sizes` that are shaped (..., parts)."""
+        kept = sizes.sum(axis=-1)
+        asked = np.maximum(self.sizes(kept[..., None]), 1)
+        misses = (sizes - asked) / asked
+        return kept / self.rows - stiffness * (self.root_shares * misses**2).sum(axis=-1)
