@@ -18,7 +18,7 @@ from dfsplit._solver.crossing.graph import ROWS
 
 #: The share of the rows that is given up to bring the parts one standard deviation nearer to the
 #: table. More would break up clusters that differ, and less leaves the parts unlike each other.
-BALANCE = 0.2
+BALANCE = 0.5
 #: Below about this distance the penalty flattens out, so that no rows are spent on the last bit.
 NEAR_ENOUGH = 0.02
 
