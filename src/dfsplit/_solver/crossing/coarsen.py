@@ -37,15 +37,13 @@ def followers_with_leaders(graph: Graph) -> Integers:
     return components(np.arange(graph.nodes), leaders, graph.nodes)
 
 
-def clusters_of(
-    graph: Graph, sides: Integers, most_volume: int, rng: np.random.Generator
-) -> Integers:
+def clusters_of(graph: Graph, most_volume: int, rng: np.random.Generator) -> Integers:
     """Let each node in turn join the cluster to which it has most rows beyond what chance gives.
 
-    This is label propagation, with the gain in modularity as its measure. Only nodes with the same
-    entry in `sides` are merged, and no cluster grows beyond `most_volume`.
+    This is label propagation, with the gain in modularity as its measure. No cluster grows beyond
+    `most_volume`. A node that is fixed to a part merges only with others that are fixed to it.
     """
-    neighbours = _neighbours(graph, sides)
+    neighbours = _neighbours(graph)
     clusters = np.arange(graph.nodes)
     bounds = np.unique(np.arange(BATCHES + 1) * graph.nodes // BATCHES)
     batches = [(first, neighbours[first:stop]) for first, stop in pairwise(bounds)]
@@ -56,13 +54,13 @@ def clusters_of(
     return compact(clusters)[1]
 
 
-def _neighbours(graph: Graph, sides: Integers) -> sparse.csr_array:
-    """The rows between each two nodes of one side, shaped (nodes, nodes)."""
+def _neighbours(graph: Graph) -> sparse.csr_array:
+    """The rows between each two nodes that may be merged, shaped (nodes, nodes)."""
     links = graph.links
     n_others = links.others.shape[1]
     others = links.others.ravel()
-    same_side = sides[others] == np.repeat(sides[links.owners], n_others)
-    rows = np.where(same_side, np.repeat(links.rows, n_others), 0)
+    may_merge = graph.fixed[others] == np.repeat(graph.fixed, links.counts * n_others)
+    rows = np.where(may_merge, np.repeat(links.rows, n_others), 0)
     starts = links.starts.astype(np.int64) * n_others
     matrix = sparse.csr_array((rows, others, starts), (graph.nodes, graph.nodes), copy=True)
     matrix.eliminate_zeros()

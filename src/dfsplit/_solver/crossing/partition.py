@@ -25,6 +25,9 @@ STARTS, TRIES = 4, 3
 ANNEALING_WORK, TRIES_WORK = 2_000_000, 60_000
 #: However large or small a graph is, an annealing has between so many sweeps.
 FEWEST_SWEEPS, MOST_SWEEPS = 6, 40
+#: A large level is passed over unless it is this many times smaller than the next finer one that
+#: is annealed. All the levels then take not much longer than the finest, and keep a few rows less.
+THINNING = 3
 #: The heat for a random start, and for an assignment from a coarser level. See `Schedule`.
 HOT, WARM = 2.0, 1.0
 #: The stiffness is the number of nodes, within these limits. Few nodes cannot meet the sizes
@@ -52,51 +55,82 @@ def assign_rows(
     if nodes.max() + 1 < graph.nodes:
         graph = graph.merged(nodes)
 
-    stiffness = min(max(graph.nodes, LEAST_STIFFNESS), MOST_STIFFNESS)
     tries = min(max(TRIES_WORK // _work(graph), 1), TRIES)
-    results = []
-    for _ in range(tries):
-        results.append(_Multilevel(goal, rng, workers.part(1 / tries)).assign(graph, stiffness))
+    results = [_search(graph, goal, rng, workers.part(1 / tries)) for _ in range(tries)]
     best, _ = max(results, key=lambda result: result[1])
     parts = common_part(best[nodes][ends])
     return np.where(parts == CROSSES, goal.parts, parts)
+
+
+@dataclass(frozen=True)
+class _Level:
+    graph: Graph
+    #: For each of its nodes, the node of the next coarser level. None for the coarsest.
+    clusters: Integers | None
+
+
+def _search(
+    graph: Graph, goal: Goal, rng: np.random.Generator, workers: Workers
+) -> tuple[Integers, float]:
+    """An assignment of the graph's nodes, and its score."""
+    levels = _levels(graph, goal, rng)
+    workers.advance(0.5)
+
+    final_stiffness = min(max(graph.nodes, LEAST_STIFFNESS), MOST_STIFFNESS)
+    assignment, score = np.zeros(0, np.int32), 0.0
+    for level in reversed(levels):
+        sweeps = _sweeps(level.graph)
+        if level.clusters is None:
+            count = STARTS if sweeps == MOST_SWEEPS else 1
+            starts, heat = [_random_start(level.graph, goal, rng) for _ in range(count)], HOT
+        else:
+            starts, heat = [assignment[level.clusters]], WARM
+        stiffness = final_stiffness if level.graph is graph else COARSE_STIFFNESS
+        schedule = Schedule(sweeps, heat, stiffness)
+        results = [anneal(level.graph, goal, start, schedule, rng) for start in starts]
+        assignment, score = max(results, key=lambda result: result[1])
+        workers.advance(0.5 / len(levels))
+    return assignment, score
+
+
+def _levels(graph: Graph, goal: Goal, rng: np.random.Generator) -> list[_Level]:
+    """The graphs to anneal, from this one to the coarsest."""
+    levels: list[_Level] = []
+    # `clusters` leads from the nodes of `finer` to those of `graph`, over any levels between.
+    finer, clusters = graph, np.arange(graph.nodes)
+    while True:
+        merges = clusters_of(graph, _most_volume(graph, goal), rng)
+        is_coarsest = merges.max() + 1 > STALLED * graph.nodes
+        is_cheap = _sweeps(graph) == MOST_SWEEPS or THINNING * _work(graph) <= _work(finer)
+        if graph is not finer and (is_coarsest or is_cheap):
+            levels.append(_Level(finer, clusters))
+            finer, clusters = graph, np.arange(graph.nodes)
+        if is_coarsest:
+            return [*levels, _Level(graph, None)]
+        graph, clusters = graph.merged(merges), merges[clusters]
 
 
 def _work(graph: Graph) -> int:
     return len(graph.ends) + graph.nodes
 
 
-@dataclass(frozen=True)
-class _Multilevel:
-    goal: Goal
-    rng: np.random.Generator
-    workers: Workers
+def _sweeps(graph: Graph) -> int:
+    return min(max(ANNEALING_WORK // _work(graph), FEWEST_SWEEPS), MOST_SWEEPS)
 
-    def assign(self, graph: Graph, stiffness: float) -> tuple[Integers, float]:
-        """An assignment of the graph's nodes, and its score."""
-        sweeps = min(max(ANNEALING_WORK // _work(graph), FEWEST_SWEEPS), MOST_SWEEPS)
-        clusters = clusters_of(graph, graph.fixed, self._most_volume(graph), self.rng)
-        if clusters.max() + 1 <= STALLED * graph.nodes:
-            coarse, _ = self.assign(graph.merged(clusters), COARSE_STIFFNESS)
-            starts, heat = [coarse[clusters]], WARM
-        else:
-            count = STARTS if sweeps == MOST_SWEEPS else 1
-            starts, heat = [self._random_start(graph) for _ in range(count)], HOT
-        schedule = Schedule(sweeps, heat, stiffness)
-        results = [anneal(graph, self.goal, start, schedule, self.rng) for start in starts]
-        return max(results, key=lambda result: result[1])
 
-    def _most_volume(self, graph: Graph) -> int:
-        total = int(graph.volumes.sum())
-        smallest_share = self.goal.sizes(self.goal.rows).min() / self.goal.rows
-        return int(min(GROWTH * total / graph.nodes, total * smallest_share / CLUSTERS_IN_PART))
+def _most_volume(graph: Graph, goal: Goal) -> int:
+    """The volume beyond which no cluster of this graph's nodes may grow."""
+    total = int(graph.volumes.sum())
+    smallest_share = goal.sizes(goal.rows).min() / goal.rows
+    return int(min(GROWTH * total / graph.nodes, total * smallest_share / CLUSTERS_IN_PART))
 
-    def _random_start(self, graph: Graph) -> Integers:
-        """Deal the nodes so that the parts would have their shares in a graph without clusters."""
-        order = self.rng.permutation(graph.nodes)
-        volumes = graph.volumes[order]
-        middles = (np.cumsum(volumes) - volumes / 2) / volumes.sum()
-        bounds = np.cumsum(self.goal.root_shares) / self.goal.root_shares.sum()
-        assignment = np.empty(graph.nodes, np.int32)
-        assignment[order] = np.searchsorted(bounds[:-1], middles)
-        return np.where(graph.fixed == FREE, assignment, graph.fixed).astype(np.int32)
+
+def _random_start(graph: Graph, goal: Goal, rng: np.random.Generator) -> Integers:
+    """Deal the nodes so that the parts would have their shares in a graph without clusters."""
+    order = rng.permutation(graph.nodes)
+    volumes = graph.volumes[order]
+    middles = (np.cumsum(volumes) - volumes / 2) / volumes.sum()
+    bounds = np.cumsum(goal.root_shares) / goal.root_shares.sum()
+    assignment = np.empty(graph.nodes, np.int32)
+    assignment[order] = np.searchsorted(bounds[:-1], middles)
+    return np.where(graph.fixed == FREE, assignment, graph.fixed).astype(np.int32)
