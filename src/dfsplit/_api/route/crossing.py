@@ -61,7 +61,7 @@ def split_with_drops(
     fixed = _fixed_ends(ends, read_kept(table, roles, asked, encoded.order), encoded.order)
 
     rng = np.random.default_rng(request.seed)
-    blocks = _features(ends, encoded, strata, request, roles, rng)
+    blocks = _features(ends, encoded, strata, request, roles, rng, workers)
     assignment = assign_rows(ends, features.as_weights(blocks), fixed, goal, rng, workers)
 
     counts = np.bincount(assignment, minlength=goal.parts + 1)[: goal.parts]
@@ -98,15 +98,16 @@ def _features(
     request: Request,
     roles: Roles,
     rng: np.random.Generator,
+    workers: Workers,
 ) -> list[Integers]:
     """What each part should share with the table."""
     blocks = [features.of_degrees(ends)]
     if request.method != "random" and encoded.points.width:
-        blocks.append(features.of_points(encoded.points, features.COLUMNS_VARIANCE, rng))
+        blocks.append(features.of_points(encoded.points, features.COLUMNS_VARIANCE, rng, workers))
     is_target = encoded.variables_of(roles.target)
     if is_target.any():
         target = encoded.points.select(np.flatnonzero(is_target))
-        blocks.append(features.of_points(target, features.NAMED_VARIANCE, rng))
+        blocks.append(features.of_points(target, features.NAMED_VARIANCE, rng, workers))
     if roles.stratify:
         blocks.append(features.of_tags(_as_tags(strata), rng))
     return blocks

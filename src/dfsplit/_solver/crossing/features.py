@@ -11,6 +11,7 @@ from scipy import sparse
 
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.points import Points
+from dfsplit._numeric.workers import Workers
 
 #: The whole number that stands for 1. More would round less, and overflow on fewer rows.
 UNIT = 64
@@ -24,17 +25,23 @@ COLUMNS_VARIANCE, DEGREES_VARIANCE, NAMED_VARIANCE = 1, 1, 4
 _STEPS = 32
 
 
-def of_points(points: Points, variance: float, rng: np.random.Generator) -> Integers:
+def of_points(
+    points: Points, variance: float, rng: np.random.Generator, workers: Workers
+) -> Integers:
     """The coordinates, and for numbers also their size, which stands for their spread."""
     n_numbers = points.numbers.shape[1]
     mixing = _mixing(points.width + n_numbers, rng)
-    pieces = []
-    for rows in points.chunks(n_numbers):
+
+    def mix(rows: slice) -> Integers:
         steps = np.rint(points.take(rows).astype(np.float64) * _STEPS)
         # Floats multiply more quickly than integers, and are exact on these whole numbers.
         mixed = np.hstack([steps, np.abs(steps[:, :n_numbers])]) @ mixing
-        pieces.append(mixed.astype(np.int32))
-    return _standardized(np.concatenate(pieces), variance)
+        return mixed.astype(np.int32).T
+
+    # Each feature is laid out in one run of memory, as it is then read several times.
+    by_feature = np.empty((mixing.shape[1], len(points)), np.int32)
+    np.concatenate(list(workers.map(mix, points.chunks(n_numbers))), axis=1, out=by_feature)
+    return _standardized(by_feature.T, variance)
 
 
 def of_tags(tags: sparse.csr_array, rng: np.random.Generator) -> Integers:

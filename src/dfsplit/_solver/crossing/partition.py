@@ -73,7 +73,7 @@ def _search(
     graph: Graph, goal: Goal, rng: np.random.Generator, workers: Workers
 ) -> tuple[Integers, float]:
     """An assignment of the graph's nodes, and its score."""
-    levels = _levels(graph, goal, rng)
+    levels = _levels(graph, goal, rng, workers)
     workers.advance(0.5)
 
     final_stiffness = min(max(graph.nodes, LEAST_STIFFNESS), MOST_STIFFNESS)
@@ -93,13 +93,13 @@ def _search(
     return assignment, score
 
 
-def _levels(graph: Graph, goal: Goal, rng: np.random.Generator) -> list[_Level]:
+def _levels(graph: Graph, goal: Goal, rng: np.random.Generator, workers: Workers) -> list[_Level]:
     """The graphs to anneal, from this one to the coarsest."""
     levels: list[_Level] = []
     # `clusters` leads from the nodes of `finer` to those of `graph`, over any levels between.
     finer, clusters = graph, np.arange(graph.nodes)
     while True:
-        merges = clusters_of(graph, _most_volume(graph, goal), rng)
+        merges = clusters_of(graph, _most_volume(graph, goal), rng, workers)
         is_coarsest = merges.max() + 1 > STALLED * graph.nodes
         is_cheap = _sweeps(graph) == MOST_SWEEPS or THINNING * _work(graph) <= _work(finer)
         if graph is not finer and (is_coarsest or is_cheap):
