@@ -101,6 +101,9 @@ class _Result(Generic[FrameT_co]):
     def _sizes(self, counts: Integers) -> str:
         """The sizes in words, given the rows in each of the run's parts."""
         sizes = self._view.sizes(counts)
+        if self._run.request.crossing == "drop":
+            # Shares are of the rows that remain, and a remark counts the others.
+            sizes = sizes[: len(self._view.names)]
         return ", ".join(
             f"{name} {size:,} ({percent(size / sizes.sum())})"
             for name, size in zip([*self._view.names, NO_PART], sizes, strict=False)
@@ -188,7 +191,10 @@ class Split(_Result[FrameT_co]):
         return self._run.make(Output(self._view, "mask", "is_test", part=test))
 
     mask = _PerRow(_mask)
-    """True for test rows: a Series, an array, or a lazy frame with the column ``is_test``."""
+    """True for test rows: a Series, an array, or a lazy frame with the column ``is_test``.
+
+    It is False for rows that are in no part, so its opposite is not always train.
+    """
 
     def with_labels(self, name: str = "split") -> FrameT_co:
         """The whole table with `labels` as a column, which may replace only that of ``keep``."""

@@ -172,10 +172,12 @@ class LazyRun(Run):
 
 
 def check_two_parts(request: Request) -> None:
-    if len(request.sizes.names) > 2 and not request.sizes.are_folds:
+    drops_rows = request.crossing == "drop"
+    if (len(request.sizes.names) > 2 or drops_rows) and not request.sizes.are_folds:
+        option = "crossing='drop'" if drops_rows else "valid_size"
         method = "random" if request.method == "random" else "support"
         raise ValueError(
-            "valid_size needs three labels, and an expression is only True or False. Use "
+            f"{option} needs three labels, and an expression is only True or False. Use "
             f"`frame.split.{method}(...).with_labels()`."
         )
 
