@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from dfsplit._api.checks.sizes import Sizes
 from dfsplit._encoding.table import Encoded
 from dfsplit._frames.columns import Flat, Numbers, as_categorical
 from dfsplit._messages.wording import count, listing, percent
-from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._numeric.arrays import Mask
 
 #: The dropped and the kept rows are compared on so many of each. More would take longer.
 MOST_ROWS = 10_000
@@ -21,19 +20,13 @@ CRITICAL_VALUE = 2.0
 _COLUMNS_SHOWN = 3
 
 
-def describe_dropped(assignment: Integers, encoded: Encoded, sizes: Sizes) -> tuple[str, ...]:
-    """How many rows were dropped, and whether they differ. `assignment` is in canonical order."""
-    parts = len(sizes.names)
-    is_dropped = assignment == parts
+def describe_dropped(is_dropped: Mask, encoded: Encoded) -> tuple[str, ...]:
+    """How many rows were dropped, and whether they differ. The mask is in canonical order."""
     if not is_dropped.any():
         return ("no row was dropped",)
 
-    counts = np.bincount(assignment)
-    kept = counts[:parts].sum()
-    line = f"dropped {count(int(counts[parts]), 'row')} with values in different parts"
-    if not sizes.are_folds:
-        shares = (f"{name} {percent(counts[part] / kept)}" for part, name in enumerate(sizes.names))
-        line += f"; of the rest, {', '.join(shares)}"
+    dropped = f"{count(int(is_dropped.sum()), 'row')} ({percent(is_dropped.mean())})"
+    line = f"dropped {dropped} with values in different parts"
     differing = _differing_columns(encoded, is_dropped)
     if not differing:
         return (line,)

@@ -60,7 +60,7 @@ def split_table(frame: Table, request: Request) -> Outcome:
     encoding = with_notes(encoded.encoder.record, strata.notes, table.names)
     remarks: tuple[str, ...] = ()
     if request.crossing == "drop":
-        remarks = describe_dropped(assignment, encoded, request.sizes)
+        remarks = describe_dropped(assignment == len(request.sizes.names), encoded)
     return Outcome(in_table_order(assignment, encoded), encoding, roles, encoded.encoder, remarks)
 
 
@@ -98,7 +98,9 @@ def encode_table(
     misread = []
     if not request.lenient:
         misread = doubts(table, encoded.variables, encoded.encoder.summaries)
-    warn_of_columns(misread, encoded.encoder.record)
+    # A table of nothing but pairs has no column to balance, but its split is far from random.
+    if misread or request.crossing != "drop":
+        warn_of_columns(misread, encoded.encoder.record)
     return encoded
 
 
