@@ -2,9 +2,10 @@
 
     score = kept / rows - stiffness * Σ √share * miss² - BALANCE * (mean distance of the parts)
 
-A part's *miss* is how far it is from its size, as a share of that size. It is weighed by the root
-of the part's share, as that is how the rows that cross grow with a small part. A part's *distance*
-is that of its mean features from the table's, in standard deviations.
+A part's *miss* is the difference between its size and the one asked for, as a share of the larger
+of the two. It is weighed by the root of the part's share, as that is how the rows that cross grow
+with a small part. An empty part costs more than all misses together. A part's *distance* is that of
+its mean features from the table's, in standard deviations.
 """
 
 from dataclasses import dataclass
@@ -64,5 +65,7 @@ class Goal:
         """The score without its last term, for `sizes` that are shaped (..., parts)."""
         kept = sizes.sum(axis=-1)
         asked = np.maximum(self.sizes(kept[..., None]), 1)
-        misses = (sizes - asked) / asked
-        return kept / self.rows - stiffness * (self.root_shares * misses**2).sum(axis=-1)
+        misses = (sizes - asked) / np.maximum(sizes, asked)
+        # No miss exceeds 1, so the misses cost less than there are parts.
+        costs = np.where(sizes == 0, self.parts, self.root_shares * misses**2)
+        return kept / self.rows - stiffness * costs.sum(axis=-1)
