@@ -48,6 +48,9 @@ SEARCHED_PAIRS = 8_000_000
 
 #: The additive model's knots in each number, and its ridge.
 KNOTS, ADDITIVE_RIDGE = 8, 3e-3
+#: The regressions of each column of a large table: the knots in each number, and the random
+#: mixtures of variables, for each variable and at most.
+HINGES_IN_A_NUMBER, MIXTURES_PER_VARIABLE, MOST_MIXTURES = 3, 8, 96
 #: The forest has so many trees for each coordinate, within the two ends. On a large table it has
 #: fewer, so that trees times rows stay near the last figure.
 TREES_PER_COORDINATE, FEWEST_TREES, MOST_TREES, TREES_TIMES_ROWS = 12, 20, 100, 600_000
@@ -64,8 +67,9 @@ MOST_SEARCHES, SHARED_NEIGHBOURS = 10, 3
 
 #: With a target: the most rows for the forest, and the most rows times responses for pair sums.
 MOST_ROWS_FOR_FOREST, MOST_ROWS_FOR_PAIRS = 200_000, 200_000
-#: Without one: the most rows for the columns' quick models, and for their linear ones over folds.
-MOST_ROWS_FOR_COLUMNS, MOST_ROWS_FOR_FOLD_COLUMNS = 10_000, 60_000
+#: Without one: the most rows for difficulty and the columns' quick models. On more rows,
+#: regressions that are fitted on a sample foretell a model's errors as well.
+MOST_ROWS_FOR_COLUMNS = 10_000
 #: The most parts or folds with pair sums, each of which takes a pass over the table.
 MOST_PARTS_FOR_PAIRS = 50
 

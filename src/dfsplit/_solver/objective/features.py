@@ -23,6 +23,8 @@ from dfsplit._numeric.workers import Workers
 SUMMED_CELLS, FINISHED_CELLS = 1 << 21, 1 << 17
 #: A task has at least so many rows, and its features count as at least so wide.
 FEWEST_TASK_ROWS, LEAST_WIDTH = 16, 256
+#: A feature's deviation counts as at least this share of its mean.
+LEAST_DEVIATION = 0.05
 
 
 class Family(Protocol):
@@ -39,6 +41,16 @@ class Family(Protocol):
 
     def finish(self, raw: Reals) -> Reals:
         """From centred sums of raw features to features of mean squared length 1."""
+
+
+def standardizing_scales(means: Floats, squares: Floats, weights: Floats) -> Floats32:
+    """Factors that give features deviations in the ratio of their `weights`, and variance 1 in all.
+
+    `means` and `squares` have each feature's mean and mean square.
+    """
+    # A feature that hardly varies holds only rounding error, which must not be magnified.
+    variances = np.maximum(squares - means**2, 0) + (LEAST_DEVIATION * means) ** 2 + 1e-12
+    return (weights / np.sqrt(variances * (weights**2).sum())).astype(np.float32)
 
 
 def wildest_rows(values: Array, count: int) -> Integers:
@@ -105,6 +117,7 @@ class Features:
         for span, sums in self._workers.map(sum_chunk, chunks):
             for total, of_chunk in zip(totals, sums, strict=True):
                 total[span] += of_chunk
+            self._workers.advance(len(rows) / self._rows / len(chunks))
         return totals
 
     def _finish(self, raw: Sequence[Reals], sizes: Integers | None) -> Reals:

@@ -12,12 +12,10 @@ from dfsplit._numeric.neighbours import nearest
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver import tuning
-from dfsplit._solver.objective.features import wildest_rows
+from dfsplit._solver.objective.features import standardizing_scales, wildest_rows
 
 #: The most rows, and cells of coordinates, that one task holds.
 TASK_ROWS, TASK_CELLS = 4096, 1 << 19
-#: A feature's deviation counts as at least this share of its mean.
-LEAST_DEVIATION = 0.05
 #: The most cells of coordinates in one block, which bounds its memory on wide tables.
 BLOCK_CELLS = 1 << 22
 
@@ -79,9 +77,7 @@ class Measured:
             moments += sums / blocks.size
             workers.advance(1 / len(tasks))
         means, squares = moments
-        # A feature that hardly varies holds only rounding error, which must not be magnified.
-        variances = np.maximum(squares - means**2, 0) + (LEAST_DEVIATION * means) ** 2 + 1e-12
-        self._scales = (weights / np.sqrt(variances * (weights**2).sum())).astype(np.float32)
+        self._scales = standardizing_scales(means, squares, weights)
 
     def wildest(self, count: int) -> Integers:
         """The rows that are furthest out in some feature: about `count` of them."""

@@ -17,6 +17,8 @@ from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver import tuning
 from dfsplit._solver.objective import losses, quick_models, responses
+from dfsplit._solver.objective.column_errors import ColumnErrors
+from dfsplit._solver.objective.cross_products import CrossProducts
 from dfsplit._solver.objective.difficulty import Difficulty
 from dfsplit._solver.objective.features import Family, Features
 from dfsplit._solver.objective.landmarks import Landmarks
@@ -25,6 +27,7 @@ from dfsplit._solver.objective.marginals import Marginals
 from dfsplit._solver.objective.neighbourhoods import search_size
 from dfsplit._solver.objective.pairs import Pairs
 from dfsplit._solver.objective.quick_models import QuickModel
+from dfsplit._solver.objective.regression import MOST_TERMS
 from dfsplit._solver.objective.scores import RowLosses, Scores
 from dfsplit._solver.objective.study import MOST_COORDINATES, Study
 from dfsplit._solver.problem import Problem
@@ -46,7 +49,7 @@ class Target:
 @dataclass(frozen=True)
 class Objective:
     features: Features
-    pairs: Pairs | None = None
+    pairs: Pairs | CrossProducts | None = None
     #: Rows that are too far out to be left to the luck of the pool.
     wild: Integers = field(default_factory=lambda: np.zeros(0, np.intp))
     #: Whether unusual items must stay as likely to be tested as the others.
@@ -78,18 +81,22 @@ def build_objective(
         else:
             scoring = _scoring_of_each_column(points, problem, rng, workers)
 
+    pairs: Pairs | CrossProducts | None = scoring.pairs
+    if problem.folds and not pairs and problem.rows > tuning.MOST_ROWS_FOR_COLUMNS:
+        pairs = _cross_products(points, problem, target, workers)
+
     families: list[tuple[Family, float]] = []
     # Landmarks even out the folds' correlations, which hides a linear model's overfitting unless
     # the pair sums hold against it. A single variable has no correlations to even out.
-    if scoring.pairs or not problem.folds or len(points.widths) == 1:
+    if pairs or not problem.folds or len(points.widths) == 1:
         count = _landmark_count(points, problem)
         families.append((Landmarks(points, count, tuning.LARGEST_SHARE / smallest), 1.0))
     families.append((Marginals(points, tuning.RARE_ROWS / smallest), tuning.MARGINAL_WEIGHT))
-    features = Features([*families, *scoring.families], len(points), workers)
+    features = Features([*families, *scoring.families], len(points), workers.part(0.5))
     # With a size for each level, some rows are meant to be tested more often. And a part of a few
     # rows has no room for the unusual ones.
     fair_chance = problem.mixture is None and smallest >= tuning.FEWEST_FOR_LOSSES
-    return Objective(features, scoring.pairs, scoring.wild, fair_chance)
+    return Objective(features, pairs, scoring.wild, fair_chance)
 
 
 def _landmark_count(points: Points, problem: Problem) -> int:
@@ -144,33 +151,48 @@ def _scoring_of_target(study: Study, rows: Integers, problem: Problem) -> _Scori
 def _scoring_of_each_column(
     points: Points, problem: Problem, rng: np.random.Generator, workers: Workers
 ) -> _Scoring:
-    """Difficulty serves at any size. A smaller table can afford quick models of each column too."""
-    if problem.folds and problem.rows > tuning.MOST_ROWS_FOR_FOLD_COLUMNS:
-        # Equal residuals in every column mean equal correlations. As with landmarks, that would
-        # flatter a linear model over folds, and the table is too large for pair sums to undo it.
-        return _Scoring()
+    """A small table gets difficulty and quick models. A large one gets regressions of a sample."""
+    is_large = problem.rows > tuning.MOST_ROWS_FOR_COLUMNS
+    both_weights = tuning.DIFFICULTY_WEIGHT + tuning.COLUMN_LOSS_WEIGHT
+    if is_large and _can_regress(points, MOST_TERMS):
+        errors = ColumnErrors(points, rng, workers.part(0.3))
+        return _Scoring([(errors, both_weights)], None, errors.wildest(WILD_ROWS))
 
     blocks = partition(points, search_size(points), rng, workers)
-    difficulty = Difficulty(points, points.weights, problem.groups, blocks, workers.part(0.7))
-    families: list[tuple[Family, float]] = [(difficulty, tuning.DIFFICULTY_WEIGHT)]
+    difficulty = Difficulty(points, points.weights, problem.groups, blocks, workers.part(0.3))
     wild = difficulty.wildest(WILD_ROWS)
-
-    # Folds that have come this far are within their own, higher limit.
-    small = problem.folds or problem.rows <= tuning.MOST_ROWS_FOR_COLUMNS
-    affordable = small and points.width <= MOST_COORDINATES
-    possible = len(points.widths) > 1 and problem.rows >= FEWEST_KNOWN and _pairs_apply(problem)
-    if not (affordable and possible):
-        # Difficulty then has the weight of both.
-        weight = tuning.DIFFICULTY_WEIGHT + tuning.COLUMN_LOSS_WEIGHT
-        return _Scoring([(difficulty, weight)], None, wild)
+    possible = _can_regress(points, MOST_COORDINATES) and _pairs_apply(problem)
+    if is_large or not possible:
+        return _Scoring([(difficulty, both_weights)], None, wild)
 
     predicted, share = responses.of_each_column(points), _held_out_share(problem)
-    study = Study(points, predicted, problem.groups, share, True, rng, workers.part(0.2))
+    study = Study(points, predicted, problem.groups, share, True, rng, workers.part(0.1))
     by_response = [losses.FOR_EACH_COLUMN] * len(predicted)
     scores = _scores(study, quick_models.FOR_EACH_COLUMN, by_response)
     rows = np.arange(problem.rows)
-    families.append((RowLosses(scores.row_losses, rows, len(rows)), tuning.COLUMN_LOSS_WEIGHT))
+    families: list[tuple[Family, float]] = [
+        (difficulty, tuning.DIFFICULTY_WEIGHT),
+        (RowLosses(scores.row_losses, rows, len(rows)), tuning.COLUMN_LOSS_WEIGHT),
+    ]
     return _Scoring(families, Pairs(scores.pair_weights(), rows, problem, rng), wild)
+
+
+def _can_regress(points: Points, most_coordinates: int) -> bool:
+    """Whether each variable can be regressed on the others."""
+    has_others = len(points.widths) > 1
+    return has_others and len(points) >= FEWEST_KNOWN and points.width <= most_coordinates
+
+
+def _cross_products(
+    points: Points, problem: Problem, target: Target, workers: Workers
+) -> CrossProducts | None:
+    """Pair sums for folds that are too large for those of the quick models."""
+    if not (_can_regress(points, MOST_TERMS) and _pairs_apply(problem)):
+        return None
+    predicted = np.flatnonzero(target.variables)
+    if not len(predicted):
+        predicted = responses.likeliest_first(points)
+    return CrossProducts(points, predicted, problem, workers)
 
 
 def _scores(

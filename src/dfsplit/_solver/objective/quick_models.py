@@ -90,10 +90,6 @@ def _affords_forest(study: Study) -> bool:
     return study.rows <= tuning.MOST_ROWS_FOR_FOREST
 
 
-def _affords_each_column(study: Study) -> bool:
-    return study.rows <= tuning.MOST_ROWS_FOR_COLUMNS
-
-
 FOR_TARGET = (
     QuickModel(linear),
     QuickModel(linear_on_common_levels, _has_many_levels),
@@ -106,7 +102,7 @@ FOR_TARGET = (
 )
 FOR_EACH_COLUMN = (
     QuickModel(linear),
-    QuickModel(five_neighbours, _affords_each_column),
+    QuickModel(five_neighbours),
 )
 
 

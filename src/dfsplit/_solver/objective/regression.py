@@ -1,6 +1,7 @@
 """Ridge regressions whose residuals are those of a fit that never saw the row."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -84,6 +85,16 @@ class Regressions:
             leverages = np.square(self._root @ centred).sum(axis=0) - residuals**2 / self._variances
             residuals /= np.clip(1 - leverages / self._rows, LEAST_OF_OTHERS, 1)
         return residuals
+
+    @cached_property
+    def _whitening(self) -> Floats32:
+        blocks = _whiten_blocks(self._precision, self._variables)
+        to_residuals = product(blocks, self._precision).astype(np.float32)
+        return np.vstack([self._root, round_by_length(to_residuals)])
+
+    def whiten(self, terms: Floats32) -> Floats32:
+        """The whitened terms, and below them each variable's whitened residuals."""
+        return self._whitening @ round_by_length(terms - self._means, axis=0)
 
     def hat(self, terms: Floats32, responses: Integers) -> Hat:
         """The hat matrices of fits to all the rows of `terms`, for the given response terms."""

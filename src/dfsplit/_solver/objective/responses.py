@@ -57,14 +57,18 @@ def of_target(target: Points) -> Responses:
     return Responses(values, is_class, np.full(len(columns), NO_INPUT))
 
 
-def of_each_column(points: Points) -> Responses:
-    """Each number, and the first coordinate of each nominal variable. All count as numbers."""
-    # On a wide table the columns of few levels go first, as they are the likelier targets.
+def likeliest_first(points: Points) -> Integers:
+    """All the variables. Those of few levels go first, as they are the likelier targets."""
     numbers = points.numbers.shape[1]
     few_levels = [numbers + at for at, table in enumerate(points.tables) if len(table) <= 3]
     others = [at for at in range(len(points.widths)) if at not in few_levels]
-    sources = np.array([*few_levels, *others][:MOST_COLUMNS])
+    return np.array([*few_levels, *others])
 
+
+def of_each_column(points: Points) -> Responses:
+    """Each number, and the first coordinate of each nominal variable. All count as numbers."""
+    numbers = points.numbers.shape[1]
+    sources = likeliest_first(points)[:MOST_COLUMNS]
     values = np.empty((len(sources), len(points)), np.float32)
     for at, source in enumerate(sources):
         if source < numbers:

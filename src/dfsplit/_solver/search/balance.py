@@ -9,16 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Floats, Integers, Mask
+from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
 from dfsplit._numeric.counting import rank_within, stable_order
 from dfsplit._numeric.exact import product, round_by_length, sum_by_owner
 from dfsplit._solver import tuning
+from dfsplit._solver.objective.cross_products import CrossProducts
 from dfsplit._solver.objective.objective import Objective
 from dfsplit._solver.problem import Problem
 from dfsplit._solver.search.counts import Counts
+from dfsplit._solver.search.cross_product_term import CrossProductTerm
 from dfsplit._solver.search.fair_chance import unusualness
 from dfsplit._solver.search.pair_term import PairTerm
-from dfsplit._solver.search.swaps import EMPTY, Pool, Term
+from dfsplit._solver.search.swaps import EMPTY, PairSums, Pool, Term
 
 #: The fewest and most items in a pool, however wide or narrow the features are.
 SMALLEST_POOL, LARGEST_POOL = 500, 8000
@@ -51,16 +53,14 @@ class Balance:
         if not movable.any() or not (objective or counts):
             return
         imbalances = self._imbalances(problem, assignment)
-        pairs = None
-        if objective and objective.pairs:
-            pairs = PairTerm(objective.pairs, problem, assignment)
+        pairs = self._pair_sums(problem, assignment)
         at_random = (problem.parts - 1) * (objective.features.variance if objective else 1)
         enough = tuning.ENOUGH * at_random
 
         for items in self._pools(problem, assignment, movable, counts):
             items = items[stable_order(assignment[items])]
-            balance = self._balance(problem, assignment, items, imbalances, movable)
-            pool = self._pool(problem, assignment, items, balance, counts, pairs)
+            features = self._features(problem, assignment, items, imbalances, movable)
+            pool = self._pool(problem, assignment, items, *features, counts, pairs)
             before = _unmet(pool)
             if pool.counts and counts:
                 for penalty in _penalties(pool, problem, counts):
@@ -69,7 +69,7 @@ class Balance:
             else:
                 pool.descend(enough, rng)
             # The marks of unusual items belong to this pool alone, so only the features carry over.
-            imbalances = balance.imbalances[:, : imbalances.shape[1]]
+            imbalances = pool.balance.imbalances[:, : imbalances.shape[1]]
             if not _worth_another_pool(before, _unmet(pool), enough):
                 break
 
@@ -82,6 +82,12 @@ class Balance:
             by_stratum = features.imbalances(problem.strata, problem.mixture.shape[1])
             imbalances -= product(problem.mixture, by_stratum)
         return imbalances
+
+    def _pair_sums(self, problem: Problem, assignment: Integers) -> PairSums | None:
+        pairs = self.objective.pairs if self.objective else None
+        if isinstance(pairs, CrossProducts):
+            return CrossProductTerm(pairs, problem, assignment)
+        return PairTerm(pairs, problem, assignment) if pairs else None
 
     def _pools(
         self, problem: Problem, assignment: Integers, movable: Mask, counts: Counts | None
@@ -99,7 +105,9 @@ class Balance:
             yield free
             return
 
-        wild = problem.item_of_row[self.objective.wild] if self.objective else free[:0]
+        wild = self.objective.wild if self.objective else free[:0]
+        if problem.groups is not None:
+            wild = problem.groups[wild]
         held = np.bincount(assignment[free])
         from_each = size // np.count_nonzero(held) + 1
         # The items are in random order, so any run of them is a sample.
@@ -109,41 +117,41 @@ class Balance:
             items = items[rank_within(assignment[items]) < from_each]
             yield np.union1d(items, wild[movable[wild]])
 
-    def _balance(
+    def _features(
         self,
         problem: Problem,
         assignment: Integers,
         items: Integers,
         imbalances: Floats,
         movable: Mask,
-    ) -> Term:
-        """The features of the `items` of a pool, with the parts' `imbalances` over the table."""
+    ) -> tuple[Floats32, Floats]:
+        """The vectors of a pool's `items`, and the parts' `imbalances` in the same features."""
         if not self.objective:
-            return Term(np.zeros((len(items), 0), np.float32), imbalances)
+            return np.zeros((len(items), 0), np.float32), imbalances
         vectors = self.objective.features.vectors(*problem.members(items))
         if not self.objective.fair_chance:
-            return Term(vectors, imbalances)
+            return vectors, imbalances
 
         marks = unusualness(vectors, int(problem.item_sizes[items].sum()))
         marked = sum_by_owner(marks, assignment[items], problem.parts)
         if len(items) < movable.sum():
             # A sample cannot tell what the parts' shares are, so they stay as chance gave them.
             marked[:] = 0
-        return Term(round_by_length(np.hstack([vectors, marks])), np.hstack([imbalances, marked]))
+        return round_by_length(np.hstack([vectors, marks])), np.hstack([imbalances, marked])
 
     def _pool(
         self,
         problem: Problem,
         assignment: Integers,
         items: Integers,
-        balance: Term,
+        vectors: Floats32,
+        imbalances: Floats,
         counts: Counts | None,
-        pairs: PairTerm | None,
+        pairs: PairSums | None,
     ) -> Pool:
         ends = np.cumsum(np.bincount(assignment[items], minlength=problem.parts))
         if pairs:
             pairs.follow(items)
-        vectors = balance.vectors
         counted = counts.vectors(items) if counts else vectors[:, :0]
 
         strata = None
@@ -157,7 +165,7 @@ class Balance:
         elif len(problem.stratum_sizes) > 1:
             strata = np.unique(problem.strata[items], return_inverse=True)[1]
 
-        balance = Term(vectors, balance.imbalances)
+        balance = Term(vectors, imbalances)
         to_meet = Term(counted, counts.imbalances(assignment)) if counts else None
         if counts and to_meet and problem.groups is None:
             balance.tolerance, to_meet.tolerance = np.zeros(vectors.shape[1]), counts.rounding

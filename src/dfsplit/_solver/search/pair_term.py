@@ -26,6 +26,20 @@ def _scores_of_parts(problem: Problem) -> Integers:
     return np.arange(problem.parts)
 
 
+def pair_sum_scales(problem: Problem, terms: int) -> Floats:
+    """For each score, the factor of its pair sums, if the squares of each one's w sum to 1."""
+    scores = _scores_of_parts(problem)
+    scored = scores != UNSCORED
+    variances = np.square(problem.shares * (1 - problem.shares))[scored]
+    variances = np.bincount(scores[scored], variances).astype(np.float64)
+    if problem.folds:
+        # A pair that shares one fold shares no other, so the folds' sums go together.
+        variances *= problem.parts / (problem.parts - 1)
+    weight = tuning.FOLD_PAIR_WEIGHT if problem.folds else tuning.PAIR_WEIGHT
+    weight *= (problem.parts - 1) / len(variances) / np.sqrt(terms * tuning.PAIR_TERMS)
+    return np.sqrt(weight / (variances + 1e-12))
+
+
 class PairTerm:
     """The sum of the squared pair sums, each over its variance in random splits, times a weight."""
 
@@ -34,18 +48,10 @@ class PairTerm:
         self._pairs, self._assignment, self._shares = pairs, assignment, problem.shares
         self._scores = _scores_of_parts(problem)
         scored = np.flatnonzero(self._scores != UNSCORED)
-
-        variances = np.square(self._shares * (1 - self._shares))[scored]
-        variances = np.bincount(self._scores[scored], variances).astype(np.float64)
-        if problem.folds:
-            # A pair that shares one fold shares no other, so the folds' sums go together.
-            variances *= problem.parts / (problem.parts - 1)
-        weight = tuning.FOLD_PAIR_WEIGHT if problem.folds else tuning.PAIR_WEIGHT
-        weight *= (problem.parts - 1) / len(variances) / np.sqrt(pairs.terms * tuning.PAIR_TERMS)
-        self._scales = np.sqrt(weight / (variances + 1e-12))
+        self._scales = pair_sum_scales(problem, pairs.terms)
 
         #: Shaped (scores, terms), and scaled.
-        self._sums = np.zeros((len(variances), pairs.terms))
+        self._sums = np.zeros((len(self._scales), pairs.terms))
         for part in scored:
             sums = pairs.sum_of(np.flatnonzero(assignment == part), self._shares[part])
             self._sums[self._scores[part]] += self._scales[self._scores[part]] * sums

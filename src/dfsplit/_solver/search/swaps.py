@@ -22,7 +22,10 @@ import numpy as np
 from dfsplit._numeric.arrays import Floats, Integers, Reals
 from dfsplit._numeric.exact import round_by_length
 from dfsplit._solver import tuning
+from dfsplit._solver.search.cross_product_term import CrossProductTerm
 from dfsplit._solver.search.pair_term import PairTerm
+
+PairSums = PairTerm | CrossProductTerm
 
 #: A place in the pool that holds no item. A swap with it is a move.
 EMPTY = -1
@@ -99,7 +102,7 @@ class Pool:
     #: The balance of the features, and perhaps counts that should be met.
     balance: Term
     counts: Term | None
-    pairs: PairTerm | None
+    pairs: PairSums | None
     #: For each place, if only items of one stratum may be swapped.
     strata: Integers | None
     #: The part of every item, in the pool or not; and the rows that each part should have.
@@ -180,7 +183,7 @@ class Pool:
         return quadratics
 
     def _linearized_pairs(
-        self, pairs: PairTerm, one: int, other: int, sides: Sequence[slice], weight: float
+        self, pairs: PairSums, one: int, other: int, sides: Sequence[slice], weight: float
     ) -> _Quadratic:
         """The pair sums as a term whose vectors are what each item adds by changing sides."""
         places = np.r_[sides[0], sides[1]]

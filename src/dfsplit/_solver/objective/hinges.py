@@ -1,0 +1,133 @@
+"""A regression of every column on the others that can bend, and is cheap to apply to many rows.
+
+Its terms are hinges, max(a·x - knot, 0). In some, a picks one coordinate, which gives an additive
+model. In the others it is a random mixture of a few variables, which lets them interact. See Rahimi
+and Recht (2008), "Weighted Sums of Random Kitchen Sinks", Advances in Neural Information Processing
+Systems 21.
+
+Inputs and coefficients are whole numbers, so both matrix products are exact in float32.
+"""
+
+import numpy as np
+
+from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
+from dfsplit._numeric.exact import product, round_by_length, whitener
+from dfsplit._numeric.points import Points
+from dfsplit._solver import tuning
+from dfsplit._solver.objective.regression import Basis
+
+#: Rows behind the fit. They far outnumber the terms, so no row pulls the fit far towards itself.
+SAMPLE = 8192
+#: Inputs are clipped at so many standard deviations, and rounded to so many steps in each.
+REACH, STEPS = 3, 64
+#: The variables in a mixture, and the largest weight that a coordinate has in it.
+MIXED_VARIABLES, LARGEST_WEIGHT = 3, 3
+#: The penalty on the standardized terms. More is steadier, but follows close relations less well.
+RIDGE = 1e-3
+
+
+class HingeRegressions:
+    def __init__(self, points: Points, rng: np.random.Generator) -> None:
+        sample = np.ascontiguousarray(points.take(slice(SAMPLE)).T)
+        variables = np.repeat(np.arange(len(points.widths)), points.widths)
+        inputs = _on_grid(sample)
+        #: Each row is one term's (a, -knot), to go with inputs that end in a 1.
+        self._hinges = np.vstack(
+            [_additive_hinges(inputs, points.numbers.shape[1]), _mixtures(inputs, variables, rng)]
+        )
+        terms = self._terms(inputs)
+
+        # No fit of a variable may use a term that holds any of its coordinates.
+        starts = np.cumsum([0, *points.widths[:-1]])
+        holds = np.logical_or.reduceat(self._hinges[:, :-1] != 0, starts, axis=1).T
+        coefficients = _fit_without_own_terms(terms, sample, holds, variables)
+
+        largest_terms = np.abs(self._hinges) @ np.r_[np.full(points.width, REACH * STEPS), 1]
+        self._coefficients = _round_for_float32(coefficients, largest_terms)
+        self._intercepts = (sample - self._coefficients @ terms).mean(axis=1, keepdims=True)
+
+    def _terms(self, inputs: Floats32) -> Floats32:
+        terms = self._hinges @ inputs
+        return np.maximum(terms, 0, out=terms)
+
+    def residuals(self, coordinates: Floats32) -> Floats32:
+        """Both are shaped (coordinates, rows)."""
+        predictions = self._coefficients @ self._terms(_on_grid(coordinates))
+        predictions += self._intercepts
+        return coordinates - predictions
+
+
+def _on_grid(coordinates: Floats32) -> Floats32:
+    """From (coordinates, rows) to whole numbers, with a last row of ones."""
+    inputs = np.ones((len(coordinates) + 1, coordinates.shape[1]), np.float32)
+    steps = np.rint(coordinates * np.float32(STEPS))
+    np.clip(steps, -REACH * STEPS, REACH * STEPS, out=inputs[:-1])
+    return inputs
+
+
+def _additive_hinges(inputs: Floats32, numbers: int) -> Floats32:
+    """Each coordinate as it is, and then the first so many `numbers` bent at their quantiles."""
+    width = len(inputs) - 1
+    basis = Basis.fit(inputs[:-1], numbers, tuning.HINGES_IN_A_NUMBER)
+    # A hinge whose knot is at the lowest input never bends.
+    sources = np.r_[np.arange(width), basis.sources]
+    knots = np.r_[np.full(width, -REACH * STEPS), basis.knots]
+    return np.column_stack([np.eye(width)[sources], -knots]).astype(np.float32)
+
+
+def _mixtures(inputs: Floats32, variables: Integers, rng: np.random.Generator) -> Floats32:
+    """Hinges in random mixtures of variables. Each bends at a row of the sample."""
+    variable_count = int(variables[-1]) + 1
+    # A mixture of all the variables could predict none of them.
+    mixed = min(MIXED_VARIABLES, variable_count - 1)
+    if mixed < 2:
+        return np.zeros((0, len(inputs)), np.float32)
+    count = min(tuning.MIXTURES_PER_VARIABLE * variable_count, tuning.MOST_MIXTURES)
+
+    places = rng.permuted(np.tile(np.arange(variable_count), (count, 1)), axis=1)
+    is_mixed = (places < mixed)[:, variables]
+    sizes = rng.integers(1, LARGEST_WEIGHT, is_mixed.shape, endpoint=True)
+    weights = np.where(is_mixed, sizes * rng.choice([-1, 1], is_mixed.shape), 0)
+    rows = np.arange(count) % inputs.shape[1]
+    knots = (weights * inputs[:-1, rows].T).sum(axis=1)
+    return np.column_stack([weights, -knots]).astype(np.float32)
+
+
+def _fit_without_own_terms(
+    terms: Floats32, responses: Floats32, holds: Mask, variables: Integers
+) -> Floats:
+    """Ridge coefficients, shaped (responses, terms), which are 0 for a response's own terms.
+
+    `holds` marks the terms of each variable, and `variables` has the variable of each response.
+    With P the inverse of the terms' covariance, taking the terms S out of a fit changes its
+    coefficients b by -P_S (P_SS)⁻¹ b_S. So one large inverse serves all the fits.
+    """
+    both = np.vstack([terms, responses])
+    both -= both.mean(axis=1, keepdims=True)
+    both = round_by_length(both)
+    covariance = (both @ both.T).astype(np.float64) / both.shape[1]
+
+    count = len(terms)
+    # One step more keeps the spread of a constant term above 0.
+    spreads = np.sqrt(covariance.diagonal()[:count]) + 1
+    root = whitener(covariance[:count, :count] / np.outer(spreads, spreads), RIDGE)
+    precision = product(root.T, root)
+    coefficients = product(covariance[count:, :count] / spreads, precision)
+
+    for variable, own in enumerate(holds):
+        fits = np.flatnonzero(variables == variable)
+        block = precision[np.ix_(own, own)]
+        own_root = whitener(block, 1e-7 * block.diagonal().max())
+        whitened = product(coefficients[np.ix_(fits, own)], own_root.T)
+        coefficients[fits] -= product(whitened, product(own_root, precision[own]))
+        # Only rounding error is left in these.
+        coefficients[np.ix_(fits, own)] = 0
+    return coefficients / spreads
+
+
+def _round_for_float32(coefficients: Floats, largest_terms: Floats) -> Floats32:
+    """Round each fit to a power of two in which no sum of its terms can pass 2**24."""
+    # Half of that range is left for what rounding adds.
+    largest_sums = (np.abs(coefficients) * largest_terms).sum(axis=1, keepdims=True)
+    units = np.ldexp(1.0, np.frexp(largest_sums + 1e-12)[1] - 23)
+    return (np.rint(coefficients / units) * units).astype(np.float32)
