@@ -76,6 +76,7 @@ def shrink(patch):
     for name in ("SEARCHED_PAIRS", "BLOCK_PAIRS"):
         patch.setattr(tuning, name, 80**2)
     patch.setattr(tuning, "EXACT_PAIRS", 250**2)
+    patch.setattr(tuning, "MOST_ROWS_FOR_COLUMNS", 250)
     patch.setattr(balance, "LARGEST_POOL", 150)
 
 

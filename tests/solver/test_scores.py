@@ -92,13 +92,11 @@ def test_every_kind_of_target(kind):
     assert error(ours, random_parts(5, 1), y, neighbours) < 0.55
 
 
-def test_folds_too_large_for_pair_sums_leave_the_correlations_to_chance(monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_ROWS_FOR_FOLD_COLUMNS", 100)
-    rng = np.random.default_rng(0)
-    data = rng.normal(size=(2000, 4)) + rng.normal(size=(2000, 1))
+def test_the_score_over_folds_of_a_large_table(monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_ROWS_FOR_COLUMNS", 100)
+    assert error(our_folds(np.c_[X, Y]), random_parts(5, 5), Y, linear) < 0.4
 
-    def spread(labels):
-        return np.var([np.corrcoef(data[labels == fold].T) for fold in range(5)], axis=0).sum()
 
-    ours = np.mean([spread(dfsplit.folds(data, random_state=seed).labels) for seed in range(6)])
-    assert ours > 0.5 * np.mean([spread(rng.permutation(2000) % 5) for _ in range(30)])
+def test_the_score_of_a_holdout_from_a_large_table(monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_ROWS_FOR_COLUMNS", 100)
+    assert error(our_holdouts(np.c_[X, Y], 0.2), random_parts(5, 1), Y, linear) < 0.5

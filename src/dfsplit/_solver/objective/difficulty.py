@@ -5,8 +5,8 @@ residuals under four models of it: a weighted mean of the neighbours, a linear m
 one, and that one corrected by the neighbours. None is clipped, as the few wildest rows decide a
 squared error.
 
-These are rougher than the quick models and have no pairs. In return they cost so little that a
-table of any size gets them.
+These are rougher than the quick models and have no pairs. In return they serve every column of a
+table of any width.
 """
 
 import math

@@ -118,8 +118,11 @@ def _fit_without_own_terms(
         fits = np.flatnonzero(variables == variable)
         block = precision[np.ix_(own, own)]
         own_root = whitener(block, 1e-7 * block.diagonal().max())
-        whitened = product(coefficients[np.ix_(fits, own)], own_root.T)
-        coefficients[fits] -= product(whitened, product(own_root, precision[own]))
+        directions = product(own_root, precision[own])
+        # The inverse is rough, so a second pass takes out what the first has left.
+        for _ in range(2):
+            whitened = product(coefficients[np.ix_(fits, own)], own_root.T)
+            coefficients[fits] -= product(whitened, directions)
         # Only rounding error is left in these.
         coefficients[np.ix_(fits, own)] = 0
     return coefficients / spreads
