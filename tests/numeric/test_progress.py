@@ -2,11 +2,13 @@ import _thread
 import io
 import sys
 import threading
+import time
 
 import pytest
 
 import dfsplit
 from dfsplit._numeric import progress as _progress
+from dfsplit._solver import tuning
 from dfsplit._solver.objective import neighbourhoods
 from tests.tables import skewed
 
@@ -39,8 +41,22 @@ def test_when_the_bar_shows(monkeypatch, progress, terminal, delay, shown):
     assert not progress or "100%" in stream.getvalue()
 
 
+def test_the_bar_appears_during_a_step_that_counts_nothing(monkeypatch):
+    stream = Stream()
+    stream.terminal = True
+    monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.setattr(_progress, "DELAY", 0.01)
+    with _progress.working(progress=None):
+        for _ in range(1000):
+            if stream.getvalue():
+                break
+            time.sleep(0.01)
+        assert "dfsplit:   0%" in stream.getvalue()
+
+
 @pytest.mark.usefixtures("small_blocks")
 def test_ctrl_c_drops_the_remaining_work_and_leaves_no_thread(monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_ROWS_FOR_COLUMNS", 8000)
     searched, nearest = [], neighbourhoods.nearest
 
     def interrupted(*args):
@@ -52,6 +68,6 @@ def test_ctrl_c_drops_the_remaining_work_and_leaves_no_thread(monkeypatch):
     monkeypatch.setattr(neighbourhoods, "nearest", interrupted)
     monkeypatch.setattr(neighbourhoods, "TASK_ROWS", 1)
     with pytest.raises(KeyboardInterrupt):
-        dfsplit.support(skewed(8000, 2), n_jobs=2)
+        dfsplit.support(skewed(8000, 2), n_jobs=2, progress=True)
     assert len(searched) <= 6
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("dfsplit")]

@@ -1,7 +1,8 @@
 """Sets up the threads of one call, and its progress bar."""
 
 import sys
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib.util import find_spec
@@ -14,6 +15,10 @@ if TYPE_CHECKING:
 
 #: Seconds before a bar that nobody asked for appears. With fewer, quick calls would flash one.
 DELAY = 2.0
+#: Seconds between two drawings of the bar.
+TICK = 0.2
+#: The steps' shares are estimates, so the bar waits here until the call has ended.
+NEARLY_DONE = 0.99
 
 
 def _in_notebook() -> bool:
@@ -41,8 +46,37 @@ def _bar(*, asked_for: bool) -> "tqdm[NoReturn]":
         total=1.0,
         delay=0 if asked_for else DELAY,
         leave=asked_for,
+        miniters=0,
         bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
     )
+
+
+@contextmanager
+def _showing_progress(*, asked_for: bool) -> Iterator[Callable[[float], None]]:
+    """Yields a function that counts a further share of the call as done.
+
+    A thread of its own draws the bar, so that its clock also runs during steps that count nothing.
+    """
+    done = 0.0
+    ended = threading.Event()
+
+    def advance(share: float) -> None:
+        nonlocal done
+        done += share
+
+    def draw() -> None:
+        while not ended.wait(TICK):
+            bar.update(min(done, NEARLY_DONE) - bar.n)
+
+    with _bar(asked_for=asked_for) as bar:
+        drawing = threading.Thread(target=draw, name="dfsplit-progress")
+        drawing.start()
+        try:
+            yield advance
+        finally:
+            ended.set()
+            drawing.join()
+        bar.update(1 - bar.n)
 
 
 @contextmanager
@@ -52,7 +86,5 @@ def working(n_jobs: int | None = None, progress: bool | None = False) -> Iterato
         if not _wants_bar(progress):
             yield workers
             return
-        with _bar(asked_for=bool(progress)) as bar:
-            # The shares are estimates, so the bar is kept from passing its end and then filled.
-            yield replace(workers, advance=lambda share: bar.update(min(share, 1 - bar.n)))
-            bar.update(1 - bar.n)
+        with _showing_progress(asked_for=bool(progress)) as advance:
+            yield replace(workers, advance=advance)

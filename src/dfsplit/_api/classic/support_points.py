@@ -67,5 +67,5 @@ def support_points(
     # Sorted, the rows give the same points in whatever order they came.
     rows = rows[np.lexsort(rows.T)] / unit
     no_fixed_points = rows[:0]
-    with working() as workers:
+    with working(progress=None) as workers:
         return procedure.support_points(rows, n, no_fixed_points, rng, workers) * unit
