@@ -17,7 +17,9 @@ LARGEST_COMBINED = 2**62
 
 def tabulate(first: Integers, second: Integers, shape: tuple[int, int]) -> Integers:
     """How often each pair of keys occurs."""
-    cells = first.astype(np.int64) * shape[1] + second
+    cells = first.astype(np.int64)
+    cells *= shape[1]
+    cells += second
     return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
 
 

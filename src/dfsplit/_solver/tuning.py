@@ -77,6 +77,9 @@ MOST_PARTS_FOR_PAIRS = 50
 
 #: Features held for the items that may move. A larger pool finds better swaps, and needs memory.
 POOL_CELLS = 1_700_000
+#: Up to so many rows, a pool must halve the objective for another to follow. Fewer rows here give
+#: large tables more pools, and so a lower energy distance.
+ROWS_FOR_HALVING = 1_000_000
 #: A pair sum takes about as long in a round as this many features.
 CELLS_PER_PAIR_SUM = 12
 #: Items of each part whose swaps are all compared: the square root of the rows, within these ends.

@@ -34,7 +34,7 @@ class CrossProducts:
     def __init__(
         self, points: Points, responses: Integers, problem: Problem, workers: Workers
     ) -> None:
-        """`responses` are variables. Of one with several coordinates, one residual stands for all."""
+        """`responses` are variables. The first coordinate of each stands for all that it has."""
         self._points, self._problem, self._workers = points, problem, workers
         responses = responses[:MOST_RESPONSES]
         self.terms = len(responses)

@@ -189,10 +189,9 @@ def _cross_products(
     """Pair sums for folds that are too large for those of the quick models."""
     if not (_can_regress(points, MOST_TERMS) and _pairs_apply(problem)):
         return None
-    predicted = np.flatnonzero(target.variables)
-    if not len(predicted):
-        predicted = responses.likeliest_first(points)
-    return CrossProducts(points, predicted, problem, workers)
+    if target.variables.any():
+        return CrossProducts(points, np.flatnonzero(target.variables), problem, workers)
+    return CrossProducts(points, responses.likeliest_first(points), problem, workers)
 
 
 def _scores(

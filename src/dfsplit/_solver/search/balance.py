@@ -70,7 +70,7 @@ class Balance:
                 pool.descend(enough, rng)
             # The marks of unusual items belong to this pool alone, so only the features carry over.
             imbalances = pool.balance.imbalances[:, : imbalances.shape[1]]
-            if not _worth_another_pool(before, _unmet(pool), enough):
+            if not _worth_another_pool(before, _unmet(pool), enough, problem.rows):
                 break
 
     def _imbalances(self, problem: Problem, assignment: Integers) -> Floats:
@@ -180,9 +180,15 @@ def _unmet(pool: Pool) -> list[float]:
     return [pool.imbalance(), pool.counts.value(pool.sizes)]
 
 
-def _worth_another_pool(before: Sequence[float], after: Sequence[float], enough: float) -> bool:
-    """Whether the last pool halved something that still matters."""
-    return any(new < old / 2 and new > enough for old, new in zip(before, after, strict=True))
+def _worth_another_pool(
+    before: Sequence[float], after: Sequence[float], enough: float, rows: int
+) -> bool:
+    """Whether the last pool took a large enough share off something that still matters."""
+    # A pool takes the same time at any size, so beside a longer table it need gain less.
+    least_share = 0.5 * min(1, tuning.ROWS_FOR_HALVING / rows)
+    return any(
+        enough < new < old * (1 - least_share) for old, new in zip(before, after, strict=True)
+    )
 
 
 def _penalties(pool: Pool, problem: Problem, counts: Counts) -> Sequence[float]:
