@@ -1,29 +1,35 @@
-"""Every Python example in the README, the docs and the examples folder runs."""
+"""Every Python example in the README, the docs and the examples folder runs as shown."""
 
-import re
 import runpy
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 import nbformat
 import pytest
 from nbclient import NotebookClient
 
-ROOT = Path(__file__).parent.parent
-EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+from tests.pages import PAGES, ROOT, run_examples, same_output
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda p: p.name
 )
-def test_a_pages_examples_run_in_order(page, tmp_path, monkeypatch):
+def test_a_pages_examples_print_what_it_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    examples, names = EXAMPLE.findall(page.read_text("utf-8")), {}
-    assert examples
-    for example in examples:
-        exec(compile(example, str(page), "exec"), names)
+    examples = list(run_examples(page))
     plt.close("all")
+    assert len(examples) == page.read_text("utf-8").count("```python")
+    for example, printed in examples:
+        assert same_output(example["output"] or "", printed), (
+            f"{example[0]}\nprints this. `python -m tests.pages` updates the page.\n\n{printed}"
+        )
+
+
+@pytest.mark.parametrize(
+    ("printed", "same"),
+    [("a  0.51\n", True), ("a 0.52", False), ("b 0.50", False), ("a 0.50 1", False), ("", False)],
+)
+def test_outputs_may_differ_only_in_spaces_and_rounding(printed, same):
+    assert same_output("a 0.50", printed) == same
 
 
 def test_the_quickstart(capsys):
