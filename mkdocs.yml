@@ -4,7 +4,11 @@ theme:
   font: false
 nav:
   - Start: index.md
+  - Common questions: questions.md
   - Recipes: recipes.md
+  - Groups and pairs: groups.md
+  - Splits in time: time.md
+  - Keeping a split: stability.md
   - How columns are coded: encoding.md
   - Files as they come: files.md
   - Reports and plots: reports.md
@@ -15,9 +19,8 @@ nav:
   - Limits: limits.md
   - Benchmarks: benchmarks.md
   - The paper's experiments: paper.md
-  - Coming from scikit-learn or R: migrating.md
+  - Coming from another tool: migrating.md
   - API: api.md
-  - Stability: stability.md
   - Architecture and contributing: contributing.md
 exclude_docs: hooks.py
 hooks:
