@@ -10,13 +10,12 @@ from dfsplit._solver.crossing.coarsen import clusters_of, followers_with_leaders
 from dfsplit._solver.crossing.graph import CROSSES, Graph, common_part
 from dfsplit._solver.crossing.moves import Schedule, anneal
 from dfsplit._solver.crossing.score import Goal
+from dfsplit._solver.crossing.swaps import can_try_all, climb
 from dfsplit._solver.problem import FREE
 
 #: A cluster has at most this many times the mean volume of the nodes that it is made from. Less
 #: gives more levels, which keep a few more rows and take longer.
 GROWTH = 10
-#: A cluster has at most one in so many of the smallest part's volume, so that sizes can be met.
-CLUSTERS_IN_PART = 3
 #: Merging ends when it leaves more than this share of the nodes.
 STALLED = 0.8
 #: The random starts on the coarsest graph, and the searches of the whole, on a small table.
@@ -88,6 +87,8 @@ def _search(
         stiffness = final_stiffness if level.graph is graph else COARSE_STIFFNESS
         schedule = Schedule(sweeps, heat, stiffness)
         results = [anneal(level.graph, goal, start, schedule, rng) for start in starts]
+        if can_try_all(level.graph, goal.parts):
+            results = [climb(level.graph, goal, annealed, stiffness) for annealed, _ in results]
         assignment, score = max(results, key=lambda result: result[1])
         workers.advance(0.5 / len(levels))
     return assignment, score
@@ -119,10 +120,13 @@ def _sweeps(graph: Graph) -> int:
 
 
 def _most_volume(graph: Graph, goal: Goal) -> int:
-    """The volume beyond which no cluster of this graph's nodes may grow."""
+    """The volume beyond which no cluster of this graph's nodes may grow.
+
+    A cluster that is larger than the smallest part could not go to every part.
+    """
     total = int(graph.volumes.sum())
     smallest_share = goal.sizes(goal.rows).min() / goal.rows
-    return int(min(GROWTH * total / graph.nodes, total * smallest_share / CLUSTERS_IN_PART))
+    return int(min(GROWTH * total / graph.nodes, total * smallest_share))
 
 
 def _random_start(graph: Graph, goal: Goal, rng: np.random.Generator) -> Integers:
