@@ -10,7 +10,7 @@ from dfsplit._solver.crossing.coarsen import clusters_of, followers_with_leaders
 from dfsplit._solver.crossing.graph import CROSSES, Graph, common_part
 from dfsplit._solver.crossing.moves import Schedule, anneal
 from dfsplit._solver.crossing.score import Goal
-from dfsplit._solver.crossing.swaps import can_try_all, climb
+from dfsplit._solver.crossing.few_nodes import can_try_all, climb
 from dfsplit._solver.problem import FREE
 
 #: A cluster has at most this many times the mean volume of the nodes that it is made from. Less
