@@ -6,8 +6,8 @@ This is graph partitioning. Each value is a node, and each row an edge between i
 1. graph.py holds the nodes and edges, and features.py gives each row the features to balance.
 2. score.py says what an assignment of the nodes is worth.
 3. partition.py drives the search. It merges nodes into ever fewer clusters (coarsen.py), assigns
-   those, and moves nodes between the parts at each finer level (moves.py). On a level with few
-   nodes it also swaps them (swaps.py).
+   those, and moves nodes between the parts at each finer level (moves.py). A level with few
+   nodes gets a more thorough search (few_nodes.py).
 
 All sums over rows are of integers, so they do not depend on the processor.
 """

@@ -1,6 +1,7 @@
-"""Finishes an assignment of few nodes, by trying every move of one node and every swap of two.
+"""Searches that only graphs with few nodes can afford, and that those graphs need.
 
-Where nodes are few, any one move upsets the sizes, so annealing soon stands still. A swap does not.
+Where nodes are few, any one move upsets the sizes, so annealing soon stands still. The smallest
+graphs try every assignment instead. Others finish by trying every move and every swap of two nodes.
 """
 
 import numpy as np
@@ -16,8 +17,33 @@ MOST_CELLS = 1 << 21
 
 
 def can_try_all(graph: Graph, parts: int) -> bool:
-    candidates = graph.nodes * parts + graph.nodes**2 // 2
-    return candidates * (len(graph.ends) + graph.nodes) * parts <= MOST_CELLS
+    n_free = int(np.count_nonzero(graph.fixed == FREE))
+    # With more nodes than this, even two parts are too many, and the power would be huge.
+    if n_free >= MOST_CELLS.bit_length():
+        return False
+    return _can_afford(parts**n_free, graph, parts)
+
+
+def can_climb(graph: Graph, parts: int) -> bool:
+    return _can_afford(graph.nodes * parts + graph.nodes**2 // 2, graph, parts)
+
+
+def _can_afford(candidates: int, graph: Graph, parts: int) -> bool:
+    cells_of_one = parts * max(len(graph.ends) + graph.nodes, graph.weights.shape[1])
+    return candidates * cells_of_one <= MOST_CELLS
+
+
+def best_of_all(
+    graph: Graph, goal: Goal, stiffness: float, rng: np.random.Generator
+) -> tuple[Integers, float]:
+    """The best assignment there is, and its score. Of several that tie, it is a random one."""
+    free = np.flatnonzero(graph.fixed == FREE)
+    numbers = rng.permutation(goal.parts ** len(free))
+    candidates = np.tile(graph.fixed, (len(numbers), 1))
+    # Each digit of a candidate's number, in base `parts`, is the part of one node.
+    candidates[:, free] = numbers[:, None] // goal.parts ** np.arange(len(free)) % goal.parts
+    scores = goal.score(_totals(graph, candidates, goal.parts), stiffness)
+    return candidates[scores.argmax()], float(scores.max())
 
 
 def climb(graph: Graph, goal: Goal, start: Integers, stiffness: float) -> tuple[Integers, float]:

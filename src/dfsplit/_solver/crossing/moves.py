@@ -134,7 +134,8 @@ class _Search:
         width = self.goal.parts + 1
         columns = common_part(self.assignment.take(links.others)) - CROSSES
         kept = np.bincount(links.owners * width + columns, links.rows, len(nodes) * width)
-        return kept.reshape(-1, width)[:, 1:] + self.graph.inner_weights[nodes, ROWS, None]
+        inner_rows = self.graph.inner_weights[nodes, ROWS, None].astype(np.float64)
+        return kept.reshape(-1, width)[:, 1:] + inner_rows
 
     def _propose(self, nodes: Integers, rows_kept: Floats) -> Integers:
         """Another part for each node: most often the one in which it would keep most rows."""

@@ -7,10 +7,10 @@ import numpy as np
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver.crossing.coarsen import clusters_of, followers_with_leaders
+from dfsplit._solver.crossing.few_nodes import best_of_all, can_climb, can_try_all, climb
 from dfsplit._solver.crossing.graph import CROSSES, Graph, common_part
 from dfsplit._solver.crossing.moves import Schedule, anneal
 from dfsplit._solver.crossing.score import Goal
-from dfsplit._solver.crossing.few_nodes import can_try_all, climb
 from dfsplit._solver.problem import FREE
 
 #: A cluster has at most this many times the mean volume of the nodes that it is made from. Less
@@ -76,29 +76,41 @@ def _search(
     workers.advance(0.5)
 
     final_stiffness = min(max(graph.nodes, LEAST_STIFFNESS), MOST_STIFFNESS)
-    assignment, score = np.zeros(0, np.int32), 0.0
+    assignment: Integers = np.zeros(0, np.int32)
     for level in reversed(levels):
-        sweeps = _sweeps(level.graph)
-        if level.clusters is None:
-            count = STARTS if sweeps == MOST_SWEEPS else 1
-            starts, heat = [_random_start(level.graph, goal, rng) for _ in range(count)], HOT
-        else:
-            starts, heat = [assignment[level.clusters]], WARM
         stiffness = final_stiffness if level.graph is graph else COARSE_STIFFNESS
-        schedule = Schedule(sweeps, heat, stiffness)
-        results = [anneal(level.graph, goal, start, schedule, rng) for start in starts]
-        if can_try_all(level.graph, goal.parts):
-            results = [climb(level.graph, goal, annealed, stiffness) for annealed, _ in results]
-        assignment, score = max(results, key=lambda result: result[1])
+        start = None if level.clusters is None else assignment[level.clusters]
+        assignment, score = _assign(level.graph, goal, start, stiffness, rng)
         workers.advance(0.5 / len(levels))
     return assignment, score
+
+
+def _assign(
+    graph: Graph, goal: Goal, start: Integers | None, stiffness: float, rng: np.random.Generator
+) -> tuple[Integers, float]:
+    """One level's assignment and its score. Without a `start`, it begins from random ones."""
+    if can_try_all(graph, goal.parts):
+        return best_of_all(graph, goal, stiffness, rng)
+
+    sweeps = _sweeps(graph)
+    if start is None:
+        count = STARTS if sweeps == MOST_SWEEPS else 1
+        starts, heat = [_random_start(graph, goal, rng) for _ in range(count)], HOT
+    else:
+        starts, heat = [start], WARM
+    schedule = Schedule(sweeps, heat, stiffness)
+    results = [anneal(graph, goal, each, schedule, rng) for each in starts]
+    if can_climb(graph, goal.parts):
+        results = [climb(graph, goal, annealed, stiffness) for annealed, _ in results]
+    return max(results, key=lambda result: result[1])
 
 
 def _levels(graph: Graph, goal: Goal, rng: np.random.Generator, workers: Workers) -> list[_Level]:
     """The graphs to anneal, from this one to the coarsest."""
     levels: list[_Level] = []
     # `clusters` leads from the nodes of `finer` to those of `graph`, over any levels between.
-    finer, clusters = graph, np.arange(graph.nodes)
+    finer = graph
+    clusters: Integers = np.arange(graph.nodes)
     while True:
         merges = clusters_of(graph, _most_volume(graph, goal), rng, workers)
         is_coarsest = merges.max() + 1 > STALLED * graph.nodes
