@@ -111,6 +111,13 @@ class Graph:
         between_nodes = sum_by_key(common_part(assignment[self.ends]), self.weights, parts)
         return between_nodes + sum_by_key(assignment, self.inner_weights, parts)
 
+    def part_rows(self, assignment: Integers, parts: int) -> Integers:
+        """The rows that each part keeps. It is quicker than `totals`, as it sums no features."""
+        rows_only = Graph(
+            self.ends, self.weights[:, [ROWS]], self.inner_weights[:, [ROWS]], self.fixed
+        )
+        return rows_only.totals(assignment, parts)[:, ROWS]
+
     @cached_property
     def links(self) -> Links:
         n_edges, n_ends = self.ends.shape

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver.crossing.coarsen import clusters_of, followers_with_leaders
 from dfsplit._solver.crossing.few_nodes import best_of_all, can_climb, can_try_all, climb
@@ -27,6 +27,8 @@ FEWEST_SWEEPS, MOST_SWEEPS = 6, 40
 #: A large level is passed over unless it is this many times smaller than the next finer one that
 #: is annealed. All the levels then take not much longer than the finest, and keep a few rows less.
 THINNING = 3
+#: The edges that are tried for an empty part, before it is given up.
+EDGES_TRIED = 30
 #: The heat for a random start, and for an assignment from a coarser level. See `Schedule`.
 HOT, WARM = 2.0, 1.0
 #: The stiffness is the number of nodes, within these limits. Few nodes cannot meet the sizes
@@ -98,6 +100,7 @@ def _assign(
         starts, heat = [_random_start(graph, goal, rng) for _ in range(count)], HOT
     else:
         starts, heat = [start], WARM
+    starts = [_fill_empty_parts(graph, goal, each, rng) for each in starts]
     schedule = Schedule(sweeps, heat, stiffness)
     results = [anneal(graph, goal, each, schedule, rng) for each in starts]
     if can_climb(graph, goal.parts):
@@ -150,3 +153,22 @@ def _random_start(graph: Graph, goal: Goal, rng: np.random.Generator) -> Integer
     assignment = np.empty(graph.nodes, np.int32)
     assignment[order] = np.searchsorted(bounds[:-1], middles)
     return np.where(graph.fixed == FREE, assignment, graph.fixed).astype(np.int32)
+
+
+def _fill_empty_parts(
+    graph: Graph, goal: Goal, assignment: Integers, rng: np.random.Generator
+) -> Integers:
+    """Give each empty part all the ends of some edge, as no move of one node would keep a row."""
+
+    def is_empty(candidate: Integers) -> Mask:
+        return graph.part_rows(candidate, goal.parts) == 0
+
+    for part in np.flatnonzero(is_empty(assignment)):
+        movable = np.isin(graph.fixed[graph.ends], [FREE, part]).all(axis=1)
+        for edge in rng.permutation(np.flatnonzero(movable))[:EDGES_TRIED]:
+            candidate = assignment.copy()
+            candidate[graph.ends[edge]] = part
+            if is_empty(candidate).sum() < is_empty(assignment).sum():
+                assignment = candidate
+                break
+    return assignment
