@@ -33,10 +33,13 @@ def random(
     key: Values = None,
     random_state: Seed = 0,
 ) -> Split[FrameT]:
-    """Split at random: the baseline. The options are those of `support`, except for `key`.
+    """Split at random: the baseline. The options are those of `support`, except for these.
 
     Parameters
     ----------
+    crossing : {"error", "drop"}
+        With ``"drop"``, the values are divided so as to keep most rows, as in `support`. That is
+        no random sample: the columns are merely not balanced.
     key : column name or list, optional
         A hash of these columns and the seed alone decides each row's part. So equal keys stay
         together, a row never moves as the table grows, and lazy and Dask frames stream. The hash
