@@ -11,6 +11,8 @@ A `Problem` (problem.py) says what must hold: sizes, strata, groups and fixed ro
 4. energy/ takes the place of steps 2 and 3 for method="energy", and lowers the energy distance
    itself.
 
+crossing/ stands apart from that route. It assigns values and not rows, for crossing="drop".
+
 The caller picks the search, and hands it to `solve`. tuning.py has the constants that trade one
 quality of a split for another.
 """
