@@ -164,7 +164,7 @@ def _fill_empty_parts(
         return graph.part_rows(candidate, goal.parts) == 0
 
     for part in np.flatnonzero(is_empty(assignment)):
-        movable = np.isin(graph.fixed[graph.ends], [FREE, part]).all(axis=1)
+        movable = np.isin(graph.fixed[graph.ends], [FREE, int(part)]).all(axis=1)
         for edge in rng.permutation(np.flatnonzero(movable))[:EDGES_TRIED]:
             candidate = assignment.copy()
             candidate[graph.ends[edge]] = part
