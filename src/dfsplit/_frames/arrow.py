@@ -31,7 +31,8 @@ def read_arrow(chunks: pa.ChunkedArray) -> Column:
         return read_array(*_filled(chunks))
     if types.is_temporal(kind) and not types.is_interval(kind):
         ticks = chunks.cast(pa.int32() if kind.bit_width == 32 else pa.int64())
-        return Numbers(*_filled(ticks), "time", _ticks(kind))
+        zone = kind.tz if types.is_timestamp(kind) else None
+        return Numbers(*_filled(ticks), "time", _ticks(kind), zone=zone)
     if types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
         return _read_dictionary(_cast(chunks, pa.large_string()).dictionary_encode(), text=True)
     if types.is_dictionary(kind):

@@ -6,6 +6,7 @@ open into several flat ones, and whatever else a table holds is `Unusable`.
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 from fractions import Fraction
 from typing import Any
 
@@ -32,6 +33,10 @@ class Numbers:
     ticks: str | None = None
     #: Where no dtype holds the values and `values` is rounded: the true ones, as Python numbers.
     exact: Array | None = None
+    #: The time zone or its name, if the times have one. Their `values` are in UTC.
+    zone: tzinfo | str | None = None
+    #: The pandas dtype of the periods that `values` number, if they are periods.
+    periods: Any = None
 
     @property
     def keys(self) -> Array:
@@ -45,7 +50,7 @@ class Numbers:
     def take(self, rows: Array) -> "Numbers":
         missing = None if self.missing is None else self.missing[rows]
         exact = None if self.exact is None else self.exact[rows]
-        return Numbers(self.values[rows], missing, self.kind, self.ticks, exact)
+        return replace(self, values=self.values[rows], missing=missing, exact=exact)
 
 
 @dataclass(frozen=True)

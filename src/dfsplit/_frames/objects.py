@@ -2,7 +2,8 @@
 
 import datetime as dt
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
@@ -58,7 +59,8 @@ def read_objects(cells: Array, missing: Mask | None = None) -> Column:
         kind = "boolean" if types and all_are(*_BOOLEANS) else "number"
         return _numbers(hold_numbers(present), missing, kind)
     if all_are(dt.date, np.datetime64):
-        return times(_since_epoch, "datetime64[us]")
+        zone = common_zone(getattr(cell, "tzinfo", None) for cell in present)
+        return replace(times(_since_epoch, "datetime64[us]"), zone=zone)
     if all_are(dt.timedelta, np.timedelta64):
         return times(_duration, "timedelta64[us]")
     if all_are(dt.time):
@@ -77,6 +79,13 @@ def read_objects(cells: Array, missing: Mask | None = None) -> Column:
         bounds = np.array([cell.bounds for cell in present])
         return read_bounds(_spread(bounds, missing, np.nan))
     return Unusable("objects of type " + ", ".join(sorted(kind.__name__ for kind in types)))
+
+
+def common_zone(zones: Iterable[dt.tzinfo | str | None]) -> dt.tzinfo | str | None:
+    """The one zone that these are, or UTC if they differ."""
+    # They are compared by name, as pytz has one object for a zone's summer and one for its winter.
+    by_name = {str(zone): zone for zone in zones}
+    return dt.UTC if len(by_name) > 1 else next(iter(by_name.values()), None)
 
 
 def _is_geometry(kind: type) -> bool:

@@ -33,9 +33,10 @@ def _read(series: Any) -> Column:
     if isinstance(array, _MASKED):
         return read_array(array.to_numpy(dtype.numpy_dtype, na_value=0), array.isna())
     if isinstance(dtype, pd.DatetimeTZDtype):
-        return read_array(series.dt.tz_convert(None).to_numpy())
+        utc = series.dt.tz_convert(None).to_numpy()
+        return Numbers(utc.view(np.int64), np.isnat(utc), "time", str(utc.dtype), zone=dtype.tz)
     if isinstance(dtype, pd.PeriodDtype):
-        return Numbers(array.asi8, array.isna(), "time")
+        return Numbers(array.asi8, array.isna(), "time", periods=dtype)
     if isinstance(dtype, pd.IntervalDtype):
         return _read(pd.Series(array.mid))
     if isinstance(dtype, pd.SparseDtype):

@@ -31,7 +31,8 @@ def _read(series: pl.Series) -> Column:
     if dtype.is_integer() or dtype == pl.Boolean:
         return read_array(*_filled(series))
     if dtype.is_temporal():
-        return Numbers(*_filled(series.to_physical()), "time", _ticks(dtype))
+        zone = dtype.time_zone if isinstance(dtype, pl.Datetime) else None
+        return Numbers(*_filled(series.to_physical()), "time", _ticks(dtype), zone=zone)
     if isinstance(dtype, pl.Enum):
         return Categorical(_codes(series), dtype.categories.to_list(), ordered=True)
     if isinstance(dtype, pl.String | pl.Categorical):
