@@ -8,7 +8,7 @@ from typing import Any
 import dask
 import numpy as np
 
-from dfsplit._api.checks.gap import Gap
+from dfsplit._api.checks.lengths import Gap
 from dfsplit._api.checks.request import Request
 from dfsplit._api.time.cuts import (
     assign_instants,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import get_args
 
-from dfsplit._api.checks.gap import Gap
+from dfsplit._api.checks.lengths import Gap
 from dfsplit._api.checks.sizes import Sizes, is_whole
 from dfsplit._api.types import AnyTable, Crossing, Duplicates
 from dfsplit._classic.ccp import Procedure

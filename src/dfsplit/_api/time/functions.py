@@ -1,7 +1,7 @@
 """The function that splits by time. It is also a method of the ``split`` accessor."""
 
-from dfsplit._api.checks.gap import Gap
 from dfsplit._api.checks.habits import suggesting
+from dfsplit._api.checks.lengths import Gap
 from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import HeldOut
 from dfsplit._api.results import Split
