@@ -67,6 +67,8 @@ class Output:
         shown = self.view.shown(assignment)
         if self.kind in ("part", "mask"):
             return frame.series(self.name, shown == self.part)
+        if self.view.numbered and self.view.leaves_rows_out:
+            return frame.whole_numbers(self.name, shown, missing=shown == len(self.view.names))
         if self.view.numbered:
             return frame.series(self.name, shown.astype(np.int64))
         labels = [*self.view.names, None] if self.view.leaves_rows_out else self.view.names

@@ -13,7 +13,7 @@ from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusab
 from dfsplit._frames.exact import FLOAT_DIGITS, exact_elements, exceeds_floats
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_objects
-from dfsplit._numeric.arrays import Array, Mask
+from dfsplit._numeric.arrays import Array, Integers, Mask
 
 
 def read_arrow(chunks: pa.ChunkedArray) -> Column:
@@ -170,6 +170,9 @@ class ArrowFrame(Frame):
         if levels is None:
             return pa.chunked_array([values])
         return pa.chunked_array([pa.array(levels).take(values)])
+
+    def whole_numbers(self, name: str, values: Integers, missing: Mask) -> pa.ChunkedArray:
+        return pa.chunked_array([pa.array(values.astype(np.int64), mask=missing)])
 
     def with_series(self, name: str, series: pa.ChunkedArray) -> pa.Table:
         if name in self.names:

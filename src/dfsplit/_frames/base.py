@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 from dfsplit._frames.columns import Column
-from dfsplit._numeric.arrays import Array, Mask
+from dfsplit._numeric.arrays import Array, Integers, Mask
 
 
 class Table(ABC):
@@ -59,6 +59,10 @@ class Frame(Table):
     @abstractmethod
     def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Any:
         """A value per row. With `levels`, the values are positions in it."""
+
+    @abstractmethod
+    def whole_numbers(self, name: str, values: Integers, missing: Mask) -> Any:
+        """A whole number per row, in a dtype that can hold the `missing` ones."""
 
     @abstractmethod
     def with_series(self, name: str, series: Any) -> Any:

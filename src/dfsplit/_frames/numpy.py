@@ -8,7 +8,7 @@ import numpy as np
 from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusable
 from dfsplit._frames.objects import read_objects
-from dfsplit._numeric.arrays import Array, Mask
+from dfsplit._numeric.arrays import Array, Integers, Mask
 
 
 def read_array(values: Array, missing: Mask | None = None) -> Column:
@@ -72,6 +72,9 @@ class ArrayFrame(Frame):
 
     def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Array:
         return values if levels is None else np.array(levels)[values]
+
+    def whole_numbers(self, name: str, values: Integers, missing: Mask) -> Array:
+        return np.where(missing, np.nan, values.astype(np.float64))
 
     def with_series(self, name: str, series: Any) -> Any:
         raise TypeError(

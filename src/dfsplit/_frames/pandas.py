@@ -11,7 +11,7 @@ from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.columns import Categorical, Column, Numbers, Unusable
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_bounds, read_objects
-from dfsplit._numeric.arrays import Array, Keys, Mask
+from dfsplit._numeric.arrays import Array, Integers, Keys, Mask
 
 #: Before pandas 3, an edit to a frame also reaches its shallow copies.
 _COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
@@ -105,6 +105,10 @@ class PandasFrame(Frame):
         if levels is None:
             return pd.Series(values, self.native.index, name=name)
         return pd.Series(np.array(levels, object)[values], self.native.index, name=name)
+
+    def whole_numbers(self, name: str, values: Integers, missing: Mask) -> pd.Series:
+        array = pd.arrays.IntegerArray(values.astype(np.int64), missing)
+        return pd.Series(array, self.native.index, name=name)
 
     def with_series(self, name: str, series: pd.Series) -> pd.DataFrame:
         frame = self.snapshot().native

@@ -12,7 +12,7 @@ from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusab
 from dfsplit._frames.exact import FLOAT_DIGITS, exact_elements, exceeds_floats
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_objects
-from dfsplit._numeric.arrays import Array, Mask
+from dfsplit._numeric.arrays import Array, Integers, Mask
 
 
 def _read(series: pl.Series) -> Column:
@@ -143,6 +143,9 @@ class PolarsFrame(Frame):
         if levels is None:
             return pl.Series(name, values)
         return pl.Series(levels, dtype=pl.String).gather(values.astype(np.uint32)).alias(name)
+
+    def whole_numbers(self, name: str, values: Integers, missing: Mask) -> pl.Series:
+        return pl.Series(name, np.where(missing, np.nan, values), nan_to_null=True).cast(pl.Int64)
 
     def with_series(self, name: str, series: pl.Series) -> pl.DataFrame:
         return self.native.with_columns(series)
