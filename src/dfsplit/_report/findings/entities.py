@@ -62,7 +62,7 @@ def entities_on_both_sides(evidence: Evidence) -> list[str]:
         variable for variable in evidence.ranks.variables if variable.key[0] not in named_like_ids
     ]
     # The caller has said already what these columns are.
-    has_role = {*roles.groups, *roles.disjoint, *roles.stratify, *roles.time}
+    has_role = {*roles.groups, *roles.disjoint, *roles.stratify, *roles.time, *roles.per}
 
     findings = []
     for variable in candidates:
