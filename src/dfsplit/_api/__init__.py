@@ -4,7 +4,7 @@ What a user calls::
 
     balanced/   support, folds, parts, subset
     random/     random, with or without a key
-    time/       by_time
+    time/       by_time, time_folds
     classic/    kennard_stone, duplex, spxy, support_points
     report/     report, energy_distance, optimal_test_size
     arrays/     what `dfsplit.model_selection` needs to read scikit-learn's arguments

@@ -4,6 +4,7 @@ import copy
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NoReturn
 
@@ -13,12 +14,27 @@ from dfsplit._api.checks.request import Request
 from dfsplit._api.route.pipeline import Outcome, Route, check_schema, split_table
 from dfsplit._api.views import Output, View
 from dfsplit._encoding.record import Encoding
+from dfsplit._encoding.roles import Roles
 from dfsplit._frames import adapt
-from dfsplit._frames.base import Frame, LazyFrame
+from dfsplit._frames.base import Frame, LazyFrame, Table
 from dfsplit._messages.warning import warn
 from dfsplit._numeric.arrays import Integers
+from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._report.judging import judge
 from dfsplit._report.report import Report
+
+#: Raises for what a table without rows shows to be wrong, beyond what every route checks.
+SchemaCheck = Callable[[Table, Roles, Request], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeOutcome(Outcome):
+    """Ends a route by time. For folds, the assignment is as `time/assignment.py` describes."""
+
+    #: The rows in each part, or that each fold tests, and last all the other rows.
+    counts: Integers
+    #: None for a holdout.
+    spans: FoldSpans | None
 
 
 class Run(ABC):
@@ -44,6 +60,10 @@ class Run(ABC):
     def remarks(self) -> tuple[str, ...]:
         """Lines for the repr, on what the sizes alone do not show. They compute nothing."""
         return ()
+
+    def fold_spans(self) -> FoldSpans | None:
+        """Where folds in time lie; None for any other split, or if that would compute anything."""
+        return None
 
     def encoding(self) -> Encoding:
         """How each column was coded, computed now if need be."""
@@ -106,7 +126,12 @@ class EagerRun(Run):
         return self._frame, self._outcome
 
     def summary(self) -> tuple[Integers, Encoding]:
+        if isinstance(self._outcome, TimeOutcome):
+            return self._outcome.counts, self._outcome.encoding
         return np.bincount(self._outcome.assignment), self._outcome.encoding
+
+    def fold_spans(self) -> FoldSpans | None:
+        return self._outcome.spans if isinstance(self._outcome, TimeOutcome) else None
 
     def remarks(self) -> tuple[str, ...]:
         return self._outcome.remarks
@@ -133,12 +158,17 @@ class LazyRun(Run):
     each ran it would overlap.
     """
 
-    def __init__(self, source: LazyFrame, request: Request, route: Route) -> None:
+    def __init__(
+        self, source: LazyFrame, request: Request, route: Route, check: SchemaCheck | None = None
+    ) -> None:
         self._route = route
         self._source = source
         self._empty = source.empty()
         self.names = self._empty.names
-        self.kept = check_schema(self._empty, request).keep
+        roles = check_schema(self._empty, request)
+        if check:
+            check(self._empty, roles, request)
+        self.kept = roles.keep
         self.request = request.copy()
         self._lock = threading.Lock()
         self._done: EagerRun | None = None
@@ -169,6 +199,9 @@ class LazyRun(Run):
 
     def remarks(self) -> tuple[str, ...]:
         return () if self._done is None else self._done.remarks()
+
+    def fold_spans(self) -> FoldSpans | None:
+        return None if self._done is None else self._done.fold_spans()
 
 
 def check_two_parts(request: Request) -> None:
@@ -208,11 +241,16 @@ class ExpressionRun(Run):
         return None
 
 
-def start(data: object, request: Request, route: Route | None = None) -> Run:
-    """Apply the request to the caller's table, by `split_table` unless it has its own `route`."""
+def start(
+    data: object, request: Request, route: Route | None = None, check: SchemaCheck | None = None
+) -> Run:
+    """Apply the request to the caller's table, by `split_table` unless it has its own `route`.
+
+    A lazy frame follows the route later, so its schema gets the route's `check` now.
+    """
     if isinstance(data, Source):
         return data.start(request)
     source, route = adapt(data), route or split_table
     if isinstance(source, Frame):
         return EagerRun(source, request, route)
-    return LazyRun(source, request, route)
+    return LazyRun(source, request, route, check)

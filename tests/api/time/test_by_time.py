@@ -76,7 +76,7 @@ def test_an_instant_is_never_divided_and_a_group_goes_by_its_last_row():
         (DAYS, {"gap": 90}, "leaves no row for train"),
         (DAYS, {"gap": "7d"}, "gap=7"),
         (DATES, {"gap": 7}, "gap='7d'"),
-        (DATES, {"gap": "1mo"}, "give them in days"),
+        (DATES, {"gap": "1.5mo"}, "whole months"),
         (DATES, {"gap": -1}, "0 or more"),
     ],
 )
@@ -91,25 +91,18 @@ def test_a_unit_of_several_minutes_counts_in_full():
         assert len(dfsplit.by_time(quarters, 0, gap=gap).train) == 2 * 76
 
 
-@pytest.mark.parametrize(
-    ("library", "each_shop"),
-    [
-        (pd.DataFrame, lambda df: [rows for _, rows in df.groupby("shop")]),
-        (pl.DataFrame, lambda df: df.partition_by("shop")),
-    ],
-    ids=["pandas", "polars"],
-)
-def test_groups_that_overlap_in_time_get_a_warning_whose_remedies_work(library, each_shop):
+@pytest.mark.parametrize("library", [pd.DataFrame, pl.DataFrame], ids=["pandas", "polars"])
+def test_groups_that_overlap_in_time_get_a_warning_whose_remedies_work(library):
     data = library(overlapping_shops())
-    with pytest.warns(dfsplit.SplitWarning, match="93% of the test rows.*leave `groups` out"):
+    with pytest.warns(dfsplit.SplitWarning, match="93% of the test rows.*leave `groups` out.*per="):
         train, test = data.split.by_time("day", 0.2, groups="shop")
     assert np.mean(values(test, "day") < train["day"].max()) == 0.93
 
     train, test = data.split.by_time("day", 0.2)
     assert train["day"].max() < test["day"].min()
-    for rows in each_shop(data):
-        train, test = rows.split.by_time("day", 0.2)
-        assert (len(test), test["day"].min() - train["day"].max()) == (10, 1)
+    is_tested = values(data.split.by_time("day", 0.2, per="shop").mask)
+    days_open = values(data, "day") - values(data, "shop")
+    assert is_tested.tolist() == (days_open >= 40).tolist()
 
 
 def test_short_groups_across_the_cut_get_no_warning(make):

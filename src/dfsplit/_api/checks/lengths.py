@@ -1,9 +1,9 @@
-"""Reads the `gap` of a split by time: a timedelta, text such as ``"1h30m"``, or a plain number."""
+"""Reads a length of time: a timedelta, text such as ``"1h30m"`` or ``"3mo"``, or a plain number."""
 
 import datetime as dt
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
@@ -11,85 +11,127 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._frames.columns import Numbers
 from dfsplit._frames.exact import nanoseconds_per_tick
 from dfsplit._messages.wording import brief
 
-_SECOND = 10**9
-_HOUR = 3600 * _SECOND
-#: The nanoseconds in each unit, under the names of numpy, pandas and polars.
-_UNITS = {
+SECOND = 10**9
+DAY = 86_400 * SECOND
+#: The units, under the names of numpy, pandas and polars. Those of the clock are in nanoseconds.
+_NANOSECONDS = {
     **{"ns": 1, "us": 10**3, "ms": 10**6},
-    **dict.fromkeys(["s", "sec", "second"], _SECOND),
-    **dict.fromkeys(["m", "min", "minute"], 60 * _SECOND),
-    **dict.fromkeys(["h", "H", "hour"], _HOUR),
-    **dict.fromkeys(["d", "D", "day"], 24 * _HOUR),
-    **dict.fromkeys(["w", "W", "week"], 7 * 24 * _HOUR),
+    **dict.fromkeys(["s", "sec", "second"], SECOND),
+    **dict.fromkeys(["m", "min", "minute"], 60 * SECOND),
+    **dict.fromkeys(["h", "H", "hour"], 3600 * SECOND),
+}
+_DAYS = {**dict.fromkeys(["d", "D", "day"], 1), **dict.fromkeys(["w", "W", "week"], 7)}
+_MONTHS = {
+    **dict.fromkeys(["mo", "month"], 1),
+    **dict.fromkeys(["q", "Q", "quarter"], 3),
+    **dict.fromkeys(["y", "Y", "year"], 12),
 }
 #: A number and its unit, such as "1.5 h".
 _TERM = re.compile(r"\s*(\d+(?:\.\d+)?)\s*([A-Za-z]+)\s*")
 
 
 @dataclass(frozen=True)
-class Gap:
-    """The time left out before a cut: a duration in nanoseconds, or a plain number."""
+class Length:
+    """A duration, or a plain `number` for a column of numbers. It is false if it is zero.
 
-    length: float = 0
-    is_duration: bool = False
+    Months and days are those of the calendar, so they vary: a day on which the clocks go forward
+    has 23 hours. Nanoseconds are elapsed time.
+    """
 
-    @classmethod
-    def read(cls, gap: object) -> "Gap":
-        if gap is None:
-            return cls()
-        is_duration = not _is_plain_number(gap)
-        length: Any = _nanoseconds(gap) if is_duration else gap
-        if length is None or not 0 <= float(length) < math.inf:
-            raise ValueError(
-                f"gap={brief(gap)} is not a length of time, 0 or more. Use a timedelta, text such "
-                "as '7d' or '1h30m', or a number for a numeric column. Months and years vary in "
-                "length, so give them in days."
-            )
-        return cls(length, is_duration)
+    months: int = 0
+    days: int = 0
+    nanoseconds: int = 0
+    number: Fraction = Fraction(0)
 
-    def in_units_of(self, column: Numbers, name: object) -> Fraction:
-        """The exact length in the ticks of a column of times, or as it is for one of numbers."""
-        tick = nanoseconds_per_tick(column.ticks) if column.ticks else None
-        holds_times = tick is not None
-        if self.length and self.is_duration != holds_times:
-            held, example = ("times", "'7d'") if holds_times else ("numbers or periods", "7")
-            raise TypeError(f"Column {brief(name)} holds {held}. Give gap as, say, gap={example}.")
-        # Through text, so that a gap of 0.1 is a tenth and not the float nearest to it.
-        length = Fraction(str(self.length))
-        return length if tick is None else length / tick
+    @property
+    def is_duration(self) -> bool:
+        return bool(self.months or self.days or self.nanoseconds)
+
+    def __bool__(self) -> bool:
+        return self.is_duration or bool(self.number)
+
+    def with_fixed_days(self) -> "Length":
+        """With days of 24 hours, whatever the clocks do."""
+        return replace(self, days=0, nanoseconds=self.nanoseconds + self.days * DAY)
+
+    def __add__(self, other: "Length") -> "Length":
+        return Length(
+            self.months + other.months,
+            self.days + other.days,
+            self.nanoseconds + other.nanoseconds,
+            self.number + other.number,
+        )
+
+    def __mul__(self, times: int) -> "Length":
+        return Length(
+            self.months * times, self.days * times, self.nanoseconds * times, self.number * times
+        )
 
 
-def _is_plain_number(gap: object) -> bool:
+def read_length(argument: str, given: Any) -> Length:
+    """A duration or a plain number, 0 or more."""
+    if is_plain_number(given):
+        # Through text, so that 0.1 is a tenth and not the float nearest to it.
+        length = Length(number=Fraction(str(given))) if 0 <= float(given) < math.inf else None
+    else:
+        length = as_duration(given)
+    if length is None:
+        raise ValueError(
+            f"{argument}={brief(given)} is not a length of time, 0 or more. Use a timedelta, text "
+            "such as '7d', '1h30m' or '3mo' (whole months), or a number for a numeric column."
+        )
+    return length
+
+
+def is_plain_number(given: object) -> bool:
     # Python counts a bool among the numbers, and numpy its timedelta64.
-    return isinstance(gap, Real | Decimal) and not isinstance(gap, bool | np.timedelta64)
+    return isinstance(given, Real | Decimal) and not isinstance(given, bool | np.timedelta64)
 
 
-def _nanoseconds(gap: object) -> int | None:
-    """None for anything but a duration of fixed length."""
-    if isinstance(gap, dt.timedelta):
-        microseconds = gap // dt.timedelta(microseconds=1)
+def as_duration(given: object) -> Length | None:
+    """None for anything but a duration of 0 or more."""
+    if isinstance(given, str):
+        return _parse(given)
+    if isinstance(given, dt.timedelta):
+        microseconds = given // dt.timedelta(microseconds=1)
         # pandas' Timedelta has nanoseconds too.
-        return microseconds * _UNITS["us"] + getattr(gap, "nanoseconds", 0)
-    if isinstance(gap, np.timedelta64):
-        tick = nanoseconds_per_tick(str(gap.dtype))
-        return None if tick is None else int(int(gap.astype(np.int64)) * tick)
-    if isinstance(gap, str):
-        return _parse(gap)
+        nanoseconds = microseconds * _NANOSECONDS["us"] + getattr(given, "nanoseconds", 0)
+        return Length(nanoseconds=nanoseconds) if nanoseconds >= 0 else None
+    if isinstance(given, np.timedelta64):
+        return _from_numpy(given)
     return None
 
 
-def _parse(text: str) -> int | None:
+def _from_numpy(given: np.timedelta64) -> Length | None:
+    # NaT is the least integer, so it is refused with the negative lengths.
+    ticks = int(given.astype(np.int64))
+    if ticks < 0 or np.datetime_data(given.dtype)[0] == "generic":
+        return None
+    tick = nanoseconds_per_tick(str(given.dtype))
+    if tick is None:
+        return Length(months=int(given.astype("timedelta64[M]").astype(np.int64)))
+    return Length(nanoseconds=int(ticks * tick))
+
+
+def _parse(text: str) -> Length | None:
     left_over = _TERM.sub("", text)
     if not text or left_over:
         return None
-    total = Fraction(0)
+    months = days = nanoseconds = Fraction(0)
     for number, name in _TERM.findall(text):
-        singular = name if name in _UNITS else name.removesuffix("s")
-        if singular not in _UNITS:
+        unit = name if name in _NANOSECONDS else name.removesuffix("s")
+        if unit in _MONTHS:
+            months += Fraction(number) * _MONTHS[unit]
+        elif unit in _DAYS:
+            days += Fraction(number) * _DAYS[unit]
+        elif unit in _NANOSECONDS:
+            nanoseconds += Fraction(number) * _NANOSECONDS[unit]
+        else:
             return None
-        total += Fraction(number) * _UNITS[singular]
-    return int(total)
+    if months.denominator != 1:
+        return None
+    whole_days, part_of_day = divmod(days, 1)
+    return Length(int(months), whole_days, int(nanoseconds + part_of_day * DAY))

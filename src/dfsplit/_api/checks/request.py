@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import get_args
 
-from dfsplit._api.checks.lengths import Gap
 from dfsplit._api.checks.sizes import Sizes, is_whole
+from dfsplit._api.checks.timing import Timing
 from dfsplit._api.types import AnyTable, Crossing, Duplicates
 from dfsplit._classic.ccp import Procedure
 from dfsplit._encoding.roles import RoleOptions
@@ -19,7 +19,7 @@ from dfsplit._messages.wording import brief, read_choice
 class Request:
     """The options of one call, whatever the table."""
 
-    #: ``"by_time"``, or a key of `route.methods.METHODS`.
+    #: ``"by_time"``, ``"time_folds"``, or a key of `route.methods.METHODS`.
     method: str
     sizes: Sizes
     roles: RoleOptions = field(default_factory=RoleOptions)
@@ -32,8 +32,8 @@ class Request:
     effort: float = 1
     #: For `subset`, the table to look like.
     like: AnyTable | None = None
-    #: For `by_time`, the time left out before each cut.
-    gap: Gap = field(default_factory=Gap)
+    #: For `by_time` and `time_folds`, where the cuts go.
+    timing: Timing = field(default_factory=Timing)
     seed: int = 0
     progress: bool | None = False
     n_jobs: int | None = None
@@ -47,12 +47,13 @@ class Request:
 
     @property
     def by_time(self) -> bool:
-        return self.method == "by_time"
+        """Whether the times alone decide the parts."""
+        return self.method in ("by_time", "time_folds")
 
     @property
     def leaves_rows_out(self) -> bool:
         """Whether rows may be in no part."""
-        return bool(self.gap.length) or self.crossing == "drop"
+        return bool(self.timing.gap) or self.crossing == "drop"
 
     def copy(self) -> "Request":
         """For a run that starts later, by when the caller may have edited the lists in it."""
