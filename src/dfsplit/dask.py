@@ -12,7 +12,7 @@ from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import HeldOut
 from dfsplit._api.random.functions import random
 from dfsplit._api.runs import Run, Source
-from dfsplit._api.time.functions import by_time
+from dfsplit._api.time.functions import by_time, time_folds
 from dfsplit._frames.register import register_beside_column
 from dfsplit._messages.wording import listing
 
@@ -56,7 +56,7 @@ class _DaskSource(Source):
         return KeyedRun(self._data, request)
 
 
-_OFFERED = (support, folds, parts, by_time, random)
+_OFFERED = (support, folds, parts, by_time, time_folds, random)
 
 
 class _DaskAccessor(Accessor, functions=_OFFERED):
@@ -66,7 +66,7 @@ class _DaskAccessor(Accessor, functions=_OFFERED):
         return function(_DaskSource(self._data), *args, **options)
 
     def __getattr__(self, name: str) -> Any:
-        offered = listing(function.__name__ for function in _OFFERED)
+        offered = listing((function.__name__ for function in _OFFERED), most=len(_OFFERED))
         raise AttributeError(
             f"On a Dask frame, `split` has {offered}, and not {name!r}. {_ON_ONE_MACHINE}"
         )

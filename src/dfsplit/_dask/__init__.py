@@ -4,7 +4,7 @@
 (`survey.py`), and then has their rows assigned::
 
     balanced.py  pilot.py, census.py, plan.py and cover.py, and then tasks.py on the workers
-    timeline.py  the cuts of a split by time
+    timeline.py  a split by time, or folds in time; histograms.py finds the cuts of one series
     keyed.py     a split by key, which needs none of these passes until it is reported on
 
 `collections.py` makes Dask frames of the assigned partitions, and `report.py` adds up their

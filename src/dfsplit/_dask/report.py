@@ -54,17 +54,16 @@ class _Sample:
 
 def summarize(
     assigned: Sequence[Delayed],
-    counts: Integers,
+    sizes: Integers,
     view: View,
     roles: Roles,
     encoder: Encoder,
     spans: Floats | None,
 ) -> Summary:
-    """`counts` has the rows in each part, and `spans` its first and last time if it goes by time.
+    """`sizes` has the rows in each part of `view`, and for a split by time `spans` has its ends.
 
     One pass draws a sample, which fixes the cells to count in. A second counts all rows in those.
     """
-    sizes = view.sizes(counts)
     names = [*view.names, NO_PART][: len(sizes)]
     drawn = for_each(_draw, assigned, sample_rate(int(sizes.sum()), len(encoder.record)))
     bare = Layout(

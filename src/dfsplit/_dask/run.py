@@ -30,7 +30,8 @@ from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.roles import Roles
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._frames.partitions import cast
-from dfsplit._numeric.arrays import Floats, Integers
+from dfsplit._numeric.arrays import Integers
+from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._report.report import Report
 
 
@@ -87,7 +88,7 @@ class PartitionedRun(Run):
         self.names = self._empty.names
         self.kept = roles.keep
         if request.by_time:
-            timeline.check_schema(self._empty, roles, request.gap)
+            timeline.check_schema(self._empty, roles, request)
 
         partitions = self._prepare_partitions()
         surveys = compute_each(survey, partitions, roles)
@@ -97,12 +98,12 @@ class PartitionedRun(Run):
         if not request.lenient:
             warn_of_columns(common_doubts(surveys), self._encoder.record)
 
-        #: The first and the last time of each part of a split by time.
-        self._spans: Floats | None = None
+        self._remarks: tuple[str, ...] = ()
+        self._fold_spans: FoldSpans | None = None
         if request.by_time:
-            self._assigned, self._counts, self._spans = timeline.cut_partitions(
-                partitions, rows, self.names, request, roles
-            )
+            self._assigned, verdict = timeline.cut_partitions(partitions, rows, request, roles)
+            self._counts = verdict.counts()
+            self._remarks, self._fold_spans = verdict.remarks(), verdict.fold_spans()
         elif request.by_key:
             self._assigned, self._counts = self._split_by_key(partitions)
         else:
@@ -111,16 +112,17 @@ class PartitionedRun(Run):
             )
 
     def _prepare_partitions(self) -> Sequence[Delayed]:
-        """Persist them, with one dtype for each column, and each group within one partition."""
+        """Persist them, with one dtype for each column, and no group or series in two of them."""
         source, roles = self._source, self._roles
         partitions, self._divisions = _persisted(source)
         self._casts = find_casts(partitions, self.names, roles)
         if self._casts:
             partitions = dask.persist(*for_each(cast, partitions, self._casts))
-        self._shuffled = bool(roles.groups) and source.npartitions > 1
+        together = roles.groups or roles.per
+        self._shuffled = bool(together) and source.npartitions > 1
         if self._shuffled:
             meta = cast(source._meta, self._casts)
-            by_group = shuffled_by(partitions, meta, roles.groups, source.npartitions)
+            by_group = shuffled_by(partitions, meta, together, source.npartitions)
             partitions, self._divisions = _persisted(by_group)
         return partitions
 
@@ -137,8 +139,9 @@ class PartitionedRun(Run):
             return made
         if self._shuffled:
             raise ValueError(
-                "With groups the rows are shuffled, and labels of the index repeat, so these "
-                "values could not be matched with the source. Use `with_labels()`."
+                f"With {'per' if self._roles.per else 'groups'} the rows are shuffled, and labels "
+                "of the index repeat, so these values could not be matched with the source. Use "
+                "`with_labels()`."
             )
         return beside(self._source, self._assigned, self._casts, output.make, meta)
 
@@ -154,9 +157,11 @@ class PartitionedRun(Run):
     def report(self, view: View) -> Report:
         if self.request.by_key:
             check_none_empty(self._counts, view.names)
-        summary = summarize(
-            self._assigned, self._counts, view, self._roles, self._encoder, self._spans
-        )
+        if self.request.by_time:
+            sizes, spans = timeline.measure_parts(self._assigned, view, self._roles)
+        else:
+            sizes, spans = view.sizes(self._counts), None
+        summary = summarize(self._assigned, sizes, view, self._roles, self._encoder, spans)
         return Report(summary, self._empty)
 
     def outcome(self) -> NoReturn:
@@ -167,3 +172,9 @@ class PartitionedRun(Run):
 
     def summary(self) -> tuple[Integers, Encoding]:
         return self._counts, self._encoder.record
+
+    def remarks(self) -> tuple[str, ...]:
+        return self._remarks
+
+    def fold_spans(self) -> FoldSpans | None:
+        return self._fold_spans

@@ -1,45 +1,33 @@
-"""Finds the exact cuts of a split by time, from histograms that grow finer around them."""
+"""Splits partitions by time, or into folds in time, exactly as one table would be.
+
+With `per`, each series has been shuffled into one partition, which cuts it. Otherwise the client
+finds the cut from histograms of the times.
+"""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from typing import Any
 
 import dask
 import numpy as np
 
-from dfsplit._api.checks.lengths import Gap
 from dfsplit._api.checks.request import Request
-from dfsplit._api.time.cuts import (
-    assign_instants,
-    count_early,
-    deciding_times,
-    read_times,
-    time_position,
-    warn_of_misses,
-    warn_of_overlap,
-)
+from dfsplit._api.time import route
+from dfsplit._api.time.assignment import assign_cells
+from dfsplit._api.time.route import check_sizes, cut_table, deciding_times, time_position
+from dfsplit._api.time.scale import Moments, Scale, read_scale, read_times
+from dfsplit._api.time.tally import Tally, add, tally
+from dfsplit._api.time.verdicts import Verdict, count_early, warn_of_overlap
+from dfsplit._api.views import View
 from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_each
+from dfsplit._dask.histograms import find_cut
 from dfsplit._encoding.roles import Roles
-from dfsplit._frames.columns import Categorical, Numbers
+from dfsplit._frames.columns import Categorical, Column, Numbers
 from dfsplit._frames.exact import as_exact, join_exactly
+from dfsplit._frames.objects import common_zone
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._numeric.arrays import Array, Floats, Integers
 from dfsplit._solver.problem import TRAIN
-
-#: New edges that each partition offers in a round. More take fewer rounds, with longer messages.
-EDGES = 512
-#: The client keeps the offers of this many partitions' worth, so that histograms stay small.
-_OFFERS_KEPT = 8
-
-
-@dataclass(frozen=True)
-class Cells:
-    """Ranges of time in order, with the first and the last instant of each and its rows."""
-
-    first: Array
-    last: Array
-    rows: Integers
 
 
 @dataclass(frozen=True)
@@ -61,135 +49,111 @@ class Clock:
         return deciding_times(frame, self.roles, self.own_times(frame))
 
 
+def _time_column(frame: PandasFrame, roles: Roles) -> tuple[Column, Hashable]:
+    """The column of times, and its name."""
+    return frame.column(roles.time[0]), frame.names[roles.time[0]]
+
+
 def times_of(frame: PandasFrame, roles: Roles) -> Numbers:
-    position = time_position(roles)
-    return read_times(frame.column(position), frame.names[position])
+    return read_times(*_time_column(frame, roles))
 
 
-def check_schema(empty: PandasFrame, roles: Roles, gap: Gap) -> None:
-    """Raise now if the column's dtype shows that it holds no times, or does not suit the gap."""
-    position = time_position(roles)
-    name = empty.names[position]
+def check_schema(empty: PandasFrame, roles: Roles, request: Request) -> None:
+    """Raise now if the column's dtype shows that it holds no times, or does not suit an option."""
+    position = time_position(roles, request)
+    column, name = _time_column(empty, roles)
     if position in roles.settings.unordered:
         raise TypeError(f"Column {name!r} has unknown categories. Call `categorize()` first.")
     if empty.dtypes()[position] == "object":
         # Only the cells can tell.
         return
-    column = empty.column(position)
     if isinstance(column, Categorical) and column.text:
         raise TypeError(
             f"Column {name!r} holds text, which has no order. Dask also turns objects such as "
             "dates into text as it makes a frame. Convert the column with `dd.to_datetime`."
         )
-    gap.in_units_of(read_times(column, name), name)
+    route.check_schema(empty, roles, request)
 
 
 def cut_partitions(
-    partitions: Sequence[Delayed],
-    rows: Sequence[int],
-    names: Sequence[Hashable],
-    request: Request,
-    roles: Roles,
-) -> tuple[Sequence[Delayed], Integers, Floats]:
-    """The assigned partitions, the rows in each part, and each part's first and last time."""
+    partitions: Sequence[Delayed], rows: Sequence[int], request: Request, roles: Roles
+) -> tuple[Sequence[Delayed], Verdict]:
+    """The assigned partitions, and what the cut comes to. `rows` has those of each partition."""
     filled = [partition for partition, size in zip(partitions, rows, strict=True) if size]
-    ends = compute_each(_first_and_last, filled, roles)
-    clock = Clock(roles, join_exactly([times.keys for times in ends]).dtype)
-    gap = request.gap.in_units_of(ends[0], names[time_position(roles)])
-    sizes = request.sizes.rows(sum(rows))
+    ends, scales = zip(*compute_each(_ends_and_scale, filled, roles), strict=True)
+    clock, scale = Clock(roles, join_exactly(ends).dtype), _common_scale(scales)
+    scale.check(request.timing)
+    check_sizes(request, sum(rows))
 
-    cells, part_of_cell = _find_cuts(filled, clock, sizes, gap)
-    counts = np.bincount(part_of_cell, weights=cells.rows).astype(np.int64)
-    warn_of_misses(counts, sizes, request.sizes.names, grouped=bool(roles.groups))
-    spans = [
-        (cells.first[part_of_cell == part][0], cells.last[part_of_cell == part][-1])
-        for part in range(len(counts))
-    ]
-
-    # The workers need only the cells at which the part changes.
-    changes = np.concatenate([[True], part_of_cell[1:] != part_of_cell[:-1]])
-    tasks = for_each(_assign, partitions, clock, cells.first[changes], part_of_cell[changes])
-    assigned = dask.persist(*tasks)
+    if roles.per:
+        assigned, counted = _cut_each_partition(partitions, clock, scale, request)
+    else:
+        assigned, counted = _cut_as_one_series(partitions, filled, clock, scale, request)
+    verdict = Verdict(counted, scale, request)
+    verdict.check()
     if roles.groups:
-        _, end_of_train = spans[TRAIN]
-        early = compute_each(_count_early, assigned, clock, end_of_train, len(counts))
-        warn_of_overlap(np.sum(early, axis=0), counts, request.sizes.names)
-    return assigned, counts, np.array(spans, float)
+        _, end_of_train = counted.spans[TRAIN]
+        early = compute_each(_count_early, assigned, clock, end_of_train, len(counted.rows))
+        warn_of_overlap(np.sum(early, axis=0), counted.rows, request.sizes.names)
+    return assigned, verdict
 
 
-def _first_and_last(partition: Partition, roles: Roles) -> Numbers:
-    times = times_of(PandasFrame(partition), roles)
-    return times.take(np.array([times.keys.argmin(), times.keys.argmax()]))
+def _ends_and_scale(partition: Partition, roles: Roles) -> tuple[Array, Scale]:
+    column, name = _time_column(PandasFrame(partition), roles)
+    if isinstance(column, Numbers | Categorical) and column.is_missing().any():
+        # A count or a position would be that of this partition alone.
+        raise ValueError(
+            f"Column {name!r} has no time for some rows. Fill in their times, or drop those rows "
+            f"first, with `dropna(subset=[{name!r}])`."
+        )
+    times = read_times(column, name).keys
+    return times[[times.argmin(), times.argmax()]], read_scale(column, name)
 
 
-def _find_cuts(
-    partitions: Sequence[Delayed], clock: Clock, sizes: list[int], gap: Fraction
-) -> tuple[Cells, Integers]:
-    """Ranges of time and the part of each. The `partitions` must not be empty.
+def _common_scale(scales: Sequence[Scale]) -> Scale:
+    """The partitions have one dtype by now, but objects may still differ in their zone."""
+    if not isinstance(scales[0], Moments):
+        return scales[0]
+    zone: Any = common_zone(scale.zone for scale in scales if isinstance(scale, Moments))
+    return replace(scales[0], zone=zone)
 
-    Each round cuts the histogram as if every cell were one instant, and then divides the cells on
-    both sides of each cut. Once those are single instants, the cuts are exact.
-    """
-    sorted_times = dask.persist(*for_each(_sorted_times, partitions, clock))
-    coarse: Cells | None = None
-    edges = np.zeros(0, clock.dtype)
-    while True:
-        offered = np.concatenate(compute_each(_offer_edges, sorted_times, coarse))
-        edges = np.union1d(edges, _spaced(offered, _OFFERS_KEPT * EDGES))
-        cells = _merge(compute_each(_histogram, sorted_times, edges), edges)
-        parts = assign_instants(cells.first, cells.rows, sizes, gap, bool(clock.roles.groups))
 
-        is_cut = parts[1:] != parts[:-1]
-        beside_cut = np.append(is_cut, False) | np.append(False, is_cut)
-        unsettled = beside_cut & (cells.first < cells.last)
-        if not unsettled.any():
-            return cells, parts
-        coarse = Cells(cells.first[unsettled], cells.last[unsettled], cells.rows[unsettled])
+def _cut_each_partition(
+    partitions: Sequence[Delayed], clock: Clock, scale: Scale, request: Request
+) -> tuple[Sequence[Delayed], Tally]:
+    cuts = dask.persist(*for_each(_cut_whole_series, partitions, clock, scale, request))
+    tallies = [counted for counted in dask.compute(*(each[1] for each in cuts)) if counted]
+    return dask.persist(*(each[0] for each in cuts)), add(tallies)
+
+
+def _cut_whole_series(
+    partition: Partition, clock: Clock, scale: Scale, request: Request
+) -> tuple[Assigned, Tally | None]:
+    frame = PandasFrame(partition)
+    if not frame.n_rows:
+        return (partition, np.zeros(0, np.int32)), None
+    assignment, counted = cut_table(frame, clock.roles, clock.own_times(frame), scale, request)
+    return (partition, assignment), counted
+
+
+def _cut_as_one_series(
+    partitions: Sequence[Delayed],
+    filled: Sequence[Delayed],
+    clock: Clock,
+    scale: Scale,
+    request: Request,
+) -> tuple[Sequence[Delayed], Tally]:
+    sorted_times = dask.persist(*for_each(_sorted_times, filled, clock))
+    cells, parts = find_cut(sorted_times, scale, request)
+    by_cell = assign_cells(cells, parts, request.sizes.are_folds)
+    # The workers need only the cells at which the assignment changes.
+    changes = np.concatenate([[True], by_cell[1:] != by_cell[:-1]])
+    tasks = for_each(_assign, partitions, clock, cells.instants[changes], by_cell[changes])
+    return dask.persist(*tasks), tally(cells, parts, request.sizes.are_folds)
 
 
 def _sorted_times(partition: Partition, clock: Clock) -> Array:
     return np.sort(clock.deciding_times(partition))
-
-
-def _spaced(values: Array, most: int) -> Array:
-    """At most so many of the distinct values, evenly spaced from the last one down."""
-    values = np.unique(values)
-    step = len(values) // most + 1
-    return values[::-step]
-
-
-def _offer_edges(times: Array, coarse: Cells | None) -> Array:
-    """Some of a partition's sorted `times`: from within the `coarse` cells, or else from all."""
-    if coarse is None:
-        return _spaced(times, EDGES)
-    starts = np.searchsorted(times, coarse.first)
-    stops = np.searchsorted(times, coarse.last, "right")
-    # With room for two edges, every cell that has several instants is divided.
-    per_cell = EDGES // len(coarse.rows) + 2
-    inside = [times[start:stop] for start, stop in zip(starts, stops, strict=True)]
-    return np.concatenate([_spaced(own, per_cell) for own in inside])
-
-
-def _histogram(times: Array, edges: Array) -> Cells:
-    """The cells between the `edges` that hold any of the sorted `times`."""
-    bounds = np.unique(np.concatenate([[0], np.searchsorted(times, edges), [len(times)]]))
-    starts, stops = bounds[:-1], bounds[1:]
-    return Cells(times[starts], times[stops - 1], stops - starts)
-
-
-def _merge(histograms: Sequence[Cells], edges: Array) -> Cells:
-    """Join the partitions' cells that lie between the same two edges."""
-    first = np.concatenate([cells.first for cells in histograms])
-    last = np.concatenate([cells.last for cells in histograms])
-    rows = np.concatenate([cells.rows for cells in histograms])
-    order = np.argsort(first, kind="stable")
-    bins = np.searchsorted(edges, first[order], "right")
-    _, starts = np.unique(bins, return_index=True)
-    return Cells(
-        first[order][starts],
-        np.maximum.reduceat(last[order], starts),
-        np.add.reduceat(rows[order], starts),
-    )
 
 
 def _assign(partition: Partition, clock: Clock, starts: Array, parts: Integers) -> Assigned:
@@ -203,3 +167,24 @@ def _count_early(assigned: Assigned, clock: Clock, end_of_train: object, parts: 
     if not len(assignment):
         return np.zeros(parts, np.int64)
     return count_early(clock.own_times(PandasFrame(partition)), assignment, end_of_train, parts)
+
+
+def measure_parts(assigned: Sequence[Delayed], view: View, roles: Roles) -> tuple[Integers, Floats]:
+    """For a report: the rows of each part that `view` shows, and its first and last time.
+
+    The rows in no part come last, if there are any.
+    """
+    rows, first, last = zip(*compute_each(_measure_parts, assigned, view, roles), strict=True)
+    sizes = np.trim_zeros(np.sum(rows, axis=0), "b")
+    spans = np.column_stack([np.min(first, axis=0), np.max(last, axis=0)])
+    return sizes, spans[: len(sizes)]
+
+
+def _measure_parts(assigned: Assigned, view: View, roles: Roles) -> tuple[Integers, Floats, Floats]:
+    partition, assignment = assigned
+    shown, parts = view.shown(assignment), len(view.names) + 1
+    first, last = np.full(parts, np.inf), np.full(parts, -np.inf)
+    times = Clock(roles, np.dtype(np.float64)).deciding_times(partition)
+    np.minimum.at(first, shown, times)
+    np.maximum.at(last, shown, times)
+    return np.bincount(shown, minlength=parts), first, last
