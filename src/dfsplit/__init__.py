@@ -15,7 +15,8 @@ from dfsplit._api.classic.support_points import support_points
 from dfsplit._api.random.functions import random
 from dfsplit._api.report.functions import energy_distance, optimal_test_size, report
 from dfsplit._api.results import Folds, Parts, Split
-from dfsplit._api.time.functions import by_time
+from dfsplit._api.time.functions import by_time, time_folds
+from dfsplit._api.time.results import TimeFolds
 from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._frames import register as _register
 from dfsplit._messages.warning import SplitWarning
@@ -31,6 +32,7 @@ __all__ = [
     "Report",
     "Split",
     "SplitWarning",
+    "TimeFolds",
     "by_time",
     "duplex",
     "energy_distance",
@@ -44,6 +46,7 @@ __all__ = [
     "subset",
     "support",
     "support_points",
+    "time_folds",
 ]
 
 _register.register(_accessors.FrameAccessor, _accessors.ExpressionAccessor)
