@@ -129,7 +129,8 @@ class _Result(Generic[FrameT_co]):
         counts, encoding = summary
         lines = [f"{title} of {count(int(counts.sum()), 'row')} ({method})", self._sizes(counts)]
         lines += self._run.remarks()
-        if encoding.left_out:
+        # A split by time balances no column, so it is no news that it leaves one out.
+        if encoding.left_out and not request.by_time:
             lines.append(f"left out: {listing(encoding.left_out)} (see .encoding)")
         return lines
 

@@ -213,6 +213,7 @@ def _settings_for(roles: Roles, own_columns: int, lenient: bool) -> Settings:
 
     unbalanced = {
         **settings.unbalanced,
+        **dict.fromkeys(roles.per, "series ids"),
         **dict.fromkeys(roles.key, "the key"),
         **dict.fromkeys(roles.groups + roles.disjoint, "group ids"),
     }
