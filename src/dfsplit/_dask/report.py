@@ -94,7 +94,7 @@ def summarize(
         exact=False,
         columns=columns,
         copies={},
-        findings=[*absent_levels(compared, names, view.train), NOT_SOUGHT],
+        findings=[*absent_levels(compared, names, view.train, roles), NOT_SOUGHT],
         sample=sample.coordinates,
         sample_assignment=sample.assignment,
         timeline=None if spans is None else _timeline(layout, sample, tally, spans),

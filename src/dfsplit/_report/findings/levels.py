@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from dfsplit._encoding.coders import MOST_LEVELS
+from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.variables import Variable
 from dfsplit._messages.wording import brief, count, listing
 from dfsplit._numeric.arrays import Mask
@@ -18,13 +19,20 @@ MOST_DESCRIBED = 5
 
 
 def levels_that_parts_lack(evidence: Evidence) -> list[str]:
-    return absent_levels(evidence.compared, evidence.names, evidence.train)
+    return absent_levels(evidence.compared, evidence.names, evidence.train, evidence.roles)
 
 
 def absent_levels(
-    compared: Sequence[tuple[Variable, Comparison]], names: Sequence[str], train: int | None
+    compared: Sequence[tuple[Variable, Comparison]],
+    names: Sequence[str],
+    train: int | None,
+    roles: Roles,
 ) -> list[str]:
     """This needs only counts, and not the rows, so the report of a Dask frame makes it too."""
+    # A split by time is meant to give each level of its column of times to one part.
+    compared = [
+        (variable, each) for variable, each in compared if variable.position not in roles.time
+    ]
     categorical = [
         (variable, comparison.levels) for variable, comparison in compared if comparison.levels
     ]
