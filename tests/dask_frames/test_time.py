@@ -131,3 +131,9 @@ def test_an_option_that_does_not_suit_the_dtype_is_refused_before_any_work():
         assert not tasks
         source.split.time_folds("t", window="7d")
     assert tasks
+
+
+def test_the_report_expects_ordered_categories_of_time_in_one_part_each():
+    table = pd.DataFrame({"term": pd.Categorical(np.arange(100) // 10, ordered=True)})
+    report = dd.from_pandas(table, 2).split.time_folds("term", 4).report()
+    assert "level" not in str(report.to_dict()["findings"])

@@ -141,3 +141,11 @@ def test_the_report_expects_each_series_on_both_sides():
     for per, is_found in ((None, True), ("user", False)):
         findings = table.split.by_time("date", per=per).report().to_dict()["findings"]
         assert ("id of an entity" in str(findings)) == is_found
+    split = table.split.by_time("date", per="user")
+    assert "series ids" in str(split.encoding)
+    assert "left out" not in repr(split)
+
+
+def test_the_report_expects_ordered_categories_of_time_in_one_part_each():
+    table = pd.DataFrame({"term": pd.Categorical(DAY // 10, ordered=True), "x": SALES["sales"]})
+    assert table.split.time_folds("term", 4).report().to_dict()["findings"] == []
