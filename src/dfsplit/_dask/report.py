@@ -54,17 +54,16 @@ class _Sample:
 
 def summarize(
     assigned: Sequence[Delayed],
-    counts: Integers,
+    sizes: Integers,
     view: View,
     roles: Roles,
     encoder: Encoder,
     spans: Floats | None,
 ) -> Summary:
-    """`counts` has the rows in each part, and `spans` its first and last time if it goes by time.
+    """`sizes` has the rows in each part of `view`, and for a split by time `spans` has its ends.
 
     One pass draws a sample, which fixes the cells to count in. A second counts all rows in those.
     """
-    sizes = view.sizes(counts)
     names = [*view.names, NO_PART][: len(sizes)]
     drawn = for_each(_draw, assigned, sample_rate(int(sizes.sum()), len(encoder.record)))
     bare = Layout(
@@ -95,7 +94,7 @@ def summarize(
         exact=False,
         columns=columns,
         copies={},
-        findings=[*absent_levels(compared, names, view.train), NOT_SOUGHT],
+        findings=[*absent_levels(compared, names, view.train, roles), NOT_SOUGHT],
         sample=sample.coordinates,
         sample_assignment=sample.assignment,
         timeline=None if spans is None else _timeline(layout, sample, tally, spans),

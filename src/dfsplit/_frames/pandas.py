@@ -11,7 +11,7 @@ from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.columns import Categorical, Column, Numbers, Unusable
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_bounds, read_objects
-from dfsplit._numeric.arrays import Array, Keys, Mask
+from dfsplit._numeric.arrays import Array, Integers, Keys, Mask
 
 #: Before pandas 3, an edit to a frame also reaches its shallow copies.
 _COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
@@ -33,9 +33,10 @@ def _read(series: Any) -> Column:
     if isinstance(array, _MASKED):
         return read_array(array.to_numpy(dtype.numpy_dtype, na_value=0), array.isna())
     if isinstance(dtype, pd.DatetimeTZDtype):
-        return read_array(series.dt.tz_convert(None).to_numpy())
+        utc = series.dt.tz_convert(None).to_numpy()
+        return Numbers(utc.view(np.int64), np.isnat(utc), "time", str(utc.dtype), zone=dtype.tz)
     if isinstance(dtype, pd.PeriodDtype):
-        return Numbers(array.asi8, array.isna(), "time")
+        return Numbers(array.asi8, array.isna(), "time", periods=dtype)
     if isinstance(dtype, pd.IntervalDtype):
         return _read(pd.Series(array.mid))
     if isinstance(dtype, pd.SparseDtype):
@@ -104,6 +105,10 @@ class PandasFrame(Frame):
         if levels is None:
             return pd.Series(values, self.native.index, name=name)
         return pd.Series(np.array(levels, object)[values], self.native.index, name=name)
+
+    def whole_numbers(self, name: str, values: Integers, missing: Mask) -> pd.Series:
+        array = pd.arrays.IntegerArray(values.astype(np.int64), missing)
+        return pd.Series(array, self.native.index, name=name)
 
     def with_series(self, name: str, series: pd.Series) -> pd.DataFrame:
         frame = self.snapshot().native
