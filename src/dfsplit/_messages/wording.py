@@ -2,6 +2,13 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+Known = TypeVar("Known")
+
+#: How alike two words must be for one to be offered for the other: one letter in four may be
+#: wrong. At difflib's own 0.6, 'prop' is taken for 'groups'.
+_CLOSE = 0.75
 
 
 def brief(value: object, most: int = 60) -> str:
@@ -19,13 +26,27 @@ def listing(values: Iterable[object], most: int = 5) -> str:
     return shown if len(values) <= most else f"{shown} and {len(values) - most:,} more"
 
 
-def suggest(wrong: object, known: Iterable[object]) -> str:
-    """A sentence that offers the nearest known value, or else lists them."""
-    known = list(known)
+def nearest(wrong: object, known: Iterable[Known]) -> Known | None:
+    """The known value of which `wrong` is a misspelling, if there is one."""
+    typed = str(wrong).lower()
     by_text = {str(value).lower(): value for value in known}
-    near = difflib.get_close_matches(str(wrong).lower(), by_text, n=1)
+    near = difflib.get_close_matches(typed, by_text, n=1, cutoff=_CLOSE)
     if near:
-        return f"Did you mean {by_text[near[0]]!r}?"
+        return by_text[near[0]]
+    # In a word of three letters, two that are swapped are too much for that measure.
+    for at in range(len(typed) - 1):
+        swapped = typed[:at] + typed[at + 1] + typed[at] + typed[at + 2 :]
+        if swapped in by_text:
+            return by_text[swapped]
+    return None
+
+
+def suggest(wrong: object, known: Iterable[object]) -> str:
+    """A sentence that offers a known value that is close, or else lists them."""
+    known = list(known)
+    near = nearest(wrong, known)
+    if near is not None:
+        return f"Did you mean {near!r}?"
     return f"Choose from {listing(known, most=12)}."
 
 
