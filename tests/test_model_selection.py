@@ -2,8 +2,10 @@ import lightgbm
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 import sklearn
+from datasets import Dataset
 from scipy import sparse
 from sklearn import model_selection as theirs
 from sklearn.datasets import load_iris
@@ -334,3 +336,70 @@ def test_cover_is_refused_where_a_library_passes_no_features():
     labels = Y.astype(np.float32)
     with pytest.raises(ValueError, match="does not pass"):
         SupportKFold(cover=0).split(labels, labels)
+
+
+def test_a_call_of_kfold_works_as_it_stands():
+    as_typed = SupportKFold(5, shuffle=True, random_state=0)
+    assert rows_tested(as_typed.split(X, Y)) == rows_tested(SupportKFold(5).split(X, Y))
+
+
+@pytest.mark.parametrize("build", [pd.DataFrame, pl.DataFrame, pa.table, Dataset.from_dict])
+def test_stratify_may_name_a_column(build):
+    table = build({"x": X[:, 0], "species": Y})
+    _, test = train_test_split(table, test_size=30, stratify="species", random_state=0)
+    assert np.bincount(np.asarray(test["species"])).tolist() == [10, 10, 10]
+    with pytest.raises(ValueError, match="Did you mean 'species'"):
+        train_test_split(table, stratify="specis")
+
+
+def test_stratify_cannot_name_a_column_of_an_array():
+    with pytest.raises(ValueError, match="X has no names"):
+        train_test_split(X, stratify="species")
+
+
+def repeats_of(splitter, *arrays):
+    """Each repeat as a set of folds, and each fold as a set of rows."""
+    folds = [frozenset(test.tolist()) for _, test in splitter.split(*arrays)]
+    assert len(folds) == splitter.get_n_splits()
+    size = splitter.n_splits
+    return [frozenset(folds[start : start + size]) for start in range(0, len(folds), size)]
+
+
+@pytest.mark.parametrize("groups", [None, GROUPS], ids=["rows", "groups"])
+def test_each_repeat_tests_every_row_once_in_folds_of_its_own(groups):
+    repeats = repeats_of(SupportKFold(5, n_repeats=3, stratify=True), X, Y, groups)
+    assert len(frozenset.union(*repeats)) == 15
+    for folds in repeats:
+        assert sorted(row for fold in folds for row in fold) == list(range(150))
+        for fold in folds:
+            assert np.bincount(Y[list(fold)]).tolist() == [10, 10, 10]
+            assert groups is None or len(set(groups[list(fold)])) == 6
+
+
+def test_repeats_put_other_rows_together():
+    first, second = repeats_of(SupportKFold(5, n_repeats=2), X, Y)
+    # Two folds of 30 rows share 6 on average if they are unrelated.
+    assert max(len(one & other) for one in first for other in second) < 20
+
+
+def test_more_repeats_leave_the_earlier_ones_as_they_were():
+    three = repeats_of(SupportKFold(3, n_repeats=3), X, Y)
+    assert repeats_of(SupportKFold(3), X, Y) == three[:1]
+    assert repeats_of(SupportKFold(3, n_repeats=2), X, Y) == three[:2]
+
+
+def test_repeats_that_cannot_differ_get_a_warning():
+    with pytest.warns(dfsplit.SplitWarning, match="Use n_repeats=1"):
+        repeats = repeats_of(SupportKFold(3, n_repeats=2), X, Y, GROUPS % 3)
+    assert repeats[0] == repeats[1]
+
+
+def test_scikit_learn_scores_every_fold_of_every_repeat():
+    cv = SupportKFold(3, n_repeats=2)
+    assert len(theirs.cross_val_score(LogisticRegression(max_iter=500), X, Y, cv=cv)) == 6
+
+
+@pytest.mark.parametrize("n_repeats", [0, 1.5, True])
+def test_the_repeats_are_a_whole_number_from_one(n_repeats):
+    with pytest.raises((TypeError, ValueError), match="n_repeats="):
+        SupportKFold(n_repeats=n_repeats)

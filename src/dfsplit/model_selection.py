@@ -26,9 +26,10 @@ from dfsplit._api.route.pipeline import split_table
 from dfsplit._api.types import Duplicates, Method, Seed, Values
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
-from dfsplit._frames import is_dataset
+from dfsplit._frames import adapt_in_memory, is_dataset, is_table
 from dfsplit._frames.joined import JoinedTable
-from dfsplit._messages.wording import brief, read_choice
+from dfsplit._messages.warning import warn
+from dfsplit._messages.wording import brief, count, read_choice, suggest
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._solver.problem import TRAIN
 
@@ -85,6 +86,17 @@ def _assign(
     return split_table(table, request).assignment
 
 
+def _check_shuffle(shuffle: object) -> None:
+    if not isinstance(shuffle, bool | np.bool_):
+        raise ArgumentError(f"shuffle={brief(shuffle)} must be True or False.")
+
+
+def _fingerprint(folds: Integers) -> int:
+    """The same for two assignments that differ only in how their folds are numbered."""
+    _, first_rows = np.unique(folds, return_index=True)
+    return hash(first_rows[folds].tobytes())
+
+
 def _shuffled(marks: Mask, rng: np.random.Generator) -> _Indices:
     """Callers such as `learning_curve` take the first few rows for a sample."""
     return rng.permutation(np.flatnonzero(marks))
@@ -118,9 +130,10 @@ def train_test_split(
     shuffle : bool
         The rows of each part come in random order. With False, nothing is balanced: the test rows
         follow the train rows, as in scikit-learn.
-    stratify : array_like, optional
+    stratify : array_like or str, optional
         Classes, a number or columns of tags, whose shares each part keeps. What scikit-learn
-        takes for classes is classes; for the rest, see `dfsplit.support`.
+        takes for classes is classes; for the rest, see `dfsplit.support`. Text names a column of
+        the first array.
     cover : str, int or list, optional
         Names or positions of columns of the first array. Every value of theirs that is tested is
         in train too. ``cover=[]`` turns off the default rule of `dfsplit.support`.
@@ -140,15 +153,21 @@ def train_test_split(
     """
     if not any(values is not None for values in arrays):
         raise ValueError("train_test_split() got no array. Pass at least one.")
-    if not isinstance(shuffle, bool | np.bool_):
-        raise ArgumentError(f"shuffle={brief(shuffle)} must be True or False.")
+    _check_shuffle(shuffle)
     if not shuffle and stratify is not None:
         raise ValueError("shuffle=False takes the last rows, which cannot be stratified. Drop one.")
     if random_state is None:
         # Like scikit-learn, follow numpy's global seed when there is no other.
         random_state = np.random.randint(2**31)  # noqa: NPY002
     seed = read_seed(random_state)
+    if any(hasattr(type(values), "collect") for values in arrays):
+        raise TypeError(
+            "train_test_split() takes tables in memory. Call `.collect()` first, or keep the parts "
+            "lazy with `dfsplit.split(df, 0.25)`."
+        )
     arrays = tuple(indexable(*arrays))
+    if isinstance(stratify, str):
+        stratify = _column(arrays[0], stratify)
     names = ["X", "y", *(f"arrays[{place}]" for place in range(2, len(arrays)))]
     table = _join(**dict(zip(names, arrays, strict=False)), stratify=stratify)
     try:
@@ -166,6 +185,15 @@ def train_test_split(
         trained, *_, tested = sizes.rows(table.n_rows)
         parts = np.arange(trained), np.arange(trained, trained + tested)
     return [_take(values, rows) for values in arrays for rows in parts]
+
+
+def _column(X: Any, name: str) -> Any:
+    if not (is_table(X) or is_dataset(X)):
+        raise ArgumentError(f"stratify={name!r} names a column, but X has no names. Pass values.")
+    names = adapt_in_memory(X).names
+    if name not in names:
+        raise ValueError(f"stratify: X has no column {name!r}. {suggest(name, names)}")
+    return X.select_columns(name) if is_dataset(X) else X[name]
 
 
 def _take(values: Any, rows: _Indices) -> Any:
@@ -190,7 +218,9 @@ class _Splitter(BaseCrossValidator):  # type: ignore[misc]
         FLAML calls ``split(X)``, and passes y only if that call raises a TypeError.
         """
         if not isinstance(self.stratify, bool | np.bool_):
-            raise ValueError(f"stratify={brief(self.stratify)} must be True or False.")
+            raise ValueError(
+                "stratify must be True or False. With True, the classes are the y of split(X, y)."
+            )
         if self.stratify and y is None:
             raise ArgumentError("stratify=True needs y: call split(X, y).")
         if is_from_lightgbm(X, y, groups):
@@ -213,6 +243,12 @@ class SupportKFold(_Splitter):
     ----------
     n_splits : int
         The number of folds.
+    n_repeats : int
+        How many times the rows are divided into folds, each time differently. More repeats leave
+        the earlier ones as they were. It is a warning if no other division can be found.
+    shuffle : bool
+        Only True, as balanced folds draw from the whole table. It is there so that a call of
+        `KFold` works as it stands.
     stratify : bool
         Whether y is stratified: classes, quantiles of a number, or columns of tags one by one. What
         `StratifiedKFold` takes for classes is classes.
@@ -227,12 +263,16 @@ class SupportKFold(_Splitter):
     >>> from dfsplit.model_selection import SupportKFold
     >>> [len(test) for train, test in SupportKFold(3).split([[i] for i in range(10)])]
     [4, 3, 3]
+    >>> SupportKFold(5, n_repeats=3).get_n_splits()
+    15
     """
 
     def __init__(
         self,
         n_splits: int = 5,
         *,
+        n_repeats: int = 1,
+        shuffle: bool = True,
         stratify: bool = False,
         cover: Cover = None,
         duplicates: Duplicates = "free",
@@ -241,6 +281,14 @@ class SupportKFold(_Splitter):
         n_jobs: int | None = None,
     ) -> None:
         self.n_splits = read_count("n_splits", n_splits, least=2)
+        self.n_repeats = read_count("n_repeats", n_repeats, least=1)
+        _check_shuffle(shuffle)
+        if not shuffle:
+            raise ValueError(
+                "shuffle=False asks for folds of consecutive rows, which cannot be balanced. Drop "
+                f"it, or call `sklearn.model_selection.KFold({self.n_splits})`."
+            )
+        self.shuffle = shuffle
         self.stratify = stratify
         self.cover = cover
         self.duplicates = duplicates
@@ -248,21 +296,43 @@ class SupportKFold(_Splitter):
         self.random_state = random_state
         self.n_jobs = n_jobs
 
+    def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
+        """The number of folds, over all the repeats."""
+        return self.n_splits * self.n_repeats
+
     def split(
         self, X: Any, y: Any = None, groups: Any = None
     ) -> Iterator[tuple[_Indices, _Indices]]:
-        """Yield the positions of the train rows and of the test rows, for each fold."""
+        """Yield the positions of the train rows and of the test rows, for each fold in turn."""
         table = self._table(X, y, groups)
         return self._folds(table, read_cover(self.cover, X, table))
 
     def _folds(self, table: JoinedTable, covered: Values) -> Iterator[tuple[_Indices, _Indices]]:
         seed = read_seed(self.random_state)
         rng = np.random.default_rng(seed)
+        # The seeds have a stream of their own, so that shuffling does not change them.
+        (seeds,) = rng.spawn(1)
         sizes = EqualFolds(self.n_splits)
         mark_classes(table, sizes)
-        assignment = _assign(table, covered, sizes, self.method, seed, self.n_jobs, self.duplicates)
-        for fold in range(self.n_splits):
-            yield _shuffled(assignment != fold, rng), np.flatnonzero(assignment == fold)
+        seen = set()
+        for _ in range(self.n_repeats):
+            for _ in range(_DRAWS):
+                assignment = _assign(
+                    table, covered, sizes, self.method, seed, self.n_jobs, self.duplicates
+                )
+                # The first draw has the caller's own seed, and so gives the folds of `folds`.
+                seed = read_seed(seeds)
+                if (fingerprint := _fingerprint(assignment)) not in seen:
+                    break
+            seen.add(fingerprint)
+            for fold in range(self.n_splits):
+                yield _shuffled(assignment != fold, rng), np.flatnonzero(assignment == fold)
+        if len(seen) < self.n_repeats:
+            warn(
+                f"The {self.n_repeats} repeats hold only {count(len(seen), 'distinct set')} of "
+                "folds, as there are too few rows or groups to balance in more ways. Use "
+                f"n_repeats={len(seen)}."
+            )
 
 
 class SupportShuffleSplit(_Splitter):
