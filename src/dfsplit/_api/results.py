@@ -1,9 +1,10 @@
 """What the splitting functions return."""
 
 import html
+import operator
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Generic, Self, SupportsIndex, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,6 +75,11 @@ class _Result(Generic[FrameT_co]):
 
     This is a Series, an array, or a lazy frame with the one column ``split`` or ``fold``.
     """
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        """The names that the parts can be looked up by."""
+        return self._view.names
 
     def __deepcopy__(self, memo: object) -> Self:
         # Nothing in it changes, and scikit-learn's `clone` would copy the table for each fit.
@@ -146,8 +152,8 @@ class _Result(Generic[FrameT_co]):
 class Split(_Result[FrameT_co]):
     """The parts of a table. Unpacks to ``train, test``, or to ``train, valid, test``.
 
-    It has three parts only with ``valid_size``. For ``X_train, X_test, y_train, y_test``, call
-    `dfsplit.model_selection.train_test_split`.
+    It has three parts only with ``valid_size``. ``split["train"]`` is ``split.train``. For
+    ``X_train, X_test, y_train, y_test``, call `dfsplit.model_selection.train_test_split`.
 
     Parts are of the input's type and in its row order, with index, dtypes and missing values
     untouched. Get one from `support` or its siblings; the constructor is not public.
@@ -192,6 +198,26 @@ class Split(_Result[FrameT_co]):
         """The whole table with `labels` as a column, which may replace only that of ``keep``."""
         return self._with_labels(name)
 
+    def __getitem__(self, part: str) -> FrameT_co:
+        # Positions must stay a TypeError: by that, `xgboost.cv` tells `Folds` from a list of pairs.
+        if not isinstance(part, str):
+            raise TypeError(
+                f"A Split is indexed by the name of a part, not by {brief(part)}. "
+                "Use `split['train']`, or unpack it."
+            )
+        if part not in self:
+            advice = suggest(part, self._names)
+            if part.startswith("val") and "valid" not in self:
+                advice = "Ask for one with valid_size, as in `df.split(0.2, valid_size=0.1)`."
+            raise KeyError(f"There is no part {part!r}. {advice}")
+        return getattr(self, part)
+
+    def __contains__(self, part: object) -> bool:
+        return isinstance(part, str) and part in self._names
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(self._names)
+
     def __iter__(self) -> Iterator[FrameT_co]:
         return iter([getattr(self, name) for name in self._view.names])
 
@@ -220,10 +246,18 @@ class Parts(_Result[FrameT_co]):
         return len(self._view.names)
 
     def __getitem__(self, part: str | int) -> FrameT_co:
-        names = self._view.names
-        if isinstance(part, str) and part not in names:
+        names = self._names
+        if not isinstance(part, str):
+            return self._part(names[_read_position("part", part, len(names))])
+        if part not in names:
             raise KeyError(f"There is no part {part!r}. {suggest(part, names)}")
-        return self._part(part if isinstance(part, str) else names[part])
+        return self._part(part)
+
+    def __contains__(self, part: object) -> bool:
+        return isinstance(part, str) and part in self._names
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(self._names)
 
     def __iter__(self) -> Iterator[FrameT_co]:
         return map(self._part, self._view.names)
@@ -250,9 +284,13 @@ class Folds(_Result[FrameT_co]):
         return len(self._view.names)
 
     def __getitem__(self, fold: int) -> Split[FrameT_co]:
-        if not -len(self) <= fold < len(self):
-            raise IndexError(f"There is no fold {fold}: they run from 0 to {len(self) - 1}.")
-        return Split(self._run, View(("train", "test"), fold=fold % len(self)))
+        if isinstance(fold, str):
+            raise TypeError(
+                f"Folds are indexed by number, not by {fold!r}. Each is a Split, as in "
+                "`folds[0].train`."
+            )
+        fold = _read_position("fold", fold, len(self))
+        return Split(self._run, View(("train", "test"), fold=fold))
 
     def __iter__(self) -> Iterator[Split[FrameT_co]]:
         return (self[fold] for fold in range(len(self)))
@@ -283,6 +321,19 @@ class Folds(_Result[FrameT_co]):
     def _sizes(self, counts: Integers) -> str:
         sizes = " to ".join(f"{size:,}" for size in sorted({counts.min(), counts.max()}))
         return f"{len(self)} folds of {sizes} rows"
+
+
+def _read_position(noun: str, position: object, length: int) -> int:
+    """The position of a part or fold, from 0. A negative one counts from the end."""
+    if not isinstance(position, SupportsIndex):
+        raise TypeError(
+            f"{brief(position)} is not the position of a {noun}. Give a whole number, or for "
+            f"several use `list({noun}s)[:2]`."
+        )
+    index = operator.index(position)
+    if not -length <= index < length:
+        raise IndexError(f"There is no {noun} {index}: they run from 0 to {length - 1}.")
+    return index % length
 
 
 def _check_same_rows(X: Any, frame: Frame) -> None:
