@@ -343,6 +343,11 @@ def test_a_call_of_kfold_works_as_it_stands():
     assert rows_tested(as_typed.split(X, Y)) == rows_tested(SupportKFold(5).split(X, Y))
 
 
+def test_the_package_itself_has_the_names_for_scikit_learn():
+    for name in dfsplit.model_selection.__all__:
+        assert getattr(dfsplit, name) is getattr(dfsplit.model_selection, name)
+
+
 @pytest.mark.parametrize("build", [pd.DataFrame, pl.DataFrame, pa.table, Dataset.from_dict])
 def test_stratify_may_name_a_column(build):
     table = build({"x": X[:, 0], "species": Y})

@@ -87,7 +87,7 @@ MAY_IMPORT = {
         "_report": {"_encoding", "_frames", "_messages", "_numeric"},
         "_api": BELOW_API,
         "_dask": {"_api", *BELOW_API},
-        "__init__": {"_api", *BELOW_API},
+        "__init__": {"model_selection", "_api", *BELOW_API},
         "model_selection": {"_api", *BELOW_API},
         "dask": {"_dask", "_api", *BELOW_API},
     },

@@ -8,6 +8,10 @@ Importing this package adds the ``split`` accessor to pandas and polars:
 (8, 2)
 """
 
+import typing as _typing
+from importlib import import_module as _import_module
+from importlib.util import find_spec as _find_spec
+
 from dfsplit._api import accessors as _accessors
 from dfsplit._api.balanced.functions import folds, parts, subset, support
 from dfsplit._api.classic.maximin import duplex, kennard_stone, spxy
@@ -40,19 +44,40 @@ __all__ = [
     "parts",
     "random",
     "report",
+    "split",
     "spxy",
     "subset",
     "support",
     "support_points",
 ]
 
+split = support
+"""``dfsplit.split(df, 0.2)`` is ``df.split(0.2)`` in a form that type checkers can see.
+
+It is the same function as `support`.
+"""
+
 _register.register(_accessors.FrameAccessor, _accessors.ExpressionAccessor)
 
+# These need scikit-learn, which is loaded only when one is first used. They are not in `__all__`,
+# so that `from dfsplit import *` works without it.
+_NEED_SKLEARN = ("SupportKFold", "SupportShuffleSplit", "train_test_split")
 
-def __getattr__(name: str) -> object:
-    # `dfsplit.model_selection` works without its own import, yet scikit-learn loads only then.
-    if name == "model_selection":
-        from importlib import import_module
+if _typing.TYPE_CHECKING:
+    from dfsplit import model_selection as model_selection
+    from dfsplit.model_selection import SupportKFold as SupportKFold
+    from dfsplit.model_selection import SupportShuffleSplit as SupportShuffleSplit
+    from dfsplit.model_selection import train_test_split as train_test_split
+else:
 
-        return import_module("dfsplit.model_selection")
-    raise AttributeError(f"module 'dfsplit' has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        if name == "model_selection":
+            return _import_module("dfsplit.model_selection")
+        if name in _NEED_SKLEARN:
+            return getattr(_import_module("dfsplit.model_selection"), name)
+        raise AttributeError(f"module 'dfsplit' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        # `help` fetches every name that is listed, which must not fail.
+        lazy = ["model_selection", *_NEED_SKLEARN] if _find_spec("sklearn") else []
+        return sorted({*globals(), *lazy})
