@@ -16,6 +16,7 @@ from dfsplit._api.arrays.cover import Cover, read_cover
 from dfsplit._api.arrays.errors import ArgumentError
 from dfsplit._api.arrays.sizes import read_sizes
 from dfsplit._api.checks.arguments import read_count, read_seed
+from dfsplit._api.checks.habits import suggesting
 from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import (
     EqualFolds,
@@ -107,6 +108,7 @@ def _train_and_test(assignment: Integers, rng: np.random.Generator) -> tuple[_In
     return _shuffled(assignment == TRAIN, rng), _shuffled(assignment == assignment.max(), rng)
 
 
+@suggesting
 def train_test_split(
     *arrays: Any,
     test_size: float | Mapping[Any, float] | None = None,
@@ -267,6 +269,7 @@ class SupportKFold(_Splitter):
     15
     """
 
+    @suggesting
     def __init__(
         self,
         n_splits: int = 5,
@@ -358,6 +361,7 @@ class SupportShuffleSplit(_Splitter):
     [5, 5]
     """
 
+    @suggesting
     def __init__(
         self,
         n_splits: int = 10,
