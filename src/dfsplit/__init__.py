@@ -14,6 +14,7 @@ from importlib.util import find_spec as _find_spec
 
 from dfsplit._api import accessors as _accessors
 from dfsplit._api.balanced.functions import folds, parts, subset, support
+from dfsplit._api.checks.habits import names as _names
 from dfsplit._api.classic.maximin import duplex, kennard_stone, spxy
 from dfsplit._api.classic.support_points import support_points
 from dfsplit._api.random.functions import random
@@ -75,7 +76,11 @@ else:
             return _import_module("dfsplit.model_selection")
         if name in _NEED_SKLEARN:
             return getattr(_import_module("dfsplit.model_selection"), name)
-        raise AttributeError(f"module 'dfsplit' has no attribute {name!r}")
+        if name == "dask":
+            advice = "Run `import dfsplit.dask` first."
+        else:
+            advice = _names.instead_of_function(name, [*__all__, *_NEED_SKLEARN])
+        _names.raise_missing(f"module 'dfsplit' has no attribute {name!r}. {advice}", name)
 
     def __dir__() -> list[str]:
         # `help` fetches every name that is listed, which must not fail.

@@ -2,9 +2,12 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from dfsplit._api.balanced.functions import folds, parts, subset, support
+from dfsplit._api.checks.habits import refuse_habits
+from dfsplit._api.checks.habits.call import Call, Namespace
+from dfsplit._api.checks.habits.names import MissingAttribute, instead_of_method
 from dfsplit._api.checks.request import Request
 from dfsplit._api.classic.maximin import duplex, kennard_stone, spxy
 from dfsplit._api.random.functions import random
@@ -18,8 +21,22 @@ from dfsplit._api.time.functions import by_time
 SPLITTERS: tuple[Callable[..., Any], ...] = (support, folds, random, kennard_stone, duplex, spxy)
 
 
+def _as_method(function: Callable[..., Any]) -> inspect.Signature:
+    """The signature to show for a method. It has no types, which would bury the options' names."""
+    signature = inspect.signature(function)
+    parameters = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    parameters[0] = parameters[0].replace(name="self")
+    return inspect.Signature(parameters)
+
+
 class Accessor:
-    """Has a method for each of `functions`, with its name, signature and docstring."""
+    """Has a method for each of `functions`, with its name, signature and docstring.
+
+    Calling the accessor itself is short for `support`.
+    """
+
+    #: How errors write this accessor in the calls that they suggest.
+    _written = "df.split"
 
     def __init__(self, data: Any) -> None:
         self._data = data
@@ -27,40 +44,61 @@ class Accessor:
     def __init_subclass__(cls, functions: tuple[Callable[..., Any], ...]) -> None:
         for function in functions:
             setattr(cls, function.__name__, _method(function))
+        # `df.split?` shows the class's docstring, which should explain the options too.
+        _, _, details = inspect.cleandoc(support.__doc__ or "").partition("\n")
+        cls.__doc__ = f"{cls.__doc__}\n{details}"
 
     def _call(self, function: Callable[..., Any], args: Any, options: Any) -> Any:
         return function(self._data, *args, **options)
 
     def __call__(self, *args: Any, **options: Any) -> Any:
-        """Short for `support`."""
         if args and args[0] is self._data:
             # pandas calls whatever can be called, as in `df[df.split]`.
             self._not_a_column()
-        return self._call(support, args, options)
+        return self.support(*args, **options)
 
-    def _not_a_column(self, *_: object) -> NoReturn:
+    __call__.__signature__ = _as_method(support)  # type: ignore[attr-defined]
+
+    def _advise(self, name: str) -> str:
+        return f"{self._written} has no {name!r}. {instead_of_method(name, self._namespace())}"
+
+    if TYPE_CHECKING:
+        # This is how jedi, which reads the source, learns that there are more methods.
+        def __getattr__(self, name: str) -> Callable[..., Any]: ...
+    else:
+        __getattr__ = MissingAttribute()
+
+    def _namespace(self) -> Namespace:
+        methods = [name for name in vars(type(self)) if not name.startswith("_")]
+        return Namespace(self._written, methods)
+
+    def _not_a_column(self) -> NoReturn:
         # Left alone, `df[df.split != "train"]` would keep every row without a word.
         raise TypeError(
             "`.split` is dfsplit's accessor here, not a column. Add the column with "
             "`df.split.support().with_labels()`, and read it as `df['split']`."
         )
 
-    __eq__ = __ne__ = _not_a_column
+    def __eq__(self, other: object) -> bool:
+        # `inspect.signature` compares what it is given with the classes `type` and `object`.
+        if isinstance(other, type):
+            return False
+        self._not_a_column()
 
     def __repr__(self) -> str:
-        methods = ", ".join(name for name in vars(type(self)) if not name.startswith("_"))
-        return f"<dfsplit accessor: {methods}>"
+        return f"<dfsplit accessor: {', '.join(self._namespace().methods)}>"
 
 
 def _method(function: Callable[..., Any]) -> Callable[..., Any]:
     """`function` as a method, with `self` in the place of its first parameter."""
 
     def method(self: Accessor, *args: Any, **options: Any) -> Any:
+        refuse_habits(Call(function, self._data, list(args), dict(options), self._namespace()))
         return self._call(function, args, options)
 
     method.__name__ = method.__qualname__ = function.__name__
     method.__doc__ = function.__doc__
-    method.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
+    method.__signature__ = _as_method(function)  # type: ignore[attr-defined]
     return method
 
 
@@ -84,6 +122,8 @@ class _Expression(Source):
 
 class ExpressionAccessor(Accessor, functions=SPLITTERS):
     """Splits the rows of this column or struct: True for test rows, or each row's fold."""
+
+    _written = "expr.split"
 
     def _call(self, function: Callable[..., Any], args: Any, options: Any) -> Any:
         result = function(_Expression(self._data), *args, **options)

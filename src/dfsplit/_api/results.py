@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, Self, SupportsIndex, TypeVar, ov
 import numpy as np
 from numpy.typing import NDArray
 
+from dfsplit._api.checks.habits.names import MissingAttribute, instead_of_attribute
 from dfsplit._api.runs import Run
 from dfsplit._api.types import Lazy, PandasLike, PolarsLike, Values
 from dfsplit._api.views import Output, View
@@ -80,6 +81,14 @@ class _Result(Generic[FrameT_co]):
     def _names(self) -> tuple[str, ...]:
         """The names that the parts can be looked up by."""
         return self._view.names
+
+    def _advise(self, name: str) -> str:
+        advice = instead_of_attribute(self, name, self._names)
+        return f"{type(self).__name__} has no attribute {name!r}. {advice}"
+
+    # Type checkers would take a `__getattr__` to mean that any attribute exists.
+    if not TYPE_CHECKING:
+        __getattr__ = MissingAttribute()
 
     def __deepcopy__(self, memo: object) -> Self:
         # Nothing in it changes, and scikit-learn's `clone` would copy the table for each fit.
