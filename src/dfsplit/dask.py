@@ -6,7 +6,7 @@ partitions, small neighbouring ones together. Only summaries reach the client.
 
 from typing import Any
 
-from dfsplit._api.accessors import Accessor
+from dfsplit._api.accessors import Accessor, FrameAccessor
 from dfsplit._api.balanced.functions import folds, parts, support
 from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import HeldOut
@@ -65,11 +65,11 @@ class _DaskAccessor(Accessor, functions=_OFFERED):
     def _call(self, function: Any, args: Any, options: Any) -> Any:
         return function(_DaskSource(self._data), *args, **options)
 
-    def __getattr__(self, name: str) -> Any:
-        offered = listing(function.__name__ for function in _OFFERED)
-        raise AttributeError(
-            f"On a Dask frame, `split` has {offered}, and not {name!r}. {_ON_ONE_MACHINE}"
-        )
+    def _advise(self, name: str) -> str:
+        if name not in vars(FrameAccessor):
+            return super()._advise(name)
+        offered = listing((function.__name__ for function in _OFFERED), most=len(_OFFERED))
+        return f"On a Dask frame, `split` has {offered}, and not {name!r}. {_ON_ONE_MACHINE}"
 
 
 register_beside_column(dd.DataFrame, _DaskAccessor)
