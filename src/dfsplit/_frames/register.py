@@ -75,6 +75,9 @@ def register(frame_accessor: type, expression_accessor: type) -> None:
         ]
         for namespace, accessor in namespaces:
             namespace(NAME)(accessor)
+        # Without jedi, IPython completes through a polars frame only by its class's annotations.
+        for owner in (polars.DataFrame, polars.LazyFrame):
+            owner.__annotations__[NAME] = frame_accessor
 
 
 def _installed(name: str) -> ModuleType | None:
