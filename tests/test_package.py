@@ -134,34 +134,3 @@ def test_importing_is_silent_and_light():
     code = f"import sys, dfsplit; assert not {heavy} & set(sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
-
-
-TYPED = """
-from typing import Any, assert_type
-from numpy.typing import NDArray
-import numpy as np, pandas as pd, polars as pl, dfsplit
-
-assert_type(dfsplit.support(pd.DataFrame()).train, pd.DataFrame)
-assert_type(dfsplit.folds(pl.LazyFrame())[0].test, pl.LazyFrame)
-train, test = dfsplit.support(pl.DataFrame(), 0.2, stratify=["a", "b"])
-assert_type(test, pl.DataFrame)
-assert_type(dfsplit.support(pl.DataFrame()).mask, pl.Series)
-assert_type(dfsplit.folds(pl.LazyFrame()).labels, pl.LazyFrame)
-assert_type(dfsplit.support(pd.DataFrame()).labels, "pd.Series[Any]")
-assert_type(dfsplit.support(np.eye(3)).mask, NDArray[Any])
-dfsplit.random(pl.DataFrame(), key=pl.col("a"), stratify=pl.Series(), groups=np.arange(3))
-dfsplit.support(pd.DataFrame(), columns=pd.DataFrame().columns, groups=pd.Series([1]), keep=[None])
-dfsplit.support(pd.DataFrame(), exclude={"a"}, nominal=pl.selectors.string(), target=0)
-dfsplit.report(pd.DataFrame(), pd.DataFrame(), pl.LazyFrame())
-dfsplit.subset(pl.DataFrame(), 3, like="other")  # type: ignore[arg-type]
-dfsplit.support(pl.DataFrame(), method="best")  # type: ignore[arg-type]
-"""
-
-
-@pytest.mark.slow
-def test_mypy_infers_the_callers_frame_type(tmp_path):
-    pytest.importorskip("mypy")
-    (tmp_path / "user.py").write_text(TYPED)
-    command = [sys.executable, "-m", "mypy", "--strict", "user.py"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout

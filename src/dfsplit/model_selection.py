@@ -5,7 +5,7 @@ file names, is left out.
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, get_args
+from typing import Any, ClassVar, get_args, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,7 @@ from dfsplit._api.checks.sizes import (
     check_rows,
 )
 from dfsplit._api.route.pipeline import split_table
-from dfsplit._api.types import Duplicates, Method, Seed, Values
+from dfsplit._api.types import Duplicates, FrameT, Method, Seed, Values
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
 from dfsplit._frames import adapt_in_memory, is_dataset, is_table
@@ -108,6 +108,28 @@ def _train_and_test(assignment: Integers, rng: np.random.Generator) -> tuple[_In
     return _shuffled(assignment == TRAIN, rng), _shuffled(assignment == assignment.max(), rng)
 
 
+@overload
+def train_test_split(
+    data: FrameT,
+    /,
+    *,
+    test_size: float | Mapping[Any, float] | None = None,
+    train_size: float | None = None,
+    random_state: Seed = None,
+    shuffle: bool = True,
+    stratify: Any = None,
+    cover: Cover = None,
+) -> list[FrameT]: ...
+@overload
+def train_test_split(
+    *arrays: Any,
+    test_size: float | Mapping[Any, float] | None = None,
+    train_size: float | None = None,
+    random_state: Seed = None,
+    shuffle: bool = True,
+    stratify: Any = None,
+    cover: Cover = None,
+) -> list[Any]: ...
 @suggesting
 def train_test_split(
     *arrays: Any,
