@@ -11,7 +11,6 @@ Algorithm 1 of Joseph and Vakayil, "SPlit: An Optimal Method for Data Splitting"
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from dfsplit._numeric.arrays import Floats, Integers, Mask, Reals
 from dfsplit._numeric.exact import factors
@@ -163,6 +162,8 @@ def _step(points: Reals, fixed: Reals, rows: Reals, workers: Workers) -> Reals:
 
 def nearest_in_turn(rows: Reals, targets: Reals) -> Integers:
     """For each target in turn, the nearest row that no earlier target has taken."""
+    from scipy.spatial import KDTree
+
     tree = KDTree(rows)
     _, nearest = tree.query(targets, k=min(FIRST_CANDIDATES, len(rows)))
     taken = np.zeros(len(rows), bool)

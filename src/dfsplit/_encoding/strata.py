@@ -6,9 +6,9 @@ or make too many small combinations, each tag or level is shared among the parts
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.tags import (
@@ -31,6 +31,9 @@ from dfsplit._frames.columns import (
 from dfsplit._messages.wording import brief, count
 from dfsplit._numeric.arrays import Array, Integers, Mask
 from dfsplit._numeric.counting import combine, first_of_each, renumber
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 #: A number with no more distinct values than this is taken for classes.
 MOST_VALUES = 20
@@ -63,7 +66,7 @@ class Strata:
     #: What each stratum stands for; empty if strata go tag by tag.
     levels: list[Level] = field(default_factory=list)
     #: Which tags each row has, shaped (rows, tags), and what they stand for.
-    tags: sparse.csr_array | None = None
+    tags: "sparse.csr_array | None" = None
     names: list[object] = field(default_factory=list)
     #: By the position of a column, how it was used, if not simply by its levels.
     notes: dict[int, str] = field(default_factory=dict)

@@ -1,19 +1,21 @@
 """Tags: several of which one row may carry, as a film has genres."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from dfsplit._frames.columns import Categorical, level_order
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import first_of_each
 
+if TYPE_CHECKING:
+    from scipy import sparse
+
 
 class Tags(NamedTuple):
     #: 1 where a row carries a tag, shaped (rows, tags).
-    matrix: sparse.csr_array
+    matrix: "sparse.csr_array"
     names: list[object]
 
 
@@ -49,6 +51,8 @@ def levels_as_tags(title: str, variable: Categorical) -> Tags:
 
 def side_by_side(sets: Sequence[Tags]) -> Tags:
     """Several sets of tags for the same rows, as one."""
+    from scipy import sparse
+
     matrix = sparse.csr_array(sparse.hstack([tags.matrix for tags in sets]))
     return Tags(matrix, [name for tags in sets for name in tags.names])
 
@@ -68,5 +72,7 @@ def in_canonical_order(tags: Tags) -> Tags:
     return Tags(tags.matrix[:, order], [tags.names[tag] for tag in order])
 
 
-def _ones_at(rows: Integers, columns: Integers, shape: tuple[int, int]) -> sparse.csr_array:
+def _ones_at(rows: Integers, columns: Integers, shape: tuple[int, int]) -> "sparse.csr_array":
+    from scipy import sparse
+
     return sparse.csr_array((np.ones(len(rows), np.int64), (rows, columns)), shape)

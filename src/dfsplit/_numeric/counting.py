@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from dfsplit._numeric.arrays import Integers
 
@@ -84,6 +82,9 @@ def combine(columns: Sequence[Integers], rows: int) -> Integers:
 
 def components(first: Integers, second: Integers, nodes: int) -> Integers:
     """The connected component of each node, given the two ends of every edge."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
     graph = sparse.csr_matrix((np.ones(len(first), bool), (first, second)), (nodes, nodes))
     return connected_components(graph, directed=False)[1]
 

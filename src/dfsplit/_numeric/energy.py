@@ -10,7 +10,6 @@ An `assignment` has the part of each row, numbered from 0.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers
 from dfsplit._numeric.exact import RADIUS, distances, left_factor, right_factor, sum_by_owner
@@ -37,8 +36,10 @@ SCALE_ROWS = 256
 
 
 def _mean_distance(a: Floats, b: Floats) -> float:
+    from scipy.spatial import distance
+
     step = max(1, CHUNK // len(b))
-    sums = (cdist(a[start : start + step], b).sum() for start in range(0, len(a), step))
+    sums = (distance.cdist(a[start : start + step], b).sum() for start in range(0, len(a), step))
     return float(sum(sums)) / (len(a) * len(b))
 
 

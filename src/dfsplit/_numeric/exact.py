@@ -13,7 +13,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
 
@@ -207,6 +206,8 @@ def sum_by_owner(values: Floats32, owners: Integers | None, count: int) -> Float
     """
     if owners is None:
         return values
+    from scipy import sparse
+
     # Column i of this matrix has a single 1, in the row of its owner. A sparse product adds the
     # rows one after another, so unlike BLAS it rounds alike on every processor.
     ones = np.ones(len(values), np.float32)

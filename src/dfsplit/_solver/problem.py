@@ -5,13 +5,15 @@ An *assignment* is an array with the part of each item, or where it says so of e
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Integers, Keys
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 #: Stands for the part of a row that may go to any part.
 FREE = -1
@@ -36,7 +38,7 @@ class Problem:
     #: Each row's group, numbered from 0 in order of first appearance; None if rows stand alone.
     groups: Integers | None = None
     #: Tags that each part should get its share of, one by one. Shaped (rows, tags).
-    tags: sparse.csr_array | None = None
+    tags: "sparse.csr_array | None" = None
     #: Variables whose levels must be in train, and those whose levels should be if the sizes allow.
     #: Each has the rows' levels, with -1 for a row whose level need not be.
     must_cover: list[Integers] = field(default_factory=list)
