@@ -5,7 +5,7 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from functools import partial
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
@@ -17,8 +17,9 @@ from dfsplit._frames import adapt
 from dfsplit._frames.base import Frame, LazyFrame
 from dfsplit._messages.warning import warn
 from dfsplit._numeric.arrays import Integers
-from dfsplit._report.judging import judge
-from dfsplit._report.report import Report
+
+if TYPE_CHECKING:
+    from dfsplit._report.report import Report
 
 
 class Run(ABC):
@@ -50,7 +51,11 @@ class Run(ABC):
         _, outcome = self.outcome()
         return outcome.encoding
 
-    def report(self, view: View) -> Report:
+    def report(self, view: View) -> "Report":
+        # The report is loaded on first use, which keeps `import dfsplit` quick.
+        from dfsplit._report.judging import judge
+        from dfsplit._report.report import Report
+
         frame, outcome = self.outcome()
         if self.request.by_key:
             check_none_empty(np.bincount(outcome.assignment, minlength=len(view.names)), view.names)

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from dfsplit._api.checks.request import Request
-from dfsplit._api.route.methods import assign
 from dfsplit._api.route.pipeline import Outcome, encode_table, in_table_order, read_table
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import Encoded
@@ -26,6 +25,8 @@ REST, CHOSEN = 0, 1
 
 
 def split_like(frame: Table, request: Request) -> Outcome:
+    from dfsplit._api.route.methods import assign
+
     table, roles = read_table(frame, request)
     size = request.sizes.rows(table.n_rows)[CHOSEN]
     stacked, roles = _stack_on_like(table, request, roles)

@@ -1,6 +1,7 @@
 """The public functions that measure a split, two sets of rows, or a table's best test size."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,10 +17,9 @@ from dfsplit._frames import adapt_in_memory
 from dfsplit._frames.base import Table
 from dfsplit._frames.stacked import StackedTable
 from dfsplit._numeric.energy import energy_between
-from dfsplit._report.findings.schemas import differences
-from dfsplit._report.given_splits import part_names, read_labels, read_parts
-from dfsplit._report.judging import judge
-from dfsplit._report.report import Report
+
+if TYPE_CHECKING:
+    from dfsplit._report.report import Report
 
 
 @suggesting
@@ -36,7 +36,7 @@ def report(
     ordinal: Ordinal | None = None,
     coding: Coding = "helmert",
     weights: Weights | None = None,
-) -> Report:
+) -> "Report":
     """Judge a split made by any tool. A lazy frame is collected.
 
     Parameters
@@ -63,6 +63,12 @@ def report(
     >>> dfsplit.report(df[:80], df[80:]).relative_energy > 10
     True
     """
+    # The report is loaded on first use, which keeps `import dfsplit` quick.
+    from dfsplit._report.findings.schemas import differences
+    from dfsplit._report.given_splits import part_names, read_labels, read_parts
+    from dfsplit._report.judging import judge
+    from dfsplit._report.report import Report
+
     frame = adapt_in_memory(data)
     parts = read_parts(frame, [labels, *more])
     table: Table

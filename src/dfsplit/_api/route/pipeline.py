@@ -8,7 +8,6 @@ import numpy as np
 from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import check_rows
 from dfsplit._api.route.constraints import state_problem
-from dfsplit._api.route.methods import METHODS, assign
 from dfsplit._api.route.shortfalls import check_assignment, warn_of_columns
 from dfsplit._encoding.doubts.collect import doubts
 from dfsplit._encoding.encoder import Encoder
@@ -41,6 +40,9 @@ Route = Callable[[Table, Request], Outcome]
 
 
 def split_table(frame: Table, request: Request) -> Outcome:
+    # The solver and the classic methods are loaded on first use, to keep `import dfsplit` quick.
+    from dfsplit._api.route.methods import METHODS, assign
+
     table, roles = read_table(frame, request)
     METHODS[request.method].check(request, request.sizes.rows(table.n_rows))
 
