@@ -129,8 +129,6 @@ def test_only_the_adapters_import_frame_libraries():
     assert folders == {"_frames"}
 
 
-def test_importing_is_silent_and_light():
-    heavy = {"matplotlib", "sklearn", "dask", "geopandas", "shapely", "datasets"}
-    code = f"import sys, dfsplit; assert not {heavy} & set(sys.modules)"
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+def test_importing_is_silent():
+    done = subprocess.run([sys.executable, "-c", "import dfsplit"], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")

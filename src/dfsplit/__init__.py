@@ -24,7 +24,6 @@ from dfsplit._api.time.functions import by_time
 from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._frames import register as _register
 from dfsplit._messages.warning import SplitWarning
-from dfsplit._report.report import Report
 
 __version__ = "0.2.0"
 
@@ -66,12 +65,16 @@ _NEED_SKLEARN = ("SupportKFold", "SupportShuffleSplit", "train_test_split")
 
 if _typing.TYPE_CHECKING:
     from dfsplit import model_selection as model_selection
+    from dfsplit._report.report import Report
     from dfsplit.model_selection import SupportKFold as SupportKFold
     from dfsplit.model_selection import SupportShuffleSplit as SupportShuffleSplit
     from dfsplit.model_selection import train_test_split as train_test_split
 else:
+    # scipy, the solver and the report also wait for their first use, to keep this import quick.
 
     def __getattr__(name: str) -> object:
+        if name == "Report":
+            return _import_module("dfsplit._report.report").Report
         if name == "model_selection":
             return _import_module("dfsplit.model_selection")
         if name in _NEED_SKLEARN:
@@ -85,4 +88,4 @@ else:
     def __dir__() -> list[str]:
         # `help` fetches every name that is listed, which must not fail.
         lazy = ["model_selection", *_NEED_SKLEARN] if _find_spec("sklearn") else []
-        return sorted({*globals(), *lazy})
+        return sorted({*globals(), *__all__, *lazy})

@@ -22,10 +22,11 @@ from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import brief, count, listing, percent, suggest
 from dfsplit._numeric.arrays import Integers
 from dfsplit._report.parts import NO_PART
-from dfsplit._report.report import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from dfsplit._report.report import Report
 
 FrameT_co = TypeVar("FrameT_co", covariant=True)
 SeriesT = TypeVar("SeriesT")
@@ -123,7 +124,7 @@ class _Result(Generic[FrameT_co]):
     def _part(self, name: str) -> FrameT_co:
         return self._run.make(Output(self._view, "part", part=self._view.names.index(name)))
 
-    def report(self) -> Report:
+    def report(self) -> "Report":
         """Judge how like the whole table the parts are. Runs a lazy split."""
         return self._run.report(self._view)
 
