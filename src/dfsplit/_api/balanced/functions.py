@@ -122,7 +122,9 @@ def support(
     progress : bool, optional
         By default a bar appears after two seconds, in a terminal or notebook.
     n_jobs : int, optional
-        Threads to use: by default all the cores. The rows chosen do not depend on it.
+        Threads to use, of which there are never more than eight. By default, or with -1, one for
+        each core that a container's quota and ``OMP_NUM_THREADS`` allow. The rows chosen do not
+        depend on it.
     max_iter, tol, subsample : optional
         For ``method="ccp"`` only. See `support_points`.
 

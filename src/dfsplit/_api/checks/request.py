@@ -80,7 +80,7 @@ class Request:
         if self.n_jobs is not None and (not is_whole(self.n_jobs) or self.n_jobs == 0):
             raise ValueError(
                 f"n_jobs={brief(self.n_jobs)} must be a number of threads, or None or -1 for "
-                "all the cores."
+                "one on each available core, up to eight."
             )
 
     def _check_ccp(self) -> None:
