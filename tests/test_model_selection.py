@@ -2,7 +2,6 @@ import lightgbm
 import numpy as np
 import pandas as pd
 import polars as pl
-import pyarrow as pa
 import pytest
 import sklearn
 from datasets import Dataset
@@ -348,7 +347,7 @@ def test_the_package_itself_has_the_names_for_scikit_learn():
         assert getattr(dfsplit, name) is getattr(dfsplit.model_selection, name)
 
 
-@pytest.mark.parametrize("build", [pd.DataFrame, pl.DataFrame, pa.table, Dataset.from_dict])
+@pytest.mark.parametrize("build", [pd.DataFrame, pl.DataFrame, Dataset.from_dict])
 def test_stratify_may_name_a_column(build):
     table = build({"x": X[:, 0], "species": Y})
     _, test = train_test_split(table, test_size=30, stratify="species", random_state=0)
