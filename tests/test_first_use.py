@@ -19,7 +19,9 @@ def loaded_by(code):
     """The modules that `import dfsplit` and then `code` add to those of pandas and polars."""
     lines = ["import sys, pandas, polars", TABLE, "before = set(sys.modules)", "import dfsplit"]
     program = "\n".join([*lines, code, "print(*set(sys.modules) - before)"])
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    # The limit turns a deadlock into a failure.
+    command = [sys.executable, "-c", program]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
     return set(done.stdout.split())
 
