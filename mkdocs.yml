@@ -19,7 +19,7 @@ nav:
   - Limits: limits.md
   - Benchmarks: benchmarks.md
   - The paper's experiments: paper.md
-  - Coming from another tool: migrating.md
+  - Coming from another library: migrating.md
   - API: api.md
   - Architecture and contributing: contributing.md
 exclude_docs: hooks.py

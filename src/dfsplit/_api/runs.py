@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
@@ -19,9 +19,10 @@ from dfsplit._frames import adapt
 from dfsplit._frames.base import Frame, LazyFrame, Table
 from dfsplit._messages.warning import warn
 from dfsplit._numeric.arrays import Integers
-from dfsplit._report.fold_spans import FoldSpans
-from dfsplit._report.judging import judge
-from dfsplit._report.report import Report
+
+if TYPE_CHECKING:
+    from dfsplit._report.fold_spans import FoldSpans
+    from dfsplit._report.report import Report
 
 #: Raises for what a table without rows shows to be wrong, beyond what every route checks.
 SchemaCheck = Callable[[Table, Roles, Request], None]
@@ -34,7 +35,7 @@ class TimeOutcome(Outcome):
     #: The rows in each part, or that each fold tests, and last all the other rows.
     counts: Integers
     #: None for a holdout.
-    spans: FoldSpans | None
+    spans: "FoldSpans | None"
 
 
 class Run(ABC):
@@ -70,7 +71,11 @@ class Run(ABC):
         _, outcome = self.outcome()
         return outcome.encoding
 
-    def report(self, view: View) -> Report:
+    def report(self, view: View) -> "Report":
+        # The report is loaded on first use, which keeps `import dfsplit` quick.
+        from dfsplit._report.judging import judge
+        from dfsplit._report.report import Report
+
         frame, outcome = self.outcome()
         if self.request.by_key:
             check_none_empty(np.bincount(outcome.assignment, minlength=len(view.names)), view.names)

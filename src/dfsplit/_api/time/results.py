@@ -16,10 +16,11 @@ from dfsplit._frames.base import Frame
 from dfsplit._messages.wording import brief, count, read_choice
 from dfsplit._numeric.arrays import Integers
 from dfsplit._report.fold_spans import FoldSpans
-from dfsplit._report.report import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from dfsplit._report.report import Report
 
 
 class TimeFolds(Folds[FrameT_co]):
@@ -67,7 +68,7 @@ class TimeFolds(Folds[FrameT_co]):
             parts = self._fold_view(fold).shown(outcome.assignment)
             yield np.flatnonzero(parts == 0), np.flatnonzero(parts == 1)
 
-    def report(self) -> Report:
+    def report(self) -> "Report":
         """Show how the table changes from the first train part through each fold's test part.
 
         For one fold's test part beside its own train part, call ``folds[k].report()``. Runs a lazy
@@ -126,7 +127,7 @@ class _RunOfFold(Run):
     def encoding(self) -> Encoding:
         return self._run.encoding()
 
-    def report(self, view: View) -> Report:
+    def report(self, view: View) -> "Report":
         return self._run.report(view)
 
     def summary(self) -> tuple[Integers, Encoding] | None:
