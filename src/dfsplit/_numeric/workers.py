@@ -57,7 +57,7 @@ def _single_threaded_blas() -> Iterator[None]:
 
 
 def _thread_count(n_jobs: int | None) -> int:
-    """All the cores for None or -1, all but one for -2, and so on."""
+    """The available cores for None or -1, one fewer for -2, and so on; at most `MOST_THREADS`."""
     if n_jobs is None:
         wanted = available_cores()
     elif n_jobs > 0:

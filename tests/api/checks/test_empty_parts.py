@@ -24,7 +24,7 @@ def test_a_valid_size_of_zero_still_unpacks_to_three(make, call, zero):
     train, valid, test = split = call(data, valid_size=zero)
     without = call(data)
     assert type(valid) is type(data)
-    assert len(values(valid, "x")) == 0
+    assert len(values(valid, "x")) == len(values(split["valid"], "x")) == 0
     assert values(train, "id").tolist() == values(without.train, "id").tolist()
     assert values(test, "id").tolist() == values(without.test, "id").tolist()
     assert values(split.labels).tolist() == values(without.labels).tolist()

@@ -8,10 +8,8 @@ import numpy as np
 from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import check_rows
 from dfsplit._api.route.constraints import state_problem
-from dfsplit._api.route.crossing import must_drop, split_with_drops
 from dfsplit._api.route.dropped import describe_dropped
 from dfsplit._api.route.grouping import read_ends, warn_of_shared_texts
-from dfsplit._api.route.methods import METHODS, assign
 from dfsplit._api.route.shortfalls import check_assignment, warn_of_columns
 from dfsplit._encoding.doubts.collect import doubts
 from dfsplit._encoding.encoder import Encoder
@@ -49,6 +47,9 @@ Route = Callable[[Table, Request], Outcome]
 
 
 def split_table(frame: Table, request: Request) -> Outcome:
+    # The solver and the classic methods are loaded on first use, to keep `import dfsplit` quick.
+    from dfsplit._api.route.methods import METHODS
+
     table, roles = read_table(frame, request)
     METHODS[request.method].check(request, request.sizes.rows(table.n_rows))
 
@@ -68,6 +69,9 @@ def _assign_rows(
     table: Table, encoded: Encoded, request: Request, roles: Roles, workers: Workers
 ) -> tuple[Integers, Strata]:
     """The part of each row in canonical order, and the strata. Warns of what could not be met."""
+    from dfsplit._api.route.crossing import must_drop, split_with_drops
+    from dfsplit._api.route.methods import assign
+
     warn_of_shared_texts(table, roles)
     if request.crossing == "drop" and roles.disjoint:
         roles.check_types(table)
