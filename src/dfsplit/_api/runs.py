@@ -62,7 +62,7 @@ class Run(ABC):
         """Lines for the repr, on what the sizes alone do not show. They compute nothing."""
         return ()
 
-    def fold_spans(self) -> FoldSpans | None:
+    def fold_spans(self) -> "FoldSpans | None":
         """Where folds in time lie; None for any other split, or if that would compute anything."""
         return None
 
@@ -135,7 +135,7 @@ class EagerRun(Run):
             return self._outcome.counts, self._outcome.encoding
         return np.bincount(self._outcome.assignment), self._outcome.encoding
 
-    def fold_spans(self) -> FoldSpans | None:
+    def fold_spans(self) -> "FoldSpans | None":
         return self._outcome.spans if isinstance(self._outcome, TimeOutcome) else None
 
     def remarks(self) -> tuple[str, ...]:
@@ -205,7 +205,7 @@ class LazyRun(Run):
     def remarks(self) -> tuple[str, ...]:
         return () if self._done is None else self._done.remarks()
 
-    def fold_spans(self) -> FoldSpans | None:
+    def fold_spans(self) -> "FoldSpans | None":
         return None if self._done is None else self._done.fold_spans()
 
 
