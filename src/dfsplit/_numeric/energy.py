@@ -138,7 +138,11 @@ def _exact_energies(
             sums += np.append(energies, tile.sum()) * times
         return sums
 
-    sums = np.sum(list(workers.map(sum_tiles_from_diagonal, range(0, rows, tile_size))), axis=0)
+    starts = range(0, rows, tile_size)
+    sums = np.zeros(parts + 1)
+    for row_of_tiles in workers.map(sum_tiles_from_diagonal, starts):
+        sums += row_of_tiles
+        workers.advance(1 / len(starts))
     return sums[:-1], float(sums[-1])
 
 
@@ -186,7 +190,12 @@ class Slices:
             cells += assignment[chunk, None].astype(np.int32) * cells_per_part
             return np.bincount(cells.ravel(), minlength=self.parts * cells_per_part)
 
-        return sum(workers.map(count, points.chunks(SLICES)), np.zeros(1, np.int64))
+        chunks = points.chunks(SLICES)
+        counts = np.zeros(self.parts * cells_per_part, np.int64)
+        for chunk_counts in workers.map(count, chunks):
+            counts += chunk_counts
+            workers.advance(1 / len(chunks))
+        return counts
 
     def energies(self, counts: Integers) -> tuple[Floats, float]:
         """From a tally: each part's energy distance, and the sum of all distances."""
