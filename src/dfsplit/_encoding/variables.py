@@ -37,6 +37,8 @@ class Variable:
     column: Flat
     #: For an ordinal variable, whose `column` holds the scores: its levels.
     categorical: Categorical | None = None
+    #: What `keep_spread` has taken off the values.
+    origin: Fraction = Fraction(0)
 
     @property
     def position(self) -> int:
@@ -56,7 +58,7 @@ class Variable:
 
     def take(self, rows: Integers) -> "Variable":
         categorical = None if self.categorical is None else self.categorical.take(rows)
-        return Variable(self.key, self.name, self.column.take(rows), categorical)
+        return Variable(self.key, self.name, self.column.take(rows), categorical, self.origin)
 
     def rounded(self) -> "Variable":
         """With only the values that are balanced, and not their exact form."""
@@ -127,7 +129,7 @@ def keep_spread(variable: Variable) -> Variable:
     least = Fraction(column.exact[present].min())
     distances = np.full(len(present), np.nan)
     distances[present] = [float(Fraction(number) - least) for number in column.exact[present]]
-    return replace(variable, column=replace(column, values=distances))
+    return replace(variable, column=replace(column, values=distances), origin=least)
 
 
 def _as_asked(variable: Variable, settings: Settings) -> Variable:
