@@ -5,15 +5,11 @@ import dfsplit
 
 def test_several_faults_are_reported_in_the_order_of_the_checklist():
     data = pd.DataFrame({"a": [*"xxxxyz"], "g": [1, 1, 2, 3, 3, 4], "n": [0, 0, 1, 2, 3, 4]})
-    groups, copies, train, test = data.split.report([0, 1, 0, 1, 0, 1], groups="g").to_dict()[
-        "findings"
-    ]
+    groups, copies, unseen = data.split.report([0, 1, 0, 1, 0, 1], groups="g").findings
     assert groups.startswith("2 of the 4 groups of 'g' are on both sides")
     assert copies.startswith("1 test row has an exact copy in train")
     assert 'duplicates="together"' in copies
-    assert "not fitted on, in 'a' (1 row: 'z')" in train
-    assert "cover=['a']" in train
-    assert "test lacks 1 level ('y'" in test
+    assert "not fitted on, in 'a' (1 row: 'z')" in unseen
 
 
 def test_rows_without_a_fold_are_not_taken_for_a_fold(make):

@@ -16,7 +16,7 @@ IDS = RNG.permutation(500) // 5
 
 
 def findings(split):
-    return split.report().to_dict()["findings"]
+    return split.report().findings
 
 
 @pytest.mark.parametrize(
@@ -100,12 +100,12 @@ def test_patterns_are_sought_from_fifty_rows():
 
 def test_drift_is_no_fault_if_the_test_rows_are_the_latest():
     data = PLAIN.assign(day=DAYS, a=PLAIN.a + np.arange(500) / 250)
-    assert data.split.report(data.index >= 400).to_dict()["findings"] == []
+    assert data.split.report(data.index >= 400).findings == []
 
 
 def test_an_exact_copy_is_not_counted_again_as_a_near_one():
     data = pd.concat([PLAIN, PLAIN[:100]])
-    said = " ".join(data.split.report(np.arange(600) >= 500).to_dict()["findings"])
+    said = " ".join(data.split.report(np.arange(600) >= 500).findings)
     assert "100 test rows have an exact copy" in said
     assert "near copy" not in said
 
@@ -122,4 +122,4 @@ def test_names_that_look_like_ids(name, is_id):
 def test_a_row_in_no_part_divides_no_group():
     data = pd.DataFrame({"x": range(6), "shop": [1, 1, 1, 2, 2, 2]})
     report = data.split.report(["train", "train", None, "test", "test", "test"], groups="shop")
-    assert report.to_dict()["findings"] == []
+    assert report.findings == []

@@ -8,6 +8,7 @@ from dfsplit._numeric.partition import partition
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 from dfsplit._report.findings.evidence import Evidence
+from dfsplit._report.findings.finding import Finding
 
 #: A finding needs a test row to be closer than a train row this often, where 0.5 is chance. A
 #: lower share would also report splits that flatter the score too little to matter.
@@ -20,12 +21,16 @@ BLOCK_ROWS = 2048
 MOST_BLOCKS = 8
 
 
-def close_test_rows(evidence: Evidence) -> list[str]:
+def close_test_rows(evidence: Evidence) -> list[Finding]:
     """In a random split, a test row is as far from train as a train row is from the next.
 
     The two sets of distances are compared by the test of Mann and Whitney (1947).
     """
-    if not evidence.can_show_patterns:
+    # The cure is the default method, so it would change nothing for a split by that method.
+    if not evidence.can_show_patterns or evidence.method == "balanced":
+        return []
+    # Rows that follow in time are the new rows, however close they lie.
+    if evidence.roles.time:
         return []
     tested, fitted = evidence.canonical_tested, evidence.canonical_fitted
     rows, distances = _distances_to_train(evidence.encoded.points, fitted, evidence.workers)
@@ -40,12 +45,12 @@ def close_test_rows(evidence: Evidence) -> list[str]:
     error = np.sqrt((1 / len(of_test) + 1 / len(of_train)) / 12)
     if share_closer < max(CLOSER, 0.5 + STANDARD_ERRORS * error):
         return []
-    return [
+    fault = (
         f"A held-out row's distance from the nearest train row is on average "
         f"{of_test.mean() / of_train.mean():.0%} of a train row's from the next; new rows would be "
-        "at about 100%. That flatters forests, boosting and nearest neighbours. To score a model, "
-        "split with `df.split.support()` and its default method."
-    ]
+        "at about 100%. That flatters forests, boosting and nearest neighbours."
+    )
+    return [Finding.of(fault, "To score a model, split with `df.split()` and its default method.")]
 
 
 def _distances_to_train(points: Points, fitted: Mask, workers: Workers) -> tuple[Integers, Floats]:

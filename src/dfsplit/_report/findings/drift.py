@@ -7,6 +7,7 @@ from dfsplit._frames.columns import Flat, Numbers
 from dfsplit._messages.wording import brief
 from dfsplit._numeric.arrays import Array, Floats
 from dfsplit._report.findings.evidence import Evidence
+from dfsplit._report.findings.finding import Finding
 from dfsplit._report.findings.ranks import (
     MOST_CANDIDATES,
     STANDARD_ERRORS,
@@ -32,7 +33,7 @@ CALENDAR_SHARE = 0.95
 FEW_VALUES, FEW_VALUES_SHARE = 60, 0.7
 
 
-def dependence_in_time(evidence: Evidence) -> list[str]:
+def dependence_in_time(evidence: Evidence) -> list[Finding]:
     """At most one finding, for the first column of moments along which another column moves."""
     if evidence.roles.time or not evidence.can_show_patterns:
         return []
@@ -64,7 +65,7 @@ def _parts_are_mixed(time: Numbers, evidence: Evidence) -> bool:
     return not in_future
 
 
-def _dependence_along(time: Variable, evidence: Evidence) -> str | None:
+def _dependence_along(time: Variable, evidence: Evidence) -> Finding | None:
     assert isinstance(time.column, Numbers)
     if not _parts_are_mixed(time.column, evidence):
         return None
@@ -92,10 +93,10 @@ def _dependence_along(time: Variable, evidence: Evidence) -> str | None:
         if _only_tells_time(variable, scores[index], times, sampled.ticks):
             continue
         how = "drifts" if drifts[index] else "follows itself from row to row"
-        return (
+        return Finding.of(
             f"Column {brief(variable.title)} {how} along {brief(time.title)}, and the parts are "
-            "mixed in time, so the model sees what comes after its test rows. If it is to predict "
-            f"the future, split with `df.split.by_time({time.name!r})`."
+            "mixed in time, so the model sees what comes after its test rows.",
+            f"If the model is to predict the future, split with `df.split.by_time({time.name!r})`.",
         )
     return None
 

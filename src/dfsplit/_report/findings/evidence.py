@@ -37,6 +37,8 @@ class Evidence:
     names: list[str]
     #: The part that models are fitted on, or None for folds.
     train: int | None
+    #: The method that made the split, or None if another tool did.
+    method: str | None
     #: Each variable that is balanced, with its counts, means and missing shares in each part. Its
     #: `column` is `Categorical`, or `Numbers` with `values`, `is_missing()` and a `kind` such as
     #: "time". The masks `tested` and `fitted` pick its rows.

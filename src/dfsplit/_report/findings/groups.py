@@ -5,10 +5,11 @@ import numpy as np
 from dfsplit._encoding.table import group_ids
 from dfsplit._messages.wording import count, listing
 from dfsplit._report.findings.evidence import Evidence
+from dfsplit._report.findings.finding import Finding
 from dfsplit._report.parts import count_labelled_parts
 
 
-def divided_groups(evidence: Evidence) -> list[str]:
+def divided_groups(evidence: Evidence) -> list[Finding]:
     """For the groups as they were given, and then for each of their columns alone."""
     roles = evidence.roles
     findings = []
@@ -31,7 +32,7 @@ def _argument(evidence: Evidence, option: str, positions: list[int]) -> str:
     return f"{option}={given!r}"
 
 
-def _divided(evidence: Evidence, positions: list[int], cure: str) -> list[str]:
+def _divided(evidence: Evidence, positions: list[int], cure: str) -> list[Finding]:
     rows = np.flatnonzero(evidence.assignment < count_labelled_parts(evidence.names))
     groups = group_ids(evidence.table, positions, rows)
     parts = evidence.assignment[rows]
@@ -43,7 +44,8 @@ def _divided(evidence: Evidence, positions: list[int], cure: str) -> list[str]:
         return []
     columns = listing(evidence.table.names[position] for position in positions)
     verb = "is" if divided == 1 else "are"
-    return [
+    fault = (
         f"{divided:,} of the {count(len(np.unique(groups)), 'group')} of {columns} {verb} on both "
-        f"sides of the split, which flatters the score. Split with {cure} to keep each whole."
-    ]
+        "sides of the split, which flatters the score."
+    )
+    return [Finding.of(fault, f"Split with {cure} to keep each group whole.")]

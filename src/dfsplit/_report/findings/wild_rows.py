@@ -6,10 +6,14 @@ from dfsplit._frames.columns import Numbers
 from dfsplit._messages.wording import brief
 from dfsplit._numeric.arrays import Floats32, Integers, Mask
 from dfsplit._report.findings.evidence import Evidence
+from dfsplit._report.findings.finding import Finding
 
 #: A row is wild if it has this share of a column's squared error, and so many times the next
 #: row's. Lower values would report the largest row of any long tail.
 WILD_SHARE, WILD_LEAD = 0.4, 3
+#: Without a target, the column may be one that no score depends on. The row then needs this lead,
+#: at which it looks more like a mistake than like the end of a tail.
+LEAD_WITHOUT_TARGET = 10
 #: Among k normal columns, the largest squared error grows as 2 log(k) times the mean one. A wild
 #: row needs this many times log(k). Less gives false alarms on short, wide tables.
 BEYOND_CHANCE = 10
@@ -24,7 +28,7 @@ ROWS_PER_FITTED = 10
 RIDGE = 1e-3
 
 
-def wild_row(evidence: Evidence) -> list[str]:
+def wild_row(evidence: Evidence) -> list[Finding]:
     """The error is taken about the column's mean, and then about a linear fit on the others."""
     if not evidence.can_show_patterns:
         return []
@@ -36,13 +40,15 @@ def wild_row(evidence: Evidence) -> list[str]:
     values = encoded.points.numbers.T[coordinates]
     if target:
         judged = encoded.variables_of(target)[coordinates]
+        lead = WILD_LEAD
     else:
         judged = np.ones(len(coordinates), bool)
+        lead = LEAD_WITHOUT_TARGET
 
-    wild = _find(values, values, judged)
+    wild = _find(values, values, judged, lead)
     n_columns, n_rows = values.shape
     if wild is None and 1 < n_columns <= min(MOST_FITTED, n_rows / ROWS_PER_FITTED):
-        wild = _find(values, _residuals(values), judged)
+        wild = _find(values, _residuals(values), judged, lead)
     if wild is None:
         return []
     index, row, share = wild
@@ -66,15 +72,18 @@ def _residuals(values: Floats32) -> Floats32:
     return np.linalg.inv(covariance + ridge).astype(np.float32) @ values
 
 
-def _find(values: Floats32, errors: Floats32, judged: Mask) -> tuple[int, int, float] | None:
+def _find(
+    values: Floats32, errors: Floats32, judged: Mask, lead: float
+) -> tuple[int, int, float] | None:
     """The coordinate and the row of a wild value, and its share of the squared error.
 
-    `values` and `errors` are shaped (coordinates, rows). Only `judged` coordinates count.
+    `values` and `errors` are shaped (coordinates, rows). Only `judged` coordinates count. The
+    row's squared error must be `lead` times the next row's.
     """
     n_columns, n_rows = values.shape
     squares = np.square(errors)
     second, largest = np.partition(squares, -2, axis=1)[:, -2:].T
-    stands_out = judged & (largest > WILD_LEAD * second)
+    stands_out = judged & (largest > lead * second)
     shares = np.where(stands_out, largest / squares.sum(axis=1), 0)
     worst = shares.max()
     if not (worst > WILD_SHARE and worst * n_rows > BEYOND_CHANCE * np.log(n_columns)):
@@ -85,7 +94,7 @@ def _find(values: Floats32, errors: Floats32, judged: Mask) -> tuple[int, int, f
     return culprit, row, float(shares[culprit])
 
 
-def _describe(evidence: Evidence, coordinate: int, canonical_row: int, share: float) -> str:
+def _describe(evidence: Evidence, coordinate: int, canonical_row: int, share: float) -> Finding:
     encoded = evidence.encoded
     key = encoded.keys[coordinate]
     variable = next(variable for variable in encoded.variables if variable.key == key)
@@ -94,10 +103,13 @@ def _describe(evidence: Evidence, coordinate: int, canonical_row: int, share: fl
     position = int(encoded.order[canonical_row])
     part, value = evidence.names[evidence.assignment[position]], column.values[position]
     shown = value.astype(np.int64).astype(column.ticks) if column.ticks else f"{value:.6g}"
-    return (
-        f"Column {brief(variable.title)}: the row at position {position}, in {part}, holds {shown} "
-        f"and has {share:.0%} of that column's squared error, so it will decide an RMSE. No split "
+    name = brief(variable.title)
+    when = "" if evidence.roles.target else " if that column is the target"
+    text = (
+        f"Column {name}: the row at position {position}, in {part}, holds {shown} and has "
+        f"{share:.0%} of that column's squared error, so it will decide an RMSE{when}. No split "
         "can share out one row. Correct it, or drop it: in pandas "
         f"`df = df.iloc[np.arange(len(df)) != {position}]`; in polars "
         f"`df = df.filter(pl.int_range(pl.len()) != {position})`."
     )
+    return Finding(text, f"Check the value of {name} in the row at position {position}.")

@@ -1,0 +1,26 @@
+"""What a check returns, and how it words a cure."""
+
+from dataclasses import dataclass
+
+#: The methods of `df.split`, which has all the options that a cure may name.
+_TAKE_EVERY_OPTION = ("balanced", "energy", "ccp")
+
+
+@dataclass(frozen=True)
+class Finding:
+    #: What is wrong, why it matters, and its cure.
+    text: str
+    #: The cure in one sentence that can be read alone. A report opens with its first finding's.
+    advice: str
+
+    @classmethod
+    def of(cls, fault: str, advice: str) -> "Finding":
+        """A finding whose text ends in its advice."""
+        return cls(f"{fault} {advice}", advice)
+
+
+def split_with(options: str, method: str | None) -> str:
+    """A cure that passes `options`. It names the call too, if `method` might not take them."""
+    if method is None or method in _TAKE_EVERY_OPTION:
+        return f"split with {options}"
+    return f"split with `df.split({options})`"
