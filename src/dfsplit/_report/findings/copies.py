@@ -3,15 +3,21 @@
 import numpy as np
 
 from dfsplit._messages.wording import count, percent
+from dfsplit._report.findings.coincidences import exact_copies_are_chance, near_copies_are_chance
 from dfsplit._report.findings.evidence import Evidence
+from dfsplit._report.findings.finding import Finding, split_with
 from dfsplit._report.measures.copies import ALL_FOLDS
 
 #: The share and the number of held-out rows with a near copy that make a finding. Lower ones
 #: catch smaller leaks, and also rows that are close by chance.
-NEAR_SHARE, FEWEST_NEAR = 0.03, 3
+NEAR_SHARE, FEWEST_NEAR = 0.07, 3
 
 
-def exact_copies(evidence: Evidence) -> list[str]:
+def exact_copies(evidence: Evidence) -> list[Finding]:
+    cure = split_with('duplicates="together"', evidence.method)
+    if evidence.roles.time:
+        # A split by time has no such option, and any other split would lose its order.
+        cure = "drop them first"
     findings = []
     for part, copies in evidence.copies.items():
         if not copies.rows:
@@ -25,15 +31,19 @@ def exact_copies(evidence: Evidence) -> list[str]:
                 evidence.names[evidence.train],
             )
         verb = "has" if copies.rows == 1 else "have"
-        findings.append(
-            f"{rows} {verb} an exact copy in {source} (a random split: {copies.rows_random:,.1f}). "
-            'If the copies are accidents they flatter the score: split with duplicates="together".'
+        fault = (
+            f"{rows} {verb} an exact copy in {source} (a random split: {copies.rows_random:,.1f})."
         )
+        advice = f"If the copies are accidents, which flatter the score, {cure}."
+        findings.append(Finding.of(fault, advice))
+    if findings and evidence.can_show_patterns and exact_copies_are_chance(evidence):
+        return []
     return findings
 
 
-def near_copies(evidence: Evidence) -> list[str]:
-    if not evidence.can_show_patterns:
+def near_copies(evidence: Evidence) -> list[Finding]:
+    # A split by time has no `duplicates`, and new rows would have such copies too.
+    if not evidence.can_show_patterns or evidence.roles.time:
         return []
     tested, fitted = evidence.canonical_tested, evidence.canonical_fitted
     near_ids, exact_ids = evidence.encoded.near_copies(evidence.workers), evidence.encoded.copies
@@ -43,8 +53,13 @@ def near_copies(evidence: Evidence) -> list[str]:
     leaked, n_tested = int((has_near_copy & ~has_exact_copy).sum()), len(has_near_copy)
     if leaked < max(FEWEST_NEAR, NEAR_SHARE * n_tested):
         return []
+    if near_copies_are_chance(evidence, near_ids):
+        return []
+    cure = split_with('duplicates="near"', evidence.method)
     return [
-        f"{count(leaked, 'held-out row')} ({percent(leaked / n_tested)}) have a near copy among "
-        "the rows that the model is fitted on. If they are one case measured twice, that flatters "
-        'the score: split with duplicates="near".'
+        Finding.of(
+            f"{count(leaked, 'held-out row')} ({percent(leaked / n_tested)}) have a near copy "
+            "among the rows that the model is fitted on.",
+            f"If near copies are one case measured twice, which flatters the score, {cure}.",
+        )
     ]
