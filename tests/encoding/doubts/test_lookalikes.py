@@ -123,3 +123,10 @@ def test_the_cast_takes_off_a_unit(frame, unit):
     amounts = [number + 0.5 for number in range(12)]
     fixed = follow_advice(frame([f"{amount}{unit}" for amount in amounts]), "like numbers")
     assert fixed["it's"].to_list() == amounts
+
+
+def test_the_digits_of_an_id_may_be_text():
+    digits = [str(100 + row // 2) for row in range(60)]
+    dfsplit.support(pd.DataFrame({"shop_id": digits, "x": range(60)}))
+    with pytest.warns(dfsplit.SplitWarning, match="look like numbers"):
+        dfsplit.support(pd.DataFrame({"price": digits, "x": range(60)}))

@@ -7,6 +7,7 @@ from dfsplit._encoding.coders import is_identifier
 from dfsplit._encoding.doubts import lookalikes, spellings
 from dfsplit._encoding.doubts.casts import Cast
 from dfsplit._encoding.doubts.misreadings import misreading
+from dfsplit._encoding.ids import is_named_like_id
 from dfsplit._encoding.summary import LevelSummary, Summary
 from dfsplit._encoding.variables import Key, Variable
 from dfsplit._frames.base import Table
@@ -31,6 +32,9 @@ def column_doubts(
         if not isinstance(column, Categorical) or not column.text or variable.path:
             continue
         if cast := lookalikes.find_cast(column):
+            if cast.kind == "numbers" and is_named_like_id(variable.name):
+                # The digits of an id measure nothing, so they may as well be text.
+                continue
             casts[cast.kind][variable.name] = cast
         elif not is_identifier(summary, rows):
             changes = spellings.respellings(summary, rows)
