@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Integers
+from dfsplit._frames.columns import level_text
+from dfsplit._numeric.arrays import Floats, Integers
 from dfsplit._report.measures.chance import (
     MEAN_ABSOLUTE_Z,
     MOST_CELLS,
@@ -26,6 +27,11 @@ MEASURES = ("mean_difference", "spread_ratio", "ks_distance", "level_gap", "miss
 SHARE_DIFFERENCES = ("level_gap", "missing_gap")
 #: A share of the summed squares so small that it is only rounding error.
 NEGLIGIBLE = 1e-20
+#: The rows in no part differ clearly if some share differs by this much. Less hardly matters.
+CLEAR_DIFFERENCE = 0.1
+#: It must also pass this critical value of the Kolmogorov-Smirnov test, which chance does about
+#: once in 1,500 columns.
+CRITICAL_VALUE = 2.0
 
 
 class Difference(NamedTuple):
@@ -52,6 +58,24 @@ class Comparison:
         """The largest difference in any share of rows. Columns are ranked by it."""
         present = _present(self.numbers, self.levels)
         return _largest_difference(self.measures, sum(present) / sum(self.sizes))
+
+    def worst_level(self) -> int | None:
+        """The level behind ``level_gap``, as a place in ``levels.levels``, if there are levels."""
+        if not self.levels or not self.levels.levels:
+            return None
+        differences = _level_differences(self.levels.counts, self.sizes, self.part)
+        # Both of two levels differ by the same amount. Rounding lets the commoner one win.
+        return int(np.abs(differences).round(12).argmax())
+
+    def worst_level_name(self) -> str | None:
+        """Its name. That of a boolean with missing values is "true" or "false"."""
+        if self.levels and (worst := self.worst_level()) is not None:
+            return level_text(self.levels.levels[worst])
+        if self.numbers and "level_gap" in self.measures:
+            counts = count_true_and_false(self.numbers)
+            of_true, of_false = np.abs(_level_differences(counts, self.sizes, self.part))
+            return "true" if of_true >= of_false else "false"
+        return None
 
 
 def compare(
@@ -81,6 +105,15 @@ def compare(
 
     worst = max(by_part, key=lambda part: _largest_difference(by_part[part], 1 - missing_overall))
     return Comparison(numbers, levels, sizes, missing, worst, by_part[worst])
+
+
+def difference_of_unlabelled(comparison: Comparison) -> float:
+    """The largest difference between the last part and the other rows, or 0 unless it is clear."""
+    sizes = comparison.sizes
+    of_last = compare(comparison.numbers, comparison.levels, sizes, judged=[len(sizes) - 1])
+    difference = of_last.worst().observed
+    by_chance = CRITICAL_VALUE * standard_error(sizes[-1], sum(sizes))
+    return difference if difference > max(CLEAR_DIFFERENCE, by_chance) else 0
 
 
 def count_true_and_false(boolean: NumberParts) -> Integers:
@@ -152,11 +185,17 @@ def _number_measures(numbers: NumberParts, part: int) -> dict[str, float]:
     return measures
 
 
+def _level_differences(counts: Integers, sizes: Sequence[int], part: int) -> Floats:
+    """Each level's share of the part's rows, less its share of the other rows."""
+    in_others = counts.sum(axis=0) - counts[part]
+    return counts[part] / sizes[part] - in_others / (sum(sizes) - sizes[part])
+
+
 def _level_measures(counts: Integers, sizes: Sequence[int], part: int) -> dict[str, float]:
     """`counts` is shaped (parts, levels). Shares are of all rows, as the statistics give them."""
     size, rows = sizes[part], sum(sizes)
     totals = counts.sum(axis=0)
-    differences = counts[part] / size - (totals - counts[part]) / (rows - size)
+    differences = _level_differences(counts, sizes, part)
     # A random part is simulated on the commonest levels, and a last cell for all the other rows.
     shares = totals[: MOST_CELLS - 1] / rows
     share_of_others = max(1 - shares.sum(), 0)

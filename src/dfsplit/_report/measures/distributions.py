@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dfsplit._encoding.summary import NumberSummary, to_unit
+from dfsplit._encoding.variables import NARROW
 from dfsplit._frames.columns import Categorical, Numbers, level_order
 from dfsplit._numeric.arrays import Array, Floats, Integers, Mask
 from dfsplit._numeric.counting import tabulate
@@ -32,9 +33,14 @@ class LevelParts:
         """By part, the rows that have a value."""
         return (self.counts.sum(axis=1) + self.unlisted).tolist()
 
-    def commonest(self, most: int) -> Integers:
-        """The positions of the `most` commonest levels. Ordinal ones come in their own order."""
+    def shown(self, most: int, worst: int | None) -> Integers:
+        """The positions of the `most` commonest levels, of which the last gives way to `worst`.
+
+        Ordinal levels come in their own order.
+        """
         positions = np.arange(min(most, len(self.levels)))
+        if worst is not None and worst >= len(positions):
+            positions[-1] = worst
         if self.scores is None:
             return positions
         return positions[np.argsort(self.scores[positions], kind="stable")]
@@ -66,6 +72,23 @@ class NumberParts:
     random_distance: float
     #: Of the whole table. It is 3 for a normal distribution.
     kurtosis: float
+
+    @property
+    def origin(self) -> int:
+        """The least value, if these are integers that floats could hardly tell apart; or else 0.
+
+        Statistics and pictures are measured from it.
+        """
+        low, high = self.whole.low, self.whole.high
+        if self.ticks or not isinstance(low, int):
+            return 0
+        return low if high - low < NARROW * abs(low) else 0
+
+    def from_origin(self, values: Array) -> Floats:
+        """As floats. The subtraction comes first, while it is exact."""
+        if self.origin:
+            values = values - values.dtype.type(self.origin)
+        return values.astype(np.float64)
 
 
 def count_levels(

@@ -14,13 +14,20 @@ from dfsplit._frames.columns import Categorical, Numbers, as_categorical, level_
 from dfsplit._numeric.arrays import Floats, Integers
 from dfsplit._numeric.counting import tabulate
 from dfsplit._report.measures.columns import Comparison
-from dfsplit._report.measures.distributions import LevelParts, NumberParts
+from dfsplit._report.measures.distributions import NumberParts
 
 #: A histogram has about the root of the smallest part's rows as bins, within these ends. Fewer
 #: bins hide the shape, and more are too narrow in a small picture.
 FEWEST_BINS, MOST_BINS = 8, 20
 #: The most levels or distinct values that are drawn as bars. More leave no room for their names.
 MOST_BARS = 12
+#: A bar that is under this share of the longest can hardly be seen.
+SHORTEST_BAR = 0.02
+#: So many of the commonest levels are drawn however short their bars are.
+FEWEST_BARS = 4
+#: The bars for other levels and for missing values are cut if they are this many times as long as
+#: that of any level. A lower factor cuts more often, and a higher one leaves the levels less room.
+CUT_BEYOND = 4
 #: This share of the rows at either end may go to the end bin. A larger one lets fewer outliers
 #: flatten the rest, and hides more of the tails.
 TAIL = 0.005
@@ -46,24 +53,43 @@ class Picture:
     span: tuple[float, float] = (0, 0)
     #: The least and the greatest value, where they lie far beyond the edges.
     beyond: tuple[float | None, float | None] = (None, None)
+    #: The share that the longest bar of a single level stands for.
+    longest_level: float = 1
+
+    def named_bars(self) -> tuple[list[str], Floats, float]:
+        """The names and shares of all the bars, that of missing values too, and where to cut."""
+        names, shares = self.names, self.shares
+        if self.missing.any():
+            names, shares = [*names, "(missing)"], np.column_stack([shares, self.missing])
+        longest = float(shares.max())
+        dwarfs_levels = 0 < CUT_BEYOND * self.longest_level < longest
+        return names, shares, self.longest_level if dwarfs_levels else longest
 
 
 def picture_of(variable: Variable, comparison: Comparison, assignment: Integers) -> Picture:
     """`assignment` has the part of each row that the variable holds, which may be a sample."""
     if comparison.levels:
-        return bars(comparison.levels, np.array(comparison.sizes))
+        return bars(comparison)
     assert comparison.numbers
     assert isinstance(variable.column, Numbers)
     sizes = np.bincount(assignment)
     return picture_numbers(variable.column, comparison.numbers, assignment, sizes)
 
 
-def bars(levels: LevelParts, sizes: Integers) -> Picture:
-    """A bar for each common level. The other levels share the last bar."""
-    all_fit = len(levels.levels) <= MOST_BARS
-    shown = levels.commonest(MOST_BARS if all_fit else MOST_BARS - 1)
+def bars(comparison: Comparison) -> Picture:
+    """A bar for each common level, and for the worst. The other levels share the last bar."""
+    levels, sizes = comparison.levels, np.array(comparison.sizes)
+    assert levels
+    totals = levels.counts.sum(axis=0)
+    if len(totals) <= MOST_BARS:
+        most = MOST_BARS
+    else:
+        visible = np.count_nonzero(totals >= SHORTEST_BAR * totals[0])
+        most = int(np.clip(visible + 1, FEWEST_BARS, MOST_BARS - 1))
+    shown = levels.shown(most, comparison.worst_level())
     names = [_bar_name(levels.levels[code]) for code in shown]
     counts = levels.counts[:, shown]
+    longest = float((counts / sizes[:, None]).max(initial=0))
     present = np.array(levels.present)
     other_rows = present - counts.sum(axis=1)
     if other_rows.any():
@@ -72,12 +98,12 @@ def bars(levels: LevelParts, sizes: Integers) -> Picture:
             names.append("(others)")
         else:
             names.append(f"({len(levels.levels) - len(shown):,} others)")
-    return Picture(counts / sizes[:, None], 1 - present / sizes, names=names)
+    return Picture(counts / sizes[:, None], 1 - present / sizes, names=names, longest_level=longest)
 
 
 def _bar_name(level: Hashable) -> str:
     if isinstance(level, float) and not level.is_integer():
-        return f"{level:.4g}"
+        return f"{level:.6g}"
     return level_text(level)
 
 
@@ -103,12 +129,18 @@ def picture_numbers(
         counts = np.bincount(cells, weights, len(sizes) * n_bins).reshape(len(sizes), n_bins)
         return counts / sizes[:, None], 1 - counts.sum(axis=1) / sizes
 
+    if numbers.origin:
+        column = Numbers(numbers.from_origin(column.values))
     if numbers.distinct <= MOST_BARS:
         distinct = as_categorical(column)
         shares, missing = shares_in(distinct.codes, len(distinct.levels))
-        return Picture(shares, missing, names=[_bar_name(level) for level in distinct.levels])
+        names = [_bar_name(level) for level in distinct.levels]
+        return Picture(shares, missing, names=names, longest_level=float(shares.max(initial=0)))
 
-    low, high = float(numbers.whole.low), float(numbers.whole.high)
+    low, high = (
+        float(numbers.whole.low - numbers.origin),
+        float(numbers.whole.high - numbers.origin),
+    )
     values = np.clip(column.values.astype(np.float64), low, high)
     start, stop = _without_far_tails(values, weights, low, high)
     edges = _bin_edges(values, start, stop, int(sizes.min()))

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dfsplit._frames.columns import level_text
+from dfsplit._numeric.arrays import Integers
 from dfsplit._report.measures.chance import MEAN_ABSOLUTE_Z, spread_variation
 from dfsplit._report.measures.columns import Comparison, count_true_and_false
 from dfsplit._report.measures.distributions import LevelParts, NumberParts
 
-#: The commonest levels, whose shares are given. Each adds a record for every part to `to_dict`.
+#: The levels whose shares are given. Each adds a record for every part to `to_dict`.
 MOST_LEVELS = 12
 
 StatisticName = Literal["mean", "sd", "min", "max", "share", "missing"]
@@ -31,16 +32,18 @@ class Statistic:
     level: str | None = None
 
 
-def statistics(comparison: Comparison) -> list[Statistic]:
+def statistics(comparison: Comparison, most_levels: int = MOST_LEVELS) -> list[Statistic]:
     """The mean, sd, min and max, or else the shares of levels; and last, the missing share.
 
+    Numbers are measured from `NumberParts.origin`. The levels are the commonest and the worst.
     Shares are of all a part's rows, so with the missing ones they add up to 1.
     """
     numbers, sizes = comparison.numbers, comparison.sizes
     missing_rows = [share * size for share, size in zip(comparison.missing, sizes, strict=True)]
     missing = _share("missing", missing_rows, sizes)
     if comparison.levels:
-        return [*_of_levels(comparison.levels, sizes), missing]
+        shown = comparison.levels.shown(most_levels, comparison.worst_level())
+        return [*_of_levels(comparison.levels, shown, sizes), missing]
     assert numbers
     if numbers.whole.kind == "boolean":
         true_rows = count_true_and_false(numbers)[:, 0].tolist()
@@ -63,21 +66,22 @@ def _share(
     return Statistic(name, shares, [overall] * len(sizes), _noise(sizes, spread), level)
 
 
-def _of_levels(levels: LevelParts, sizes: Sequence[int]) -> list[Statistic]:
+def _of_levels(levels: LevelParts, shown: Integers, sizes: Sequence[int]) -> list[Statistic]:
     return [
         _share("share", levels.counts[:, code].tolist(), sizes, level_text(levels.levels[code]))
-        for code in levels.commonest(MOST_LEVELS)
+        for code in shown
     ]
 
 
 def _of_numbers(numbers: NumberParts) -> list[Statistic]:
     whole, present = numbers.whole, numbers.present
     parts = len(present)
+    low, high = whole.low - numbers.origin, whole.high - numbers.origin
     # The difference of two finite floats can overflow.
-    span = min(whole.high - whole.low, sys.float_info.max)
+    span = min(high - low, sys.float_info.max)
 
     def in_own_units(unit_mean: float) -> float:
-        return whole.low * (1 - unit_mean) + whole.high * unit_mean
+        return low * (1 - unit_mean) + high * unit_mean
 
     def sd(squares: float, rows: int) -> float:
         return span * math.sqrt(squares / max(rows - 1, 1))
@@ -86,10 +90,13 @@ def _of_numbers(numbers: NumberParts) -> list[Statistic]:
         pairs = zip(values, present, strict=True)
         return [value if rows >= fewest else None for value, rows in pairs]
 
+    def ends(ranges: Sequence[Sequence[float]], end: int) -> list[float]:
+        return [both[end] - numbers.origin for both in ranges]
+
     means = [in_own_units(mean) for mean in numbers.means]
     sds = [sd(squares, rows) for squares, rows in zip(numbers.squares, present, strict=True)]
-    lows, highs = zip(*numbers.ranges, strict=True)
-    random_lows, random_highs = zip(*numbers.random_ranges, strict=True)
+    lows, highs = ends(numbers.ranges, 0), ends(numbers.ranges, 1)
+    random_lows, random_highs = ends(numbers.random_ranges, 0), ends(numbers.random_ranges, 1)
 
     whole_mean, whole_sd = in_own_units(whole.mean), sd(whole.squares, whole.present)
     mean_noise = _noise(present, whole_sd)

@@ -57,8 +57,10 @@ def _describe_all_numbers(
         batch = slice(start, start + per_batch)
         return describe_numbers(columns[batch], wholes[batch], assignment, parts)
 
-    batches = workers.map(describe_batch, range(0, len(keys), per_batch))
-    described = [numbers for batch in batches for numbers in batch]
+    described = []
+    for batch in workers.map(describe_batch, range(0, len(keys), per_batch)):
+        described += batch
+        workers.advance(len(batch) / len(keys))
     return dict(zip(keys, described, strict=True))
 
 

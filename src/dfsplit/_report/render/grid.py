@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from dfsplit._report.measures.columns import Comparison
 from dfsplit._report.measures.statistics import Statistic, statistics
 from dfsplit._report.render.scale import Scale, scale_of
 
-#: The levels whose shares a grid has room for.
+#: The levels whose shares a grid has room for: the commonest, and the one that differs most.
 MOST_LEVELS = 4
 #: A figure is marked when it is this many times as far off as a random split's typically is. A
 #: lower factor would mark more figures of random splits.
 MARKED = 3
+#: A share must also be off by this many rows. Some rare level is always off by a row or two.
+FEWEST_ROWS_OFF = 3
 #: Keeps rounding error from marking a figure that lies exactly on that limit.
 MARGIN = 1.0001
 
@@ -31,7 +31,7 @@ class GridColumn:
 def grid(comparison: Comparison) -> tuple[list[GridColumn], int]:
     """The grid's columns, and how many levels they leave out."""
     scale, worst = scale_of(comparison), comparison.part
-    *of_values, missing = statistics(comparison)
+    *of_values, missing = statistics(comparison, MOST_LEVELS)
     omitted = 0
     if of_values[0].name == "mean":
         mean, sd, least, greatest = of_values
@@ -41,19 +41,12 @@ def grid(comparison: Comparison) -> tuple[list[GridColumn], int]:
             _range_column(least, greatest, scale, worst),
         ]
     else:
-        columns = [_share_column(share, worst) for share in _furthest_off(of_values, worst)]
+        columns = [_share_column(share, comparison) for share in of_values]
         if comparison.levels:
             omitted = len(comparison.levels.levels) - len(columns)
     if any(comparison.missing):
-        columns.append(_share_column(missing, worst))
+        columns.append(_share_column(missing, comparison))
     return columns, omitted
-
-
-def _furthest_off(shares: list[Statistic], part: int) -> list[Statistic]:
-    """Those that differ most from the whole table's in `part`, in the order in which they came."""
-    differences = np.array([abs((s.values[part] or 0) - s.random[part]) for s in shares])
-    largest = np.argsort(-differences, kind="stable")[:MOST_LEVELS]
-    return [shares[index] for index in sorted(largest)]
 
 
 def _marked(statistic: Statistic) -> list[bool]:
@@ -74,14 +67,16 @@ def _number_column(statistic: Statistic, scale: Scale, worst: int) -> GridColumn
     )
 
 
-def _share_column(statistic: Statistic, worst: int) -> GridColumn:
+def _share_column(statistic: Statistic, comparison: Comparison) -> GridColumn:
+    worst = comparison.part
     random, noise = statistic.random[worst], statistic.noise[worst]
+    rows_off = abs((statistic.values[worst] or 0) - random) * comparison.sizes[worst]
     # A second decimal, where the noise would otherwise read 0.0%.
     decimals = 1 if noise >= 0.0005 else 2
     return GridColumn(
         heading=statistic.name if statistic.level is None else statistic.level,
         texts=[f"{share:.{decimals}%}" for share in statistic.values],
-        marked=_marked(statistic),
+        marked=[marked and rows_off >= FEWEST_ROWS_OFF for marked in _marked(statistic)],
         random=f"{random:.{decimals}%} ± {100 * noise:.{decimals}f}",
     )
 

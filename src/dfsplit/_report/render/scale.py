@@ -27,6 +27,9 @@ _SECONDS_PER_UNIT = {
 FEWEST_UNITS = 3
 #: From this size up, or with more decimals than this, a number takes an exponent.
 LARGEST_PLAIN, MOST_DECIMALS = 1e12, 7
+#: The significant digits before an exponent, up to what a float holds. A large number that needs
+#: more than the fewest is written out instead, if it can be.
+FEWEST_DIGITS, MOST_DIGITS = 4, 15
 #: Smaller numbers get no thousands separator, so that years read as years.
 SMALLEST_GROUPED = 10_000
 #: Even on a small table, values are written to a 50th of their standard deviation.
@@ -67,7 +70,9 @@ def scale_of(comparison: Comparison) -> Scale:
         return Scale(1)
     whole = comparison.numbers.whole
     # The ends are halved before the subtraction, which could otherwise overflow.
-    half_sd = (whole.high / 2 - whole.low / 2) * math.sqrt(whole.squares / whole.present)
+    origin = comparison.numbers.origin
+    half_range = (whole.high - origin) / 2 - (whole.low - origin) / 2
+    half_sd = half_range * math.sqrt(whole.squares / whole.present)
     steps = max(FEWEST_STEPS_PER_SD / 2, math.sqrt(whole.present))
     return Scale(half_sd / steps, comparison.numbers.ticks)
 
@@ -77,8 +82,11 @@ def _number(value: float, resolution: float) -> str:
         # A constant gets one significant digit, and 0 is just "0".
         resolution = abs(value) if value else 1
     decimals = max(0, -math.floor(math.log10(resolution)))
-    if abs(value) >= LARGEST_PLAIN or decimals > MOST_DECIMALS:
-        return f"{value:.4g}"
+    # The significant digits that it takes to show the resolution.
+    digits = math.log10(abs(value)) - math.log10(resolution) + 1 if value else 0
+    largest_plain = 10**MOST_DIGITS if digits > FEWEST_DIGITS else LARGEST_PLAIN
+    if abs(value) >= largest_plain or decimals > MOST_DECIMALS:
+        return f"{value:.{int(np.clip(digits, FEWEST_DIGITS, MOST_DIGITS))}g}"
     separator = "," if abs(value) >= SMALLEST_GROUPED else ""
     # "z" drops the sign of a value that rounds to zero.
     return f"{value:z{separator}.{decimals}f}"
