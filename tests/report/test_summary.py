@@ -10,11 +10,9 @@ from tests.report.tables import DATA, MASK
 from tests.tables import mixed
 
 
-def test_the_worst_column_comes_first_and_the_headline_is_plain():
+def test_the_worst_column_comes_first():
     report = DATA.split.report(DATA["count"] > 4)
     assert report.table["column"].iloc[[0, -1]].tolist() == ["count", "id"]
-    assert "times further from the whole table" in report.to_dict()["headline"]
-    assert "times closer to the whole table" in repr(DATA.split.support().report())
 
 
 def test_the_table_is_in_the_callers_library(make):

@@ -19,12 +19,14 @@ from dfsplit._report.measures.copies import count_copies
 from dfsplit._report.measures.pictures import picture_of, timeline_of
 from dfsplit._report.measures.table import compare_variables
 from dfsplit._report.parts import NO_PART, judged_parts
-from dfsplit._report.summary import MOST_PICTURED, ColumnSummary, Summary, worst_first
+from dfsplit._report.summary import MOST_PICTURED, ColumnSummary, Summary, in_report_order
 
 #: Rows kept for scatter plots. More show rarer regions, hide each other, and take memory.
 SAMPLE_ROWS = 3000
 #: A small part keeps this many, if it has them. It then shows, but looks larger than it is.
 FEWEST_SAMPLED = 100
+#: Roughly the share of a report's time that each step takes, for the progress bar.
+CODING, ENERGY, COLUMNS, FINDINGS = 0.1, 0.35, 0.15, 0.35
 
 
 def judge(
@@ -35,33 +37,40 @@ def judge(
     roles: Roles,
     n_jobs: int | None = None,
     encoder: Encoder | None = None,
+    *,
+    method: str | None = None,
+    progress: bool | None = None,
 ) -> Summary:
     """Measure a split, and look for what may make its test score wrong.
 
     `assignment` has each row's part as a place in `names`, or ``len(names)`` for no part.
-    `train` is the part that models are fitted on, or None for folds. `encoder` is the one that
-    made the split, if there is one.
+    `train` is the part that models are fitted on, or None for folds. `encoder` and `method` are
+    those that made the split, if dfsplit did.
     """
     table = roles.widen(frame)
     assignment, names = _without_empty_parts(assignment, [*names, NO_PART])
     sizes = np.bincount(assignment)
-    with working(n_jobs) as workers:
+    with working(n_jobs, progress) as workers:
         encoded = encode(table, roles.settings, 0, encoder)
+        workers.advance(CODING)
         roles.check_types(table)
         # The points and the ids of copies are in canonical order, and not in the table's.
         canonical = assignment[encoded.order]
         if encoded.points.width:
-            energies, exact = relative_energies(encoded.points, canonical, workers)
+            energies, exact = relative_energies(encoded.points, canonical, workers.part(ENERGY))
         else:
             energies, exact = np.full(len(names), np.nan), True
-        compared = compare_variables(encoded, assignment, judged_parts(names, train), workers)
+        judged = judged_parts(names, train)
+        compared = compare_variables(encoded, assignment, judged, workers.part(COLUMNS))
         copies = count_copies(encoded.copies, canonical, names, train)
 
-        findings = find_all(
-            Evidence(table, roles, encoded, assignment, names, train, compared, copies, workers)
+        checking = workers.part(FINDINGS)
+        evidence = Evidence(
+            table, roles, encoded, assignment, names, train, method, compared, copies, checking
         )
+        findings = find_all(evidence)
 
-        columns = worst_first(encoded.encoder.record, compared)
+        columns = in_report_order(encoded.encoder.record, compared, roles.target)
         columns[:MOST_PICTURED] = workers.map(
             lambda column: _with_picture(column, assignment), columns[:MOST_PICTURED]
         )
@@ -77,6 +86,8 @@ def judge(
         columns=[_with_only_rows(column, sample_in_table) for column in columns],
         copies=copies,
         findings=findings,
+        method=method,
+        grouped=bool(roles.groups or roles.disjoint),
         sample=encoded.points.take(sample),
         sample_assignment=canonical[sample],
         timeline=timeline_of(table, assignment, roles) if roles.time else None,
@@ -105,4 +116,4 @@ def _with_only_rows(column: ColumnSummary, rows: Integers) -> ColumnSummary:
     if not column.variable:
         return column
     variable = column.variable.take(rows)
-    return ColumnSummary(column.encoding, variable, column.comparison, column.picture)
+    return replace(column, variable=variable)

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import TypedDict
 
 from dfsplit._report.measures.columns import MEASURES
 from dfsplit._report.measures.copies import ALL_FOLDS
 from dfsplit._report.measures.statistics import StatisticName, statistics
 from dfsplit._report.measures.ticks import as_moment, counts_moments, seconds_per_tick
+from dfsplit._report.render.verdict import verdict_of
 from dfsplit._report.summary import ColumnSummary, Summary
 
 #: A row of `Report.table`, with None where a measure does not apply. It is no TypedDict, because
@@ -65,7 +67,7 @@ def report_record(summary: Summary) -> ReportRecord:
     return {
         "relative_energy": None if None in energies else summary.relative_energy,
         "estimated": not summary.exact,
-        "headline": ". ".join(summary.headline()),
+        "headline": " ".join(verdict_of(summary).sentences()),
         "parts": [
             {"name": name, "rows": rows, "relative_energy": energy}
             for name, rows, energy in zip(summary.names, summary.sizes, energies, strict=True)
@@ -84,7 +86,7 @@ def report_record(summary: Summary) -> ReportRecord:
             }
             for name, copies in summary.copies.items()
         ],
-        "findings": list(summary.findings),
+        "findings": [finding.text for finding in summary.findings],
     }
 
 
@@ -127,6 +129,7 @@ def _statistic_records(column: ColumnSummary, names: list[str]) -> Iterator[Stat
         ticks = numbers.ticks if numbers and statistic.name != "missing" else None
         # The standard deviation of moments is a length of time.
         plain = _plain_length if statistic.name == "sd" else _plain_value
+        origin = column.origin if statistic.name in ("mean", "min", "max") else Fraction(0)
         for part, name in enumerate(names):
             value = statistic.values[part]
             yield {
@@ -134,10 +137,18 @@ def _statistic_records(column: ColumnSummary, names: list[str]) -> Iterator[Stat
                 "part": name,
                 "statistic": statistic.name,
                 "level": statistic.level,
-                "value": None if value is None else plain(value, ticks),
-                "random": plain(statistic.random[part], ticks),
+                "value": None if value is None else plain(_plus(origin, value), ticks),
+                "random": plain(_plus(origin, statistic.random[part]), ticks),
                 "random_noise": _plain_length(statistic.noise[part], ticks),
             }
+
+
+def _plus(origin: Fraction, value: float) -> float:
+    """A sum that is a whole number stays exact, as an int."""
+    if not origin:
+        return value
+    total = origin + Fraction(value)
+    return int(total) if total.denominator == 1 else float(total)
 
 
 def _plain_length(length: float, ticks: str | None) -> float:

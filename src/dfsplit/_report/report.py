@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Literal, get_args, overload
 
 from dfsplit._frames.base import Frame
 from dfsplit._messages.wording import read_choice
@@ -13,6 +13,8 @@ from dfsplit._report.summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+PlotKind = Literal["overview", "marginals", "scatter", "balance"]
 
 
 class Report:
@@ -44,8 +46,16 @@ class Report:
         return self._summary.relative_energy
 
     @property
+    def findings(self) -> list[str]:
+        """What may make the test score wrong, each with its cure. It is empty if all is well."""
+        return [finding.text for finding in self._summary.findings]
+
+    @property
     def table(self) -> Any:
-        """A row per column, worst first, in the input's library (a record array for numpy)."""
+        """A row per column, in the input's library (a record array for numpy).
+
+        The target comes first, and then the columns in which the parts differ most.
+        """
         return self._table
 
     def to_dict(self) -> ReportRecord:
@@ -66,7 +76,7 @@ class Report:
         return None
 
     def plot(
-        self, kind: str = "overview", columns: Hashable | Sequence[Hashable] | None = None
+        self, kind: PlotKind = "overview", columns: Hashable | Sequence[Hashable] | None = None
     ) -> "Figure":
         """Draw the split with matplotlib, and return the figure.
 
@@ -77,9 +87,10 @@ class Report:
             largest difference beside a random split's; or all three. For a split by time, the
             overview has a timeline in place of the scatter.
         columns : column name or list, optional
-            By default the worst columns, and for the scatter the first two principal components.
+            By default the target and the worst columns, and for the scatter the first two
+            principal components.
         """
-        read_choice("kind", kind, ("overview", "marginals", "scatter", "balance"))
+        read_choice("kind", kind, get_args(PlotKind))
         # matplotlib is optional and slow to import, so it waits for the first plot.
         from dfsplit._report.plots.layout import draw
 

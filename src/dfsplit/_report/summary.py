@@ -1,25 +1,19 @@
 """Everything that a report shows. Its text, page, plots and records are all made from this."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
+from fractions import Fraction
 
 from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._encoding.variables import Variable
 from dfsplit._numeric.arrays import Floats32, Integers
+from dfsplit._report.findings.finding import Finding
 from dfsplit._report.measures.columns import Comparison
 from dfsplit._report.measures.copies import Copies
 from dfsplit._report.measures.pictures import Picture, Timeline, picture_of
 from dfsplit._report.parts import count_labelled_parts
 
-#: Within this factor of a random split's energy, a split is called as close as one. A smaller
-#: factor would call more of the random splits themselves better or worse than random.
-LIKE_RANDOM = 1.5
-#: Energies are shown to this many decimals at most. Anything smaller is rounding error.
-DECIMALS = 6
 #: The worst columns, whose pictures are made from all the rows, and which the page shows. More
 #: make the report of a wide table slower. The pictures of the others come from the sample.
 MOST_PICTURED = 500
@@ -35,10 +29,23 @@ class ColumnSummary:
     comparison: Comparison | None
     #: On a wide table, only the worst columns have one ready.
     picture: Picture | None = None
+    is_target: bool = False
 
     @property
     def title(self) -> str:
         return self.variable.title if self.variable else str(self.encoding.name)
+
+    @property
+    def origin(self) -> Fraction:
+        """What the values that a report shows are measured from. It is 0 but for huge numbers."""
+        if not (self.variable and self.comparison and self.comparison.numbers):
+            return Fraction(0)
+        return self.variable.origin + self.comparison.numbers.origin
+
+    @property
+    def difference(self) -> float:
+        """Its largest difference in a share of rows, or 0 if it was left out."""
+        return self.comparison.worst().observed if self.comparison else 0
 
 
 @dataclass(frozen=True)
@@ -49,16 +56,20 @@ class Summary:
     energies: list[float]
     #: False if the energies are estimates.
     exact: bool
-    #: Worst first, and those that were left out last.
+    #: The target, then the worst first, and those that were left out last.
     columns: list[ColumnSummary]
     #: As `count_copies` gives them.
     copies: dict[str, Copies]
-    findings: list[str]
+    findings: list[Finding]
     #: The coordinates of a sample of rows, shaped (rows, coordinates), and the part of each.
     sample: Floats32
     sample_assignment: Integers
     #: Only a split by time has one.
     timeline: Timeline | None = None
+    #: The method that made the split, if that is known.
+    method: str | None = None
+    #: Whether the caller named groups that are to stay whole.
+    grouped: bool = False
 
     @property
     def relative_energy(self) -> float:
@@ -67,24 +78,8 @@ class Summary:
 
     @property
     def compared_columns(self) -> list[ColumnSummary]:
-        """The columns that were not left out, worst first."""
+        """The columns that were not left out, in the same order."""
         return [column for column in self.columns if column.comparison]
-
-    def headline(self) -> tuple[str, str]:
-        """The figure, and a sentence that explains it."""
-        energy = self.relative_energy
-        if math.isnan(energy):
-            return "No relative energy", "No column varies, so there is nothing to compare."
-        subject = "The parts are" if len(self.names) == 2 else "The least balanced part is"
-        verdict = _verdict(energy)
-        if self.timeline and energy > LIKE_RANDOM:
-            verdict += ", as is usual for a split by time"
-        if self.exact:
-            return f"Relative energy {significant(energy)}", f"{subject} {verdict}."
-        return (
-            f"Relative energy about {significant(energy)}",
-            f"{subject} {verdict}. This is an estimate, from random projections.",
-        )
 
     def picture(self, column: ColumnSummary) -> Picture:
         """The column's own picture, or else one of the sample."""
@@ -95,10 +90,13 @@ class Summary:
         return picture_of(column.variable, column.comparison, self.sample_assignment)
 
 
-def worst_first(
-    record: Encoding, compared: Sequence[tuple[Variable, Comparison]]
+def in_report_order(
+    record: Encoding, compared: Sequence[tuple[Variable, Comparison]], target: Sequence[int]
 ) -> list[ColumnSummary]:
-    """Every column of `record`, without a picture. A struct or vector shows its worst variable."""
+    """Every column of `record`, without a picture: the target, and then the worst first.
+
+    `target` has positions in `record`. A struct or vector shows its worst variable.
+    """
     by_position: dict[int, list[tuple[Variable, Comparison]]] = defaultdict(list)
     for variable, comparison in compared:
         position, _ = variable.key
@@ -106,30 +104,10 @@ def worst_first(
 
     ranked, left_out = [], []
     for position, encoding in enumerate(record):
+        is_target = position in target
         if position in by_position:
             variable, comparison = max(by_position[position], key=lambda pair: pair[1].worst())
-            ranked.append(ColumnSummary(encoding, variable, comparison))
+            ranked.append(ColumnSummary(encoding, variable, comparison, is_target=is_target))
         else:
-            left_out.append(ColumnSummary(encoding, None, None))
-    return sorted(ranked, key=_largest_difference, reverse=True) + left_out
-
-
-def _largest_difference(column: ColumnSummary) -> float:
-    assert column.comparison
-    return column.comparison.worst().observed
-
-
-def _verdict(energy: float) -> str:
-    random_split = "a typical random split"
-    if energy < 10**-DECIMALS:
-        return "distributed exactly like the whole table"
-    if energy < 1 / LIKE_RANDOM:
-        return f"{significant(1 / energy, 2)} times closer to the whole table than {random_split}"
-    if energy > LIKE_RANDOM:
-        return f"{significant(energy, 2)} times further from the whole table than {random_split}"
-    return f"about as close to the whole table as {random_split}"
-
-
-def significant(value: float, digits: int = 3) -> str:
-    """Rounded to a few digits, and never in exponent form."""
-    return np.format_float_positional(round(value, DECIMALS), digits, fractional=False, trim="-")
+            left_out.append(ColumnSummary(encoding, None, None, is_target=is_target))
+    return sorted(ranked, key=lambda column: (not column.is_target, -column.difference)) + left_out

@@ -4,21 +4,27 @@ import textwrap
 from collections.abc import Sequence
 
 from dfsplit._messages.wording import count
+from dfsplit._report.measures.columns import Comparison
 from dfsplit._report.render import wording
 from dfsplit._report.render.colours import shown_parts
 from dfsplit._report.render.grid import grid
+from dfsplit._report.render.verdict import verdict_of
 from dfsplit._report.summary import ColumnSummary, Summary
 
-#: In characters: a line, a cell of a table, and the name of a level.
-WIDTH, LONGEST_CELL, LONGEST_LEVEL = 100, 44, 20
+#: In characters: a line, a cell of a table, and the name of a column and of a level.
+WIDTH, LONGEST_CELL, LONGEST_NAME, LONGEST_LEVEL = 100, 50, 40, 20
+#: The name of a level has less room beside its difference.
+LONGEST_LEVEL_IN_CELL = 12
 #: How much each section lists, so that a report stays within a few screens.
 MOST_FINDINGS, MOST_STATISTICS, MOST_DISTANCES, MOST_LEFT_OUT = 12, 5, 30, 12
 
 
 def to_text(summary: Summary) -> str:
+    verdict, parts = verdict_of(summary), ", ".join(wording.describe_parts(summary))
     sections = [
-        [_wrap(". ".join(summary.headline())), _wrap(", ".join(wording.describe_parts(summary)))],
-        _findings(summary.findings),
+        [_wrap(verdict.likeness), _wrap(verdict.advice)],
+        [_wrap(text) for text in (verdict.energy, parts, verdict.unlabelled) if text],
+        _findings([finding.text for finding in summary.findings]),
         _statistics(summary),
         _distances(summary),
         _left_out(summary),
@@ -31,7 +37,7 @@ def _findings(findings: list[str]) -> list[str]:
         return []
     lines = ["Findings", *(_wrap(finding, bullet="- ") for finding in findings[:MOST_FINDINGS])]
     if len(findings) > MOST_FINDINGS:
-        lines.append(f"... and {len(findings) - MOST_FINDINGS:,} more: see .to_dict()")
+        lines.append(f"... and {len(findings) - MOST_FINDINGS:,} more: see .findings")
     return lines
 
 
@@ -39,12 +45,13 @@ def _statistics(summary: Summary) -> list[str]:
     columns = summary.compared_columns
     if not columns:
         return []
+    order = wording.column_order(summary)
     if len(columns) > MOST_STATISTICS:
         heading = (
-            f"The {MOST_STATISTICS} worst of {len(columns):,} columns; .to_dict() has them all."
+            f"{MOST_STATISTICS} of {len(columns):,} columns, {order}; .to_dict() has them all."
         )
     else:
-        heading = "The columns, worst first."
+        heading = f"The columns, {order}."
     lines = [heading]
     for column in columns[:MOST_STATISTICS]:
         lines += _statistics_of(column, summary)
@@ -56,7 +63,7 @@ def _statistics_of(column: ColumnSummary, summary: Summary) -> list[str]:
     statistics, omitted = grid(column.comparison)
     worst = column.comparison.part
     headings = [wording.printable(statistic.heading, LONGEST_LEVEL) for statistic in statistics]
-    rows = [[column.title, *headings]]
+    rows = [[_title(column), *headings]]
     for part in shown_parts(summary, worst):
         texts = [statistic.texts[part] for statistic in statistics]
         rows.append([f"  {summary.names[part]}", *texts])
@@ -65,7 +72,13 @@ def _statistics_of(column: ColumnSummary, summary: Summary) -> list[str]:
     lines = _aligned(rows, left_aligned=1)
     if omitted:
         lines[0] += f"  and {count(omitted, 'more level')}"
+    if note := wording.origin_note(column):
+        lines[0] += f"  {note}"
     return lines
+
+
+def _title(column: ColumnSummary) -> str:
+    return wording.marked_title(column, LONGEST_NAME)
 
 
 def _distances(summary: Summary) -> list[str]:
@@ -73,14 +86,14 @@ def _distances(summary: Summary) -> list[str]:
     if not measures:
         return []
     names_the_part = len(summary.names) > 2
-    leading = ["column", "kind", "part"] if names_the_part else ["column", "kind"]
+    leading = ["column", "part"] if names_the_part else ["column"]
     rows = [leading + [wording.HEADINGS[name] for name in measures]]
     for column in columns[:MOST_DISTANCES]:
         assert column.comparison
-        row = [column.title, column.encoding.kind]
+        row = [_title(column)]
         if names_the_part:
             row.append(summary.names[column.comparison.part])
-        row += [" ".join(wording.measure(column.comparison, name)).strip() for name in measures]
+        row += [_measure(column.comparison, name) for name in measures]
         rows.append(row)
 
     lines = [f"Distances: {wording.printable(wording.what_is_compared(summary))}."]
@@ -90,11 +103,17 @@ def _distances(summary: Summary) -> list[str]:
     return [*lines, _wrap(wording.LEGEND)]
 
 
+def _measure(comparison: Comparison, name: str) -> str:
+    text = " ".join(wording.measure(comparison, name)).strip()
+    level = comparison.worst_level_name() if name == "level_gap" else None
+    return text if level is None else f"{wording.printable(level, LONGEST_LEVEL_IN_CELL)}: {text}"
+
+
 def _left_out(summary: Summary) -> list[str]:
     columns = [column for column in summary.columns if not column.comparison]
     if not columns:
         return []
-    listed = [f"{column.title} ({column.encoding.detail})" for column in columns[:MOST_LEFT_OUT]]
+    listed = [f"{_title(column)} ({column.encoding.detail})" for column in columns[:MOST_LEFT_OUT]]
     if len(columns) > MOST_LEFT_OUT:
         listed.append(f"and {len(columns) - MOST_LEFT_OUT:,} more")
     return [_wrap(f"Left out: {'; '.join(listed)}.")]

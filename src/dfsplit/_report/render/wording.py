@@ -1,13 +1,16 @@
 """The wording that a report's text, HTML and plots share."""
 
+from decimal import Decimal
+
 import numpy as np
 
 from dfsplit._messages.wording import percent
+from dfsplit._numeric.arrays import Floats
 from dfsplit._report.measures.columns import MEASURES, SHARE_DIFFERENCES, Comparison
 from dfsplit._report.measures.pictures import Timeline
 from dfsplit._report.parts import real_parts
 from dfsplit._report.render.scale import Scale
-from dfsplit._report.summary import Summary, significant
+from dfsplit._report.summary import ColumnSummary, Summary
 
 HEADINGS = {
     "mean_difference": "mean diff.",
@@ -18,10 +21,19 @@ HEADINGS = {
 }
 LEGEND = (
     "In brackets: a typical random split. Mean differences are in standard deviations; "
-    "level and missing differences are between shares of rows."
+    "level and missing differences are between shares of rows, for the level that differs most."
 )
 #: The characters after which a paragraph, such as a finding, is cut.
 LONGEST_PARAGRAPH = 3000
+#: The parts whose shares are written out beside a bar. Of more, the range is given.
+MOST_WRITTEN = 3
+#: Energies are shown to this many decimals at most. Anything smaller is rounding error.
+DECIMALS = 6
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """Rounded to a few digits, and never in exponent form."""
+    return np.format_float_positional(round(value, DECIMALS), digits, fractional=False, trim="-")
 
 
 def printable(text: str, most: int = 1000) -> str:
@@ -38,6 +50,27 @@ def shortened(text: str, most: int) -> str:
     head = most // 2
     tail = most - head - 1
     return f"{text[:head]}…{text[-tail:]}"
+
+
+def marked_title(column: ColumnSummary, most: int) -> str:
+    """The column's name in at most `most` characters, and then a mark if it is the target."""
+    title = shortened(column.title, most)
+    return f"{title} (target)" if column.is_target else title
+
+
+def origin_note(column: ColumnSummary) -> str:
+    """Says what the values are measured from, or is empty if they are shown as they are."""
+    origin = column.origin
+    if not origin:
+        return ""
+    if origin.denominator == 1:
+        return f"measured from {origin.numerator:,}"
+    return f"measured from {Decimal(origin.numerator) / origin.denominator:,}"
+
+
+def column_order(summary: Summary) -> str:
+    has_target = any(column.is_target for column in summary.compared_columns)
+    return "the target first, then the worst" if has_target else "worst first"
 
 
 def what_is_compared(summary: Summary) -> str:
@@ -83,6 +116,17 @@ def measure(comparison: Comparison, name: str) -> tuple[str, str]:
     decimals = 3 if random >= 0.01 else 4
     sign = "±" if name == "mean_difference" else ""
     return f"{observed:z.{decimals}f}", f"({sign}{random:.{decimals}f})"
+
+
+def written_shares(shares: Floats) -> str:
+    """Each part's share of one level, in place of bars that are too long or too short to read."""
+    if len(shares) <= MOST_WRITTEN:
+        return ", ".join(map(_short_percent, shares))
+    return f"{_short_percent(shares.min())} to {_short_percent(shares.max())}"
+
+
+def _short_percent(share: float) -> str:
+    return f"{significant(100 * share, 3 if share >= 0.1 else 2)}%"
 
 
 def percentages(observed: float, random: float) -> tuple[str, str]:

@@ -1,0 +1,128 @@
+"""The sentences with which a report opens."""
+
+import math
+from dataclasses import dataclass
+
+from dfsplit._messages.wording import brief, count, listing, percent
+from dfsplit._report.measures.columns import difference_of_unlabelled
+from dfsplit._report.parts import NO_PART, real_parts
+from dfsplit._report.render.wording import DECIMALS, significant
+from dfsplit._report.summary import Summary
+
+#: Within this factor of a random split's energy, a split is called as close as one. A smaller
+#: factor would call more of the random splits themselves better or worse than random.
+LIKE_RANDOM = 1.5
+#: The columns that are named as those in which the rows in no part differ.
+MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Each field is a sentence or two, in the order in which they are shown."""
+
+    #: Whether the held-out rows are like the table, beside those of a random split.
+    likeness: str
+    #: The one thing to do, or that there is none.
+    advice: str
+    #: The relative energy, and what it means.
+    energy: str
+    #: How many rows are in no part, and whether they differ. It is empty if there are none.
+    unlabelled: str
+
+    def sentences(self) -> list[str]:
+        return [text for text in (self.likeness, self.advice, self.energy, self.unlabelled) if text]
+
+
+def verdict_of(summary: Summary) -> Verdict:
+    return Verdict(_likeness(summary), _advice(summary), _energy(summary), _unlabelled(summary))
+
+
+def _likeness(summary: Summary) -> str:
+    energy = summary.relative_energy
+    if math.isnan(energy):
+        return "No column varies, so there is nothing to compare."
+    if energy > LIKE_RANDOM:
+        times = significant(energy, 2)
+        return (
+            f"{_least_like_part(summary)} differs from the whole table, {times} times as much as "
+            f"in a typical random split.{_reason(summary)}"
+        )
+
+    only_two = len(summary.names) == 2
+    subject = _least_like_part(summary) if only_two else "Every part"
+    if energy < 10**-DECIMALS:
+        return f"{subject} is distributed exactly like the whole table."
+    if energy < 1 / LIKE_RANDOM:
+        times = significant(1 / energy, 2) if only_two else f"at least {significant(1 / energy, 2)}"
+        return (
+            f"{subject} is like the whole table: {times} times closer to it than in a typical "
+            "random split."
+        )
+    return f"{subject} is about as like the whole table as in a typical random split."
+
+
+def _least_like_part(summary: Summary) -> str:
+    """Such as "The test part" or "Fold 3". Of two parts, it is the one that is held out."""
+    parts = real_parts(summary.names)
+    if len(parts) == len(summary.names) == 2:
+        # Either of two parts differs from the table only as far as it does from the other.
+        name = summary.names[0 if summary.names[1].lower() == "train" else 1]
+    else:
+        name = summary.names[max(parts, key=lambda part: summary.energies[part])]
+    return f"Fold {name.removeprefix('fold ')}" if name.startswith("fold ") else f"The {name} part"
+
+
+def _reason(summary: Summary) -> str:
+    """A further sentence, on why a part differs or where."""
+    if summary.timeline:
+        return " That is usual for a split by time."
+    if summary.grouped:
+        return " That is usual where whole groups are held out."
+    worst = max(summary.columns, key=lambda column: column.difference)
+    return f" The largest difference is in {brief(worst.title)}."
+
+
+def _advice(summary: Summary) -> str:
+    if summary.findings:
+        return f"To do: {_in_lower_case(summary.findings[0].advice)}"
+    # A split by time or in groups is meant to differ, and a balanced one can do no better.
+    could_be_closer = not (summary.timeline or summary.grouped or summary.method == "balanced")
+    if could_be_closer and summary.relative_energy > LIKE_RANDOM:
+        are_folds = summary.names[0].startswith("fold ")
+        call = "df.split.folds()" if are_folds else "df.split()"
+        return f"To do: unless that is intended, split with `{call}` and its default method."
+    return "The report found nothing to change."
+
+
+def _in_lower_case(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:]
+
+
+def _energy(summary: Summary) -> str:
+    energy = summary.relative_energy
+    if math.isnan(energy):
+        return ""
+    figure = significant(energy) if summary.exact else f"about {significant(energy)} (an estimate)"
+    part = "a part" if len(summary.names) == 2 else "the furthest part"
+    return (
+        f"Relative energy {figure}: how far {part} lies from the whole table, over all columns at "
+        "once. 0 is a perfect match, and 1 is a typical random split."
+    )
+
+
+def _unlabelled(summary: Summary) -> str:
+    if summary.names[-1] != NO_PART:
+        return ""
+    rows = summary.sizes[-1]
+    verb = "is" if rows == 1 else "are"
+    counted = f"{count(rows, 'row')} ({percent(rows / sum(summary.sizes))}) {verb} in no part"
+    differences = [
+        (difference_of_unlabelled(column.comparison), column.title)
+        for column in summary.columns
+        if column.comparison
+    ]
+    differences.sort(key=lambda entry: -entry[0])
+    titles = [title for difference, title in differences if difference]
+    if not titles:
+        return f"{counted}, with no clear difference from the kept rows."
+    return f"{counted}. They differ from the kept rows in {listing(titles, MOST_NAMED)}."
