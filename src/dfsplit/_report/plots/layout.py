@@ -8,7 +8,8 @@ from typing import Any
 from dfsplit._encoding.settings import ColumnFinder
 from dfsplit._messages.wording import brief, count
 from dfsplit._report.render.colours import MOST_PARTS, colour
-from dfsplit._report.render.wording import shortened
+from dfsplit._report.render.verdict import verdict_of
+from dfsplit._report.render.wording import printable, shortened
 from dfsplit._report.summary import ColumnSummary, Summary
 
 try:
@@ -27,6 +28,8 @@ from dfsplit._report.plots.scatter import scatter
 #: The worst columns that are drawn when none are chosen. With more, a figure outgrows the screen.
 MOST_IN_BALANCE, MOST_IN_MARGINALS, MOST_IN_OVERVIEW = 40, 12, 15
 MARGINALS_PER_ROW = 4
+#: The characters of the title that fit across the narrowest figure.
+TITLE_WIDTH = 105
 
 
 def draw(summary: Summary, kind: str, columns: Hashable | Sequence[Hashable] | None) -> Figure:
@@ -99,7 +102,7 @@ def _top_of_overview(figure: FigureBase, summary: Summary, chosen: list[ColumnSu
     panels.balance(left, worst[:MOST_IN_OVERVIEW])
     if len(worst) > MOST_IN_OVERVIEW:
         note = f'{MOST_IN_OVERVIEW} of {len(worst):,}: see plot("balance")'
-        left.set_title(note, loc="right", fontsize=SMALL_FONT)
+        left.set_ylabel(note, fontsize=SMALL_FONT)
     if len(chosen) == 2:
         scatter(right, summary, chosen)
     elif summary.timeline:
@@ -132,9 +135,7 @@ def _legend(figure: FigureBase, summary: Summary) -> None:
 
 
 def _title(summary: Summary) -> str:
-    energy, explanation = summary.headline()
-    first_sentence, _, _ = explanation.partition(". ")
-    return f"{energy}\n{first_sentence.rstrip('.')}"
+    return textwrap.fill(printable(verdict_of(summary).likeness), TITLE_WIDTH)
 
 
 def _footnote(summary: Summary, kind: str, drawn: int) -> str:

@@ -1,5 +1,6 @@
 """The panels that show columns: their differences, their distributions, and the rows along time."""
 
+import textwrap
 from collections.abc import Sequence
 
 import matplotlib.pyplot as plt
@@ -9,7 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from dfsplit._numeric.arrays import Floats
-from dfsplit._report.measures.pictures import Picture, Timeline
+from dfsplit._report.measures.pictures import SHORTEST_BAR, Picture, Timeline
 from dfsplit._report.parts import NO_PART
 from dfsplit._report.plots.axes import (
     LONGEST_LEVEL,
@@ -19,9 +20,16 @@ from dfsplit._report.plots.axes import (
     mark_axis,
     tidy,
 )
-from dfsplit._report.render.colours import ALERT, GREY, MOST_PARTS, colour
+from dfsplit._report.render.colours import ALERT, CUT_OPACITY, GREY, MOST_PARTS, colour
 from dfsplit._report.render.scale import Scale, scale_of
-from dfsplit._report.render.wording import describe_timeline, printable, shortened
+from dfsplit._report.render.wording import (
+    describe_timeline,
+    marked_title,
+    origin_note,
+    printable,
+    shortened,
+    written_shares,
+)
 from dfsplit._report.summary import ColumnSummary, Summary
 
 #: The share of a level's room that the bars of all the parts fill.
@@ -40,7 +48,9 @@ def balance(axes: Axes, columns: Sequence[ColumnSummary]) -> None:
     axes.hlines(rows, observed, random, color=GREY, linewidth=1, alpha=0.6)
     axes.scatter(random, rows, marker="|", s=90, color=GREY, label="a typical random split")
     axes.scatter(observed, rows, s=28, color=ink, zorder=3, clip_on=False, label="this split")
-    _list_downwards(axes, [shortened(column.title, LONGEST_NAME) for column in columns])
+    _list_downwards(axes, [marked_title(column, LONGEST_NAME) for column in columns])
+    for name, column in zip(axes.get_yticklabels(), columns, strict=True):
+        name.set_fontweight(_weight(column))
     axes.set_xlim(0, None)
     axes.set_xlabel("largest difference in a share of rows (lower is better)")
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=ROUND_STEPS))
@@ -63,11 +73,17 @@ def marginal(axes: Axes, summary: Summary, column: ColumnSummary) -> None:
         _mark_clipped_ends(axes, picture, scale_of(column.comparison))
         if picture.missing.any():
             _missing_bars(axes, picture, colours)
-    title = shortened(column.title, LONGEST_TITLE)
+    title = marked_title(column, LONGEST_TITLE)
     if not column.picture and len(summary.sample) < sum(summary.sizes):
         title += " (a sample)"
-    axes.set_title(title, fontsize=10, **PLAIN)
+    if note := origin_note(column):
+        title += f"\n{textwrap.fill(note, LONGEST_TITLE)}"
+    axes.set_title(title, fontsize=10, fontweight=_weight(column), **PLAIN)
     tidy(axes)
+
+
+def _weight(column: ColumnSummary) -> str:
+    return "bold" if column.is_target else "normal"
 
 
 def rows_along_time(axes: Axes, summary: Summary, timeline: Timeline) -> None:
@@ -112,16 +128,21 @@ def _bar_middles(n_levels: int, part: int, n_parts: int) -> Floats:
 
 def _level_bars(axes: Axes, picture: Picture, colours: list[str]) -> None:
     """The bars lie flat, so that names of any length stay apart."""
-    names = [shortened(name, LONGEST_LEVEL) for name in picture.names]
-    shares = picture.shares
-    if picture.missing.any():
-        names.append("(missing)")
-        shares = np.column_stack([shares, picture.missing])
+    names, shares, limit = picture.named_bars()
+    shares = shares[: len(colours)]
+    longest = shares.max(axis=0)
     for part, fill in enumerate(colours):
         middles = _bar_middles(len(names), part, len(colours))
-        axes.barh(middles, shares[part], BARS_FILL / len(colours), color=fill)
-    _list_downwards(axes, names)
-    _mark_percentages(axes.xaxis, shares.max())
+        bars = axes.barh(middles, shares[part], BARS_FILL / len(colours), color=fill)
+        for level in np.flatnonzero(longest > limit).tolist():
+            bars[level].set_alpha(CUT_OPACITY)
+    # Bars that were cut, or are too short to see, have their figures written out.
+    for level in np.flatnonzero((longest > limit) | (longest < SHORTEST_BAR * limit)).tolist():
+        figures = written_shares(shares[:, level])
+        axes.text(2 * SHORTEST_BAR * limit, level, figures, va="center", fontsize=SMALL_FONT)
+    _list_downwards(axes, [shortened(name, LONGEST_LEVEL) for name in names])
+    axes.set_xlim(0, 1.05 * limit)
+    _mark_percentages(axes.xaxis, limit)
 
 
 def _histogram(axes: Axes, picture: Picture, colours: list[str]) -> None:
@@ -158,6 +179,7 @@ def _missing_bars(axes: Axes, picture: Picture, colours: list[str]) -> None:
     for part, fill in enumerate(colours):
         middle = _bar_middles(1, part, len(colours))
         beside.bar(middle, picture.missing[part], BARS_FILL / len(colours), color=fill)
-    beside.set_xticks([0], ["missing"])
+    beside.set_xticks([])
+    beside.set_title("missing", fontsize=SMALL_FONT, pad=2)
     beside.spines["left"].set_visible(False)
     tidy(beside)

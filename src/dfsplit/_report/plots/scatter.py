@@ -10,9 +10,10 @@ from matplotlib.axis import Axis, XAxis
 from dfsplit._frames.columns import Categorical, Numbers, level_order, level_text
 from dfsplit._messages.wording import count
 from dfsplit._numeric.arrays import Array, Floats, Floats32
+from dfsplit._report.measures.distributions import NumberParts
 from dfsplit._report.plots.axes import LONGEST_NAME, PLAIN, SMALL_FONT, mark_axis, tidy
 from dfsplit._report.render.colours import MOST_PARTS, colour
-from dfsplit._report.render.wording import shortened
+from dfsplit._report.render.wording import marked_title, origin_note, shortened
 from dfsplit._report.summary import ColumnSummary, Summary
 
 #: The levels that are named along an axis, and the characters of each. More would overlap.
@@ -66,17 +67,20 @@ def scatter(axes: Axes, summary: Summary, columns: Sequence[ColumnSummary]) -> N
 def _place_column(axis: Axis, column: ColumnSummary, rng: np.random.Generator) -> Floats:
     """Set up an axis, and give the place of each sampled row on it: NaN if its value is missing."""
     assert column.variable
-    axis.set_label_text(shortened(column.title, LONGEST_NAME), **PLAIN)
+    title = f"{marked_title(column, LONGEST_NAME)}\n{origin_note(column)}"
+    axis.set_label_text(title.strip(), **PLAIN)
     values = column.variable.column
     if isinstance(values, Categorical):
         return _place_levels(axis, values, None, rng)
     if column.variable.categorical:
         return _place_levels(axis, column.variable.categorical, values.values, rng)
-    return _place_numbers(axis, values)
+    assert column.comparison
+    assert column.comparison.numbers
+    return _place_numbers(axis, values, column.comparison.numbers)
 
 
-def _place_numbers(axis: Axis, column: Numbers) -> Floats:
-    values = np.where(column.is_missing(), np.nan, column.values.astype(np.float64))
+def _place_numbers(axis: Axis, column: Numbers, numbers: NumberParts) -> Floats:
+    values = np.where(column.is_missing(), np.nan, numbers.from_origin(column.values))
     return mark_axis(axis, values, column.ticks, marks=6).place(values)
 
 

@@ -8,6 +8,8 @@ PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8
 BLUE, ORANGE, GREEN = PALETTE[:3]
 GREY, ALERT = "#8c8c8c", "#d55e00"
 MOST_PARTS = len(PALETTE)
+#: A bar that was cut short is faint, so that the figures on it can be read.
+CUT_OPACITY = 0.25
 
 
 def colour(summary: Summary, part: int) -> str:

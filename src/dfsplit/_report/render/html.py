@@ -7,6 +7,7 @@ from dfsplit._report.render.colours import MOST_PARTS, colour, shown_parts
 from dfsplit._report.render.grid import MARKED, grid
 from dfsplit._report.render.markup import Markup, tag
 from dfsplit._report.render.scale import scale_of
+from dfsplit._report.render.verdict import verdict_of
 from dfsplit._report.summary import MOST_PICTURED, ColumnSummary, Summary
 
 #: The findings that show at once. Further ones are folded away, to keep the columns in view.
@@ -19,8 +20,11 @@ LONGEST_NAME, LONGEST_LEVEL = 40, 18
 # Text takes the page's own colour and rules are translucent, which suits any theme.
 STYLE = """
 .dfsplit{font:13px/1.45 system-ui,sans-serif;max-width:1100px}
-.dfsplit p{margin:4px 0}
-.dfsplit .figure{font-size:20px;font-weight:600}
+.dfsplit p{margin:4px 0;overflow-wrap:anywhere}
+.dfsplit .verdict{font-size:18px;line-height:1.3;font-weight:600}
+.dfsplit .advice{font-size:15px;margin-bottom:12px}
+.dfsplit .target{margin-left:6px;padding:0 6px;border:1px solid;border-radius:8px;font-size:11px;
+white-space:nowrap}
 .dfsplit .quiet{opacity:.7;font-size:11.5px;font-weight:400}
 .dfsplit .key{display:inline-block;width:10px;height:10px;margin-right:5px;border-radius:2px}
 .dfsplit .part{margin-right:16px;display:inline-block}
@@ -31,7 +35,7 @@ STYLE = """
 .dfsplit .long{max-height:720px}
 .dfsplit .column{display:flex;flex-wrap:wrap;gap:4px 18px;align-items:center;padding:7px 0;
 border-top:1px solid #8884}
-.dfsplit .name{flex:0 0 190px;overflow-wrap:anywhere}
+.dfsplit .name{flex:0 0 170px;overflow-wrap:anywhere}
 .dfsplit table{border-collapse:collapse;font-size:12.5px;color:inherit;margin:0;table-layout:auto}
 .dfsplit .scroll tr{background:none}
 .dfsplit th,.dfsplit td{padding:0 8px;border:0;text-align:right;white-space:nowrap;
@@ -43,6 +47,8 @@ font-variant-numeric:tabular-nums}
 .dfsplit svg{display:block;flex:none;max-width:none}
 .dfsplit svg text{font-size:10px;fill:currentColor;opacity:.75}
 .dfsplit .timeline{width:100%;height:44px;margin-top:8px}
+@media (max-width:480px){.dfsplit table{font-size:11px}.dfsplit .column td{min-width:0}
+.dfsplit th,.dfsplit td{padding:0 4px}}
 """
 
 
@@ -58,11 +64,18 @@ def to_page(summary: Summary) -> str:
 
 def to_fragment(summary: Summary) -> str:
     """One element with its own style, for a notebook to put in its page."""
-    figure, sentence = summary.headline()
-    body = [tag("p", figure, class_="figure"), tag("p", sentence), _parts(summary)]
+    verdict = verdict_of(summary)
+    body = [
+        tag("p", verdict.likeness, class_="verdict"),
+        tag("p", *_with_code(verdict.advice), class_="advice"),
+        tag("p", verdict.energy),
+        _parts(summary),
+    ]
+    if verdict.unlabelled:
+        body.append(tag("p", verdict.unlabelled))
     if summary.timeline:
         body.append(sparklines.rows_along_time(summary, summary.timeline))
-    body += _findings(summary.findings)
+    body += _findings([finding.text for finding in summary.findings])
     body += [_reading_note(summary), _columns(summary), _distances(summary)]
     # The last two classes keep notebooks from typesetting text between dollar signs.
     classes = "dfsplit tex2jax_ignore mathjax_ignore"
@@ -82,7 +95,7 @@ def _parts(summary: Summary) -> Markup:
 
 
 def _findings(findings: list[str]) -> list[Markup]:
-    items = [_finding(text) for text in findings]
+    items = [tag("li", *_with_code(text)) for text in findings]
     shown, folded = items[:MOST_FINDINGS], items[MOST_FINDINGS:]
     lists = []
     if shown:
@@ -93,21 +106,21 @@ def _findings(findings: list[str]) -> list[Markup]:
     return lists
 
 
-def _finding(text: str) -> Markup:
+def _with_code(text: str) -> list[str]:
     """What stands between backticks is set as code."""
     if text.count("`") % 2 == 1:
         # One of them is part of a name, and there is no telling which.
-        return tag("li", text)
+        return [text]
     pieces = text.split("`")
     pieces[1::2] = [tag("code", code) for code in pieces[1::2]]
-    return tag("li", *pieces)
+    return pieces
 
 
 def _reading_note(summary: Summary) -> Markup:
     note = (
-        "Worst column first, by its largest difference between the parts in any share of rows. ± "
-        f"is how far a random split is typically off, and shaded figures are over {MARKED} times "
-        "as far."
+        f"The columns, {wording.column_order(summary)}, by the largest difference between the "
+        "parts in any share of rows. ± is how far a random split is typically off, and shaded "
+        f"figures are over {MARKED} times as far."
     )
     if len(summary.names) > MOST_PARTS:
         note += f" Of {len(summary.names)} parts, the worst and {MOST_PARTS - 1} more are shown."
@@ -124,16 +137,19 @@ def _columns(summary: Summary) -> Markup:
 
 def _column(summary: Summary, column: ColumnSummary) -> Markup:
     """Side by side: the column's name and largest difference, its picture, and its statistics."""
-    name, comparison, encoding = tag("b", column.title), column.comparison, column.encoding
+    comparison, encoding = column.comparison, column.encoding
+    mark = tag("span", "target", class_="target") if column.is_target else ""
+    name = tag("div", tag("b", column.title), mark)
     if not comparison or not column.picture:
         why = tag("span", f"left out: {encoding.detail}", class_="quiet")
         return tag("div", tag("div", name, class_="name"), why, class_="column")
     kind = tag("div", encoding.kind, class_="quiet", title=encoding.detail)
+    origin = tag("div", wording.origin_note(column), class_="quiet") if column.origin else ""
     observed, random = wording.percentages(*comparison.worst())
     difference = tag("div", f"diff. {observed} ", tag("span", f"(random {random})", class_="quiet"))
     return tag(
         "div",
-        tag("div", name, kind, difference, class_="name"),
+        tag("div", name, kind, origin, difference, class_="name"),
         sparklines.distribution(summary, column.picture, scale_of(comparison), comparison.part),
         _statistics(summary, comparison),
         class_="column",
@@ -177,11 +193,14 @@ def _distances(summary: Summary) -> Markup:
 
     for column in summary.compared_columns[:MOST_PICTURED]:
         assert column.comparison
-        cells = [tag("td", wording.printable(column.title, LONGEST_NAME), class_="left")]
+        cells = [tag("td", wording.marked_title(column, LONGEST_NAME), class_="left")]
         if names_the_part:
             cells.append(tag("td", summary.names[column.comparison.part]))
         for name in measures:
             observed, random = wording.measure(column.comparison, name)
+            level = column.comparison.worst_level_name() if name == "level_gap" else None
+            if level is not None:
+                observed = f"{wording.printable(level, LONGEST_LEVEL)}: {observed}"
             cells.append(tag("td", f"{observed} ", tag("span", random, class_="quiet")))
         rows.append(tag("tr", *cells, tag("td", column.encoding.detail, class_="quiet")))
     return tag(

@@ -1,7 +1,7 @@
 """The small pictures in a report's HTML, as SVG.
 
 Lengths are in pixels, and y runs down from the top. In a path, M moves to a point, V and H draw to
-a given y and x, h draws a given length to the right, and z closes the shape.
+a given y and x, h and v draw a given length to the right and down, and z closes the shape.
 """
 
 from collections.abc import Sequence
@@ -9,22 +9,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats
-from dfsplit._report.measures.pictures import Picture, Timeline
-from dfsplit._report.render.colours import colour, shown_parts
+from dfsplit._report.measures.pictures import SHORTEST_BAR, Picture, Timeline
+from dfsplit._report.render.colours import CUT_OPACITY, colour, shown_parts
 from dfsplit._report.render.markup import Markup, tag
 from dfsplit._report.render.scale import Scale
-from dfsplit._report.render.wording import describe_timeline, printable
+from dfsplit._report.render.wording import describe_timeline, printable, shortened, written_shares
 from dfsplit._report.summary import Summary
 
-WIDTH, HEIGHT, CAPTION_HEIGHT = 210, 44, 13
+WIDTH, HEIGHT, CAPTION_HEIGHT = 250, 44, 13
 #: The y of a share of 0, and the height of the largest share. Both leave room for the outline.
 FLOOR, TALLEST = HEIGHT - 0.5, HEIGHT - 3
 #: The room for the bars of missing values, and the space before them.
 MISSING_WIDTH, MISSING_MARGIN = 44, 4
-#: The share of a level's room that its bars fill, and the widest bar.
-BARS_FILL, WIDEST_BAR = 0.76, 14
-#: The width of a letter in a wide font. A name that is cut to fewer letters than this says nothing.
-LETTER_WIDTH, FEWEST_LETTERS = 6.6, 6
+#: The width of a part's bar of missing values, at most, and of a letter in a wide font.
+WIDEST_BAR, LETTER_WIDTH = 14, 6.6
+#: Levels lie one below the other. This is the room for their names, and the margin after it.
+NAME_WIDTH, NAME_MARGIN = 108, 4
+#: The least height of a level, and of a part's bar in it; and the space between two levels.
+LEVEL_HEIGHT, THINNEST_BAR, LEVEL_MARGIN = 13, 2, 3
 #: The first part's histogram is filled, and the others are outlines on top of it.
 FILL_OPACITY = 0.35
 
@@ -33,28 +35,52 @@ def distribution(summary: Summary, picture: Picture, scale: Scale, worst: int) -
     """The parts' histograms or bars, and beside them their shares of missing values."""
     parts = shown_parts(summary, worst)
     colours = [colour(summary, part) for part in parts]
+    if picture.edges is None:
+        return _level_bars(picture, parts, colours)
+
     shares = np.column_stack([picture.shares, picture.missing])[parts]
     tops = FLOOR - shares / (shares.max() or 1) * TALLEST
-    value_tops, missing_tops = tops[:, :-1], tops[:, -1:]
-
     has_missing = picture.missing.any()
     room = WIDTH - MISSING_WIDTH - MISSING_MARGIN if has_missing else WIDTH
-    edges = np.linspace(0, room, value_tops.shape[1] + 1)
-    if picture.edges is None:
-        title = ", ".join(picture.names)
-        shapes = _bars(value_tops, colours, edges) + _bar_captions(picture.names, edges)
-    else:
-        low, high = _ends(picture, scale)
-        title = f"{low} to {high}"
-        letters = int(room / 2 / LETTER_WIDTH)
-        shapes = _histograms(value_tops, colours, edges)
-        shapes.append(_caption(printable(low, letters), 0, "start"))
-        shapes.append(_caption(printable(high, letters), room, "end"))
+    low, high = _ends(picture, scale)
+    letters = int(room / 2 / LETTER_WIDTH)
+    shapes = _histograms(tops[:, :-1], colours, np.linspace(0, room, len(picture.edges)))
+    shapes.append(_caption(printable(low, letters), 0, "start"))
+    shapes.append(_caption(printable(high, letters), room, "end"))
     if has_missing:
-        shapes += _bars(missing_tops, colours, np.array([WIDTH - MISSING_WIDTH, WIDTH]))
+        shapes += _missing_bars(tops[:, -1], colours)
         shapes.append(_caption("missing", WIDTH, "end"))
-    height = HEIGHT + CAPTION_HEIGHT
+    return _drawing(f"{low} to {high}", shapes, HEIGHT + CAPTION_HEIGHT)
+
+
+def _drawing(title: str, shapes: Sequence[Markup], height: float) -> Markup:
     return tag("svg", tag("title", title), *shapes, width=WIDTH, height=height, role="img")
+
+
+def _level_bars(picture: Picture, parts: list[int], colours: Sequence[str]) -> Markup:
+    """The bars lie flat, so that each has room for its name."""
+    names, shares, limit = picture.named_bars()
+    shares = shares[parts]
+    height = max(LEVEL_HEIGHT, THINNEST_BAR * len(parts) + LEVEL_MARGIN)
+    thickness = (height - LEVEL_MARGIN) / len(parts)
+    left = NAME_WIDTH + NAME_MARGIN
+    lengths = np.minimum(shares / (limit or 1), 1) * (WIDTH - left)
+
+    shapes = []
+    for level, name in enumerate(names):
+        top, longest = level * height, shares[:, level].max()
+        baseline = f"{top + height / 2 + 2:.0f}"
+        short_name = shortened(name, int(NAME_WIDTH / LETTER_WIDTH))
+        shapes.append(tag("text", short_name, x=NAME_WIDTH, y=baseline, text_anchor="end"))
+        opacity = CUT_OPACITY if longest > limit else ""
+        for index, fill in enumerate(colours):
+            corner = f"M{left} {top + index * thickness:.1f}"
+            path = f"{corner}h{lengths[index, level]:.1f}v{thickness:.1f}H{left}z"
+            shapes.append(tag("path", d=path, fill=fill, opacity=opacity))
+        if not SHORTEST_BAR * limit <= longest <= limit:
+            figures = written_shares(shares[:, level])
+            shapes.append(tag("text", figures, x=left + 2 * NAME_MARGIN, y=baseline))
+    return _drawing(", ".join(names), shapes, height * len(names))
 
 
 def rows_along_time(summary: Summary, timeline: Timeline) -> Markup:
@@ -77,20 +103,18 @@ def rows_along_time(summary: Summary, timeline: Timeline) -> Markup:
     return tag("div", drawing, tag("p", describe_timeline(summary, timeline), class_="quiet"))
 
 
-def _bars(tops: Floats, colours: Sequence[str], edges: Floats) -> list[Markup]:
-    """A path for each part. `tops` is shaped (parts, levels), and `edges` bound the levels."""
-    n_parts = len(tops)
-    width = min((edges[1] - edges[0]) * BARS_FILL / n_parts, WIDEST_BAR)
-    middles = (edges[:-1] + edges[1:]) / 2
-    shapes = []
-    for index, fill in enumerate(colours):
-        lefts = middles + (index - n_parts / 2) * width
-        path = "".join(
-            f"M{left:.1f} {HEIGHT}V{top:.1f}h{width:.1f}V{HEIGHT}z"
-            for left, top in zip(lefts, tops[index], strict=True)
+def _missing_bars(tops: Floats, colours: Sequence[str]) -> list[Markup]:
+    """A bar for each part, side by side at the right of a histogram."""
+    width = min(MISSING_WIDTH / len(tops), WIDEST_BAR)
+    first_left = WIDTH - MISSING_WIDTH / 2 - width * len(tops) / 2
+    return [
+        tag(
+            "path",
+            d=f"M{first_left + index * width:.1f} {HEIGHT}V{top:.1f}h{width:.1f}V{HEIGHT}z",
+            fill=fill,
         )
-        shapes.append(tag("path", d=path, fill=fill))
-    return shapes
+        for index, (top, fill) in enumerate(zip(tops, colours, strict=True))
+    ]
 
 
 def _histograms(tops: Floats, colours: Sequence[str], edges: Floats) -> list[Markup]:
@@ -103,17 +127,6 @@ def _histograms(tops: Floats, colours: Sequence[str], edges: Floats) -> list[Mar
         opacity = FILL_OPACITY if index == 0 else 0
         shapes.append(tag("path", d=path, stroke=ink, fill=ink, fill_opacity=opacity))
     return shapes
-
-
-def _bar_captions(names: list[str], edges: Floats) -> list[Markup]:
-    width = edges[1] - edges[0]
-    letters = int(width / LETTER_WIDTH)
-    if letters < FEWEST_LETTERS and max(map(len, names)) > letters:
-        return []
-    return [
-        _caption(printable(name, letters), right - width / 2, "middle")
-        for name, right in zip(names, edges[1:], strict=True)
-    ]
 
 
 def _ends(picture: Picture, scale: Scale) -> tuple[str, str]:
