@@ -20,7 +20,7 @@ from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import brief, count, listing, percent, suggest
 from dfsplit._numeric.arrays import Integers
 from dfsplit._report.parts import NO_PART
-from dfsplit._report.report import Report
+from dfsplit._report.report import PlotKind, Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -113,7 +113,7 @@ class _Result(Generic[FrameT_co]):
         return self._run.report(self._view)
 
     def plot(
-        self, kind: str = "overview", columns: Hashable | Sequence[Hashable] | None = None
+        self, kind: PlotKind = "overview", columns: Hashable | Sequence[Hashable] | None = None
     ) -> "Figure":
         """Draw the parts. See `Report.plot`."""
         return self.report().plot(kind, columns)

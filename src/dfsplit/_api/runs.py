@@ -63,6 +63,8 @@ class Run(ABC):
             outcome.roles,
             self.request.n_jobs,
             outcome.encoder,
+            method=self.request.method,
+            progress=self.request.progress,
         )
         return Report(summary, frame)
 

@@ -22,6 +22,7 @@ from dfsplit._numeric.arrays import Array, Floats, Floats32, Integers
 from dfsplit._numeric.counting import rank_within
 from dfsplit._numeric.energy import Slices, over_random
 from dfsplit._report import judging
+from dfsplit._report.findings.finding import Finding
 from dfsplit._report.findings.levels import absent_levels
 from dfsplit._report.measures.columns import Comparison, compare
 from dfsplit._report.measures.distributions import (
@@ -32,14 +33,14 @@ from dfsplit._report.measures.distributions import (
 )
 from dfsplit._report.measures.pictures import Picture, Timeline, bars, picture_numbers, time_edges
 from dfsplit._report.parts import NO_PART, judged_parts
-from dfsplit._report.summary import Summary, worst_first
+from dfsplit._report.summary import Summary, in_report_order
 
 #: The quantiles of each number at which the parts are compared. More give truer KS distances, and
 #: lengthen every tally.
 CELLS = 1024
-NOT_SOUGHT = (
-    "Copies, drift, entities, close rows and wild rows are not sought on a Dask frame. Report on "
-    "a slice that fits in memory to look for them."
+NOT_SOUGHT = Finding.of(
+    "Copies, drift, entities, close rows and wild rows are not sought on a Dask frame.",
+    "To look for leaks, report on a slice that fits in memory.",
 )
 
 
@@ -78,7 +79,7 @@ def summarize(
         (variable, _compare(variable, layout, tally, sizes.tolist(), judged))
         for variable in sample.variables
     ]
-    columns = worst_first(encoder.record, compared)
+    columns = in_report_order(encoder.record, compared, roles.target)
     for place, column in enumerate(columns):
         if column.variable and column.comparison:
             picture = _picture(column.variable, column.comparison, layout.cuts, tally)
@@ -95,7 +96,8 @@ def summarize(
         exact=False,
         columns=columns,
         copies={},
-        findings=[*absent_levels(compared, names, view.train), NOT_SOUGHT],
+        findings=[*absent_levels(compared, names, view.train, roles), NOT_SOUGHT],
+        grouped=bool(roles.groups or roles.disjoint),
         sample=sample.coordinates,
         sample_assignment=sample.assignment,
         timeline=None if spans is None else _timeline(layout, sample, tally, spans),
@@ -219,7 +221,7 @@ def _picture(
 ) -> Picture:
     sizes = np.array(comparison.sizes)
     if comparison.levels:
-        return bars(comparison.levels, sizes)
+        return bars(comparison)
     assert comparison.numbers
     assert isinstance(variable.column, Numbers)
     # Each cell of each part is drawn as one row, weighted by its count.
