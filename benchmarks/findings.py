@@ -20,10 +20,11 @@ def measurements(table):
 
 
 def near_copies(table, planted, rng):
-    """A tenth of the rows again, with noise of 1% of each measurement's spread."""
+    """A tenth of the rows again, with noise of 1% of each measurement's spread, and new ids."""
     again, names = table[: len(table) // 10].copy(), measurements(table)
     again[names] += 0.01 * table[names].std().to_numpy() * rng.normal(size=again[names].shape)
-    return pd.concat([table, again], ignore_index=True) if planted else table
+    copied = pd.concat([table, again], ignore_index=True) if planted else table
+    return copied.assign(id=np.arange(len(copied)))
 
 
 def dated(table, rng):
@@ -52,6 +53,13 @@ def entities(table, planted, rng):
     return table.assign(batch=rng.permutation(len(table))[ids])
 
 
+def pairs(table, planted, rng):
+    """Two columns of 100 names each. Either they draw on the same names, or each on its own."""
+    first, second = rng.integers(100, size=(2, len(table)))
+    kind = "drug" if planted else "protein"
+    return table.assign(a=[f"drug {at}" for at in first], b=[f"{kind} {at}" for at in second])
+
+
 def wild_row(table, planted, rng):
     """One value is 30 standard deviations out."""
     name = rng.choice(measurements(table))
@@ -78,6 +86,7 @@ FAULTS = {
     "drift": (drift, by_default, "by_time"),
     "rows that follow each other": (following, by_default, "by_time"),
     "an entity on both sides": (entities, by_default, "the id of an entity"),
+    "an entity in two columns": (pairs, by_default, "the same kind of thing"),
     "test rows close to train": (lambda table, planted, rng: table, covered, "nearest train row"),
     "a wild row": (wild_row, by_default, "will decide an RMSE"),
 }
@@ -86,7 +95,7 @@ FAULTS = {
 def main():
     seeds = range(2 if tables.arguments(__doc__).quick else 10)
     warnings.simplefilter("ignore", dfsplit.SplitWarning)
-    pool = [agreement.Case(*each).table() for each in (agreement.SMALL | agreement.LARGE).items()]
+    pool = [agreement.Case(*each).table() for each in (agreement.TIDY | agreement.LARGE).items()]
     pool = [table.drop_duplicates() for table in pool]
     heading("fault", "tables", "found", "false alarms")
     for name, (plant, split, words) in FAULTS.items():
@@ -97,7 +106,7 @@ def main():
                 for planted in said if measurements(table) else []:
                     changed = plant(table, planted, np.random.default_rng(seed))
                     report = dfsplit.report(changed, split(changed, planted, seed))
-                    said[planted].append(words in " ".join(report.to_dict()["findings"]))
+                    said[planted].append(words in " ".join(report.findings))
         row(name, len(said[True]), *(f"{np.mean(each):.1%}" for each in said.values()))
 
 
