@@ -47,6 +47,11 @@ def test_a_split_by_time_is_not_told_to_use_options_that_it_lacks():
     assert "cover" not in finding
 
 
+def test_the_later_levels_of_the_time_itself_are_no_finding():
+    data = table(np.repeat([*"abcd"], 10)).astype({"kind": pd.CategoricalDtype([*"abcd"], True)})
+    assert data.split.by_time("kind", 0.25).report().findings == []
+
+
 def test_nobody_expects_to_have_seen_every_name():
     names = [f"name {row * 2 // 3}" for row in range(45)]
     assert findings(names, np.arange(45) >= 36) == []

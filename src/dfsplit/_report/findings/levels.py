@@ -88,7 +88,12 @@ def absent_levels(
     groups_by_level: Mapping[Key, Integers] | None = None,
 ) -> list[Finding]:
     """This needs only counts, and not the rows, so the report of a Dask frame makes it too."""
-    columns = [(variable, each.levels) for variable, each in compared if each.levels]
+    # A split by time is meant to give each level of its column of times to one part.
+    columns = [
+        (variable, comparison.levels)
+        for variable, comparison in compared
+        if comparison.levels and variable.position not in roles.time
+    ]
     if not columns:
         return []
     columns.sort(key=lambda column: column[0].position not in roles.target)
