@@ -62,7 +62,7 @@ def test_three_columns_of_one_kind_give_one_finding():
     ],
 )
 def test_of_whole_numbers_only_the_names_can_tell(names, is_pair):
-    data = pd.DataFrame({names[0]: FIRST, names[1]: SECOND.astype(float), "x": X})
+    data = pd.DataFrame({names[0]: FIRST - 1, names[1]: SECOND - 1.0, "x": X})
     assert len(of_pairs(data.split.report(MASK))) == is_pair
 
 
@@ -78,3 +78,13 @@ def test_of_whole_numbers_only_the_names_can_tell(names, is_pair):
 )
 def test_columns_that_are_no_pair(a, b):
     assert of_pairs(pd.DataFrame({"a": a, "b": b, "x": X}).split.report(MASK)) == []
+
+
+@pytest.mark.parametrize("data", [leagues(), leagues().assign(away=drugs(SECOND))])
+def test_the_cure_keeps_every_value_in_one_part(data):
+    (finding,) = of_pairs(data.split(0.2).report())
+    cured = eval(f"df.split(0.2, {finding.partition('split with ')[2][:-1]})", {"df": data})
+    train, test = ({*part["home"], *part["away"]} for part in cured)
+    assert test
+    assert not train & test
+    assert of_pairs(cured.report()) == []

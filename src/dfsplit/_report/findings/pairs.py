@@ -125,7 +125,7 @@ def _are_of_one_kind(one: _Candidate, other: _Candidate, evidence: Evidence) -> 
     if len(shared) < max(FEWEST_SHARED, SHARE_IN_COMMON * fewer_values):
         return False
     # Users and items are both numbered from 1, so of numbers only the names can tell.
-    are_numbers = all(str(value).removesuffix(".0").isdigit() for value in shared)
+    are_numbers = all(not isinstance(value, str) or value.lstrip("-").isdigit() for value in shared)
     if are_numbers and _without_side(one.variable.name) != _without_side(other.variable.name):
         return False
     first, second = _entities([one, other])[:, evidence.ranks.rows]
