@@ -155,7 +155,7 @@ def _likeness(variable: Variable, ranks: Ranks) -> _Likeness | None:
     ]
     if not alike:
         return None
-    best = max(alike, key=lambda index: round(shares[index], 2))
+    best = max(alike, key=lambda index: round(float(shares[index]), 2))
     if isinstance(column, Numbers) and _goes_by_size(scores[best], entities, shares[best]):
         return None
     return _Likeness(ranks.variables[best].title, float(shares[best]))
