@@ -26,7 +26,7 @@ from dfsplit._report.parts import NO_PART
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from dfsplit._report.report import Report
+    from dfsplit._report.report import PlotKind, Report
 
 FrameT_co = TypeVar("FrameT_co", covariant=True)
 SeriesT = TypeVar("SeriesT")
@@ -134,7 +134,7 @@ class _Result(Generic[FrameT_co]):
         return self._run.report(self._view)
 
     def plot(
-        self, kind: str = "overview", columns: Hashable | Sequence[Hashable] | None = None
+        self, kind: "PlotKind" = "overview", columns: Hashable | Sequence[Hashable] | None = None
     ) -> "Figure":
         """Draw the parts. See `Report.plot`."""
         return self.report().plot(kind, columns)

@@ -46,7 +46,8 @@ def test_sizes_in_a_list(sizes, expected):
         ([60, 20], "asks for 80 rows, and the table has 100"),
         (0.2, "two or more sizes"),
         ({1: 0.5, 2: 0.5}, "must be text"),
-        ({"a": 100, "b": 0}, r"sizes\['b'\]=0"),
+        ({"a": 100, "b": 0}, "leaves nothing to split"),
+        ({"a": 101, "b": -1}, r"sizes\['b'\]=-1"),
     ],
 )
 def test_sizes_that_do_not_cover_the_table(sizes, message):

@@ -1,7 +1,7 @@
 """What `time_folds` returns."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from dfsplit._report.fold_spans import FoldSpans
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from dfsplit._report.report import Report
+    from dfsplit._report.report import PlotKind, Report
 
 
 class TimeFolds(Folds[FrameT_co]):
@@ -77,7 +77,9 @@ class TimeFolds(Folds[FrameT_co]):
         return self._run.report(HistoryView(("first train", *self._view.names)))
 
     def plot(
-        self, kind: str = "folds", columns: Hashable | Sequence[Hashable] | None = None
+        self,
+        kind: "Literal['folds'] | PlotKind" = "folds",
+        columns: Hashable | Sequence[Hashable] | None = None,
     ) -> "Figure":
         """Draw the folds along time. For the other kinds, see `Report.plot`. Runs a lazy split."""
         read_choice("kind", kind, ("folds", "overview", "marginals", "scatter", "balance"))
