@@ -12,6 +12,7 @@ nav:
   - How columns are coded: encoding.md
   - Files as they come: files.md
   - Reports and plots: reports.md
+  - An example report: example-report.html
   - A tour in a notebook: notebook.md
   - Lazy pipelines: lazy.md
   - Dask: dask.md

@@ -38,6 +38,15 @@ def leagues():
     return pd.DataFrame({"home": drugs(FIRST), "away": drugs(FIRST // 5 * 5 + SECOND % 5), "x": X})
 
 
+def test_an_inner_list_given_to_the_report_is_checked_as_one_set():
+    table = leagues()
+    teams = [{*part["home"], *part["away"]} for part in (table[MASK], table[~MASK])]
+    (finding,) = table.split.report(MASK, disjoint=[["home", "away"]]).findings
+    assert finding.startswith(f"{len(teams[0] & teams[1])} of the {len(teams[0] | teams[1])} ")
+    assert "Split with disjoint=[['home', 'away']] to" in finding
+    assert table.split(0.2, disjoint=[["home", "away"]]).report().findings == []
+
+
 def test_no_row_need_be_dropped_if_the_values_fall_into_pieces():
     (finding,) = leagues().split.report(MASK).findings[:1]
     assert finding.endswith("disjoint=[['home', 'away']].")

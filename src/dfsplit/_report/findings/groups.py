@@ -1,51 +1,65 @@
 """Finds groups, among those that the caller named, that have rows in more than one part."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
+from dfsplit._encoding.shared_values import value_ids
 from dfsplit._encoding.table import group_ids
+from dfsplit._frames.base import Table
 from dfsplit._messages.wording import count, listing
+from dfsplit._numeric.arrays import Integers
 from dfsplit._report.findings.evidence import Evidence
 from dfsplit._report.findings.finding import Finding
 from dfsplit._report.parts import count_labelled_parts
 
 
 def divided_groups(evidence: Evidence) -> list[Finding]:
-    """For the groups as they were given, and then for each of their columns alone."""
-    roles = evidence.roles
+    """For the groups as they were given, and then for each set of columns that `disjoint` names."""
+    table, roles = evidence.table, evidence.roles
+    if not roles.groups and not roles.disjoint:
+        return []
+    rows = np.flatnonzero(evidence.assignment < count_labelled_parts(evidence.names))
+    parts = evidence.assignment[rows]
     findings = []
     if roles.groups:
-        findings += _divided(evidence, roles.groups, _argument(evidence, "groups", roles.groups))
+        groups = group_ids(table, roles.groups, rows)[:, None]
+        cure = _argument(table, "groups", [[position] for position in roles.groups])
+        findings += _divided(groups, parts, _names(table, roles.groups), cure)
 
-    # Whole combinations of several columns may still divide the values of each column.
-    alone = set(roles.disjoint)
+    sets = roles.disjoint_sets
     if len(roles.groups) > 1:
-        alone.update(roles.groups)
-    for position in sorted(alone):
-        findings += _divided(evidence, [position], _argument(evidence, "disjoint", sorted(alone)))
+        # Whole combinations of several columns may still divide the values of each column.
+        sets = sorted(sets + [[each] for each in roles.groups if each not in roles.disjoint])
+    for positions in sets:
+        values, cure = value_ids(table, positions, rows), _argument(table, "disjoint", sets)
+        findings += _divided(values, parts, _names(table, positions), cure)
     return findings
 
 
-def _argument(evidence: Evidence, option: str, positions: list[int]) -> str:
-    """As the caller would type it: ``groups='a'``, or ``groups=['a', 'b']``."""
-    columns = [evidence.table.names[position] for position in positions]
-    given = columns[0] if len(columns) == 1 else columns
+def _names(table: Table, positions: list[int]) -> list[Hashable]:
+    return [table.names[position] for position in positions]
+
+
+def _argument(table: Table, option: str, sets: list[list[int]]) -> str:
+    """As the caller would type it: ``groups='a'``, ``groups=['a', 'b']`` or with an inner list."""
+    if len(sets) == 1 and len(sets[0]) == 1:
+        return f"{option}={table.names[sets[0][0]]!r}"
+    given = [_names(table, each) if len(each) > 1 else table.names[each[0]] for each in sets]
     return f"{option}={given!r}"
 
 
-def _divided(evidence: Evidence, positions: list[int], cure: str) -> list[Finding]:
-    rows = np.flatnonzero(evidence.assignment < count_labelled_parts(evidence.names))
-    groups = group_ids(evidence.table, positions, rows)
-    parts = evidence.assignment[rows]
+def _divided(groups: Integers, parts: Integers, names: list[Hashable], cure: str) -> list[Finding]:
+    """`groups` has the groups that each row belongs to, shaped (rows, one or more)."""
     # Note the part of any one row of each group. The group is divided if another row disagrees.
     noted_part = np.zeros(groups.max() + 1, parts.dtype)
-    noted_part[groups] = parts
-    divided = len(np.unique(groups[noted_part[groups] != parts]))
+    noted_part[groups] = parts[:, None]
+    divided = len(np.unique(groups[noted_part[groups] != parts[:, None]]))
     if not divided:
         return []
-    columns = listing(evidence.table.names[position] for position in positions)
     verb = "is" if divided == 1 else "are"
     fault = (
-        f"{divided:,} of the {count(len(np.unique(groups)), 'group')} of {columns} {verb} on both "
-        "sides of the split, which flatters the score."
+        f"{divided:,} of the {count(len(np.unique(groups)), 'group')} of {listing(names)} {verb} "
+        "on both sides of the split, so the model may score better than it would on new ones."
     )
     return [Finding.of(fault, f"Split with {cure} to keep each group whole.")]

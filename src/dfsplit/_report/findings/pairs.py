@@ -70,6 +70,9 @@ def entities_across_columns(evidence: Evidence) -> tuple[list[Finding], list[int
     findings, positions = [], []
     for kind in np.unique(kinds[firsts]):
         members = [candidates[index] for index in np.flatnonzero(kinds == kind)]
+        if [member.variable.position for member in members] in evidence.roles.disjoint_sets:
+            # The caller has named this set, and `divided_groups` has checked it.
+            continue
         if finding := _leak(members, evidence):
             findings.append(finding)
             positions += [member.variable.position for member in members]
