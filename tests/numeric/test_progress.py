@@ -41,6 +41,26 @@ def test_when_the_bar_shows(monkeypatch, progress, terminal, delay, shown):
     assert not progress or "100%" in stream.getvalue()
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda data: dfsplit.random(data),
+        lambda data: dfsplit.random(data, key=0),
+        lambda data: dfsplit.by_time(data, 0),
+        lambda data: dfsplit.time_folds(data, 0),
+        lambda data: dfsplit.report(data, data[:, 0] > 1),
+        lambda data: dfsplit.support_points(data, 3),
+    ],
+)
+def test_calls_without_the_option_show_a_bar_too(monkeypatch, call):
+    stream = Stream()
+    stream.terminal = True
+    monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.setattr(_progress, "DELAY", 0)
+    call(skewed(100, 2))
+    assert "dfsplit:" in stream.getvalue()
+
+
 def test_the_bar_appears_during_a_step_that_counts_nothing(monkeypatch):
     stream = Stream()
     stream.terminal = True

@@ -35,7 +35,7 @@ class Request:
     #: For `by_time` and `time_folds`, where the cuts go.
     timing: Timing = field(default_factory=Timing)
     seed: int = 0
-    progress: bool | None = False
+    progress: bool | None = None
     n_jobs: int | None = None
     #: Do not warn of columns that look misread, and leave out a target that cannot be coded.
     lenient: bool = False

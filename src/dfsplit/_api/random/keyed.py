@@ -21,6 +21,7 @@ from dfsplit._frames.key_hash import NO_KEY, key_numbers
 from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import brief, count
 from dfsplit._numeric.arrays import Floats, Integers
+from dfsplit._numeric.progress import working
 
 _WOULD_MOVE = "as a row's part would then depend on the other rows"
 
@@ -88,7 +89,10 @@ def split_by_key(frame: Table, request: Request) -> Outcome:
     roles = read_roles(frame, request.roles, request.coding, lenient=True)
     _check_some_key(roles.key)
     table = roles.widen(frame)
-    numbers = key_numbers(table, roles.key, request.seed)
+    with working(request.n_jobs, request.progress) as workers:
+        numbers = key_numbers(table, roles.key, request.seed)
+        workers.advance(0.5)
+        _, encoder = fit_encoder(table, roles.settings, workers.part(0.5))
     assignment = KeyRule.read(request).parts_of(numbers)
 
     if keyless := np.count_nonzero(numbers == NO_KEY):
@@ -103,7 +107,6 @@ def split_by_key(frame: Table, request: Request) -> Outcome:
             f"No key falls in {names[sizes.argmin()]}, which is empty. With few distinct keys the "
             "sizes are left to chance: for exact sizes, pass their columns as groups, not as key."
         )
-    _, encoder = fit_encoder(table, roles.settings)
     return Outcome(assignment, encoder.record, roles, encoder)
 
 

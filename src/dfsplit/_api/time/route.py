@@ -21,6 +21,7 @@ from dfsplit._frames.columns import Categorical, Numbers
 from dfsplit._frames.remembering import RememberingTable
 from dfsplit._messages.wording import brief
 from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._numeric.progress import working
 from dfsplit._solver.problem import TRAIN
 
 #: Series are cut a block at a time, with about this many parts or folds among them. Larger blocks
@@ -38,14 +39,16 @@ def split_by_time(frame: Table, request: Request) -> TimeOutcome:
     scale.check(request.timing)
     check_sizes(request, table.n_rows)
 
-    assignment, counted = cut_table(table, roles, times, scale, request)
+    with working(request.n_jobs, request.progress) as workers:
+        assignment, counted = cut_table(table, roles, times, scale, request)
+        workers.advance(0.5)
+        _, encoder = fit_encoder(table, roles.settings, workers.part(0.5))
     verdict = Verdict(counted, scale, request)
     verdict.check()
     if roles.groups:
         end_of_train = times[assignment == TRAIN].max()
         early = count_early(times, assignment, end_of_train, len(counted.rows))
         warn_of_overlap(early, counted.rows, request.sizes.names)
-    _, encoder = fit_encoder(table, roles.settings)
     return TimeOutcome(
         assignment,
         encoder.record,
