@@ -87,13 +87,16 @@ def bare_arithmetic(table, threads):
 
 
 def by_threads(name, build):
+    """One thread and two take turns, so that a slow spell of the machine hits both alike."""
+    table = build()
     heading(name, "one thread, s", "two threads, s", "ratio")
     runs = {
         "dfsplit": [partial(ours, n_jobs=count) for count in (1, 2)],
         "the bare arithmetic": [partial(bare_arithmetic, threads=count) for count in (1, 2)],
     }
     for label, both in runs.items():
-        one, two = (in_fresh_process(build, run, REPEATS)[1] for run in both)
+        turns = [[measures.timed(run, table)[1] for run in both] for _ in range(2 * REPEATS)]
+        one, two = np.median(turns, axis=0)
         row(label, one, two, one / two)
 
 

@@ -73,12 +73,14 @@ def round_by_length(vectors: NDArray[Real], axis: int = -1) -> NDArray[Real]:
     exact_bits = np.finfo(vectors.dtype).nmant + 1
     # A Python float, which leaves float32 vectors in float32.
     radius = 2.0 ** (exact_bits // 2) - float(_rounding_slack(vectors.shape[axis]))
-    lengths = np.sqrt(np.square(vectors).sum(axis=axis, keepdims=True))
+    squares = np.square(vectors)
+    lengths = np.sqrt(squares.sum(axis=axis, keepdims=True))
 
     # Each vector's unit is the least power of two in which it is no longer than the radius.
     exponents = _exponent_above(lengths * (_LENGTH_MARGIN / radius))
     units = np.ldexp(np.ones_like(lengths), np.maximum(exponents, _LEAST_EXPONENT))
-    rounded = vectors * (1 / units)
+    # The squares have served, and their memory is quicker to write to than new memory.
+    rounded = np.multiply(vectors, 1 / units, out=squares)
     np.rint(rounded, out=rounded)
     rounded *= units
     return rounded

@@ -18,7 +18,8 @@ FEWEST_ITEMS = 5
 def unusualness(vectors: Reals, rows: int) -> Floats32:
     """Centred marks for items that have these feature `vectors` and so many `rows` in all."""
     items = len(vectors)
-    lengths = np.square(vectors).sum(axis=1)
+    # The vectors are rounded, so these sums are exact in any order.
+    lengths = np.einsum("ij,ij->i", vectors, vectors)
     longer = items - np.searchsorted(np.sort(lengths), lengths, side="right")
     counts = [items >> halvings for halvings in range(1, items.bit_length())]
     counts = [count for count in counts if count >= FEWEST_ITEMS]
