@@ -30,6 +30,7 @@ METHODS = {
     "energy": measures.by_dfsplit("energy"),
     "balanced": measures.by_dfsplit("balanced"),
 }
+WITH_TARGET = "with `target`"
 FOREST = {"n_estimators": 20, "max_features": 0.5, "random_state": 0}
 REGRESSORS = {
     "smooth": [
@@ -87,12 +88,14 @@ def losses(model, x, y, train, scored):
     }
 
 
-def one_repeat(pool, x, y, seed, rows):
+def one_repeat(pool, target, x, y, seed, rows):
     warnings.simplefilter("ignore", dfsplit.SplitWarning)
     order = np.random.default_rng([seed, 7]).permutation(len(pool))
     drawn, unseen, found = order[:rows], order[rows : rows + max(3000, rows)], []
-    for method, split in METHODS.items():
-        mask = split(pool.iloc[drawn], seed)
+    table = pool.iloc[drawn]
+    masks = {method: split(table, seed) for method, split in METHODS.items()}
+    masks[WITH_TARGET] = dfsplit.support(table, target=target, random_state=seed).mask.to_numpy()
+    for method, mask in masks.items():
         for family, members in (REGRESSORS if y.dtype.kind == "f" else CLASSIFIERS).items():
             for model in members:
                 scored = np.concatenate([drawn[mask], unseen])
@@ -114,7 +117,9 @@ def score(pools, rows, repeats):
         x, y = models.prepared(pool.drop(columns=target)), pool[target]
         numeric = pd.api.types.is_numeric_dtype(y)
         y = measures.published_coding(y.to_frame())[:, 0] if numeric else pd.factorize(y)[0]
-        runs = Parallel(-1)(delayed(one_repeat)(pool, x, y, seed, rows) for seed in range(repeats))
+        runs = Parallel(-1)(
+            delayed(one_repeat)(pool, target, x, y, seed, rows) for seed in range(repeats)
+        )
         records += [(at, *record) for run in runs for record in run]
     return pd.DataFrame(
         records, columns=["pool", "measure", "family", "method", "model", "error", "true"]
@@ -127,11 +132,12 @@ def main():
         rows={"type": int, "default": 600, "help": "rows in each draw"},
         repeats={"type": int, "default": 50},
     )
+    methods = [*METHODS, WITH_TARGET]
     heading(
         "tables",
         "measure",
         "models",
-        *(f"{method}: error, bias" for method in METHODS),
+        *(f"{method}: error, bias" for method in methods),
         "true loss, balanced over random",
     )
     for suite, pools in pools_by_kind(options.data).items():
@@ -140,7 +146,7 @@ def main():
             cells = some.groupby(["method", "pool", "model"])
             error = cells["error"].agg(lambda e: np.sqrt(np.mean(e**2))).groupby("method").mean()
             bias, true = some.groupby("method")["error"].mean(), cells["true"].mean()
-            shown = (f"{error[m] / error['random']:.2f}, {bias[m]:+.1%}" for m in METHODS)
+            shown = (f"{error[m] / error['random']:.2f}, {bias[m]:+.1%}" for m in methods)
             row(suite, measure, family, *shown, f"{(true['balanced'] / true['random']).mean():.3f}")
 
 
