@@ -50,9 +50,7 @@ def test_hinge_residuals_do_not_depend_on_the_order_of_the_sums():
     np.testing.assert_array_equal(model._coefficients @ terms, exact)
 
 
-@pytest.mark.parametrize("kept_cells", [0, column_errors.KEPT_CELLS])
-def test_column_errors_start_with_the_squared_residuals_of_linear_fits(monkeypatch, kept_cells):
-    monkeypatch.setattr(column_errors, "KEPT_CELLS", kept_cells)
+def test_column_errors_start_with_the_squared_residuals_of_linear_fits(monkeypatch):
     monkeypatch.setattr(column_errors, "TASK_ROWS", 100)
     errors = ColumnErrors(Points.dense(Z), np.random.default_rng(0), Workers())
     raw = errors.sums(EVERY_ROW, None, ROWS)

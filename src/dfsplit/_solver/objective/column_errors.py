@@ -2,7 +2,7 @@
 
 The features are each variable's squared residual under a linear model and under one that bends, the
 square of their difference, and its own square. The models are fitted on a sample, and applied to
-rows when they are asked for, so a table of any length can have them.
+rows when they are asked for, so nothing is kept for each row.
 """
 
 import numpy as np
@@ -19,8 +19,6 @@ from dfsplit._solver.objective.regression import Regressions
 KINDS = 4
 #: Rows that one task holds. Fewer stay in cache, and more keep threads from waiting for each other.
 TASK_ROWS = 4096
-#: Up to so many values are kept once they are made. More saves time, and takes memory.
-KEPT_CELLS = 1 << 22
 
 
 class ColumnErrors:
@@ -35,10 +33,6 @@ class ColumnErrors:
         variables = np.repeat(np.arange(len(points.widths)), points.widths)
         self._linear = Regressions(sample, variables, len(sample), RIDGE)
         self._bent = HingeRegressions(points, rng)
-
-        self._kept: Floats32 | None = None
-        if len(points) * self.width <= KEPT_CELLS:
-            self._kept = np.empty((len(points), self.width), np.float32)
 
         # A sample would miss the few wild rows that decide a square's spread, so all are read.
         starts = range(0, len(points), TASK_ROWS)
@@ -56,8 +50,6 @@ class ColumnErrors:
     def _survey(self, start: int) -> tuple[Floats, Floats32, Integers]:
         """For one task: the features' sums and sums of squares, their maxima, and those's rows."""
         values = self._measure(slice(start, start + TASK_ROWS))
-        if self._kept is not None:
-            self._kept[start : start + TASK_ROWS] = values.T
         rows = values.argmax(axis=1)
         highest = values[np.arange(self.width), rows]
         sums = values.sum(axis=1)
@@ -82,8 +74,7 @@ class ColumnErrors:
         return np.unique(np.take_along_axis(self._highest_rows, tasks, axis=0))
 
     def sums(self, rows: Integers, owners: Integers | None, count: int) -> Floats32:
-        values = self._measure(rows).T if self._kept is None else self._kept.take(rows, axis=0)
-        return sum_by_owner(values, owners, count)
+        return sum_by_owner(self._measure(rows).T, owners, count)
 
     def finish(self, raw: Reals) -> Reals:
         return raw * self._scales

@@ -20,7 +20,7 @@ from dfsplit._numeric.exact import round_by_length
 from dfsplit._numeric.workers import Workers
 
 #: Raw features that one task holds: when it sums them, and when it finishes them row by row.
-SUMMED_CELLS, FINISHED_CELLS = 1 << 21, 1 << 18
+SUMMED_CELLS, FINISHED_CELLS = 1 << 21, 1 << 17
 #: A task has at least so many rows, and its features count as at least so wide.
 FEWEST_TASK_ROWS, LEAST_WIDTH = 16, 256
 #: A feature's deviation counts as at least this share of its mean.
