@@ -26,7 +26,7 @@ from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._frames import register as _register
 from dfsplit._messages.warning import SplitWarning
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ColumnEncoding",
