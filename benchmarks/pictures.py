@@ -19,6 +19,11 @@ from benchmarks.split_pictures import blocks, kinds
 RESPONSE = "compressive_strength"
 
 
+def rmse(model, x, y, masks):
+    errors = [model.fit(x[~mask], y[~mask]).predict(x[mask]) - y[mask] for mask in masks]
+    return np.sqrt(np.mean(np.square(errors), axis=1))
+
+
 def gain(seeds):
     """Test scores on the concrete data, over as many seeds of each splitter."""
     table = tables.load("concrete", None)
@@ -31,6 +36,8 @@ def gain(seeds):
         ),
     }
     masks = {name: [split(seed) for seed in seeds] for name, (_, split) in splitters.items()}
+    # The mean of only as many random splits as are drawn would itself be visibly off.
+    many = [measures.by_random(table, seed) for seed in range(10 * len(seeds))]
     models = {
         "linear regression": LinearRegression(),
         "gradient boosting": HistGradientBoostingRegressor(),
@@ -38,18 +45,17 @@ def gain(seeds):
     figure, panels = plt.subplots(1, 2, figsize=(9.5, 2.7), sharey=True, layout="constrained")
     for axes, (title, model) in zip(panels, models.items(), strict=True):
         for height, (name, (colour, _)) in enumerate(splitters.items()):
-            errors = [model.fit(x[~m], y[~m]).predict(x[m]) - y[m] for m in masks[name]]
-            scores = np.sqrt(np.mean(np.square(errors), axis=1))
+            scores = rmse(model, x, y, masks[name])
             heights = height + np.random.default_rng(0).uniform(-0.25, 0.25, len(scores))
             axes.scatter(scores, heights, s=14, color=colour, alpha=0.7, linewidths=0)
-            if not height:
-                axes.axvline(scores.mean(), color="black", linewidth=1, linestyle="--")
             print(f"{title}, {name}: {scores.mean():.2f} ± {scores.std():.2f}")
+        axes.axvline(rmse(model, x, y, many).mean(), color="black", linewidth=1, linestyle="--")
         axes.set(title=title, xlabel="test RMSE, MPa", ylim=(1.6, -0.6))
         axes.set_yticks([0, 1], splitters)
         axes.spines[["top", "right"]].set_visible(False)
     figure.suptitle(
-        "Each dot is one split of the concrete data. The line is the mean of the random ones.",
+        f"Each dot is one split of the concrete data. The line is the mean of {len(many):,} "
+        "random splits.",
         fontsize=11,
     )
     return figure

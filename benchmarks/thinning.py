@@ -18,7 +18,7 @@ from benchmarks.measures import as_mask, heading, relative_energies, row, timed
 MOST_PAIRED = 10_000
 #: Further passes of its refinement, which lower its energy.
 REFINEMENTS = 5
-EFFORTS = 1, 4, 20, 50
+EFFORTS = 1, 4, 20
 
 
 def with_lengths(z):
@@ -83,15 +83,16 @@ def compare(name, table, halvings, seeds):
 
 
 def main():
-    options = tables.arguments(__doc__, only={"choices": ["quarter", "few"]})
+    large = {"action": "store_true", "help": "add two tables on which the peers take half an hour"}
+    options = tables.arguments(__doc__, large=large)
     seeds = range(1 if options.quick else 3)
     heading("rows", "Twinning", "kernel thinning", "herding", *(f"effort={e}" for e in EFFORTS))
-    if options.only != "few":
-        for name, table in tables.complete(["concrete", "abalone", "wine_quality"], options.data):
-            compare(name, table, 2, seeds)
-        for rows in [] if options.quick else [20_000, 65_536]:
-            compare(f"{rows:,} x 9", tables.synthetic(rows, 9), 2, seeds[:1])
-    if options.only != "quarter" and not options.quick:
+    for name, table in tables.complete(["concrete", "abalone", "wine_quality"], options.data):
+        compare(name, table, 2, seeds)
+    if not options.quick:
+        compare("20,000 x 9", tables.synthetic(20_000, 9), 2, seeds[:1])
+    if options.large:
+        compare("65,536 x 9", tables.synthetic(65_536, 9), 2, seeds[:1])
         # Thinning can only halve, which makes 500 rows of 128,000 the nearest to 500 of 100,000.
         compare("128,000 x 9", tables.synthetic(128_000, 9), 8, seeds[:1])
 
