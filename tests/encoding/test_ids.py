@@ -23,7 +23,7 @@ def left_out(data, **options):
 )
 def test_distinct_whole_numbers_under_the_name_of_an_id_are_left_out(name):
     split = PLAIN.assign(**{name: NUMBERS}).split(0.2)
-    assert f"left out: {name!r}" in repr(split)
+    assert f"not balanced: {name!r}" in repr(split)
     assert "ids or row numbers" in split.encoding[name].detail
 
 

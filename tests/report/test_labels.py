@@ -1,7 +1,10 @@
+import re
+
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from sklearn.model_selection import KFold, train_test_split
 
 import dfsplit
 from tests.report.tables import DATA, MASK, rows
@@ -74,3 +77,21 @@ def test_rows_that_a_mask_lacks_are_in_no_part(make):
         "test": 2,
         "in no part": 1,
     }
+
+
+@pytest.mark.parametrize("labels", [KFold(3), list(KFold(3).split(DATA))], ids=["cv", "list"])
+def test_positions_of_rows_get_the_code_that_numbers_the_folds(labels):
+    with pytest.raises(TypeError, match="positions of rows") as caught:
+        dfsplit.report(DATA, labels)
+    names = {"np": np, "df": DATA, "cv": KFold(3)}
+    exec("\n".join(re.findall("`(.*?)`", str(caught.value))), names)
+    assert len(dfsplit.report(DATA, names["folds"]).to_dict()["parts"]) == 3
+
+
+def test_four_arrays_get_the_call_that_joins_them():
+    arrays = train_test_split(DATA[["x"]], DATA["count"], random_state=0)
+    with pytest.raises(TypeError, match="X_train") as caught:
+        dfsplit.report(*arrays)
+    names = dict(zip(["X_train", "X_test", "y_train", "y_test"], arrays, strict=True))
+    report = eval(re.search("`(.*?)`", str(caught.value))[1], {"dfsplit": dfsplit, **names})
+    assert set(report.table["column"]) == {"x", "y"}

@@ -3,6 +3,7 @@
 import io
 import re
 import sys
+from contextlib import nullcontext
 from decimal import Decimal
 
 import dask.dataframe as dd
@@ -127,9 +128,7 @@ def test_a_slow_report_shows_a_bar_unless_its_split_was_told_not_to(monkeypatch,
 def test_the_bar_of_a_report_moves_in_steps_to_near_its_end(monkeypatch):
     steps = []
     monkeypatch.setattr(progress, "_wants_bar", lambda asked: asked is None)
-    monkeypatch.setattr("tqdm.tqdm.update", lambda bar, share: steps.append(share))
-    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    monkeypatch.setattr(progress, "_showing_progress", lambda asked_for: nullcontext(steps.append))
     DATA.split.report(MASK)
-    # The last step fills the bar.
     assert len(steps) > 10
-    assert 0.9 < sum(steps[:-1]) <= 1
+    assert 0.9 < sum(steps) <= 1

@@ -152,7 +152,7 @@ class _Result(Generic[FrameT_co]):
         lines += self._run.remarks()
         # A split by time balances no column, so it is no news that it leaves one out.
         if encoding.left_out and not request.by_time:
-            lines.append(f"left out: {listing(encoding.left_out)} (see .encoding)")
+            lines.append(f"not balanced: {listing(encoding.left_out)} (see .encoding)")
         return lines
 
     def __repr__(self) -> str:

@@ -143,11 +143,19 @@ class PandasFrame(Frame):
         return [None if pd.isna(cell) else cell for cell in cells]
 
     def check_aligned(self, argument: str, other: Table) -> None:
-        if isinstance(other, PandasFrame) and not other.native.index.equals(self.native.index):
+        if not isinstance(other, PandasFrame) or other.native.index.equals(self.native.index):
+            return
+        ours, theirs = (np.sort(index_keys(table.native)) for table in (self, other))
+        if np.array_equal(ours, theirs):
+            # Matching these by position would silently mix up the rows, so that is not advised.
             raise ValueError(
-                f"{argument} has another index than the table. Call `.reindex(df.index)` on it to "
-                "match rows by their labels, or `.to_numpy()` to match them by position."
+                f"{argument} has another index than the table: the same rows in another order. "
+                "Call `.reindex(df.index)` on it, or split the table again in the new order."
             )
+        raise ValueError(
+            f"{argument} has another index than the table. Call `.reindex(df.index)` on it to "
+            "match rows by their labels, or `.to_numpy()` to match them by position."
+        )
 
 
 def boxed(value: object) -> pd.Series:

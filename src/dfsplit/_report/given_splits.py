@@ -30,6 +30,11 @@ def read_parts(first: Frame, others: Sequence[Any]) -> list[Frame]:
     """All the parts, if the others are tables like the first; none if they are its labels."""
     if len(others) == 1 and not _is_part(first, others[0]):
         return []
+    if len(others) == 3 and getattr(others[-1], "ndim", 2) == 1:
+        raise TypeError(
+            "These look like X_train, X_test, y_train, y_test. Pass each part as one table, as in "
+            "`dfsplit.report(X_train.assign(y=y_train), X_test.assign(y=y_test))`."
+        )
     parts = [first, *map(adapt_in_memory, others)]
     for name, part in zip(part_names(len(parts)), parts, strict=True):
         if not part.n_rows:
@@ -64,6 +69,12 @@ def read_labels(frame: Frame, labels: object) -> tuple[Array, list[str], list[in
 
     A row without a label is in no part, and gets the number that follows the last part's.
     """
+    if _holds_positions(labels):
+        raise TypeError(
+            "labels is a splitter or its folds, which give positions of rows. Number each row's "
+            "fold first: `folds = np.full(len(df), np.nan)`, and then "
+            "`for number, (_, tested) in enumerate(cv.split(df)): folds[tested] = number`."
+        )
     table = with_index(frame)
     reader = RoleReader(table)
     positions = reader.read("labels", labels)
@@ -92,6 +103,13 @@ def read_labels(frame: Frame, labels: object) -> tuple[Array, list[str], list[in
     part_of_code = np.full(len(distinct.levels) + 1, len(used))
     part_of_code[used] = np.arange(len(used))
     return part_of_code[distinct.codes], [names[code] for code in used], positions
+
+
+def _holds_positions(labels: object) -> bool:
+    """Whether this is a splitter of scikit-learn's kind, or a list of what one yields."""
+    if isinstance(labels, list) and labels:
+        return isinstance(labels[0], tuple) and any(map(np.ndim, labels[0]))
+    return hasattr(type(labels), "get_n_splits")
 
 
 def _part_name(label: object, parts: int) -> str:

@@ -149,3 +149,10 @@ def test_the_report_expects_each_series_on_both_sides():
 def test_the_report_expects_ordered_categories_of_time_in_one_part_each():
     table = pd.DataFrame({"term": pd.Categorical(DAY // 10, ordered=True), "x": SALES["sales"]})
     assert table.split.time_folds("term", 4).report().to_dict()["findings"] == []
+
+
+def test_a_reordered_table_is_not_advised_to_match_by_position():
+    table = pd.DataFrame({"day": np.arange(30)[::-1]})
+    with pytest.raises(ValueError, match="same rows in another order") as caught:
+        next(dfsplit.time_folds(table, "day", 3).split(table.sort_values("day")))
+    assert "to_numpy" not in str(caught.value)

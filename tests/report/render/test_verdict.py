@@ -74,3 +74,11 @@ def test_rows_in_no_part_are_counted_and_compared(make, dropped, words):
     assert words in " ".join(repr(report).split())
     assert words in report.to_dict()["headline"]
     assert words.replace("'", "&#x27;") in report.to_html()
+
+
+def test_another_tools_split_by_time_is_not_advised_away():
+    dated = PLAIN.assign(date=pd.date_range("2025-01-01", periods=len(PLAIN)))
+    text = opening(dfsplit.report(dated[:-60], dated[-60:]))
+    assert text.endswith("That is usual for a split by time. The report found nothing to change.")
+    by_number = dated.assign(date=np.arange(len(dated)) / 2)
+    assert "To do" in opening(dfsplit.report(by_number[:-60], by_number[-60:]))

@@ -72,9 +72,21 @@ def _least_like_part(summary: Summary) -> str:
     return f"Fold {name.removeprefix('fold ')}" if name.startswith("fold ") else f"The {name} part"
 
 
+def _is_by_time(summary: Summary) -> bool:
+    """Whether dfsplit cut by time, or another tool's parts do not overlap in some date column."""
+    if summary.timeline:
+        return True
+    return any(
+        str(getattr(column.variable.column, "ticks", "")).startswith("datetime")
+        and math.isclose(column.comparison.measures.get("ks_distance", 0), 1)
+        for column in summary.columns
+        if column.variable and column.comparison
+    )
+
+
 def _reason(summary: Summary) -> str:
     """A further sentence, on why a part differs or where."""
-    if summary.timeline:
+    if _is_by_time(summary):
         return " That is usual for a split by time."
     if summary.grouped:
         return " That is usual where whole groups are held out."
@@ -86,7 +98,7 @@ def _advice(summary: Summary) -> str:
     if summary.findings:
         return f"To do: {_in_lower_case(summary.findings[0].advice)}"
     # A split by time or in groups is meant to differ, and a balanced one can do no better.
-    could_be_closer = not (summary.timeline or summary.grouped or summary.method == "balanced")
+    could_be_closer = not (_is_by_time(summary) or summary.grouped or summary.method == "balanced")
     if could_be_closer and summary.relative_energy > LIKE_RANDOM:
         are_folds = summary.names[0].startswith("fold ")
         call = "df.split.folds()" if are_folds else "df.split()"
