@@ -31,7 +31,7 @@ REMEDIES = [
     ("support(df, weights=3)", r"such as \{'price': (\d)\}", "support(df, weights={{'x': {}}})"),
     ("support(df, keep=['valid'] + old[1:])", r"Pass (\w+)", "support(df, keep=old, {}=0.1)"),
     ("support(df, stratify=df.kind[::-1])", r"`(.reindex.*?)`", "support(df, stratify=df.kind[::-1]{})"),
-    ("support(df, stratify=df.kind[::-1])", r"`(.to_numpy.*?)`", "support(df, stratify=df.kind[::-1]{})"),
+    ("support(df, stratify=df.kind.set_axis(df.index + 1))", r"`(.to_numpy.*?)`", "support(df, stratify=df.kind.set_axis(df.index + 1){})"),
     ("support(df[['id']])", r"call `(\w+)`", "dfsplit.{}(df[['id']])"),
     ("support(df.assign(z='1.5'))", r"(nominal=\[.*?\])", "support(df.assign(z='1.5'), {})"),
     ("support(df.assign(z=1j), columns=['x', 'z'])", r"(exclude=\[.*?\])", "support(df.assign(z=1j), {})"),
