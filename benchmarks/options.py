@@ -36,7 +36,7 @@ def calls(flights):
         "`target`": {"target": "arr_delay"},
         "`stratify`, levels": {"stratify": "origin"},
         "`stratify`, a number": {"stratify": "arr_delay"},
-        "`stratify`, 20 labels": {"stratify": pd.DataFrame(late)},
+        "`stratify`, 20 tags": {"stratify": pd.DataFrame(late)},
         "a size for each level": {"test_size": sizes, "stratify": "origin"},
         "`groups`": {"groups": "tailnum"},
         "`groups` and `stratify`": {"groups": "tailnum", "stratify": "origin"},

@@ -49,7 +49,7 @@ def many_labels(seeds):
         ),
         "dfsplit, in 300 groups": ours,
     }
-    heading("60 labels", "empty pairs that could be filled", "deviation, rows", "seconds")
+    heading("60 tags", "empty pairs that could be filled", "deviation, rows", "seconds")
     for name, method in methods.items():
         found = []
         for seed in seeds:
