@@ -124,3 +124,16 @@ def test_the_running_cross_products_follow_a_swap(group_size):
     assignment[leaving], assignment[entering] = 2, 1
     afresh = CrossProductTerm(products, problem, assignment)
     assert term.value() == pytest.approx(afresh.value(), rel=0.01)
+
+
+def test_a_pair_sum_is_standardized_when_only_a_few_late_rows_have_residuals():
+    z = Z.copy()
+    z[:, 0] = np.where(EVERY_ROW >= ROWS - 12, 8, 0)
+    z[:, 1] = np.where(EVERY_ROW >= ROWS - 24, 6, 0)
+    problem, usual = five_folds(1)
+    rare = CrossProducts(Points.dense(z), np.array([0, 3]), problem, Workers())
+    spreads = [
+        np.std([pair_sums(each, problem, deal(problem, seed))[0] for seed in range(40)])
+        for each in (usual, rare)
+    ]
+    assert spreads[1] < 3 * spreads[0]

@@ -52,7 +52,11 @@ class CrossProducts:
         everything = np.zeros(problem.rows, np.int8)
         self._mean = self._raw_sums(everything, 1)[0] / problem.rows
         #: For each response: Σ |a_i|² over the items, and Σ (a_i · a_j)² over their pairs.
-        self.own_squares, self.pair_squares = self._own_squares(), self._pair_squares()
+        self.own_squares = self._own_squares()
+        # The probed items may miss the few rows that have large residuals. But vectors of these
+        # lengths, in so few dimensions, cannot all be at right angles: that is Welch's bound.
+        at_least = np.square(self.own_squares) / (2 * first_residual)
+        self.pair_squares = np.maximum(self._pair_squares(), at_least)
 
     def _factors(self, rows: Integers | slice) -> tuple[Floats32, Floats32]:
         """r, shaped (responses, rows), and u, shaped (entries, rows)."""
