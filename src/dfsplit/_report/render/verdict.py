@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass
 
+from dfsplit._frames.columns import Numbers
 from dfsplit._messages.wording import brief, count, listing, percent
 from dfsplit._report.measures.columns import difference_of_unlabelled
+from dfsplit._report.measures.ticks import counts_moments
 from dfsplit._report.parts import NO_PART, real_parts
 from dfsplit._report.render.wording import DECIMALS, significant
-from dfsplit._report.summary import Summary
+from dfsplit._report.summary import ColumnSummary, Summary
 
 #: Within this factor of a random split's energy, a split is called as close as one. A smaller
 #: factor would call more of the random splits themselves better or worse than random.
@@ -74,14 +76,17 @@ def _least_like_part(summary: Summary) -> str:
 
 def _is_by_time(summary: Summary) -> bool:
     """Whether dfsplit cut by time, or another tool's parts do not overlap in some date column."""
-    if summary.timeline:
-        return True
-    return any(
-        str(getattr(column.variable.column, "ticks", "")).startswith("datetime")
-        and math.isclose(column.comparison.measures.get("ks_distance", 0), 1)
-        for column in summary.columns
-        if column.variable and column.comparison
-    )
+    return bool(summary.timeline) or any(map(_has_dates_without_overlap, summary.columns))
+
+
+def _has_dates_without_overlap(column: ColumnSummary) -> bool:
+    if not (column.variable and column.comparison):
+        return False
+    values = column.variable.column
+    if not (isinstance(values, Numbers) and values.ticks and counts_moments(values.ticks)):
+        return False
+    # The KS distance is 1 if all of a part's values lie on one side of all the others.
+    return math.isclose(column.comparison.measures.get("ks_distance", 0), 1)
 
 
 def _reason(summary: Summary) -> str:

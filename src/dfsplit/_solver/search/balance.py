@@ -184,7 +184,8 @@ def _worth_another_pool(
     before: Sequence[float], after: Sequence[float], enough: float, rows: int
 ) -> bool:
     """Whether the last pool took a large enough share off something that still matters."""
-    # A pool takes the same time at any size, so beside a longer table it need gain less.
+    # A pool takes the same time however long the table is. For a very long table that is a small
+    # part of the whole call, so a gain of less than half is then worth another pool.
     least_share = 0.5 * min(1, tuning.ROWS_FOR_HALVING / rows)
     return any(
         enough < new < old * (1 - least_share) for old, new in zip(before, after, strict=True)

@@ -19,7 +19,8 @@ class CrossProductTerm:
         shares = problem.shares
         spread = (shares * (1 - shares)).sum() * problem.items / (problem.items - 1)
         self._by_chance = spread * products.own_squares
-        # Each pair is in a squared length twice. The 1 is for a response with no residuals.
+        # A part's squared length holds each pair's dot product twice. Adding 1 avoids dividing by
+        # zero for a response that is predicted exactly.
         sizes = 2 * np.sqrt(products.pair_squares) + 1
         self._scales = pair_sum_scales(problem, products.terms)[0] / sizes
 
