@@ -3,6 +3,7 @@
 import builtins
 import inspect
 
+import jedi
 import pandas as pd
 import polars as pl
 import pytest
@@ -20,6 +21,14 @@ each_frame = pytest.mark.parametrize("frame", FRAMES)
 each_completer = pytest.mark.parametrize(
     "use_jedi", [pytest.param(True, marks=pytest.mark.slow), False], ids=["jedi", "plain"]
 )
+
+
+@pytest.fixture(scope="module", autouse=True)
+def private_jedi_cache(tmp_path_factory):
+    """jedi writes its cache without a lock, so parallel tests could read a half-written file."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(jedi.settings, "cache_directory", str(tmp_path_factory.mktemp("jedi")))
+        yield
 
 
 @pytest.fixture(scope="module")
