@@ -48,6 +48,16 @@ class Points:
     def width(self) -> int:
         return sum(self.widths)
 
+    @cached_property
+    def variables(self) -> Integers:
+        """The variable behind each coordinate."""
+        return np.repeat(np.arange(len(self.widths)), self.widths)
+
+    @cached_property
+    def starts(self) -> Integers:
+        """The first coordinate of each variable."""
+        return np.cumsum([0, *self.widths[:-1]])
+
     def take(self, rows: Integers | slice) -> Floats32:
         """The coordinates of `rows`, which may have any shape, as float32."""
         if isinstance(rows, slice):
@@ -58,6 +68,10 @@ class Points:
             return numbers
         nominal = [table.take(codes[..., c], axis=0) for c, table in enumerate(self.tables)]
         return np.concatenate([numbers, *nominal], axis=-1)
+
+    def coordinates(self, rows: Integers | slice) -> Floats32:
+        """The same the other way round, shaped (coordinates, rows), and in C order."""
+        return np.ascontiguousarray(self.take(rows).T)
 
     def chunks(self, extra_width: int = 0) -> list[slice]:
         """Ranges of rows that are small enough to make dense, with room for more columns."""

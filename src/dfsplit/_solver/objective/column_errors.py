@@ -26,12 +26,10 @@ class ColumnErrors:
 
     def __init__(self, points: Points, rng: np.random.Generator, workers: Workers) -> None:
         self._points = points
-        self._starts = np.cumsum([0, *points.widths[:-1]])
         self.width = KINDS * len(points.widths)
 
-        sample = np.ascontiguousarray(points.take(slice(SAMPLE)).T)
-        variables = np.repeat(np.arange(len(points.widths)), points.widths)
-        self._linear = Regressions(sample, variables, len(sample), RIDGE)
+        sample = points.coordinates(slice(SAMPLE))
+        self._linear = Regressions(sample, points.variables, len(sample), RIDGE)
         self._bent = HingeRegressions(points, rng)
 
         # A sample would miss the few wild rows that decide a square's spread, so all are read.
@@ -58,13 +56,13 @@ class ColumnErrors:
 
     def _measure(self, rows: Integers | slice) -> Floats32:
         """The features, shaped (features, rows)."""
-        coordinates = np.ascontiguousarray(self._points.take(rows).T)
+        coordinates = self._points.coordinates(rows)
         linear = self._linear.residuals(coordinates, fitted=False)
         bent = self._bent.residuals(coordinates)
         squares = np.array([linear, bent, linear - bent, coordinates])
         np.square(squares, out=squares)
-        if len(coordinates) > len(self._starts):
-            by_variable = np.split(squares, self._starts[1:], axis=1)
+        if len(coordinates) > len(self._points.starts):
+            by_variable = np.split(squares, self._points.starts[1:], axis=1)
             squares = np.stack([each.sum(axis=1) for each in by_variable], axis=1)
         return squares.reshape(self.width, -1)
 

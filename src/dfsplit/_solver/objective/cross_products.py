@@ -38,8 +38,8 @@ class CrossProducts:
         self._points, self._problem, self._workers = points, problem, workers
         responses = responses[:MOST_RESPONSES]
         self.terms = len(responses)
-        variables = np.repeat(np.arange(len(points.widths)), points.widths)
-        sample = np.ascontiguousarray(points.take(slice(MODEL_ROWS)).T)
+        variables = points.variables
+        sample = points.coordinates(slice(MODEL_ROWS))
         self._fits = Regressions(sample, variables, len(sample), RIDGE)
 
         # u is the intercept's 1, the whitened coordinates, and then the whitened residuals.
@@ -60,7 +60,7 @@ class CrossProducts:
 
     def _factors(self, rows: Integers | slice) -> tuple[Floats32, Floats32]:
         """r, shaped (responses, rows), and u, shaped (entries, rows)."""
-        whitened = self._fits.whiten(np.ascontiguousarray(self._points.take(rows).T))
+        whitened = self._fits.whiten(self._points.coordinates(rows))
         u = np.vstack([np.ones_like(whitened[:1]), whitened])
         return u[self._own_residuals], u
 

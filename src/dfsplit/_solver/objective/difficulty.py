@@ -47,7 +47,7 @@ class Difficulty(Measured):
         """`weights` has one for each variable."""
         # On a wide table, each run of so many variables shares one feature.
         run = math.ceil(len(points.widths) / MOST_VARIABLES)
-        self._starts = np.cumsum([0, *points.widths[:-1]])[::run]
+        self._starts = points.starts[::run]
         self._fitted = len(points) <= FIT_ROWS
         self._models = _fit_models(points) if points.width <= MOST_TERMS else []
 
@@ -79,8 +79,8 @@ class Difficulty(Measured):
 
 
 def _fit_models(points: Points) -> list[tuple[Basis, Regressions]]:
-    sample = np.ascontiguousarray(points.take(slice(FIT_ROWS)).T)
-    variables = np.repeat(np.arange(len(points.widths)), points.widths)
+    sample = points.coordinates(slice(FIT_ROWS))
+    variables = points.variables
     models = []
     for knots, ridge in MODELS:
         basis = Basis.fit(sample, points.numbers.shape[1], knots)

@@ -28,8 +28,8 @@ RIDGE = 1e-3
 
 class HingeRegressions:
     def __init__(self, points: Points, rng: np.random.Generator) -> None:
-        sample = np.ascontiguousarray(points.take(slice(SAMPLE)).T)
-        variables = np.repeat(np.arange(len(points.widths)), points.widths)
+        sample = points.coordinates(slice(SAMPLE))
+        variables = points.variables
         inputs = _on_grid(sample)
         #: Each row is one term's (a, -knot), to go with inputs that end in a 1.
         self._hinges = np.vstack(
@@ -38,8 +38,7 @@ class HingeRegressions:
         terms = self._terms(inputs)
 
         # No fit of a variable may use a term that holds any of its coordinates.
-        starts = np.cumsum([0, *points.widths[:-1]])
-        holds = np.logical_or.reduceat(self._hinges[:, :-1] != 0, starts, axis=1).T
+        holds = np.logical_or.reduceat(self._hinges[:, :-1] != 0, points.starts, axis=1).T
         coefficients = _fit_without_own_terms(terms, sample, holds, variables)
 
         largest_terms = np.abs(self._hinges) @ np.r_[np.full(points.width, REACH * STEPS), 1]

@@ -60,7 +60,7 @@ def nearest_without(
 
     `candidates` is shaped (candidates, rows), and the result (variables, count, rows).
     """
-    starts = np.cumsum([0, *points.widths[:-1]])
+    starts = points.starts
     # A candidate's number replaces the last bits of its distance, so that no two are tied.
     numbers = np.arange(len(candidates), dtype=np.int32)
     low_bits = np.int32((1 << len(candidates).bit_length()) - 1)

@@ -139,7 +139,7 @@ def fit_regression(
     with_pairs: bool,
 ) -> Fit:
     """Regress each response on the given `coordinates` of the inputs, other than its own."""
-    variables = np.repeat(np.arange(len(inputs.widths)), inputs.widths)[coordinates]
+    variables = inputs.variables[coordinates]
     # The responses come first among the terms. One that is an input's first coordinate must not be
     # there a second time.
     is_first = np.diff(variables, prepend=NO_INPUT) > 0

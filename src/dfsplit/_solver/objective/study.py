@@ -110,8 +110,7 @@ class Study:
 
     def _search(self, space: Points, left_out: list[int], count: int) -> Integers:
         """One search without each of these variables. Shaped (searches, count, rows)."""
-        variables = np.repeat(np.arange(len(space.widths)), space.widths)
-        views = [variables != variable for variable in left_out]
+        views = [space.variables != variable for variable in left_out]
         pairs = min(tuning.PAIRS_PER_COORDINATE * space.width, tuning.MOST_PAIRS)
         size = max(tuning.SMALLEST_NEIGHBOURHOOD, pairs // (self.rows * len(views)))
         blocks = partition(space, size, self.rng, self.workers)
