@@ -1,1 +1,1 @@
-"""Reads scikit-learn's arguments for `dfsplit.model_selection`. Imports only the shared stages."""
+"""Splits the arrays of `dfsplit.model_selection`. Imports scikit-learn and the shared stages."""
