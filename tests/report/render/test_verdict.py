@@ -82,3 +82,10 @@ def test_another_tools_split_by_time_is_not_advised_away():
     assert text.endswith("That is usual for a split by time. The report found nothing to change.")
     by_number = dated.assign(date=np.arange(len(dated)) / 2)
     assert "To do" in opening(dfsplit.report(by_number[:-60], by_number[-60:]))
+
+
+def test_a_test_part_that_comes_before_train_is_no_split_by_time():
+    dated = PLAIN.assign(date=pd.date_range("2025-01-01", periods=len(PLAIN)))
+    text = opening(dfsplit.report(dated[60:], dated[:60]))
+    assert "usual for a split by time" not in text
+    assert "The largest difference is in 'date'" in text

@@ -75,8 +75,21 @@ def _least_like_part(summary: Summary) -> str:
 
 
 def _is_by_time(summary: Summary) -> bool:
-    """Whether dfsplit cut by time, or another tool's parts do not overlap in some date column."""
-    return bool(summary.timeline) or any(map(_has_dates_without_overlap, summary.columns))
+    """Whether dfsplit cut by time, or another tool held out the last dates of some column."""
+    if summary.timeline:
+        return True
+    return any(
+        _has_dates_without_overlap(column) and not _train_is_last(column, summary.names)
+        for column in summary.columns
+    )
+
+
+def _train_is_last(column: ColumnSummary, names: list[str]) -> bool:
+    assert column.comparison
+    assert column.comparison.numbers
+    means = column.comparison.numbers.means
+    last = max(real_parts(names), key=lambda part: means[part])
+    return names[last].lower() == "train"
 
 
 def _has_dates_without_overlap(column: ColumnSummary) -> bool:
