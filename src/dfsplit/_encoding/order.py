@@ -43,37 +43,48 @@ class Identity:
 
 def order_rows(identity: Identity, rows: int, seed: int, workers: Workers) -> RowOrder:
     """The canonical order of a table's rows for this seed."""
-    # First sort by value, so that nothing after it can depend on the order of the table.
     hashes = hash_rows(identity.balanced, rows, workers.part(0.7))
-    order, differs = sort_hashes(hashes)
-    any_equal = not differs.all()
+    numbers = draw_numbers(hashes, seed, workers.part(0.1), any_equal=False)
+    order, differs = sort_hashes(numbers)
+
+    # Rows that are tied must not be left in the order of the table.
+    tied = _tied_places(differs)
     compared: list[Variable] = []
-    if any_equal:
+    if len(tied):
         compared = [*identity.balanced, *identity.unbalanced()]
         break_ties(order, differs, compared)
         # The ignored columns settle the order too, but they do not stop rows from being copies.
         break_ties(order, differs.copy(), identity.ignored())
-    copies = np.cumsum(differs, dtype=np.int32) - 1
+    copies = np.cumsum(differs, dtype=np.int32)
+    copies -= 1
 
-    # Then give each row, in that order, its random number.
+    # Some rows now get another number: all if there is a key, and else those that shared one.
     if identity.key:
-        hashes, any_equal = _hash_key(identity.key, order), True
+        renumbered, own_hashes = order, _hash_key(identity.key, order)
     else:
-        hashes = hashes[order]
-        if any_equal:
-            tell_apart(hashes, order, copies, compared)
-    numbers = draw_numbers(hashes, seed, workers.part(0.1), any_equal=any_equal)
+        renumbered, own_hashes = order[tied], hashes[order[tied]]
+        tell_apart(own_hashes, renumbered, copies[tied], compared)
+    own_numbers = draw_numbers(own_hashes, seed, ONE_THREAD, any_equal=True)
+    is_still_sorted = np.array_equal(own_numbers, numbers[renumbered])
+    numbers[renumbered] = own_numbers
+    if not is_still_sorted:
+        by_number, _ = sort_hashes(numbers[order])
+        order, copies = order[by_number], copies[by_number]
 
-    by_number, _ = sort_hashes(numbers)
-    result = RowOrder(np.empty_like(order), np.empty_like(copies), np.empty_like(numbers))
+    # The hashes have served, and their memory is quicker to write to than new memory.
+    draws = hashes
 
-    def put_in_order(places: slice) -> None:
-        taken = by_number[places]
-        result.order[places], result.copies[places] = order[taken], copies[taken]
-        result.draws[places] = mix(numbers[taken])
+    def draw(places: slice) -> None:
+        draws[places] = mix(numbers[order[places]])
 
-    workers.part(0.2).run(put_in_order, chunks(rows))
-    return result
+    workers.part(0.2).run(draw, chunks(rows))
+    return RowOrder(order, copies, draws)
+
+
+def _tied_places(differs: Mask) -> Integers:
+    """The places in runs of two rows or more. `differs` marks the start of each run."""
+    ends_run = np.append(differs[1:], True)
+    return np.flatnonzero(~(differs & ends_run))
 
 
 def _hash_key(key: Sequence[Variable], order: Integers) -> Keys:
@@ -97,19 +108,20 @@ def _mixed(cells: Sequence[Array], rows: slice) -> Keys:
 
 
 def hash_columns(
-    cells: Sequence[Array], titles: Sequence[str], workers: Workers = ONE_THREAD
+    cells: Sequence[Array], titles: Sequence[str], sample: Integers | slice = slice(None)
 ) -> Keys:
     """A different hash for each column of unsigned matrices that stand side by side.
 
-    They do not depend on the order of the rows or of the columns.
+    They do not depend on the order of the rows or of the columns. If the rows of the `sample` tell
+    all the columns apart, no others are read.
     """
-    equal_weights = np.broadcast_to(np.uint64(1), len(cells[0]))
-    hashes = _hash_cells_by_column(cells, equal_weights, workers)
-    if len(np.unique(hashes)) == len(hashes):
-        return hashes
+    for some in ([matrix[sample] for matrix in cells], cells):
+        hashes = _hash_cells_by_column(some, np.broadcast_to(np.uint64(1), len(some[0])))
+        if len(np.unique(hashes)) == len(hashes):
+            return hashes
 
     # Columns with the same values may differ in the rows that hold them.
-    hashes = _hash_cells_by_column(cells, _hash_cells_by_row(cells, hashes), workers)
+    hashes = _hash_cells_by_column(cells, _hash_cells_by_row(cells, hashes))
     # Those that are still alike differ only in name.
     order = np.lexsort((np.array(titles), hashes))
     in_order = hashes[order]
@@ -118,10 +130,10 @@ def hash_columns(
     return hashes
 
 
-def _hash_cells_by_column(cells: Sequence[Array], row_weights: Keys, workers: Workers) -> Keys:
+def _hash_cells_by_column(cells: Sequence[Array], row_weights: Keys) -> Keys:
     """Sums of uint64 wrap around without rounding, so their order does not matter."""
-    sums = workers.map(lambda rows: row_weights[rows] @ _mixed(cells, rows), _chunks_of_rows(cells))
-    return mix(np.sum(list(sums), axis=0))
+    sums = [row_weights[rows] @ _mixed(cells, rows) for rows in _chunks_of_rows(cells)]
+    return mix(np.sum(sums, axis=0))
 
 
 def _hash_cells_by_row(cells: Sequence[Array], column_hashes: Keys) -> Keys:
@@ -138,8 +150,7 @@ def break_ties(order: Integers, differs: Mask, variables: Sequence[Variable]) ->
 
     `differs` marks the places in `order` at which a run starts. Both are updated in place.
     """
-    ends_run = np.append(differs[1:], True)
-    places = np.flatnonzero(~(differs & ends_run))
+    places = _tied_places(differs)
     rows = order[places]
     continues_run = ~differs[places]
 

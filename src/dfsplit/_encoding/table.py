@@ -24,6 +24,9 @@ from dfsplit._numeric.near_copies import near_copies
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import CHUNK, ONE_THREAD, Workers
 
+#: The first rows in canonical order, which are nearly always enough to tell the columns apart.
+HASHED_ROWS = 10_000
+
 
 @dataclass(frozen=True)
 class Encoded:
@@ -119,7 +122,7 @@ def arrange(
     rows = order_rows(identity, frame.n_rows, seed, workers.part(0.5))
 
     points, keys = encoder.apply(variables, frame.n_rows, workers.part(0.3))
-    columns = _order_columns(frame, points, keys, workers)
+    columns = _order_columns(frame, points, keys, rows.order[:HASHED_ROWS])
     return Encoded(
         points=points.select(columns, rows.order, workers.part(0.2)),
         order=rows.order,
@@ -131,10 +134,10 @@ def arrange(
     )
 
 
-def _order_columns(frame: Table, points: Points, keys: Sequence[Key], workers: Workers) -> Integers:
+def _order_columns(frame: Table, points: Points, keys: Sequence[Key], sample: Integers) -> Integers:
     """The points' numbers and then their tables, each in the order of a hash of their cells."""
     titles = [f"{frame.names[position]}{path}" for position, path in keys]
-    hashes = hash_columns([points.numbers.view(np.uint32), points.codes], titles, workers)
+    hashes = hash_columns([points.numbers.view(np.uint32), points.codes], titles, sample)
     first_nominal = points.numbers.shape[1]
     numeric = np.argsort(hashes[:first_nominal])
     nominal = np.argsort(hashes[first_nominal:]) + first_nominal
