@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -108,9 +108,13 @@ def _summarize_numbers(column: Numbers) -> NumberSummary:
     python_type = float if values.dtype.kind == "f" else int
     low, high = python_type(finite.min()), python_type(finite.max())
     present = len(values)
-    pieces = [to_unit(values[rows], low, high) for rows in chunks(present)]
-    mean = _exact_sum(pieces, present) / present
-    squares = _exact_sum((np.square(piece - mean) for piece in pieces), present)
+
+    def pieces() -> Iterator[Floats]:
+        # Scaling twice takes less time than finding memory for the whole scaled column.
+        return (to_unit(values[rows], low, high) for rows in chunks(present))
+
+    mean = _exact_sum(pieces(), present) / present
+    squares = _exact_sum((np.square(piece - mean) for piece in pieces()), present)
     return NumberSummary(column.kind, present, low, high, mean, squares, infinite)
 
 

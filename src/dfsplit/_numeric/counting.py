@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.workers import CHUNK, chunks
 
 #: A table with a slot for each possible key is quicker than a sort, until the keys are this many
 #: times as large as the entries are many. `renumber` has the wider slots, and so the lower limit.
@@ -13,12 +14,25 @@ MOST_SLOTS_TO_COUNT, MOST_SLOTS_TO_RENUMBER = 4, 2
 LARGEST_COMBINED = 2**62
 
 
+def count_keys(keys: Integers, length: int) -> Integers:
+    """How often each key below `length` occurs.
+
+    ``np.bincount`` would first copy all the keys to int64, so it gets a chunk at a time.
+    """
+    counts = np.zeros(length, np.intp)
+    for chunk in chunks(len(keys), max(CHUNK, length)):
+        counts += np.bincount(keys[chunk], minlength=length)
+    return counts
+
+
 def tabulate(first: Integers, second: Integers, shape: tuple[int, int]) -> Integers:
     """How often each pair of keys occurs."""
-    cells = first.astype(np.int64)
+    cell_count = shape[0] * shape[1]
+    # The smallest dtype that holds the number of every cell.
+    cells = first.astype(np.min_scalar_type(-cell_count - 1))
     cells *= shape[1]
     cells += second
-    return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+    return count_keys(cells, cell_count).reshape(shape)
 
 
 def stable_order(keys: Integers) -> Integers:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dfsplit._numeric.arrays import Array, Integers, Keys, Mask
+from dfsplit._numeric.workers import chunks
 
 #: The constants of the SplitMix64 generator. Other ones would give other rows for a seed.
 _INCREMENT = np.uint64(0x9E3779B97F4A7C15)
@@ -29,12 +30,16 @@ def sort_hashes(hashes: Keys) -> tuple[Integers, Mask]:
     """
     position_bits = np.uint64((1 << len(hashes).bit_length()) - 1)
     keys = hashes & ~position_bits
-    keys |= np.arange(len(keys), dtype=np.uint64)
+    # Working in chunks saves temporary arrays as long as the table, which are slow to get.
+    for chunk in chunks(len(keys)):
+        keys[chunk] |= np.arange(*chunk.indices(len(keys)), dtype=np.uint64)
     keys.sort()
 
     # Two keys hold different hashes if they differ in any bit above those of the position.
     differs = np.ones(len(keys), bool)
-    differs[1:] = (keys[1:] ^ keys[:-1]) > position_bits
+    earlier, later = keys[:-1], keys[1:]
+    for chunk in chunks(len(later)):
+        differs[1:][chunk] = (earlier[chunk] ^ later[chunk]) > position_bits
     # Clearing the hashes leaves the positions, in sorted order.
     keys &= position_bits
     return keys.view(np.int64), differs

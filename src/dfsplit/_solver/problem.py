@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfsplit._numeric.arrays import Floats, Integers, Keys
+from dfsplit._numeric.counting import count_keys
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -78,9 +79,9 @@ class Problem:
     @cached_property
     def stratum_sizes(self) -> Integers:
         if self.quotas is None:
-            return np.bincount(self.strata)
+            return count_keys(self.strata, int(self.strata.max()) + 1)
         # The caller's quotas may include strata that have no rows here.
-        return np.bincount(self.strata, minlength=self.quotas.shape[1])
+        return count_keys(self.strata, self.quotas.shape[1])
 
     @cached_property
     def item_sizes(self) -> Integers:

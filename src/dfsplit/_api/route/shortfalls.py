@@ -15,6 +15,7 @@ from dfsplit._frames.base import Table
 from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import brief, count, listing
 from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._numeric.counting import count_keys
 from dfsplit._solver.problem import FREE, TRAIN, Problem
 
 #: A part that misses its size by more than a row and this share has missed it by much. A lower
@@ -54,7 +55,7 @@ def check_assignment(
     """Warn of, or refuse, an assignment that misses the cover, the sizes or the strata."""
     check_covered(assignment, problem, table, roles)
     check_sizes(
-        np.bincount(assignment, minlength=problem.parts),
+        count_keys(assignment, problem.parts),
         problem.sizes,
         request.sizes.names,
         grouped=problem.groups is not None,

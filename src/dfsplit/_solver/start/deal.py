@@ -78,7 +78,8 @@ def _deal_rows(problem: Problem, line: Integers, pinned: Integers) -> tuple[Inte
     assignment[rows[fitting]] = parts[fitting]
 
     movable = assignment == FREE
-    line = line[movable[line]]
+    if not movable.all():
+        line = line[movable[line]]
     assignment[line] = cut_line(problem.strata[line], quotas)
     return assignment, movable
 

@@ -164,7 +164,7 @@ def cut_line(keys: Integers, table: Integers) -> Integers:
     """
     part_count, key_count = table.shape
     # The parts of the entries as if those were sorted by key.
-    part_of_cell = np.tile(np.arange(part_count, dtype=np.int32), key_count)
+    part_of_cell = np.tile(np.arange(part_count, dtype=np.min_scalar_type(-part_count)), key_count)
     parts = np.repeat(part_of_cell, table.T.ravel())
     if key_count == 1:
         return parts
