@@ -29,7 +29,7 @@ def tabulate(first: Integers, second: Integers, shape: tuple[int, int]) -> Integ
     """How often each pair of keys occurs."""
     cell_count = shape[0] * shape[1]
     # The smallest dtype that holds the number of every cell.
-    cells = first.astype(np.min_scalar_type(-cell_count - 1))
+    cells = first.astype(np.min_scalar_type(-max(cell_count, shape[1]) - 1))
     cells *= shape[1]
     cells += second
     return count_keys(cells, cell_count).reshape(shape)

@@ -50,9 +50,21 @@ def test_hinge_residuals_do_not_depend_on_the_order_of_the_sums():
     np.testing.assert_array_equal(model._coefficients @ terms, exact)
 
 
-def test_column_errors_start_with_the_squared_residuals_of_linear_fits(monkeypatch):
-    monkeypatch.setattr(column_errors, "TASK_ROWS", 100)
-    errors = ColumnErrors(Points.dense(Z), np.random.default_rng(0), Workers())
+def surveyed_errors(z):
+    errors = ColumnErrors(Points.dense(z), np.random.default_rng(0))
+    for rows in np.split(EVERY_ROW, 9):
+        errors.survey(rows, rows % 3, 3)
+    return errors
+
+
+def test_a_survey_gives_the_same_sums_as_later_passes():
+    errors, owners = surveyed_errors(Z), np.random.default_rng(0).choice([0, 1, 3], ROWS)
+    expected = errors.sums(EVERY_ROW, owners, 5)
+    np.testing.assert_allclose(errors.survey(EVERY_ROW, owners, 5), expected, rtol=1e-4)
+
+
+def test_column_errors_start_with_the_squared_residuals_of_linear_fits():
+    errors = surveyed_errors(Z)
     raw = errors.sums(EVERY_ROW, None, ROWS)
     expected = Z[:, 0] - LinearRegression().fit(Z[:, 1:], Z[:, 0]).predict(Z[:, 1:])
     np.testing.assert_allclose(np.sqrt(raw[:, 0]), np.abs(expected), atol=0.03)
@@ -61,10 +73,9 @@ def test_column_errors_start_with_the_squared_residuals_of_linear_fits(monkeypat
 
 def test_a_wild_row_outside_the_sample_is_found(monkeypatch):
     monkeypatch.setattr(column_errors, "SAMPLE", 300)
-    monkeypatch.setattr(column_errors, "TASK_ROWS", 100)
     z = Z.copy()
     z[777, 2] = 40
-    assert 777 in ColumnErrors(Points.dense(z), np.random.default_rng(0), Workers()).wildest(20)
+    assert 777 in surveyed_errors(z).wildest(20)
 
 
 def test_a_wild_row_late_in_the_table_is_left_out_of_its_own_prediction(monkeypatch):

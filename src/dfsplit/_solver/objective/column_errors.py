@@ -5,56 +5,79 @@ square of their difference, and its own square. The models are fitted on a sampl
 rows when they are asked for, so nothing is kept for each row.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
+from dfsplit._numeric.counting import stable_order
 from dfsplit._numeric.exact import sum_by_owner
 from dfsplit._numeric.points import Points
-from dfsplit._numeric.workers import Workers
-from dfsplit._solver.objective.features import standardizing_scales
+from dfsplit._solver.objective.features import Surveyed, standardizing_scales
 from dfsplit._solver.objective.hinges import RIDGE, SAMPLE, HingeRegressions
 from dfsplit._solver.objective.regression import Regressions
 
 #: The features of each variable.
 KINDS = 4
-#: Rows that one task holds. Fewer stay in cache, and more keep threads from waiting for each other.
-TASK_ROWS = 4096
 
 
-class ColumnErrors:
-    """A family of standardized features."""
+@dataclass(frozen=True)
+class _Notes:
+    """What one chunk of rows showed. Each array has an entry for each feature."""
 
-    def __init__(self, points: Points, rng: np.random.Generator, workers: Workers) -> None:
+    sums: Floats
+    squares: Floats
+    #: The highest value, and its row.
+    highest: Floats32
+    highest_rows: Integers
+
+
+class ColumnErrors(Surveyed):
+    """A family of standardized features.
+
+    A sample would miss the few wild rows that decide a square's spread, so all rows are surveyed.
+    """
+
+    def __init__(self, points: Points, rng: np.random.Generator) -> None:
         self._points = points
         self.width = KINDS * len(points.widths)
 
         sample = points.coordinates(slice(SAMPLE))
         self._linear = Regressions(sample, points.variables, len(sample), RIDGE)
         self._bent = HingeRegressions(points, rng)
+        self._notes_by_first_row: dict[int, _Notes] = {}
 
-        # A sample would miss the few wild rows that decide a square's spread, so all are read.
-        starts = range(0, len(points), TASK_ROWS)
-        moments, highest, rows = [], [], []
-        for start, survey in zip(starts, workers.map(self._survey, starts), strict=True):
-            moments.append(survey[0])
-            highest.append(survey[1])
-            rows.append(start + survey[2])
-            workers.advance(1 / len(starts))
-        means, squares = np.sum(moments, axis=0) / len(points)
-        self._scales = standardizing_scales(means, squares, np.tile(points.weights, KINDS))
-        #: Each task's highest value of each feature, and its row. Shaped (tasks, features).
-        self._highest, self._highest_rows = np.array(highest), np.array(rows)
+    def survey(self, rows: Integers, owners: Integers, count: int) -> Floats32:
+        # In order of owner, each one's sum is over a run of rows.
+        by_owner = stable_order(owners)
+        present, starts = np.unique(owners[by_owner], return_index=True)
+        values = self._measure(rows[by_owner])
+        sums = np.zeros((count, self.width), np.float32)
+        sums[present] = np.add.reduceat(values, starts, axis=1).T
 
-    def _survey(self, start: int) -> tuple[Floats, Floats32, Integers]:
-        """For one task: the features' sums and sums of squares, their maxima, and those's rows."""
-        values = self._measure(slice(start, start + TASK_ROWS))
-        rows = values.argmax(axis=1)
-        highest = values[np.arange(self.width), rows]
-        sums = values.sum(axis=1)
+        places = values.argmax(axis=1)
+        highest = values[np.arange(self.width), places]
         squares = np.square(values, out=values).sum(axis=1)
-        return np.array([sums, squares], np.float64), highest, rows
+        self._notes_by_first_row[int(rows[0])] = _Notes(
+            sums=sums.sum(axis=0, dtype=np.float64),
+            squares=squares.astype(np.float64),
+            highest=highest,
+            highest_rows=rows[by_owner[places]],
+        )
+        return sums
 
-    def _measure(self, rows: Integers | slice) -> Floats32:
+    def _notes(self) -> list[_Notes]:
+        """In the order of the rows, whichever thread ended first."""
+        return [self._notes_by_first_row[row] for row in sorted(self._notes_by_first_row)]
+
+    @cached_property
+    def _scales(self) -> Floats32:
+        moments = [(notes.sums, notes.squares) for notes in self._notes()]
+        means, squares = np.sum(moments, axis=0) / len(self._points)
+        return standardizing_scales(means, squares, np.tile(self._points.weights, KINDS))
+
+    def _measure(self, rows: Integers) -> Floats32:
         """The features, shaped (features, rows)."""
         coordinates = self._points.coordinates(rows)
         linear = self._linear.residuals(coordinates, fitted=False)
@@ -67,9 +90,11 @@ class ColumnErrors:
         return squares.reshape(self.width, -1)
 
     def wildest(self, count: int) -> Integers:
-        """The rows that are furthest out in some feature: about `count` of them."""
-        tasks = np.argsort(-self._highest, axis=0, kind="stable")[: max(1, count // self.width)]
-        return np.unique(np.take_along_axis(self._highest_rows, tasks, axis=0))
+        """The surveyed rows that are furthest out in some feature: about `count` of them."""
+        highest = np.array([notes.highest for notes in self._notes()])
+        rows = np.array([notes.highest_rows for notes in self._notes()])
+        chunks = np.argsort(-highest, axis=0, kind="stable")[: max(1, count // self.width)]
+        return np.unique(np.take_along_axis(rows, chunks, axis=0))
 
     def sums(self, rows: Integers, owners: Integers | None, count: int) -> Floats32:
         return sum_by_owner(self._measure(rows).T, owners, count)

@@ -10,14 +10,16 @@ its weight. A group's vector is the sum of its rows'.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
 from dfsplit._numeric.arrays import Array, Floats, Floats32, Integers, Reals
+from dfsplit._numeric.counting import count_keys
 from dfsplit._numeric.exact import round_by_length
-from dfsplit._numeric.workers import Workers
+from dfsplit._numeric.workers import Workers, chunks
 
 #: Raw features that one task holds: when it sums them, and when it finishes them row by row.
 SUMMED_CELLS, FINISHED_CELLS = 1 << 21, 1 << 17
@@ -30,7 +32,7 @@ LEAST_DEVIATION = 0.05
 class Family(Protocol):
     """Features that are a linear map of raw ones, which are cheaper to sum."""
 
-    #: The number of raw features.
+    #: The number of raw features, and of finished ones.
     width: int
 
     def sums(self, rows: Integers, owners: Integers | None, count: int) -> Floats32:
@@ -41,6 +43,14 @@ class Family(Protocol):
 
     def finish(self, raw: Reals) -> Reals:
         """From centred sums of raw features to features of mean squared length 1."""
+
+
+class Surveyed(ABC):
+    """A family that must see every row before it can `finish` any. The first pass shows it all."""
+
+    @abstractmethod
+    def survey(self, rows: Integers, owners: Integers, count: int) -> Floats32:
+        """The same as `sums`, but also takes note of the rows. Any thread may call it."""
 
 
 def standardizing_scales(means: Floats, squares: Floats, weights: Floats) -> Floats32:
@@ -72,17 +82,17 @@ class Features:
         self._rows = rows
         self._workers = workers
         self._centres: list[Floats] = []
-        #: The number of raw features. f_i has no more entries than this.
+        #: The number of features.
         self.width = sum(family.width for family in self._families)
         #: The mean of |f_i|², which is also the objective of a random split in two.
         self.variance = sum(weight for _, weight in weighted)
 
     def imbalances(self, assignment: Integers, parts: int) -> Floats:
         """Shaped (parts, features), for an assignment of rows. The first call finds the centre."""
-        raw = self._sums(np.arange(self._rows), assignment, parts)
+        raw = self._sums(None, assignment, parts)
         if not self._centres:
             self._centres = [sums.sum(axis=0) / self._rows for sums in raw]
-        return self._finish(raw, np.bincount(assignment, minlength=parts)).astype(np.float64)
+        return self._finish(raw, count_keys(assignment, parts)).astype(np.float64)
 
     def vectors(self, rows: Integers, owners: Integers | None = None) -> Floats32:
         """f for each of `rows`, or its sum for each owner, rounded for exact dot products."""
@@ -90,8 +100,13 @@ class Features:
             sizes = np.bincount(owners)
             summed = self._finish(self._sums(rows, owners, len(sizes)), sizes)
             return round_by_length(summed.astype(np.float32))
-        chunks = [rows[chunk] for chunk in self._chunks(len(rows), FINISHED_CELLS)]
-        return np.vstack(list(self._workers.map(self.row_vectors, chunks)))
+        vectors = np.empty((len(rows), self.width), np.float32)
+
+        def fill(chunk: slice) -> None:
+            vectors[chunk] = self.row_vectors(rows[chunk])
+
+        self._workers.part(0).run(fill, self._chunks(len(rows), FINISHED_CELLS))
+        return vectors
 
     def row_vectors(self, rows: Integers) -> Floats32:
         """The same for a few rows, on the calling thread."""
@@ -99,25 +114,32 @@ class Features:
         return round_by_length(self._finish(raw, None)).astype(np.float32, copy=False)
 
     def _chunks(self, rows: int, cells: int) -> list[slice]:
-        step = max(FEWEST_TASK_ROWS, cells // max(self.width, LEAST_WIDTH))
-        return [slice(start, start + step) for start in range(0, rows, step)]
+        return chunks(rows, max(FEWEST_TASK_ROWS, cells // max(self.width, LEAST_WIDTH)))
 
-    def _sums(self, rows: Integers, owners: Integers, count: int) -> list[Floats]:
-        """Each family's raw features summed by owner, shaped (count, its width)."""
+    def _sums(self, rows: Integers | None, owners: Integers, count: int) -> list[Floats]:
+        """Each family's raw features summed by owner, shaped (count, its width).
+
+        `rows` is None for the whole table.
+        """
+        is_first_pass = not self._centres
+        summers = [
+            family.survey if is_first_pass and isinstance(family, Surveyed) else family.sums
+            for family in self._families
+        ]
 
         def sum_chunk(chunk: slice) -> tuple[slice, list[Floats32]]:
+            some = np.arange(*chunk.indices(self._rows)) if rows is None else rows[chunk]
             # Groups come in order, so a chunk needs room for only a short span of owners.
             low, high = int(owners[chunk].min()), int(owners[chunk].max()) + 1
             local = owners[chunk] - low
-            sums = [family.sums(rows[chunk], local, high - low) for family in self._families]
-            return slice(low, high), sums
+            return slice(low, high), [summer(some, local, high - low) for summer in summers]
 
         totals = [np.zeros((count, family.width)) for family in self._families]
-        chunks = self._chunks(len(rows), SUMMED_CELLS)
-        for span, sums in self._workers.map(sum_chunk, chunks):
+        tasks = self._chunks(len(owners), SUMMED_CELLS)
+        for span, sums in self._workers.map(sum_chunk, tasks):
             for total, of_chunk in zip(totals, sums, strict=True):
                 total[span] += of_chunk
-            self._workers.advance(len(rows) / self._rows / len(chunks))
+            self._workers.advance(len(owners) / self._rows / len(tasks))
         return totals
 
     def _finish(self, raw: Sequence[Reals], sizes: Integers | None) -> Reals:

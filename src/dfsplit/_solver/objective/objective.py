@@ -5,8 +5,8 @@ both near their means over random splits, for several quick models and losses. I
 table's distribution, through landmarks and marginals.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -32,8 +32,6 @@ from dfsplit._solver.objective.scores import RowLosses, Scores
 from dfsplit._solver.objective.study import MOST_COORDINATES, Study
 from dfsplit._solver.problem import Problem
 
-#: Rows that are far out in some loss, which every pool of candidates includes.
-WILD_ROWS = 250
 #: A model cannot be fitted on fewer rows.
 FEWEST_KNOWN = 8
 
@@ -46,12 +44,17 @@ class Target:
     known: Mask
 
 
+def _no_rows(count: int) -> Integers:
+    return np.zeros(0, np.intp)
+
+
 @dataclass(frozen=True)
 class Objective:
     features: Features
     pairs: Pairs | CrossProducts | None = None
-    #: Rows that are too far out to be left to the luck of the pool.
-    wild: Integers = field(default_factory=lambda: np.zeros(0, np.intp))
+    #: Gives about so many rows that are too far out to be left to the luck of the pool. Some
+    #: families know them only after the first call of `features.imbalances`.
+    wildest: Callable[[int], Integers] = _no_rows
     #: Whether unusual items must stay as likely to be tested as the others.
     fair_chance: bool = False
 
@@ -62,7 +65,7 @@ class _Scoring:
 
     families: Sequence[tuple[Family, float]] = ()
     pairs: Pairs | None = None
-    wild: Integers = field(default_factory=lambda: np.zeros(0, np.intp))
+    wildest: Callable[[int], Integers] = _no_rows
 
 
 def build_objective(
@@ -92,11 +95,11 @@ def build_objective(
         count = _landmark_count(points, problem)
         families.append((Landmarks(points, count, tuning.LARGEST_SHARE / smallest), 1.0))
     families.append((Marginals(points, tuning.RARE_ROWS / smallest), tuning.MARGINAL_WEIGHT))
-    features = Features([*families, *scoring.families], len(points), workers.part(0.5))
+    features = Features([*families, *scoring.families], len(points), workers.part(0.7))
     # With a size for each level, some rows are meant to be tested more often. And a part of a few
     # rows has no room for the unusual ones.
     fair_chance = problem.mixture is None and smallest >= tuning.FEWEST_FOR_LOSSES
-    return Objective(features, pairs, scoring.wild, fair_chance)
+    return Objective(features, pairs, scoring.wildest, fair_chance)
 
 
 def _landmark_count(points: Points, problem: Problem) -> int:
@@ -145,7 +148,7 @@ def _scoring_of_target(study: Study, rows: Integers, problem: Problem) -> _Scori
     own = [*values, *np.square(values[~is_class])]
     row_losses = RowLosses([*own, *scores.row_losses], rows, problem.rows)
     pairs = Pairs(scores.pair_weights(), rows, problem, study.rng) if study.with_pairs else None
-    return _Scoring([(row_losses, tuning.LOSS_WEIGHT)], pairs, row_losses.wildest(WILD_ROWS))
+    return _Scoring([(row_losses, tuning.LOSS_WEIGHT)], pairs, row_losses.wildest)
 
 
 def _scoring_of_each_column(
@@ -155,15 +158,14 @@ def _scoring_of_each_column(
     is_large = problem.rows > tuning.MOST_ROWS_FOR_COLUMNS
     both_weights = tuning.DIFFICULTY_WEIGHT + tuning.COLUMN_LOSS_WEIGHT
     if is_large and _can_regress(points, MOST_TERMS):
-        errors = ColumnErrors(points, rng, workers.part(0.3))
-        return _Scoring([(errors, both_weights)], None, errors.wildest(WILD_ROWS))
+        errors = ColumnErrors(points, rng)
+        return _Scoring([(errors, both_weights)], None, errors.wildest)
 
     blocks = partition(points, search_size(points), rng, workers)
     difficulty = Difficulty(points, points.weights, problem.groups, blocks, workers.part(0.3))
-    wild = difficulty.wildest(WILD_ROWS)
     possible = _can_regress(points, MOST_COORDINATES) and _pairs_apply(problem)
     if is_large or not possible:
-        return _Scoring([(difficulty, both_weights)], None, wild)
+        return _Scoring([(difficulty, both_weights)], None, difficulty.wildest)
 
     predicted, share = responses.of_each_column(points), _held_out_share(problem)
     study = Study(points, predicted, problem.groups, share, True, rng, workers.part(0.1))
@@ -174,7 +176,7 @@ def _scoring_of_each_column(
         (difficulty, tuning.DIFFICULTY_WEIGHT),
         (RowLosses(scores.row_losses, rows, len(rows)), tuning.COLUMN_LOSS_WEIGHT),
     ]
-    return _Scoring(families, Pairs(scores.pair_weights(), rows, problem, rng), wild)
+    return _Scoring(families, Pairs(scores.pair_weights(), rows, problem, rng), difficulty.wildest)
 
 
 def _can_regress(points: Points, most_coordinates: int) -> bool:

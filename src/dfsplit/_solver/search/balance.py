@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
-from dfsplit._numeric.counting import rank_within, stable_order
+from dfsplit._numeric.counting import count_keys, rank_within, stable_order
 from dfsplit._numeric.exact import product, round_by_length, sum_by_owner
+from dfsplit._numeric.workers import CHUNK, chunks
 from dfsplit._solver import tuning
 from dfsplit._solver.objective.cross_products import CrossProducts
 from dfsplit._solver.objective.objective import Objective
@@ -24,6 +25,8 @@ from dfsplit._solver.search.swaps import EMPTY, PairSums, Pool, Term
 
 #: The fewest and most items in a pool, however wide or narrow the features are.
 SMALLEST_POOL, LARGEST_POOL = 500, 8000
+#: Rows that are far out in some loss, which every pool includes.
+WILD_ROWS = 250
 #: Pools after which a search ends in any case.
 MOST_POOLS = 200
 #: Empty places for each part, which let groups move without a partner.
@@ -105,10 +108,10 @@ class Balance:
             yield free
             return
 
-        wild = self.objective.wild if self.objective else free[:0]
+        wild = self.objective.wildest(WILD_ROWS) if self.objective else free[:0]
         if problem.groups is not None:
             wild = problem.groups[wild]
-        held = np.bincount(assignment[free])
+        held = count_keys(assignment[movable], problem.parts)
         from_each = size // np.count_nonzero(held) + 1
         # The items are in random order, so any run of them is a sample.
         run = min(len(free), 2 * from_each * len(free) // held[held > 0].min())
@@ -134,10 +137,13 @@ class Balance:
 
         marks = unusualness(vectors, int(problem.item_sizes[items].sum()))
         marked = sum_by_owner(marks, assignment[items], problem.parts)
-        if len(items) < movable.sum():
+        if len(items) < np.count_nonzero(movable):
             # A sample cannot tell what the parts' shares are, so they stay as chance gave them.
             marked[:] = 0
-        return round_by_length(np.hstack([vectors, marks])), np.hstack([imbalances, marked])
+        vectors = np.hstack([vectors, marks])
+        for chunk in chunks(len(vectors), CHUNK // vectors.shape[1]):
+            vectors[chunk] = round_by_length(vectors[chunk])
+        return vectors, np.hstack([imbalances, marked])
 
     def _pool(
         self,
