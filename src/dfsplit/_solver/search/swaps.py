@@ -24,6 +24,7 @@ from dfsplit._numeric.exact import round_by_length
 from dfsplit._solver import tuning
 from dfsplit._solver.search.cross_product_term import CrossProductTerm
 from dfsplit._solver.search.pair_term import PairTerm
+from dfsplit._solver.search.plan import Quadratic, plan_swaps
 
 PairSums = PairTerm | CrossProductTerm
 
@@ -33,8 +34,6 @@ EMPTY = -1
 MOST_PAIRED, PAIRS = 128, 300
 #: Many parts share the first number of pairs, but each gets the second. More take longer.
 PAIRS_IN_ALL, FEWEST_PAIRS = 6000, 100
-#: A gain below this share of the largest squared length is rounding error.
-ROUNDING = 1e-13
 #: The cost of a place that stands back: above any real one, but below that of having no partner.
 HIDDEN = 1e30
 #: Rounds after which a search ends in any case. Only hundreds of parts come near it.
@@ -66,30 +65,6 @@ class Term:
         if self.tolerance is None:
             return False
         return bool((np.abs(self.imbalances) < self.tolerance).all())
-
-
-@dataclass(frozen=True)
-class _Quadratic:
-    """One term as a round sees it: weight * (|d|² + 2 h·d), for the places of the two parts."""
-
-    vectors: Reals
-    weight: float
-    #: What each place adds through 2 h·d when it changes sides, and through its own square.
-    slopes: Floats
-    squares: Floats
-
-    @classmethod
-    def of(
-        cls, vectors: Reals, norms: Floats, h: Floats, weight: float, sides: Sequence[slice]
-    ) -> "_Quadratic":
-        """`norms` are the squared lengths of `vectors`, and `h` is as in the formula above."""
-        rounded = round_by_length(h.astype(vectors.dtype))
-        slopes = np.zeros(len(vectors))
-        # A vector counts negatively in d if it leaves the first side, and positively if it enters.
-        for side, sign in zip(sides, (-2, 2), strict=True):
-            slopes[side] = vectors[side] @ rounded
-            slopes[side] *= sign * weight
-        return cls(vectors, weight, slopes, weight * norms)
 
 
 @dataclass
@@ -159,7 +134,7 @@ class Pool:
         sides = [slice(self.starts[part], self.starts[part + 1]) for part in (one, other)]
         quadratics = self._quadratics(one, other, sides)
         leaving, entering = self._candidates(sides, quadratics, shuffled, rng)
-        swaps = self._plan(leaving, entering, quadratics)
+        swaps = plan_swaps(leaving, entering, quadratics, self.strata, self._candidate_count // 2)
 
         # The plan took the pair sums to be linear. If it errs too far, its first swaps may do.
         count = swaps.shape[1]
@@ -169,7 +144,7 @@ class Pool:
                 return
             count //= 3
 
-    def _quadratics(self, one: int, other: int, sides: Sequence[slice]) -> list[_Quadratic]:
+    def _quadratics(self, one: int, other: int, sides: Sequence[slice]) -> list[Quadratic]:
         """The balance, then any counts, then any pair sums, each over (1/|A| + 1/|B|)."""
         factor = 1 / self.sizes[one] + 1 / self.sizes[other]
         quadratics = []
@@ -177,26 +152,26 @@ class Pool:
             mean_of_one = term.imbalances[one] / self.sizes[one]
             mean_of_other = term.imbalances[other] / self.sizes[other]
             h = (mean_of_one - mean_of_other) / factor
-            quadratics.append(_Quadratic.of(term.vectors, term.norms, h, term.weight, sides))
+            quadratics.append(Quadratic.of(term.vectors, term.norms, h, term.weight, sides))
         if self.pairs:
             quadratics.append(self._linearized_pairs(self.pairs, one, other, sides, 1 / factor))
         return quadratics
 
     def _linearized_pairs(
         self, pairs: PairSums, one: int, other: int, sides: Sequence[slice], weight: float
-    ) -> _Quadratic:
+    ) -> Quadratic:
         """The pair sums as a term whose vectors are what each item adds by changing sides."""
         places = np.r_[sides[0], sides[1]]
         places = places[self.items[places] != EMPTY]
         sums, slopes = pairs.linearized(one, other, self.items[places])
         vectors = np.zeros((len(self.items), len(sums)), np.float32)
         vectors[places] = round_by_length(slopes.astype(np.float32))
-        return _Quadratic.of(vectors, _norms(vectors), sums, weight, sides)
+        return Quadratic.of(vectors, _norms(vectors), sums, weight, sides)
 
     def _candidates(
         self,
         sides: Sequence[slice],
-        quadratics: Sequence[_Quadratic],
+        quadratics: Sequence[Quadratic],
         shuffled: bool,
         rng: np.random.Generator,
     ) -> list[Integers]:
@@ -239,30 +214,6 @@ class Pool:
         np.minimum.at(partners, self.strata[facing], costs[facing])
         return costs[side] + partners[self.strata[side]]
 
-    def _plan(
-        self, leaving: Integers, entering: Integers, quadratics: Sequence[_Quadratic]
-    ) -> Integers:
-        """The best swaps in turn, as places shaped (2 sides, swaps, places of a candidate)."""
-        if leaving.shape[1] == 2:
-            return _best_swap_of_pairs(leaving, entering, quadratics)
-        places = np.vstack([leaving, entering])
-        gram = np.zeros((len(places), len(places)))
-        costs = np.zeros(len(places))
-        for term in quadratics:
-            gram += _gram(term.vectors[places[:, 0]], term.weight)
-            costs += term.slopes[places].sum(axis=1)
-        costs += gram.diagonal()
-        # Candidates on opposite sides move in opposite directions.
-        signs = np.repeat([2.0, -2.0], [len(leaving), len(entering)])
-        gram[: len(leaving)] *= signs
-        gram[len(leaving) :] *= -signs
-        barred = None
-        if self.strata is not None:
-            barred = self.strata[leaving] != self.strata[entering].T
-        most = self._candidate_count // 2
-        chosen = best_swaps(costs, gram, len(leaving), barred, most)
-        return places[np.array(chosen, np.intp).reshape(-1, 2).T]
-
     def _swap_if_better(self, places: Integers, one: int, other: int) -> bool:
         """`places` has a row of places in part `one`, and a row of those to swap them with."""
         both = [one, other]
@@ -304,75 +255,6 @@ def pairings(parts: Sequence[int], turn: int) -> list[tuple[int, int]]:
         # Partners are then mutual, so the second half repeats the first.
         return pairs[:offset]
     return pairs
-
-
-def best_swaps(
-    costs: Floats, gram: Floats, split: int, barred: Integers | None, most: int
-) -> list[tuple[int, int]]:
-    """Up to `most` swaps in turn between the candidates before `split` and those after.
-
-    Candidate i changes the objective by ``costs[i]``, and by ``gram[i, j]`` more together with j.
-    `barred` marks the swaps that are not allowed, shaped (before, after). `costs` is overwritten.
-    """
-    crossed = gram[:split, split:].copy()
-    if barred is not None:
-        crossed[barred] = np.inf
-    # These are views, which follow the updates of `costs` below.
-    leaving, entering = costs[:split, None], costs[split:]
-    changes = np.empty_like(crossed)
-    # Less than this is rounding error, on which two swaps could undo each other for ever.
-    noise = ROUNDING * gram.diagonal().max()
-    chosen = []
-    for _ in range(most):
-        np.add(crossed, leaving, out=changes)
-        changes += entering
-        i, j = divmod(int(changes.argmin()), len(entering))
-        if not changes.item(i, j) < -noise:
-            break
-        chosen.append((i, split + j))
-        costs += gram[i]
-        costs += gram[split + j]
-        costs[i] = costs[split + j] = np.inf
-    return chosen
-
-
-def _best_swap_of_pairs(
-    leaving: Integers, entering: Integers, quadratics: Sequence[_Quadratic]
-) -> Integers:
-    """The best swap of two places for two, shaped (2 sides, 1 swap or none, 2 places).
-
-    Pairs overlap, so only one swap can be made, and pairs on one side need not be compared.
-    """
-    pairs, split = np.vstack([leaving, entering]), len(leaving)
-    places, positions = np.unique(pairs.ravel(), return_inverse=True)
-    first, second = positions.reshape(pairs.shape).T
-    slopes, squares = np.zeros(len(pairs)), np.zeros(len(pairs))
-    products = np.zeros((split, len(entering)))
-    for term in quadratics:
-        gram = _gram(term.vectors[places], 1)
-        # A pair's vector is the sum of its two places', and so are its dot products.
-        with_places = gram[first] + gram[second]
-        own = np.arange(len(pairs))
-        squares += term.weight * (with_places[own, first] + with_places[own, second])
-        crossed = with_places[:split].take(first[split:], axis=1)
-        crossed += with_places[:split].take(second[split:], axis=1)
-        crossed *= term.weight
-        products += crossed
-        slopes += term.slopes[pairs].sum(axis=1)
-
-    costs = slopes + squares
-    changes = -2 * products
-    changes += costs[:split, None]
-    changes += costs[split:]
-    i, j = divmod(int(changes.argmin()), len(entering))
-    if changes[i, j] < -ROUNDING * 2 * squares.max():
-        return np.array([[leaving[i]], [entering[j]]])
-    return np.empty((2, 0, 2), np.intp)
-
-
-def _gram(vectors: Reals, weight: float) -> Floats:
-    """`weight` times the dot products of all pairs of `vectors`."""
-    return np.multiply(vectors @ vectors.T, weight, dtype=np.float64)
 
 
 def _lowest(costs: Floats, count: int) -> Integers:
