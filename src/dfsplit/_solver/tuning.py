@@ -85,6 +85,10 @@ CELLS_PER_PAIR_SUM = 12
 #: Items of each part whose swaps are all compared: the square root of the rows, within these ends.
 #: More make more swaps in a round, and so move more rows from where chance put them.
 FEWEST_CANDIDATES, MOST_CANDIDATES = 64, 128
+#: The momentum with which candidates are ranked. More takes longer to settle, and less zigzags.
+MOMENTUM = 0.6
+#: Momentum saves rounds but moves more items, which a small table's split would feel after an edit.
+MOST_WITHOUT_MOMENTUM = 10_000
 #: A sweep fails if it gains less than this share, and so many failures in a row end the search.
 LEAST_GAIN, PATIENCE = 0.03, 2
 #: The share of a random split's objective at which to stop. Less moves more rows from where

@@ -12,7 +12,7 @@ from dfsplit._solver.search.plan import Quadratic, _best_swap_of_pairs
 def test_the_best_swap_of_two_groups_for_two_matches_brute_force(seed):
     rng = np.random.default_rng(seed)
     vectors, h = rng.integers(-9, 10, (12, 4)).astype(float), rng.integers(-9, 10, 4).astype(float)
-    term = Quadratic.of(vectors, np.square(vectors).sum(axis=1), h, 0.5, [slice(6), slice(6, 12)])
+    term = Quadratic(vectors, np.square(vectors).sum(axis=1), h, 0.5)
     leaving, entering = (np.array([*combinations(side, 2)]) for side in (range(6), range(6, 12)))
 
     def left_over(out, into):

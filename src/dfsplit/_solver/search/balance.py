@@ -176,7 +176,10 @@ class Balance:
         if counts and to_meet and problem.groups is None:
             balance.tolerance, to_meet.tolerance = np.zeros(vectors.shape[1]), counts.rounding
         starts = np.r_[0, ends]
-        return Pool(items, starts, balance, to_meet, pairs, strata, assignment, problem.sizes)
+        momentum = tuning.MOMENTUM if problem.items > tuning.MOST_WITHOUT_MOMENTUM else 0
+        return Pool(
+            items, starts, balance, to_meet, pairs, strata, assignment, problem.sizes, momentum
+        )
 
 
 def _unmet(pool: Pool) -> list[float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,30 +11,40 @@ from dfsplit._numeric.exact import round_by_length
 
 #: A gain below this share of the largest squared length is rounding error.
 ROUNDING = 1e-13
+#: A vector counts negatively in d if it leaves the first side, and positively if it enters it.
+LEAVING, ENTERING = -1, 1
 
 
 @dataclass(frozen=True)
 class Quadratic:
-    """One term as a round sees it: weight * (|d|² + 2 h·d), for the places of the two parts."""
+    """One term as a round sees it: weight * (|d|² + 2 h·d)."""
 
+    #: For each place of the pool: its vector, and the squared length of that.
     vectors: Reals
+    norms: Floats
+    h: Floats
     weight: float
-    #: What each place adds through 2 h·d when it changes sides, and through its own square.
-    slopes: Floats
-    squares: Floats
 
-    @classmethod
-    def of(
-        cls, vectors: Reals, norms: Floats, h: Floats, weight: float, sides: Sequence[slice]
-    ) -> "Quadratic":
-        """`norms` are the squared lengths of `vectors`, and `h` is as in the formula above."""
-        rounded = round_by_length(h.astype(vectors.dtype))
-        slopes = np.zeros(len(vectors))
-        # A vector counts negatively in d if it leaves the first side, and positively if it enters.
-        for side, sign in zip(sides, (-2, 2), strict=True):
-            slopes[side] = vectors[side] @ rounded
-            slopes[side] *= sign * weight
-        return cls(vectors, weight, slopes, weight * norms)
+    @cached_property
+    def _rounded_h(self) -> Reals:
+        return round_by_length(self.h.astype(self.vectors.dtype))
+
+    def slopes(self, places: Integers | slice, sign: int) -> Floats:
+        """What each of these places of one side adds through 2 h·d when it changes sides."""
+        products = self.vectors[places] @ self._rounded_h
+        return np.multiply(products, 2 * sign * self.weight, dtype=np.float64)
+
+    def costs(self, sides: Sequence[slice]) -> Floats:
+        """For each place of the pool, what it would add if it changed sides alone."""
+        costs = self.weight * self.norms
+        for side, sign in zip(sides, (LEAVING, ENTERING), strict=True):
+            costs[side] += self.slopes(side, sign)
+        return costs
+
+    def slopes_of_candidates(self, leaving: Integers, entering: Integers) -> Floats:
+        """For those that leave and then those that enter. Each is a row of one place or two."""
+        by_place = [self.slopes(leaving, LEAVING), self.slopes(entering, ENTERING)]
+        return np.vstack(by_place).sum(axis=1)
 
 
 def plan_swaps(
@@ -51,7 +62,7 @@ def plan_swaps(
     costs = np.zeros(len(places))
     for term in quadratics:
         gram += _gram(term.vectors[places[:, 0]], term.weight)
-        costs += term.slopes[places].sum(axis=1)
+        costs += term.slopes_of_candidates(leaving, entering)
     costs += gram.diagonal()
     # Candidates on opposite sides move in opposite directions.
     signs = np.repeat([2.0, -2.0], [len(leaving), len(entering)])
@@ -116,7 +127,7 @@ def _best_swap_of_pairs(
         crossed += with_places[:split].take(second[split:], axis=1)
         crossed *= term.weight
         products += crossed
-        slopes += term.slopes[pairs].sum(axis=1)
+        slopes += term.slopes_of_candidates(leaving, entering)
 
     costs = slopes + squares
     changes = -2 * products

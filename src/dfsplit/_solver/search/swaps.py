@@ -8,13 +8,17 @@ item i leaves part A for B and j comes the other way, then with d = v_j - v_i th
 Within one round, the pair sums take the same form. A round scores every item alone, and then
 compares all pairs of the best few on either side.
 
+The best few are alike, so their swaps upset some features while they mend others, and the next
+round turns back. *Momentum* cures that zigzag as it does in gradient descent: the candidates are
+ranked by a running sum of the imbalances. Their swaps are still judged by the true change.
+
 A pool holds its items in *places*, so that each part's vectors are one slice of an array. The two
 parts of a round are its *sides*.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 
 import numpy as np
@@ -83,6 +87,10 @@ class Pool:
     #: The part of every item, in the pool or not; and the rows that each part should have.
     assignment: Integers
     sizes: Integers
+    #: The share of its trend that a part keeps from one of its rounds to the next.
+    momentum: float = 0
+    #: For each part, its imbalance now plus what it has kept of the earlier ones.
+    _trend: Floats = field(init=False)
 
     @cached_property
     def _candidate_count(self) -> int:
@@ -112,6 +120,7 @@ class Pool:
             return
         failures = 0
         lowest = self._objective()
+        self._trend = np.zeros_like(self.balance.imbalances)
         for sweep in range(math.ceil(MOST_ROUNDS / len(parts))):
             for one, other in pairings(parts, sweep):
                 self._round(one, other, shuffled=failures > 0, rng=rng)
@@ -133,7 +142,11 @@ class Pool:
         """Make some swaps between two parts. A `shuffled` round tries less obvious candidates."""
         sides = [slice(self.starts[part], self.starts[part + 1]) for part in (one, other)]
         quadratics = self._quadratics(one, other, sides)
-        leaving, entering = self._candidates(sides, quadratics, shuffled, rng)
+        both = [one, other]
+        self._trend[both] = self.balance.imbalances[both] + self.momentum * self._trend[both]
+        balance, *others = quadratics
+        with_momentum = replace(balance, h=self._h(self._trend, one, other))
+        leaving, entering = self._candidates(sides, [with_momentum, *others], shuffled, rng)
         swaps = plan_swaps(leaving, entering, quadratics, self.strata, self._candidate_count // 2)
 
         # The plan took the pair sums to be linear. If it errs too far, its first swaps may do.
@@ -146,16 +159,21 @@ class Pool:
 
     def _quadratics(self, one: int, other: int, sides: Sequence[slice]) -> list[Quadratic]:
         """The balance, then any counts, then any pair sums, each over (1/|A| + 1/|B|)."""
-        factor = 1 / self.sizes[one] + 1 / self.sizes[other]
-        quadratics = []
-        for term in self.terms:
-            mean_of_one = term.imbalances[one] / self.sizes[one]
-            mean_of_other = term.imbalances[other] / self.sizes[other]
-            h = (mean_of_one - mean_of_other) / factor
-            quadratics.append(Quadratic.of(term.vectors, term.norms, h, term.weight, sides))
+        quadratics = [
+            Quadratic(term.vectors, term.norms, self._h(term.imbalances, one, other), term.weight)
+            for term in self.terms
+        ]
         if self.pairs:
-            quadratics.append(self._linearized_pairs(self.pairs, one, other, sides, 1 / factor))
+            weight = 1 / self._factor(one, other)
+            quadratics.append(self._linearized_pairs(self.pairs, one, other, sides, weight))
         return quadratics
+
+    def _factor(self, one: int, other: int) -> float:
+        return float(1 / self.sizes[one] + 1 / self.sizes[other])
+
+    def _h(self, imbalances: Floats, one: int, other: int) -> Floats:
+        difference = imbalances[one] / self.sizes[one] - imbalances[other] / self.sizes[other]
+        return difference / self._factor(one, other)
 
     def _linearized_pairs(
         self, pairs: PairSums, one: int, other: int, sides: Sequence[slice], weight: float
@@ -166,7 +184,7 @@ class Pool:
         sums, slopes = pairs.linearized(one, other, self.items[places])
         vectors = np.zeros((len(self.items), len(sums)), np.float32)
         vectors[places] = round_by_length(slopes.astype(np.float32))
-        return Quadratic.of(vectors, _norms(vectors), sums, weight, sides)
+        return Quadratic(vectors, _norms(vectors), sums, weight)
 
     def _candidates(
         self,
@@ -184,7 +202,7 @@ class Pool:
             return [_random_pairs(side, count, rng) for side in sides]
 
         # What each place would cost if it changed sides alone.
-        costs = [term.slopes + term.squares for term in quadratics]
+        costs = [term.costs(sides) for term in quadratics]
         rankings = [np.sum(costs, axis=0)]
         if self.counts and not any(term.met for term in self.terms):
             # A move that upsets the counts may be half of a good swap, so balance ranks alone too.
