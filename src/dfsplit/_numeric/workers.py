@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 MOST_THREADS = 8
 #: Cells in one call to numpy, where a long column is worked through in pieces. Fewer stay in cache,
 #: and more keep the threads from waiting for each other.
-CHUNK = 1 << 16
+CHUNK = 1 << 17
 #: Called between tasks. Ctrl-C reaches only the main thread, so on others this should raise for it.
 CHECK_INTERRUPT: ContextVar[Callable[[], object]] = ContextVar("interrupt", default=lambda: None)
 

@@ -21,8 +21,11 @@ from dfsplit._numeric.counting import count_keys
 from dfsplit._numeric.exact import round_by_length
 from dfsplit._numeric.workers import Workers, chunks
 
-#: Raw features that one task holds: when it sums them, and when it finishes them row by row.
-SUMMED_CELLS, FINISHED_CELLS = 1 << 21, 1 << 17
+#: Raw features that one task finishes row by row.
+FINISHED_CELLS = 1 << 19
+#: The fewest and most that one task sums. Threads wait for each other at every call to numpy, so
+#: tasks are as large as they can be while there are still so many to share out.
+FEWEST_SUMMED, MOST_SUMMED, TASKS = 1 << 21, 1 << 23, 8
 #: A task has at least so many rows, and its features count as at least so wide.
 FEWEST_TASK_ROWS, LEAST_WIDTH = 16, 256
 #: A feature's deviation counts as at least this share of its mean.
@@ -135,7 +138,8 @@ class Features:
             return slice(low, high), [summer(some, local, high - low) for summer in summers]
 
         totals = [np.zeros((count, family.width)) for family in self._families]
-        tasks = self._chunks(len(owners), SUMMED_CELLS)
+        cells = math.ceil(len(owners) / TASKS) * max(self.width, LEAST_WIDTH)
+        tasks = self._chunks(len(owners), min(max(cells, FEWEST_SUMMED), MOST_SUMMED))
         for span, sums in self._workers.map(sum_chunk, tasks):
             for total, of_chunk in zip(totals, sums, strict=True):
                 total[span] += of_chunk

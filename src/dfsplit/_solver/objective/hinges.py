@@ -13,6 +13,7 @@ import numpy as np
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
 from dfsplit._numeric.exact import product, round_by_length, whitener
 from dfsplit._numeric.points import Points
+from dfsplit._numeric.workers import chunks
 from dfsplit._solver import tuning
 from dfsplit._solver.objective.regression import Basis
 
@@ -24,6 +25,8 @@ REACH, STEPS = 3, 64
 MIXED_VARIABLES, LARGEST_WEIGHT = 3, 3
 #: The penalty on the standardized terms. More is steadier, but follows close relations less well.
 RIDGE = 1e-3
+#: Rows whose terms are held at a time. Fewer stay in cache, and take more calls to numpy.
+BLOCK_ROWS = 4096
 
 
 class HingeRegressions:
@@ -52,7 +55,10 @@ class HingeRegressions:
 
     def residuals(self, coordinates: Floats32) -> Floats32:
         """Both are shaped (coordinates, rows)."""
-        predictions = self._coefficients @ self._terms(_on_grid(coordinates))
+        inputs = _on_grid(coordinates)
+        predictions = np.empty_like(coordinates)
+        for rows in chunks(inputs.shape[1], BLOCK_ROWS):
+            predictions[:, rows] = self._coefficients @ self._terms(inputs[:, rows])
         predictions += self._intercepts
         return coordinates - predictions
 

@@ -11,13 +11,24 @@ Neural Information Processing Systems 13.
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
-from dfsplit._numeric.exact import RADIUS, factors, product, round_by_length, sum_by_owner, whitener
+from dfsplit._numeric.exact import (
+    RADIUS,
+    factors,
+    left_factor,
+    product,
+    round_by_length,
+    sum_by_owner,
+    whitener,
+)
 from dfsplit._numeric.points import Points
+from dfsplit._numeric.workers import chunks
 
 #: Keeps near copies among the landmarks from magnifying rounding error.
 RIDGE = 1e-3
 #: Each landmark moves to the mean of about this many rows, where it sees more than a row would.
 CLUSTER = 8
+#: Rows whose distances are held at a time. Fewer stay in cache, and take more calls to numpy.
+BLOCK_ROWS = 8192
 
 
 class Landmarks:
@@ -43,7 +54,7 @@ class Landmarks:
         self._right = np.ascontiguousarray(factors(landmarks, landmarks)[1])
         self.width = len(landmarks)
 
-        between = self._distances(landmarks).astype(np.float64)
+        between = self._distances(left_factor(landmarks)).astype(np.float64)
         means = between.mean(axis=0)
         # The mean distance on the grid. One step more keeps it above 0 if all rows are alike.
         spread = float(means.mean()) + 1
@@ -60,14 +71,19 @@ class Landmarks:
             grid[far] = np.rint(grid[far] * (self._reach / lengths))
         return grid
 
-    def _distances(self, grid: Floats32) -> Floats32:
-        """From rows on the grid to the landmarks, shaped (rows, landmarks)."""
-        left, _ = factors(grid, grid[:0])
+    def _distances(self, left: Floats32) -> Floats32:
+        """From rows to the landmarks, shaped (rows, landmarks). `left` is the rows' left factor."""
         squares = left @ self._right
         return np.sqrt(squares, out=squares)
 
     def sums(self, rows: Integers, owners: Integers | None, count: int) -> Floats32:
-        return sum_by_owner(self._distances(self._on_grid(self._points.take(rows))), owners, count)
+        left = left_factor(self._on_grid(self._points.take(rows)))
+        if owners is None:
+            return self._distances(left)
+        sums = np.zeros((count, self.width), np.float32)
+        for block in chunks(len(rows), BLOCK_ROWS):
+            sums += sum_by_owner(self._distances(left[block]), owners[block], count)
+        return sums
 
     def finish(self, raw: Reals) -> Reals:
         return round_by_length(raw) @ self._whiten
