@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
+from dfsplit._numeric.workers import CHUNK, chunks
 
 Real = TypeVar("Real", bound=np.floating[Any])
 
@@ -84,6 +85,12 @@ def round_by_length(vectors: NDArray[Real], axis: int = -1) -> NDArray[Real]:
     np.rint(rounded, out=rounded)
     rounded *= units
     return rounded
+
+
+def round_in_place(vectors: Reals) -> None:
+    """The same for the rows of a large matrix, a few at a time, so that no copy of it is made."""
+    for rows in chunks(len(vectors), CHUNK // max(1, vectors.shape[1])):
+        vectors[rows] = round_by_length(vectors[rows])
 
 
 def product(left: NDArray[Real], right: NDArray[Real]) -> NDArray[Real]:

@@ -85,15 +85,18 @@ CELLS_PER_PAIR_SUM = 12
 #: Items of each part whose swaps are all compared: the square root of the rows, within these ends.
 #: More make more swaps in a round, and so move more rows from where chance put them.
 FEWEST_CANDIDATES, MOST_CANDIDATES = 64, 128
-#: The momentum with which candidates are ranked. More takes longer to settle, and less zigzags.
-MOMENTUM = 0.6
-#: Momentum saves rounds but moves more items, which a small table's split would feel after an edit.
-MOST_WITHOUT_MOMENTUM = 10_000
 #: A sweep fails if it gains less than this share, and so many failures in a row end the search.
 LEAST_GAIN, PATIENCE = 0.03, 2
 #: The share of a random split's objective at which to stop. Less moves more rows from where
 #: chance put them.
 ENOUGH = 0.01
+#: A search of more items than this ranks its candidates with momentum. That saves rounds, but moves
+#: more items, and an edit to a small table would then change more of its split.
+MOST_WITHOUT_MOMENTUM = 10_000
+#: More momentum takes longer to settle, and less zigzags.
+MOMENTUM = 0.6
+#: Such a search stalls later, so it stops at this share instead. Less often takes one more pool.
+ENOUGH_WITH_MOMENTUM = 0.02
 
 # The exchange, for method="energy".
 

@@ -11,7 +11,7 @@ Inputs and coefficients are whole numbers, so both matrix products are exact in 
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
-from dfsplit._numeric.exact import product, round_by_length, whitener
+from dfsplit._numeric.exact import product, round_in_place, whitener
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import chunks
 from dfsplit._solver import tuning
@@ -46,7 +46,8 @@ class HingeRegressions:
 
         largest_terms = np.abs(self._hinges) @ np.r_[np.full(points.width, REACH * STEPS), 1]
         self._coefficients = _round_for_float32(coefficients, largest_terms)
-        self._intercepts = (sample - self._coefficients @ terms).mean(axis=1, keepdims=True)
+        mean_predictions = (self._coefficients * terms.mean(axis=1)).sum(axis=1)
+        self._intercepts = (sample.mean(axis=1) - mean_predictions)[:, None]
 
     def _terms(self, inputs: Floats32) -> Floats32:
         terms = self._hinges @ inputs
@@ -110,7 +111,7 @@ def _fit_without_own_terms(
     """
     both = np.vstack([terms, responses])
     both -= both.mean(axis=1, keepdims=True)
-    both = round_by_length(both)
+    round_in_place(both)
     covariance = (both @ both.T).astype(np.float64) / both.shape[1]
 
     count = len(terms)

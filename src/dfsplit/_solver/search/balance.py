@@ -11,8 +11,7 @@ import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
 from dfsplit._numeric.counting import count_keys, rank_within, stable_order
-from dfsplit._numeric.exact import product, round_by_length, sum_by_owner
-from dfsplit._numeric.workers import CHUNK, chunks
+from dfsplit._numeric.exact import product, round_in_place, sum_by_owner
 from dfsplit._solver import tuning
 from dfsplit._solver.objective.cross_products import CrossProducts
 from dfsplit._solver.objective.objective import Objective
@@ -58,7 +57,7 @@ class Balance:
         imbalances = self._imbalances(problem, assignment)
         pairs = self._pair_sums(problem, assignment)
         at_random = (problem.parts - 1) * (objective.features.variance if objective else 1)
-        enough = tuning.ENOUGH * at_random
+        enough = at_random * (tuning.ENOUGH_WITH_MOMENTUM if _momentum(problem) else tuning.ENOUGH)
 
         for items in self._pools(problem, assignment, movable, counts):
             items = items[stable_order(assignment[items])]
@@ -141,8 +140,7 @@ class Balance:
             # A sample cannot tell what the parts' shares are, so they stay as chance gave them.
             marked[:] = 0
         vectors = np.hstack([vectors, marks])
-        for chunk in chunks(len(vectors), CHUNK // vectors.shape[1]):
-            vectors[chunk] = round_by_length(vectors[chunk])
+        round_in_place(vectors)
         return vectors, np.hstack([imbalances, marked])
 
     def _pool(
@@ -176,10 +174,14 @@ class Balance:
         if counts and to_meet and problem.groups is None:
             balance.tolerance, to_meet.tolerance = np.zeros(vectors.shape[1]), counts.rounding
         starts = np.r_[0, ends]
-        momentum = tuning.MOMENTUM if problem.items > tuning.MOST_WITHOUT_MOMENTUM else 0
+        momentum = _momentum(problem)
         return Pool(
             items, starts, balance, to_meet, pairs, strata, assignment, problem.sizes, momentum
         )
+
+
+def _momentum(problem: Problem) -> float:
+    return tuning.MOMENTUM if problem.items > tuning.MOST_WITHOUT_MOMENTUM else 0
 
 
 def _unmet(pool: Pool) -> list[float]:
