@@ -11,7 +11,7 @@ Inputs and coefficients are whole numbers, so both matrix products are exact in 
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
-from dfsplit._numeric.exact import product, round_in_place, whitener
+from dfsplit._numeric.exact import product, round_by_length, round_in_place, whitener
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import chunks
 from dfsplit._solver import tuning
@@ -39,15 +39,16 @@ class HingeRegressions:
             [_additive_hinges(inputs, points.numbers.shape[1]), _mixtures(inputs, variables, rng)]
         )
         terms = self._terms(inputs)
+        term_means, means = terms.mean(axis=1), sample.mean(axis=1)
+        terms -= term_means[:, None]
 
         # No fit of a variable may use a term that holds any of its coordinates.
         holds = np.logical_or.reduceat(self._hinges[:, :-1] != 0, points.starts, axis=1).T
-        coefficients = _fit_without_own_terms(terms, sample, holds, variables)
+        coefficients = _fit_without_own_terms(terms, sample - means[:, None], holds, variables)
 
         largest_terms = np.abs(self._hinges) @ np.r_[np.full(points.width, REACH * STEPS), 1]
         self._coefficients = _round_for_float32(coefficients, largest_terms)
-        mean_predictions = (self._coefficients * terms.mean(axis=1)).sum(axis=1)
-        self._intercepts = (sample.mean(axis=1) - mean_predictions)[:, None]
+        self._intercepts = (means - (self._coefficients * term_means).sum(axis=1))[:, None]
 
     def _terms(self, inputs: Floats32) -> Floats32:
         terms = self._hinges @ inputs
@@ -105,34 +106,39 @@ def _fit_without_own_terms(
 ) -> Floats:
     """Ridge coefficients, shaped (responses, terms), which are 0 for a response's own terms.
 
+    `terms` and `responses` are centred, and have a column for each row of the sample.
     `holds` marks the terms of each variable, and `variables` has the variable of each response.
-    With P the inverse of the terms' covariance, taking the terms S out of a fit changes its
-    coefficients b by -P_S (P_SS)⁻¹ b_S. So one large inverse serves all the fits.
+    The fits start with all the terms and then lose their own, so one inverse serves them all.
     """
-    both = np.vstack([terms, responses])
-    both -= both.mean(axis=1, keepdims=True)
-    round_in_place(both)
-    covariance = (both @ both.T).astype(np.float64) / both.shape[1]
+    round_in_place(terms)
+    rows = terms.shape[1]
+    covariance = (terms @ terms.T).astype(np.float64) / rows
+    with_responses = (round_by_length(responses) @ terms.T).astype(np.float64) / rows
 
-    count = len(terms)
     # One step more keeps the spread of a constant term above 0.
-    spreads = np.sqrt(covariance.diagonal()[:count]) + 1
-    root = whitener(covariance[:count, :count] / np.outer(spreads, spreads), RIDGE)
+    spreads = np.sqrt(covariance.diagonal()) + 1
+    root = whitener(covariance / np.outer(spreads, spreads), RIDGE)
     precision = product(root.T, root)
-    coefficients = product(covariance[count:, :count] / spreads, precision)
+    coefficients = product(with_responses / spreads, precision)
 
     for variable, own in enumerate(holds):
-        fits = np.flatnonzero(variables == variable)
-        block = precision[np.ix_(own, own)]
-        own_root = whitener(block, 1e-7 * block.diagonal().max())
-        directions = product(own_root, precision[own])
-        # The inverse is rough, so a second pass takes out what the first has left.
-        for _ in range(2):
-            whitened = product(coefficients[np.ix_(fits, own)], own_root.T)
-            coefficients[fits] -= product(whitened, directions)
-        # Only rounding error is left in these.
-        coefficients[np.ix_(fits, own)] = 0
+        fits = variables == variable
+        coefficients[fits] = _take_out(np.flatnonzero(own), coefficients[fits], precision)
     return coefficients / spreads
+
+
+def _take_out(terms: Integers, coefficients: Floats, precision: Floats) -> Floats:
+    """The coefficients of the same fits without these `terms`.
+
+    Taking term k out changes coefficients b by -P_k b_k / P_kk, and each row of the precision P in
+    the same way. See Goodnight (1979), "A Tutorial on the SWEEP Operator", The American
+    Statistician 33.
+    """
+    rows = np.vstack([precision[terms], coefficients])
+    for step, term in enumerate(terms):
+        pivot_row, later = rows[step], rows[step + 1 :]
+        later -= later[:, term, None] * (pivot_row / pivot_row[term])
+    return rows[len(terms) :]
 
 
 def _round_for_float32(coefficients: Floats, largest_terms: Floats) -> Floats32:
