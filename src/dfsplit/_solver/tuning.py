@@ -95,8 +95,10 @@ ENOUGH = 0.01
 MOST_WITHOUT_MOMENTUM = 10_000
 #: More momentum takes longer to settle, and less zigzags.
 MOMENTUM = 0.6
-#: Such a search stalls later, so it stops at this share instead. Less often takes one more pool.
+#: Such a search stops at this share instead. Less takes more rounds, and hardly changes a score.
 ENOUGH_WITH_MOMENTUM = 0.02
+#: It takes another pool only if the share that is left, times the rows, is more than this.
+ROWS_WORTH_A_POOL = 1000
 
 # The exchange, for method="energy".
 

@@ -19,6 +19,7 @@ from dfsplit._solver.problem import Problem
 from dfsplit._solver.search.counts import Counts
 from dfsplit._solver.search.cross_product_term import CrossProductTerm
 from dfsplit._solver.search.fair_chance import unusualness
+from dfsplit._solver.search.pace import Pace, Unmet
 from dfsplit._solver.search.pair_term import PairTerm
 from dfsplit._solver.search.swaps import EMPTY, PairSums, Pool, Term
 
@@ -57,7 +58,7 @@ class Balance:
         imbalances = self._imbalances(problem, assignment)
         pairs = self._pair_sums(problem, assignment)
         at_random = (problem.parts - 1) * (objective.features.variance if objective else 1)
-        enough = at_random * (tuning.ENOUGH_WITH_MOMENTUM if _momentum(problem) else tuning.ENOUGH)
+        pace = Pace.of(problem, at_random)
 
         for items in self._pools(problem, assignment, movable, counts):
             items = items[stable_order(assignment[items])]
@@ -67,12 +68,12 @@ class Balance:
             if pool.counts and counts:
                 for penalty in _penalties(pool, problem, counts):
                     pool.counts.weight = penalty
-                    pool.descend(enough, rng)
+                    pool.descend(pace, rng)
             else:
-                pool.descend(enough, rng)
+                pool.descend(pace, rng)
             # The marks of unusual items belong to this pool alone, so only the features carry over.
             imbalances = pool.balance.imbalances[:, : imbalances.shape[1]]
-            if not _worth_another_pool(before, _unmet(pool), enough, problem.rows):
+            if not pace.is_worth_another_pool(before, _unmet(pool)):
                 break
 
     def _imbalances(self, problem: Problem, assignment: Integers) -> Floats:
@@ -174,33 +175,13 @@ class Balance:
         if counts and to_meet and problem.groups is None:
             balance.tolerance, to_meet.tolerance = np.zeros(vectors.shape[1]), counts.rounding
         starts = np.r_[0, ends]
-        momentum = _momentum(problem)
-        return Pool(
-            items, starts, balance, to_meet, pairs, strata, assignment, problem.sizes, momentum
-        )
+        return Pool(items, starts, balance, to_meet, pairs, strata, assignment, problem.sizes)
 
 
-def _momentum(problem: Problem) -> float:
-    return tuning.MOMENTUM if problem.items > tuning.MOST_WITHOUT_MOMENTUM else 0
-
-
-def _unmet(pool: Pool) -> list[float]:
-    """What is left of the imbalance, and of the error in the counts."""
+def _unmet(pool: Pool) -> Unmet:
     if not pool.counts or pool.counts.met:
-        return [pool.imbalance(), 0]
-    return [pool.imbalance(), pool.counts.value(pool.sizes)]
-
-
-def _worth_another_pool(
-    before: Sequence[float], after: Sequence[float], enough: float, rows: int
-) -> bool:
-    """Whether the last pool took a large enough share off something that still matters."""
-    # A pool takes the same time however long the table is. For a very long table that is a small
-    # part of the whole call, so a gain of less than half is then worth another pool.
-    least_share = 0.5 * min(1, tuning.ROWS_FOR_HALVING / rows)
-    return any(
-        enough < new < old * (1 - least_share) for old, new in zip(before, after, strict=True)
-    )
+        return Unmet(pool.imbalance(), 0)
+    return Unmet(pool.imbalance(), pool.counts.value(pool.sizes))
 
 
 def _penalties(pool: Pool, problem: Problem, counts: Counts) -> Sequence[float]:

@@ -27,6 +27,7 @@ from dfsplit._numeric.arrays import Floats, Integers, Reals
 from dfsplit._numeric.exact import round_by_length
 from dfsplit._solver import tuning
 from dfsplit._solver.search.cross_product_term import CrossProductTerm
+from dfsplit._solver.search.pace import Pace
 from dfsplit._solver.search.pair_term import PairTerm
 from dfsplit._solver.search.plan import Quadratic, plan_swaps
 
@@ -87,9 +88,7 @@ class Pool:
     #: The part of every item, in the pool or not; and the rows that each part should have.
     assignment: Integers
     sizes: Integers
-    #: The share of its trend that a part keeps from one of its rounds to the next.
-    momentum: float = 0
-    #: For each part, its imbalance now plus what it has kept of the earlier ones.
+    #: For each part, its imbalance now plus what momentum has kept of the earlier ones.
     _trend: Floats = field(init=False)
 
     @cached_property
@@ -112,8 +111,8 @@ class Pool:
             return self.imbalance()
         return self.imbalance() + self.counts.weight * self.counts.value(self.sizes)
 
-    def descend(self, enough: float, rng: np.random.Generator) -> None:
-        """Swap until sweeps over the parts gain little, or the imbalance is well below `enough`."""
+    def descend(self, pace: Pace, rng: np.random.Generator) -> None:
+        """Swap until sweeps over the parts gain little, or the imbalance is well below enough."""
         places_by_part = np.diff(self.starts)
         parts = np.flatnonzero(places_by_part).tolist()
         if len(parts) < 2:
@@ -123,11 +122,14 @@ class Pool:
         self._trend = np.zeros_like(self.balance.imbalances)
         for sweep in range(math.ceil(MOST_ROUNDS / len(parts))):
             for one, other in pairings(parts, sweep):
+                both = [one, other]
+                kept = pace.momentum * self._trend[both]
+                self._trend[both] = self.balance.imbalances[both] + kept
                 self._round(one, other, shuffled=failures > 0, rng=rng)
-            if not self.counts and self.imbalance() < enough / 2:
+            if not self.counts and self.imbalance() < pace.enough / 2:
                 break
 
-            least_gain = max(enough / 10, tuning.LEAST_GAIN * self.imbalance())
+            least_gain = max(pace.enough / 10, tuning.LEAST_GAIN * self.imbalance())
             objective = self._objective()
             if objective < lowest - least_gain:
                 failures = 0
@@ -142,8 +144,6 @@ class Pool:
         """Make some swaps between two parts. A `shuffled` round tries less obvious candidates."""
         sides = [slice(self.starts[part], self.starts[part + 1]) for part in (one, other)]
         quadratics = self._quadratics(one, other, sides)
-        both = [one, other]
-        self._trend[both] = self.balance.imbalances[both] + self.momentum * self._trend[both]
         balance, *others = quadratics
         with_momentum = replace(balance, h=self._h(self._trend, one, other))
         leaving, entering = self._candidates(sides, [with_momentum, *others], shuffled, rng)
