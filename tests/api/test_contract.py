@@ -142,8 +142,9 @@ def test_seeds():
     assert rows(np.random.RandomState(3)) == rows(np.random.RandomState(3))
 
 
-def test_threads_change_nothing_and_leave_blas_as_it_was():
-    data = pl.DataFrame(skewed(9000, 3))
+@pytest.mark.parametrize("rows", [9000, 140_000])
+def test_threads_change_nothing_and_leave_blas_as_it_was(rows):
+    data = pl.DataFrame(skewed(rows, 3))
     expected = data.split.support(n_jobs=1).mask
     before = threadpool_info()
     with ThreadPoolExecutor(3) as pool:

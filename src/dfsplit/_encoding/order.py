@@ -115,12 +115,12 @@ def hash_columns(
     They do not depend on the order of the rows or of the columns. If the rows of the `sample` tell
     all the columns apart, no others are read.
     """
-    for some in ([matrix[sample] for matrix in cells], cells):
-        hashes = _hash_cells_by_column(some, np.broadcast_to(np.uint64(1), len(some[0])))
-        if len(np.unique(hashes)) == len(hashes):
-            return hashes
+    sampled = [matrix[sample] for matrix in cells]
+    hashes = _hash_cells_by_column(sampled, np.broadcast_to(np.uint64(1), len(sampled[0])))
+    if len(np.unique(hashes)) == len(hashes):
+        return hashes
 
-    # Columns with the same values may differ in the rows that hold them.
+    # Columns with the same values there may differ in other rows, or in the rows that hold them.
     hashes = _hash_cells_by_column(cells, _hash_cells_by_row(cells, hashes))
     # Those that are still alike differ only in name.
     order = np.lexsort((np.array(titles), hashes))
