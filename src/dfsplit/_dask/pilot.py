@@ -102,7 +102,7 @@ def run_pilot(
     jobs: int,
 ) -> Pilot:
     """`sizes` has the rows of each part in the whole table."""
-    frame, _ = stack(samples)
+    frame, _ = stack(samples, shuffled=False)
     settings = strata_settings(roles, request.sizes)
     # The smallest part should get a row from each quantile.
     quantiles = min(QUANTILES, max(int(sizes.min()), 2))
@@ -162,7 +162,7 @@ def _place_large_groups(
     roles = replace(roles, cover=[])
     with working(request.n_jobs or 1) as workers:
         variables, _ = read_variables(frame, roles.settings)
-        encoded = arrange(frame, roles.settings, variables, encoder, request.seed)
+        encoded = arrange(frame, roles.settings, variables, encoder, request.seed, workers)
         problem, _ = state_problem(frame, encoded, request, roles, workers)
         assignment = in_table_order(assign(problem, encoded, request, roles, workers), encoded)
     first_rows = first_of_each(groups)[is_large]

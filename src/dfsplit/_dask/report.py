@@ -111,7 +111,7 @@ def _draw(assigned: Assigned, rate: float) -> Assigned:
 
 def _lay_out(drawn: Sequence[Assigned], bare: Layout, sizes: Integers) -> tuple[Layout, _Sample]:
     """Fill in the `bare` layout from the rows that were drawn, and keep a few of them to plot."""
-    frame, order = stack([partition for partition, _ in drawn])
+    frame, order = stack([partition for partition, _ in drawn], shuffled=True)
     assignment = bare.view.shown(np.concatenate([parts for _, parts in drawn]))[order]
     variables, _ = read_variables(frame, bare.roles.settings)
     points, _ = bare.encoder.apply(variables, frame.n_rows)

@@ -8,6 +8,7 @@ import numpy as np
 from dfsplit._api.checks.request import Request
 from dfsplit._api.route.cover import check_covered, with_cover
 from dfsplit._api.route.methods import assign
+from dfsplit._api.route.pipeline import in_table_order
 from dfsplit._dask.census import common_strata, groups_and_fixed
 from dfsplit._dask.graph import Assigned, Partition
 from dfsplit._dask.pilot import Pilot
@@ -64,18 +65,18 @@ def _assign_rows(partitions: Sequence[Partition], job: Job, shared: Shared) -> I
     if len(parts) == 1:
         return np.full(sum(job.rows), parts[0])
 
-    frame, by_index = stack(partitions)
+    frame, by_index = stack(partitions, shuffled=False)
     # A row's random number does not depend on its job, but each job's search has its own seed.
     own_request = replace(request, seed=request.seed + job.partitions.start)
     with working(request.n_jobs or 1) as workers:
         variables, _ = read_variables(frame, roles.settings)
-        encoded = arrange(frame, roles.settings, variables, shared.encoder, request.seed)
+        encoded = arrange(frame, roles.settings, variables, shared.encoder, request.seed, workers)
         problem = _state_problem(frame, encoded, job, shared, parts)
         solved = assign(problem, encoded, own_request, roles, workers)
     check_covered(solved, problem, frame, roles)
 
-    assignment = np.empty(frame.n_rows, np.int64)
-    assignment[by_index[encoded.order]] = parts[solved]
+    assignment = np.empty(frame.n_rows, np.min_scalar_type(parts[-1]))
+    assignment[by_index] = parts[in_table_order(solved, encoded)]
     return assignment
 
 

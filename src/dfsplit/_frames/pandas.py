@@ -179,11 +179,16 @@ def row_keys(native: pd.DataFrame) -> Keys:
     return np.asarray(hashes, np.uint64)
 
 
-def stack(partitions: Sequence[pd.DataFrame]) -> tuple[PandasFrame, Array]:
+def stack(partitions: Sequence[pd.DataFrame], *, shuffled: bool) -> tuple[PandasFrame, Array]:
     """The partitions as one table, and the position that each of its rows had among them.
 
-    The rows are ordered by their index, which is all that tells identical rows apart.
+    The rows are ordered by their index, which is all that tells identical rows apart. They go by
+    its hashes if they must be `shuffled`, or if its values may have no order.
     """
     whole = pd.concat([partition for partition in partitions if len(partition)])
-    order = np.argsort(index_keys(whole), kind="stable")
+    index = whole.index
+    by_value = not shuffled and isinstance(index.dtype, np.dtype) and index.dtype.kind in "iufmM"
+    if by_value and index.is_monotonic_increasing:
+        return PandasFrame(whole), np.arange(len(whole))
+    order = np.argsort(index.to_numpy() if by_value else index_keys(whole), kind="stable")
     return PandasFrame(whole.take(order)), order
