@@ -41,14 +41,12 @@ class _DaskSource(Source):
             f"duplicates={request.duplicates!r}": request.duplicates != "free",
             "method='ccp'": request.method == "ccp",
             "test_size='auto'": isinstance(sizes, HeldOut) and sizes.test is None,
-            "progress=True": request.progress,
         }
         for option, is_asked in refused.items():
             if is_asked:
-                remedy = "Watch Dask's dashboard." if request.progress else _ON_ONE_MACHINE
                 raise ValueError(
                     f"{option} is not available on a Dask frame, whose partitions are solved "
-                    f"apart. {remedy}"
+                    f"apart. {_ON_ONE_MACHINE}"
                 )
         return PartitionedRun(self._data, request)
 

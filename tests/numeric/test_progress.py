@@ -4,9 +4,11 @@ import sys
 import threading
 import time
 
+import dask.dataframe as dd
 import pytest
 
 import dfsplit
+import dfsplit.dask
 from dfsplit._numeric import progress as _progress
 from dfsplit._solver import tuning
 from dfsplit._solver.objective import neighbourhoods
@@ -50,9 +52,10 @@ def test_when_the_bar_shows(monkeypatch, progress, terminal, delay, shown):
         lambda data: dfsplit.time_folds(data, 0),
         lambda data: dfsplit.report(data, data[:, 0] > 1),
         lambda data: dfsplit.support_points(data, 3),
+        lambda data: dd.from_array(data, 50).split(),
     ],
 )
-def test_calls_without_the_option_show_a_bar_too(monkeypatch, call):
+def test_other_calls_show_a_bar_too(monkeypatch, call):
     stream = Stream()
     stream.terminal = True
     monkeypatch.setattr(sys, "stderr", stream)

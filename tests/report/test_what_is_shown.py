@@ -127,8 +127,11 @@ def test_a_slow_report_shows_a_bar_unless_its_split_was_told_not_to(monkeypatch,
 
 def test_the_bar_of_a_report_moves_in_steps_to_near_its_end(monkeypatch):
     steps = []
-    monkeypatch.setattr(progress, "_wants_bar", lambda asked: asked is None)
-    monkeypatch.setattr(progress, "_showing_progress", lambda asked_for: nullcontext(steps.append))
+
+    def counting(asked):
+        return nullcontext(steps.append if asked is None else lambda share: None)
+
+    monkeypatch.setattr(progress, "showing_progress", counting)
     DATA.split.report(MASK)
     assert len(steps) > 10
     assert 0.9 < sum(steps) <= 1

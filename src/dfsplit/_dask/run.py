@@ -25,12 +25,13 @@ from dfsplit._dask.collections import Divisions, assemble, beside, index_repeats
 from dfsplit._dask.dtypes import find_casts
 from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_each
 from dfsplit._dask.report import summarize
-from dfsplit._dask.survey import common_doubts, common_encoder, survey
+from dfsplit._dask.survey import Survey, common_doubts, common_encoder, survey
 from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.roles import Roles
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._frames.partitions import cast
 from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.progress import showing_progress
 from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._report.report import Report
 
@@ -90,8 +91,16 @@ class PartitionedRun(Run):
         if request.by_time:
             timeline.check_schema(self._empty, roles, request)
 
-        partitions = self._prepare_partitions()
-        surveys = compute_each(survey, partitions, roles)
+        # The tasks run elsewhere, so the bar moves only from one pass to the next.
+        with showing_progress(request.progress) as advance:
+            partitions = self._prepare_partitions()
+            advance(0.2)
+            surveys = compute_each(survey, partitions, roles)
+            advance(0.2)
+            self._assign(partitions, surveys)
+
+    def _assign(self, partitions: Sequence[Delayed], surveys: Sequence[Survey]) -> None:
+        request, roles = self.request, self._roles
         rows = [surveyed.rows for surveyed in surveys]
         check_rows(sum(rows))
         self._encoder = common_encoder(self.names, surveys, roles)
@@ -161,7 +170,8 @@ class PartitionedRun(Run):
             sizes, spans = timeline.measure_parts(self._assigned, view, self._roles)
         else:
             sizes, spans = view.sizes(self._counts), None
-        summary = summarize(self._assigned, sizes, view, self._roles, self._encoder, spans)
+        with showing_progress(self.request.progress):
+            summary = summarize(self._assigned, sizes, view, self._roles, self._encoder, spans)
         return Report(summary, self._empty)
 
     def outcome(self) -> NoReturn:

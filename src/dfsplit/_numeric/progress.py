@@ -52,11 +52,14 @@ def _bar(*, asked_for: bool) -> "tqdm[NoReturn]":
 
 
 @contextmanager
-def _showing_progress(*, asked_for: bool) -> Iterator[Callable[[float], None]]:
-    """Yields a function that counts a further share of the call as done.
+def showing_progress(progress: bool | None) -> Iterator[Callable[[float], None]]:
+    """Yields a function that counts a further share of the call as done, on a bar if one is wanted.
 
     A thread of its own draws the bar, so that its clock also runs during steps that count nothing.
     """
+    if not _wants_bar(progress):
+        yield lambda share: None
+        return
     done = 0.0
     ended = threading.Event()
 
@@ -68,7 +71,7 @@ def _showing_progress(*, asked_for: bool) -> Iterator[Callable[[float], None]]:
         while not ended.wait(TICK):
             bar.update(min(done, NEARLY_DONE) - bar.n)
 
-    with _bar(asked_for=asked_for) as bar:
+    with _bar(asked_for=bool(progress)) as bar:
         drawing = threading.Thread(target=draw, name="dfsplit-progress")
         drawing.start()
         try:
@@ -82,9 +85,5 @@ def _showing_progress(*, asked_for: bool) -> Iterator[Callable[[float], None]]:
 @contextmanager
 def working(n_jobs: int | None = None, progress: bool | None = False) -> Iterator[Workers]:
     """Workers for one call, whose `advance` moves the progress bar if there is one."""
-    with start_workers(n_jobs) as workers:
-        if not _wants_bar(progress):
-            yield workers
-            return
-        with _showing_progress(asked_for=bool(progress)) as advance:
-            yield replace(workers, advance=advance)
+    with start_workers(n_jobs) as workers, showing_progress(progress) as advance:
+        yield replace(workers, advance=advance)
