@@ -90,7 +90,7 @@ LEAST_GAIN, PATIENCE = 0.03, 2
 #: The share of a random split's objective at which to stop. Less moves more rows from where
 #: chance put them.
 ENOUGH = 0.01
-#: A search of more items than this ranks its candidates with momentum. That saves rounds, but moves
+#: A holdout of more items than this ranks its candidates with momentum. It saves rounds, but moves
 #: more items, and an edit to a small table would then change more of its split.
 MOST_WITHOUT_MOMENTUM = 10_000
 #: More momentum takes longer to settle, and less zigzags.

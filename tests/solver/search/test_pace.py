@@ -1,5 +1,7 @@
 """Momentum, and when a search takes another pool."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -36,6 +38,12 @@ def test_momentum_gets_further_in_as_many_rounds(monkeypatch):
     with_momentum = imbalance_left()
     monkeypatch.setattr(tuning, "MOMENTUM", 0)
     assert with_momentum < 0.7 * imbalance_left()
+
+
+def test_only_a_large_holdout_has_momentum():
+    folds = replace(holdout(50_000), sizes=np.full(5, 10_000), folds=True)
+    problems = holdout(50_000), holdout(5_000), folds
+    assert [Pace.of(problem, 1).momentum > 0 for problem in problems] == [True, False, False]
 
 
 @pytest.mark.parametrize(
