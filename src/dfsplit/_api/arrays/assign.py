@@ -8,10 +8,7 @@ from sklearn.utils import indexable
 
 from dfsplit._api.arrays.errors import ArgumentError
 from dfsplit._api.checks.request import Request
-from dfsplit._api.checks.sizes import (
-    Sizes,
-    check_rows,
-)
+from dfsplit._api.checks.sizes import Sizes, check_rows
 from dfsplit._api.route.pipeline import split_table
 from dfsplit._api.types import Duplicates, Method, Values
 from dfsplit._encoding.roles import RoleOptions
