@@ -24,7 +24,7 @@ EVERY_ROW = np.arange(ROWS)
 
 
 def features_of(family, assignment):
-    features = Features([(family, 1.0)], ROWS, Workers())
+    features = Features([(family, 1.0)], POINTS, Workers())
     return features, features.imbalances(assignment, assignment.max() + 1)
 
 

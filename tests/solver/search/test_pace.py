@@ -29,7 +29,7 @@ def test_momentum_gets_further_in_as_many_rounds(monkeypatch):
     monkeypatch.setattr(swaps, "MOST_ROUNDS", 20)
     monkeypatch.setattr(balance, "MOST_POOLS", 1)
     problem, points = holdout(60_000), Points.dense(naive.standardize(skewed(60_000, 9)))
-    features = Features([(Landmarks(points, 192, 1e-4), 1.0)], problem.rows, Workers())
+    features = Features([(Landmarks(points, 192, 1e-4), 1.0)], points, Workers())
 
     def imbalance_left():
         assignment = solve(problem, balance.Balance(Objective(features)), np.random.default_rng(0))

@@ -96,7 +96,7 @@ def test_the_search_holds_the_pair_sums_near_their_mean_while_it_balances():
         return np.einsum("tij,pi,pj->t", full, centred, centred)
 
     chance = np.array([over_folds(deal(problem, seed)) for seed in range(100)])
-    search = Balance(Objective(Features([(Landmarks(POINTS, 32), 1.0)], ROWS, Workers()), pairs))
+    search = Balance(Objective(Features([(Landmarks(POINTS, 32), 1.0)], POINTS, Workers()), pairs))
     for seed in range(4):
         assignment = deal(problem, seed)
         search.improve(problem, assignment, EVERY_ROW >= 0, None, np.random.default_rng(seed))

@@ -126,7 +126,7 @@ class Energy:
             (landmarks, 1.0),
             (Marginals(self.points, tuning.RARE_ROWS / len(self.points)), MARGINAL_WEIGHT),
         ]
-        return Features(families, len(self.points), self.workers), landmarks.mean_distance
+        return Features(families, self.points, self.workers), landmarks.mean_distance
 
     def _exchange(
         self, problem: Problem, assignment: Integers, movable: Mask, rng: np.random.Generator

@@ -19,13 +19,14 @@ import numpy as np
 from dfsplit._numeric.arrays import Array, Floats, Floats32, Integers, Reals
 from dfsplit._numeric.counting import count_keys
 from dfsplit._numeric.exact import round_by_length
+from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers, chunks
 
-#: Raw features that one task finishes row by row.
-FINISHED_CELLS = 1 << 19
-#: The fewest and most that one task sums. Threads wait for each other at every call to numpy, so
-#: tasks are as large as they can be while there are still so many to share out.
-FEWEST_SUMMED, MOST_SUMMED, TASKS = 1 << 21, 1 << 23, 8
+#: Raw features that one task holds: when it sums them, and when it finishes them row by row.
+SUMMED_CELLS, FINISHED_CELLS = 1 << 21, 1 << 19
+#: Threads wait for each other at every call to numpy, so a narrow table's sums get longer tasks:
+#: of up to so many coordinates and rows, as long as there are still so many tasks to share out.
+LONG_TASK_COORDINATES, LONG_TASK_ROWS, TASKS = 1 << 18, 1 << 15, 8
 #: A task has at least so many rows, and its features count as at least so wide.
 FEWEST_TASK_ROWS, LEAST_WIDTH = 16, 256
 #: A feature's deviation counts as at least this share of its mean.
@@ -78,11 +79,12 @@ class Features:
     """Families with their weights, as one vector. Call `imbalances` before asking for vectors."""
 
     def __init__(
-        self, weighted: Sequence[tuple[Family, float]], rows: int, workers: Workers
+        self, weighted: Sequence[tuple[Family, float]], points: Points, workers: Workers
     ) -> None:
         self._families = [family for family, _ in weighted]
         self._scales = [weight**0.5 for _, weight in weighted]
-        self._rows = rows
+        self._rows = len(points)
+        self._longest_task = min(LONG_TASK_COORDINATES // points.width, LONG_TASK_ROWS)
         self._workers = workers
         self._centres: list[Floats] = []
         #: The number of features.
@@ -108,7 +110,7 @@ class Features:
         def fill(chunk: slice) -> None:
             vectors[chunk] = self.row_vectors(rows[chunk])
 
-        self._workers.part(0).run(fill, self._chunks(len(rows), FINISHED_CELLS))
+        self._workers.part(0).run(fill, chunks(len(rows), self._rows_in(FINISHED_CELLS)))
         return vectors
 
     def row_vectors(self, rows: Integers) -> Floats32:
@@ -116,8 +118,9 @@ class Features:
         raw = [family.sums(rows, None, len(rows)) for family in self._families]
         return round_by_length(self._finish(raw, None)).astype(np.float32, copy=False)
 
-    def _chunks(self, rows: int, cells: int) -> list[slice]:
-        return chunks(rows, max(FEWEST_TASK_ROWS, cells // max(self.width, LEAST_WIDTH)))
+    def _rows_in(self, cells: int) -> int:
+        """The rows of a task that holds about so many raw features."""
+        return max(FEWEST_TASK_ROWS, cells // max(self.width, LEAST_WIDTH))
 
     def _sums(self, rows: Integers | None, owners: Integers, count: int) -> list[Floats]:
         """Each family's raw features summed by owner, shaped (count, its width).
@@ -138,8 +141,8 @@ class Features:
             return slice(low, high), [summer(some, local, high - low) for summer in summers]
 
         totals = [np.zeros((count, family.width)) for family in self._families]
-        cells = math.ceil(len(owners) / TASKS) * max(self.width, LEAST_WIDTH)
-        tasks = self._chunks(len(owners), min(max(cells, FEWEST_SUMMED), MOST_SUMMED))
+        long_task = min(math.ceil(len(owners) / TASKS), self._longest_task)
+        tasks = chunks(len(owners), max(self._rows_in(SUMMED_CELLS), long_task))
         for span, sums in self._workers.map(sum_chunk, tasks):
             for total, of_chunk in zip(totals, sums, strict=True):
                 total[span] += of_chunk

@@ -95,7 +95,7 @@ def build_objective(
         count = _landmark_count(points, problem)
         families.append((Landmarks(points, count, tuning.LARGEST_SHARE / smallest), 1.0))
     families.append((Marginals(points, tuning.RARE_ROWS / smallest), tuning.MARGINAL_WEIGHT))
-    features = Features([*families, *scoring.families], len(points), workers.part(0.7))
+    features = Features([*families, *scoring.families], points, workers.part(0.7))
     # With a size for each level, some rows are meant to be tested more often. And a part of a few
     # rows has no room for the unusual ones.
     fair_chance = problem.mixture is None and smallest >= tuning.FEWEST_FOR_LOSSES
