@@ -46,7 +46,7 @@ TWO_CLASSES = {
     "carData/TitanicSurvival": "survived",
     "openintro/births14": "lowbirthweight",
 }
-LARGE = {"AER/CPS1988": "wage", "Ecdat/HI": "whrswk", "Ecdat/VietNamI": "lnhhexp"}
+LARGE = {"COUNT/rwm5yr": "docvis", "carData/GSSvocab": "vocab", "wooldridge/happiness": "prestige"}
 #: Most rows of these have an exact copy.
 TIED = {"carData/Cowles": "volunteer", "COUNT/badhealth": "numvisit", "COUNT/azpro": "los"}
 #: The response, and the column of group ids.
