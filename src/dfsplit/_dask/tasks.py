@@ -20,6 +20,7 @@ from dfsplit._encoding.variables import read_variables
 from dfsplit._frames.base import Frame
 from dfsplit._frames.pandas import stack
 from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.counting import smallest_dtype
 from dfsplit._numeric.progress import working
 from dfsplit._solver.problem import FREE, TRAIN, Problem
 
@@ -46,7 +47,7 @@ def solve_job(partitions: Sequence[Partition], job: Job, shared: Shared) -> list
             "A partition came back with other rows when Dask computed it again, so the parts could "
             "overlap. Write the table to storage, and split what is read from there."
         )
-    assignment = np.zeros(sum(job.rows), np.min_scalar_type(-len(shared.sizes)))
+    assignment = np.zeros(sum(job.rows), smallest_dtype(len(shared.sizes) - 1))
     if len(assignment):
         assignment[:] = _assign_rows(partitions, job, shared)
     by_partition = np.split(assignment, np.cumsum(job.rows)[:-1])
@@ -75,7 +76,7 @@ def _assign_rows(partitions: Sequence[Partition], job: Job, shared: Shared) -> I
         solved = assign(problem, encoded, own_request, roles, workers)
     check_covered(solved, problem, frame, roles)
 
-    assignment = np.empty(frame.n_rows, np.min_scalar_type(parts[-1]))
+    assignment = np.empty(frame.n_rows, smallest_dtype(int(parts[-1])))
     assignment[by_index] = parts[in_table_order(solved, encoded)]
     return assignment
 

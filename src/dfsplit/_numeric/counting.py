@@ -1,6 +1,7 @@
 """Counting, ranking and linking by key. Keys are integers from 0, one for each entry."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,16 @@ from dfsplit._numeric.workers import CHUNK, chunks
 MOST_SLOTS_TO_COUNT, MOST_SLOTS_TO_RENUMBER = 4, 2
 #: Combined keys stay below this, well within int64.
 LARGEST_COMBINED = 2**62
+
+
+def smallest_dtype(largest: int) -> np.dtype[Any]:
+    """The smallest signed dtype that holds every number from 0 to `largest`.
+
+    >>> smallest_dtype(127).name, smallest_dtype(128).name
+    ('int8', 'int16')
+    """
+    # numpy chooses a signed dtype only for a negative number, and those reach one further.
+    return np.min_scalar_type(-largest - 1)
 
 
 def count_keys(keys: Integers, length: int) -> Integers:
@@ -28,8 +39,7 @@ def count_keys(keys: Integers, length: int) -> Integers:
 def tabulate(first: Integers, second: Integers, shape: tuple[int, int]) -> Integers:
     """How often each pair of keys occurs."""
     cell_count = shape[0] * shape[1]
-    # The smallest dtype that holds the number of every cell.
-    cells = first.astype(np.min_scalar_type(-max(cell_count, shape[1]) - 1))
+    cells = first.astype(smallest_dtype(max(cell_count, shape[1])))
     cells *= shape[1]
     cells += second
     return count_keys(cells, cell_count).reshape(shape)

@@ -20,6 +20,7 @@ from dfsplit._encoding.table import Encoded, encode
 from dfsplit._encoding.variables import read_variables
 from dfsplit._frames.base import Table
 from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.counting import smallest_dtype
 from dfsplit._numeric.progress import working
 from dfsplit._numeric.workers import ONE_THREAD, Workers
 
@@ -110,8 +111,7 @@ def encode_table(
 
 def in_table_order(assignment: Integers, encoded: Encoded) -> Integers:
     """Undo the canonical order. A result keeps this array, so it gets the smallest dtype."""
-    parts = int(assignment.max()) + 1
-    restored = np.empty(len(assignment), np.min_scalar_type(-parts))
+    restored = np.empty(len(assignment), smallest_dtype(int(assignment.max())))
     restored[encoded.order] = assignment
     return restored
 

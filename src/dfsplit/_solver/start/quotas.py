@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Integers, Mask
-from dfsplit._numeric.counting import compact, stable_order, tabulate
+from dfsplit._numeric.counting import compact, smallest_dtype, stable_order, tabulate
 from dfsplit._solver.problem import Problem
 
 #: The rows above their share that a part may take, so as to have one of each rare stratum.
@@ -164,7 +164,7 @@ def cut_line(keys: Integers, table: Integers) -> Integers:
     """
     part_count, key_count = table.shape
     # The parts of the entries as if those were sorted by key.
-    part_of_cell = np.tile(np.arange(part_count, dtype=np.min_scalar_type(-part_count)), key_count)
+    part_of_cell = np.tile(np.arange(part_count, dtype=smallest_dtype(part_count - 1)), key_count)
     parts = np.repeat(part_of_cell, table.T.ravel())
     if key_count == 1:
         return parts
