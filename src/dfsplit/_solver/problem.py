@@ -61,6 +61,14 @@ class Problem:
         return len(self.sizes)
 
     @property
+    def balanced_parts(self) -> int:
+        """The parts that are balanced side by side, and so share the landmarks.
+
+        One part is simply what the others leave, and nested parts are chosen one at a time.
+        """
+        return 1 if self.nested else self.parts - 1
+
+    @property
     def rows(self) -> int:
         return len(self.strata)
 

@@ -16,6 +16,7 @@ from dfsplit._numeric.exact import (
     factors,
     left_factor,
     product,
+    right_factor,
     round_by_length,
     sum_by_owner,
     whitener,
@@ -51,7 +52,7 @@ class Landmarks:
         self._unit = np.float32((2 * usual_length + 1e-6) / self._reach)
 
         landmarks = _cluster_means(self._on_grid(sample), count)
-        self._right = np.ascontiguousarray(factors(landmarks, landmarks)[1])
+        self._right = np.ascontiguousarray(right_factor(landmarks))
         self.width = len(landmarks)
 
         between = self._distances(left_factor(landmarks)).astype(np.float64)

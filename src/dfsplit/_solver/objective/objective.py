@@ -106,8 +106,7 @@ def _landmark_count(points: Points, problem: Problem) -> int:
     most = min(tuning.LANDMARKS_PER_COORDINATE * points.width, tuning.MOST_LANDMARKS)
     count = min(int(tuning.LANDMARKS_PER_ROW * len(points)), most)
     # Each balanced part flatters a model a little, so many parts share the landmarks' allowance.
-    balanced_parts = 1 if problem.nested else problem.parts - 1
-    return max(count // balanced_parts, tuning.FEWEST_LANDMARKS)
+    return max(count // problem.balanced_parts, tuning.FEWEST_LANDMARKS)
 
 
 def _held_out_share(problem: Problem) -> float:

@@ -30,9 +30,9 @@ class Pace:
         # A pool takes the same time however long the table is. So the longer the table, the less
         # another pool adds to the call, and the less it need gain.
         least_share = 0.5 * min(1, tuning.ROWS_FOR_HALVING / problem.rows)
-        # Many parts share the landmarks, and momentum's further moves upset what so few do not see.
-        is_holdout = problem.parts == 2 or problem.nested
-        if problem.items <= tuning.MOST_WITHOUT_MOMENTUM or not is_holdout:
+        # Momentum moves more rows. Where several parts share the landmarks, each has too few of
+        # them to see what those moves upset, and the energy distance rises.
+        if problem.items <= tuning.MOST_WITHOUT_MOMENTUM or problem.balanced_parts > 1:
             enough = tuning.ENOUGH * at_random
             return cls(0, enough, least_share, least_left=enough)
         enough = tuning.ENOUGH_WITH_MOMENTUM * at_random

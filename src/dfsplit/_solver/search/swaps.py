@@ -88,8 +88,6 @@ class Pool:
     #: The part of every item, in the pool or not; and the rows that each part should have.
     assignment: Integers
     sizes: Integers
-    #: For each part, its imbalance now plus what momentum has kept of the earlier ones.
-    _trend: Floats = field(init=False)
 
     @cached_property
     def _candidate_count(self) -> int:
@@ -119,13 +117,13 @@ class Pool:
             return
         failures = 0
         lowest = self._objective()
-        self._trend = np.zeros_like(self.balance.imbalances)
+        # For each part, its imbalance now plus what momentum has kept of the earlier ones.
+        trend = np.zeros_like(self.balance.imbalances)
         for sweep in range(math.ceil(MOST_ROUNDS / len(parts))):
             for one, other in pairings(parts, sweep):
                 both = [one, other]
-                kept = pace.momentum * self._trend[both]
-                self._trend[both] = self.balance.imbalances[both] + kept
-                self._round(one, other, shuffled=failures > 0, rng=rng)
+                trend[both] = self.balance.imbalances[both] + pace.momentum * trend[both]
+                self._round(one, other, trend, shuffled=failures > 0, rng=rng)
             if not self.counts and self.imbalance() < pace.enough / 2:
                 break
 
@@ -140,12 +138,14 @@ class Pool:
             if failures >= tuning.PATIENCE * len(unmet):
                 break
 
-    def _round(self, one: int, other: int, *, shuffled: bool, rng: np.random.Generator) -> None:
+    def _round(
+        self, one: int, other: int, trend: Floats, *, shuffled: bool, rng: np.random.Generator
+    ) -> None:
         """Make some swaps between two parts. A `shuffled` round tries less obvious candidates."""
         sides = [slice(self.starts[part], self.starts[part + 1]) for part in (one, other)]
         quadratics = self._quadratics(one, other, sides)
         balance, *others = quadratics
-        with_momentum = replace(balance, h=self._h(self._trend, one, other))
+        with_momentum = replace(balance, h=self._h(trend, one, other))
         leaving, entering = self._candidates(sides, [with_momentum, *others], shuffled, rng)
         swaps = plan_swaps(leaving, entering, quadratics, self.strata, self._candidate_count // 2)
 
@@ -169,9 +169,11 @@ class Pool:
         return quadratics
 
     def _factor(self, one: int, other: int) -> float:
+        """1/|A| + 1/|B|, in the formula at the top of this file."""
         return float(1 / self.sizes[one] + 1 / self.sizes[other])
 
     def _h(self, imbalances: Floats, one: int, other: int) -> Floats:
+        """h in the same formula, for these imbalances of the parts."""
         difference = imbalances[one] / self.sizes[one] - imbalances[other] / self.sizes[other]
         return difference / self._factor(one, other)
 
