@@ -35,6 +35,9 @@ from dfsplit._numeric.progress import showing_progress
 from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._report.report import Report
 
+#: About this share of a call goes to each of its first two passes. Only the progress bar uses this.
+SHARE_OF_A_PASS = 0.2
+
 
 def _read_roles(data: Any, request: Request) -> Roles:
     roles = check_schema(PandasFrame(data._meta), request)
@@ -94,9 +97,9 @@ class PartitionedRun(Run):
         # The tasks run elsewhere, so the bar moves only from one pass to the next.
         with showing_progress(request.progress) as advance:
             partitions = self._prepare_partitions()
-            advance(0.2)
+            advance(SHARE_OF_A_PASS)
             surveys = compute_each(survey, partitions, roles)
-            advance(0.2)
+            advance(SHARE_OF_A_PASS)
             self._assign(partitions, surveys)
 
     def _assign(self, partitions: Sequence[Delayed], surveys: Sequence[Survey]) -> None:

@@ -44,7 +44,7 @@ class Identity:
 def order_rows(identity: Identity, rows: int, seed: int, workers: Workers) -> RowOrder:
     """The canonical order of a table's rows for this seed."""
     hashes = hash_rows(identity.balanced, rows, workers.part(0.7))
-    numbers = draw_numbers(hashes, seed, workers.part(0.1), any_equal=False)
+    numbers = draw_numbers(hashes, seed, workers.part(0.1), distinct=False)
     order, differs = sort_hashes(numbers)
 
     # Rows that are tied must not be left in the order of the table.
@@ -64,14 +64,14 @@ def order_rows(identity: Identity, rows: int, seed: int, workers: Workers) -> Ro
     else:
         renumbered, own_hashes = order[tied], hashes[order[tied]]
         tell_apart(own_hashes, renumbered, copies[tied], compared)
-    own_numbers = draw_numbers(own_hashes, seed, ONE_THREAD, any_equal=True)
+    own_numbers = draw_numbers(own_hashes, seed, ONE_THREAD, distinct=True)
     is_still_sorted = np.array_equal(own_numbers, numbers[renumbered])
     numbers[renumbered] = own_numbers
     if not is_still_sorted:
         by_number, _ = sort_hashes(numbers[order])
         order, copies = order[by_number], copies[by_number]
 
-    # The hashes have served, and their memory is quicker to write to than new memory.
+    # The draws overwrite the hashes, which are no longer needed. New memory is slower to write to.
     draws = hashes
 
     def draw(places: slice) -> None:

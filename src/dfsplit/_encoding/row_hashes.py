@@ -112,14 +112,15 @@ def tell_apart(
         hashes[places] = hash_rows(clashing, len(places), named=named)
 
 
-def draw_numbers(hashes: Keys, seed: int, workers: Workers, *, any_equal: bool) -> Keys:
-    """A random number for each row, from its hash and the seed. Equal hashes get different ones.
+def draw_numbers(hashes: Keys, seed: int, workers: Workers, *, distinct: bool) -> Keys:
+    """A random number for each row, from its hash and the seed.
 
-    `any_equal` may be False if no two hashes are equal, which saves a sort.
+    Rows with equal hashes get the same number, unless the numbers must be `distinct`. That takes a
+    sort, and the first of those rows keeps the number that they would have shared.
     """
     mixed_seed = mix(np.array([seed % 2**64], np.uint64))
     # Rows with one hash get 0, 1, 2 and so on added to it, in their order.
-    ranks = _ranks_among_equal(hashes) if any_equal else np.broadcast_to(np.uint64(0), len(hashes))
+    ranks = _ranks_among_equal(hashes) if distinct else np.broadcast_to(np.uint64(0), len(hashes))
     numbers = np.empty_like(hashes)
 
     def draw(rows: slice) -> None:

@@ -88,7 +88,7 @@ def round_by_length(vectors: NDArray[Real], axis: int = -1) -> NDArray[Real]:
 
 
 def round_in_place(vectors: Reals) -> None:
-    """The same for the rows of a large matrix, a few at a time, so that no copy of it is made."""
+    """Apply `round_by_length` to the rows of a matrix, a few at a time, and make no copy of it."""
     for rows in chunks(len(vectors), CHUNK // max(1, vectors.shape[1])):
         vectors[rows] = round_by_length(vectors[rows])
 

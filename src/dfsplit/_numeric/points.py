@@ -70,7 +70,7 @@ class Points:
         return np.concatenate([numbers, *nominal], axis=-1)
 
     def coordinates(self, rows: Integers | slice) -> Floats32:
-        """The same the other way round, shaped (coordinates, rows), and in C order."""
+        """The transpose of `take`, shaped (coordinates, rows), and contiguous in memory."""
         return np.ascontiguousarray(self.take(rows).T)
 
     def chunks(self, extra_width: int = 0) -> list[slice]:

@@ -93,11 +93,13 @@ ENOUGH = 0.01
 #: A holdout of more items than this ranks its candidates with momentum. It saves rounds, but moves
 #: more items, and an edit to a small table would then change more of its split.
 MOST_WITHOUT_MOMENTUM = 10_000
-#: More momentum takes longer to settle, and less zigzags.
+#: The share of its earlier imbalances that a part keeps in each round. With less the search
+#: zigzags, and with more it overshoots.
 MOMENTUM = 0.6
-#: Such a search stops at this share instead. Less takes more rounds, and hardly changes a score.
+#: With momentum, this takes the place of `ENOUGH`. Less takes more rounds for much the same scores.
 ENOUGH_WITH_MOMENTUM = 0.02
-#: It takes another pool only if the share that is left, times the rows, is more than this.
+#: With momentum, another pool follows only if the share of the objective that is left is over this
+#: number divided by the rows: 5% for 20,000 rows. Less spends more time on further pools.
 ROWS_WORTH_A_POOL = 1000
 
 # The exchange, for method="energy".

@@ -24,9 +24,11 @@ from dfsplit._numeric.workers import Workers, chunks
 
 #: Raw features that one task holds: when it sums them, and when it finishes them row by row.
 SUMMED_CELLS, FINISHED_CELLS = 1 << 21, 1 << 19
-#: Threads wait for each other at every call to numpy, so a narrow table's sums get longer tasks:
-#: of up to so many coordinates and rows, as long as there are still so many tasks to share out.
-LONG_TASK_COORDINATES, LONG_TASK_ROWS, TASKS = 1 << 18, 1 << 15, 8
+#: Threads wait for each other at every call to numpy, so a narrow table is summed in longer tasks.
+#: Such a task holds at most so many coordinates, over all its rows, and at most so many rows.
+LONG_TASK_COORDINATES, LONG_TASK_ROWS = 1 << 18, 1 << 15
+#: Tasks are made longer only while this many remain, for the threads to share.
+TASKS = 8
 #: A task has at least so many rows, and its features count as at least so wide.
 FEWEST_TASK_ROWS, LEAST_WIDTH = 16, 256
 #: A feature's deviation counts as at least this share of its mean.
@@ -50,7 +52,10 @@ class Family(Protocol):
 
 
 class Surveyed(ABC):
-    """A family that must see every row before it can `finish` any. The first pass shows it all."""
+    """A family that must see every row before it can `finish` any.
+
+    The first pass over the table therefore calls its `survey` in place of its `sums`.
+    """
 
     @abstractmethod
     def survey(self, rows: Integers, owners: Integers, count: int) -> Floats32:
@@ -110,6 +115,7 @@ class Features:
         def fill(chunk: slice) -> None:
             vectors[chunk] = self.row_vectors(rows[chunk])
 
+        # A pool's rows are too few to count on the progress bar.
         self._workers.part(0).run(fill, chunks(len(rows), self._rows_in(FINISHED_CELLS)))
         return vectors
 

@@ -106,8 +106,10 @@ def _fit_without_own_terms(
 ) -> Floats:
     """Ridge coefficients, shaped (responses, terms), which are 0 for a response's own terms.
 
-    `terms` and `responses` are centred, and have a column for each row of the sample.
-    `holds` marks the terms of each variable, and `variables` has the variable of each response.
+    `terms` and `responses` are centred, and have a column for each row of the sample. `terms` is
+    rounded in place. `holds` marks the terms of each variable, and `variables` has the variable of
+    each response.
+
     The fits start with all the terms and then lose their own, so one inverse serves them all.
     """
     round_in_place(terms)

@@ -78,6 +78,7 @@ def _deal_rows(problem: Problem, line: Integers, pinned: Integers) -> tuple[Inte
     assignment[rows[fitting]] = parts[fitting]
 
     movable = assignment == FREE
+    # Mostly every row is movable, and the look-up is slow on a long table.
     if not movable.all():
         line = line[movable[line]]
     assignment[line] = cut_line(problem.strata[line], quotas)
