@@ -15,7 +15,7 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, as_categorical
 from dfsplit._messages.wording import brief, count
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._numeric.counting import compact
+from dfsplit._numeric.counting import compact, smallest_dtype
 from dfsplit._solver.problem import TRAIN, Problem
 from dfsplit._solver.start import coverage
 
@@ -57,7 +57,7 @@ def _codes(column: Categorical, order: Integers) -> Integers:
     """Each row's level, from 0. A missing value is a level, as it is for a one-hot encoder."""
     used, codes = compact(column.codes[order].astype(np.intp) + 1)
     # The dtype is signed, and leaves the solver room to count one past the last level.
-    return codes.astype(np.min_scalar_type(-len(used) - 2))
+    return codes.astype(smallest_dtype(len(used) + 1))
 
 
 def _few_levelled(encoded: Encoded, only: Mapping[Key, set[Any]] | None) -> list[Integers]:

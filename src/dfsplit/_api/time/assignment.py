@@ -16,6 +16,7 @@ from dfsplit._api.time.cells import Cells
 from dfsplit._api.time.cuts import TESTS, TRAINS, Cut
 from dfsplit._api.views import View
 from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.counting import smallest_dtype
 
 #: More folds than this are taken for a mistake. Three digits of this size fit in 64 bits.
 MOST_FOLDS = 100_000
@@ -39,7 +40,7 @@ def assign_cells(cells: Cells, cut: Cut, are_folds: bool) -> Integers:
     first = _passed(cut.stops[TRAINS], n_cells) - of_earlier_series
     no_longer = _passed(cut.starts[TRAINS], n_cells) - of_earlier_series
     tested = _run_of_each_cell(cut.starts[TESTS], cut.stops[TESTS], n_cells)
-    return ((first * base + no_longer) * base + tested).astype(np.min_scalar_type(-(base**3)))
+    return ((first * base + no_longer) * base + tested).astype(smallest_dtype(base**3 - 1))
 
 
 def _passed(positions: Integers, n_cells: int) -> Integers:

@@ -7,7 +7,7 @@ are usually integers in a narrow range, for which there are two quicker ways.
 import numpy as np
 
 from dfsplit._numeric.arrays import Array, Integers
-from dfsplit._numeric.counting import MOST_SLOTS_TO_COUNT, compact
+from dfsplit._numeric.counting import MOST_SLOTS_TO_COUNT, compact, smallest_dtype
 
 #: The bits of an int64, without its sign.
 _BITS = 63
@@ -47,6 +47,6 @@ def _by_packed_sort(steps: Integers) -> tuple[Integers, Integers]:
 
     is_new = np.concatenate([[True], ordered[1:] != ordered[:-1]])
     # The narrowest dtype makes the scattered writes quickest.
-    places = np.empty(len(steps), np.min_scalar_type(-len(steps) - 1))
+    places = np.empty(len(steps), smallest_dtype(len(steps)))
     places[positions] = np.cumsum(is_new, dtype=places.dtype) - 1
     return ordered[is_new], places
