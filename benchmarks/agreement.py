@@ -7,6 +7,7 @@ table as it comes, with its text and missing values.
 
 import pickle
 import tempfile
+import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
@@ -136,15 +137,16 @@ class Case:
         return [((labels == "train").to_numpy(), (labels == "test").to_numpy())]
 
 
-def measure(case, seeds):
-    """By metric, the case's distances, shaped (seeds, models); and one split's relative energy."""
+def distances(case, seeds):
+    """By metric, the case's distances, shaped (seeds, models); and the CPU time of its splits."""
     warnings.simplefilter("ignore")
     threadpool_limits(1)
     table = case.table()
     columns = table.drop(columns=case.groups or [])
     x, y = models.prepared(columns.drop(columns=case.response)), table[case.response]
     known = y.notna().to_numpy()
-    y = y.to_numpy(float) if pd.api.types.is_numeric_dtype(y) else y.factorize(sort=True)[0]
+    is_number = pd.api.types.is_numeric_dtype(y) and y.dtype != bool
+    y = y.to_numpy(float) if is_number else y.factorize(sort=True)[0]
 
     def scored(all_splits):
         runs = [[(train & known, test & known) for train, test in each] for each in all_splits]
@@ -158,12 +160,23 @@ def measure(case, seeds):
         saved.write_bytes(pickle.dumps(scored(case.theirs(table, s) for s in range(repeats))))
     chance = pickle.loads(saved.read_bytes())
 
+    start = time.process_time()
     splits = [case.ours(table, seed) for seed in range(seeds)]
-    distances = {
+    seconds = time.process_time() - start
+    by_metric = {
         metric: (ours - np.nanmean(chance[metric], 0)) / np.nanstd(chance[metric], 0, ddof=1)
         for metric, ours in scored(splits).items()
     }
-    return distances, measures.relative_energies(models.prepared(columns), [splits[0][0][1]])[0]
+    return by_metric, seconds
+
+
+def measure(case, seeds):
+    """The case's distances, and one split's relative energy."""
+    by_metric, _ = distances(case, seeds)
+    table = case.table()
+    (_, test), *_ = case.ours(table, 0)
+    matrix = models.prepared(table.drop(columns=case.groups or []))
+    return by_metric, measures.relative_energies(matrix, [test])[0]
 
 
 def conditions():
@@ -203,13 +216,17 @@ def conditions():
 
 def summary(results, metric):
     """The cells' errors, and the mean distance."""
-    distances = np.hstack([each[metric] for each in results if metric in each])
-    return np.sqrt(np.nanmean(distances**2, axis=0)), np.nanmean(distances)
+    by_cell = np.hstack([each[metric] for each in results if metric in each])
+    return np.sqrt(np.nanmean(by_cell**2, axis=0)), np.nanmean(by_cell)
 
 
 def main():
-    options = tables.arguments(__doc__, only={"nargs": "*", "help": "words of the rows to measure"})
-    seeds = 2 if options.quick else 10
+    options = tables.arguments(
+        __doc__,
+        only={"nargs": "*", "help": "words of the rows to measure"},
+        seeds={"type": int, "default": 10},
+    )
+    seeds = 2 if options.quick else options.seeds
     heading("", "cells", "error", "worst cell", "cells above 1", "bias", "relative energy")
     by_metric = []
     with ProcessPoolExecutor() as pool:

@@ -1,0 +1,108 @@
+"""What each quick model and each term of the objective gains, and what it costs.
+
+Each row leaves one of them out. The errors are those of `benchmarks.agreement`, where a random
+split has 1. The cost is the CPU time of the splits, over that with nothing left out.
+"""
+
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
+from dataclasses import replace
+from unittest.mock import patch
+
+from benchmarks import agreement, tables
+from benchmarks.agreement import Case
+from benchmarks.measures import heading, row
+from dfsplit._solver import tuning
+from dfsplit._solver.objective import losses, objective, quick_models
+
+#: The constants were chosen on these tables, none of which is in `benchmarks.agreement`.
+TABLES = {
+    "small": [
+        Case("MASS/Boston", "medv"),
+        Case("modeldata/concrete", "compressive_strength"),
+        Case("modeldata/car_prices", "Price"),
+        Case("ggplot2/mpg", "hwy"),
+        Case("mosaicData/SaratogaHouses", "price", rows=600),
+        Case("ISLR/OJ", "Purchase"),
+        Case("modeldata/two_class_dat", "Class"),
+        Case("modeldata/credit_data", "Status", rows=600),
+        Case("modeldata/mlc_churn", "churn", rows=800),
+        Case("DAAG/spam7", "yesno", rows=400),
+    ],
+    "medium": [
+        Case("AER/CollegeDistance", "score"),
+        Case("Ecdat/Computers", "price"),
+        Case("modeldata/credit_data", "Status"),
+        Case("DAAG/spam7", "yesno"),
+    ],
+    "large": [
+        Case("Ecdat/HI", "whrswk"),
+        Case("ggplot2/diamonds", "price", rows=25_000),
+        Case("modeldata/hotel_rates", "avg_price_per_room"),
+        Case("Ecdat/DoctorContacts", "physlim"),
+    ],
+}
+DESIGNS = {
+    "holdout, `target`": {"targeted": True},
+    "holdout": {},
+    "folds, `target`": {"targeted": True, "folds": 5},
+    "folds": {"folds": 5},
+}
+METRICS = ["RMSE", "AUC", "log loss", "accuracy"]
+
+
+def without(module, name, *members):
+    kept = tuple(
+        each for each in getattr(module, name) if getattr(each, "fit", each) not in members
+    )
+    return patch.object(module, name, kept)
+
+
+def variants(targeted):
+    """For each row of the table, the patches that leave its model or term out."""
+    found = {"nothing": []}
+    listing = "FOR_TARGET" if targeted else "FOR_EACH_COLUMN"
+    for model in getattr(quick_models, listing):
+        found[model.fit.__name__] = [without(quick_models, listing, model.fit)]
+    if targeted:
+        for loss in losses.FOR_CLASSES[1:]:
+            found[loss.__name__] = [without(losses, "FOR_CLASSES", loss)]
+    else:
+        found["difficulty"] = [patch.object(tuning, "DIFFICULTY_WEIGHT", 0)]
+    found["pair sums"] = [patch.object(objective, "Pairs", lambda *arguments: None)]
+    return found
+
+
+def measure(case, left_out, seeds):
+    """By metric, the case's distances from the random splits' mean; and the splits' seconds."""
+    with ExitStack() as stack:
+        for change in variants(case.targeted)[left_out]:
+            stack.enter_context(change)
+        return agreement.distances(case, seeds)
+
+
+def main():
+    options = tables.arguments(
+        __doc__,
+        sizes={"nargs": "*", "default": list(TABLES), "choices": list(TABLES)},
+        designs={"nargs": "*", "default": list(DESIGNS), "choices": list(DESIGNS)},
+        seeds={"type": int, "default": 10},
+    )
+    seeds = 2 if options.quick else options.seeds
+    with ProcessPoolExecutor() as pool:
+        for size in options.sizes:
+            for design in options.designs:
+                cases = [replace(case, **DESIGNS[design]) for case in TABLES[size]]
+                heading(f"{size} tables, {design}: left out", *METRICS, "cost")
+                for left_out in variants(cases[0].targeted):
+                    tasks = [pool.submit(measure, case, left_out, seeds) for case in cases]
+                    results, seconds = zip(*(task.result() for task in tasks), strict=True)
+                    if left_out == "nothing":
+                        full_cost = sum(seconds)
+                    errors = [agreement.summary(results, metric)[0].mean() for metric in METRICS]
+                    figures = [*errors, sum(seconds) / full_cost]
+                    row(left_out, *(f"{figure:.2f}" for figure in figures))
+
+
+if __name__ == "__main__":
+    main()
