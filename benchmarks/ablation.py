@@ -13,7 +13,9 @@ from benchmarks import agreement, tables
 from benchmarks.agreement import Case
 from benchmarks.measures import heading, row
 from dfsplit._solver import tuning
-from dfsplit._solver.objective import losses, objective, quick_models
+from dfsplit._solver.objective import build as objective
+from dfsplit._solver.objective import losses
+from dfsplit._solver.objective.models import quick_models
 
 #: The constants were chosen on these tables, none of which is in `benchmarks.agreement`.
 TABLES = {

@@ -10,8 +10,8 @@ from dfsplit._solver.objective.difficulty import Difficulty, local_residuals
 from dfsplit._solver.objective.features import Features
 from dfsplit._solver.objective.landmarks import Landmarks
 from dfsplit._solver.objective.marginals import Marginals
+from dfsplit._solver.objective.models.ridge import Basis, Regressions
 from dfsplit._solver.objective.neighbourhoods import Neighbourhood
-from dfsplit._solver.objective.regression import Basis, Regressions
 from dfsplit._solver.search.plan import best_swaps
 from tests import naive
 from tests.tables import skewed

@@ -8,11 +8,13 @@ from sklearn.linear_model import LinearRegression, Ridge
 
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
-from dfsplit._solver.objective import column_errors, hinges, quick_models, regression, responses
+from dfsplit._solver.objective import column_errors, hinges, responses
 from dfsplit._solver.objective.column_errors import ColumnErrors
 from dfsplit._solver.objective.cross_products import CrossProducts
 from dfsplit._solver.objective.hinges import HingeRegressions
-from dfsplit._solver.objective.study import Study
+from dfsplit._solver.objective.models import quick_models
+from dfsplit._solver.objective.models import ridge as regression
+from dfsplit._solver.objective.models.study import Study
 from dfsplit._solver.problem import FREE, Problem
 from dfsplit._solver.search.cross_product_term import CrossProductTerm
 from tests import naive

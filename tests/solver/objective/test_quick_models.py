@@ -12,8 +12,10 @@ from sklearn.tree import DecisionTreeRegressor
 from dfsplit._numeric.neighbours import k_nearest
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
-from dfsplit._solver.objective import forest, losses, nearest_rows, quick_models, responses
-from dfsplit._solver.objective.study import Study
+from dfsplit._solver.objective import losses, responses
+from dfsplit._solver.objective.models import forest, quick_models
+from dfsplit._solver.objective.models import neighbours as nearest_rows
+from dfsplit._solver.objective.models.study import Study
 from tests import naive
 from tests.tables import skewed
 

@@ -9,9 +9,9 @@ from dfsplit._numeric.hashing import mix
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver import tuning
+from dfsplit._solver.objective.build import Objective
 from dfsplit._solver.objective.features import Features
 from dfsplit._solver.objective.landmarks import Landmarks
-from dfsplit._solver.objective.objective import Objective
 from dfsplit._solver.problem import FREE, Problem
 from dfsplit._solver.search import balance, swaps
 from dfsplit._solver.search.pace import Pace, Unmet

@@ -5,13 +5,14 @@ import pytest
 
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
-from dfsplit._solver.objective import quick_models, responses
+from dfsplit._solver.objective import responses
+from dfsplit._solver.objective.build import Objective
 from dfsplit._solver.objective.features import Features
 from dfsplit._solver.objective.landmarks import Landmarks
-from dfsplit._solver.objective.objective import Objective
+from dfsplit._solver.objective.models import quick_models
+from dfsplit._solver.objective.models.study import Study
 from dfsplit._solver.objective.pair_sums import LowRankWeights, SparseWeights
 from dfsplit._solver.objective.pairs import Pairs
-from dfsplit._solver.objective.study import Study
 from dfsplit._solver.problem import FREE, Problem
 from dfsplit._solver.search.balance import Balance
 from dfsplit._solver.search.pair_term import PairTerm

@@ -22,10 +22,10 @@ from dfsplit._numeric.workers import Workers
 from dfsplit._solver import tuning
 from dfsplit._solver.energy.exchange import Block
 from dfsplit._solver.energy.fields import SampledFields, exact_fields
+from dfsplit._solver.objective.build import Objective
 from dfsplit._solver.objective.features import Family, Features
 from dfsplit._solver.objective.landmarks import Landmarks
 from dfsplit._solver.objective.marginals import Marginals
-from dfsplit._solver.objective.objective import Objective
 from dfsplit._solver.problem import Problem
 from dfsplit._solver.search.balance import Balance
 from dfsplit._solver.search.counts import Counts

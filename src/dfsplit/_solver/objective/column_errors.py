@@ -16,7 +16,7 @@ from dfsplit._numeric.exact import sum_by_owner
 from dfsplit._numeric.points import Points
 from dfsplit._solver.objective.features import Surveyed, standardizing_scales
 from dfsplit._solver.objective.hinges import RIDGE, SAMPLE, HingeRegressions
-from dfsplit._solver.objective.regression import Regressions
+from dfsplit._solver.objective.models.ridge import Regressions
 
 #: The features of each variable.
 KINDS = 4

@@ -19,7 +19,7 @@ from dfsplit._numeric.arrays import Floats, Floats32, Integers
 from dfsplit._numeric.exact import product, round_by_length
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers, chunks
-from dfsplit._solver.objective.regression import MODEL_ROWS, Regressions
+from dfsplit._solver.objective.models.ridge import MODEL_ROWS, Regressions
 from dfsplit._solver.problem import Problem
 
 #: The most responses, and the ridge of their regressions.

@@ -16,8 +16,8 @@ import numpy as np
 from dfsplit._numeric.arrays import Floats, Floats32, Integers
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
+from dfsplit._solver.objective.models.ridge import FIT_ROWS, MOST_TERMS, Basis, Regressions
 from dfsplit._solver.objective.neighbourhoods import Measured, Neighbourhood
-from dfsplit._solver.objective.regression import FIT_ROWS, MOST_TERMS, Basis, Regressions
 
 #: The knots in each number, and the ridge, of the linear model and of the additive one. More knots
 #: follow finer bends, and take longer.

@@ -15,7 +15,7 @@ from dfsplit._numeric.exact import product, round_by_length, round_in_place, whi
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import chunks
 from dfsplit._solver import tuning
-from dfsplit._solver.objective.regression import Basis
+from dfsplit._solver.objective.models.ridge import Basis
 
 #: Rows behind the fit. They far outnumber the terms, so no row pulls the fit far towards itself.
 SAMPLE = 8192

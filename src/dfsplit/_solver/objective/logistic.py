@@ -11,7 +11,7 @@ from dfsplit._numeric.arrays import Floats, Floats32, Integers
 from dfsplit._numeric.exact import product, to_integers, whitener
 from dfsplit._numeric.points import Points
 from dfsplit._solver.objective.fits import Fit, Hat
-from dfsplit._solver.objective.regression import MODEL_ROWS, TERM_BITS, held_out_residuals
+from dfsplit._solver.objective.models.ridge import MODEL_ROWS, TERM_BITS, held_out_residuals
 
 #: scikit-learn's default penalty, and the steps of Newton's method.
 PENALTY, STEPS = 1.0, 7

@@ -13,8 +13,8 @@ from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
 from dfsplit._numeric.counting import count_keys, rank_within, stable_order
 from dfsplit._numeric.exact import product, round_in_place, sum_by_owner
 from dfsplit._solver import tuning
+from dfsplit._solver.objective.build import Objective
 from dfsplit._solver.objective.cross_products import CrossProducts
-from dfsplit._solver.objective.objective import Objective
 from dfsplit._solver.problem import Problem
 from dfsplit._solver.search.counts import Counts
 from dfsplit._solver.search.cross_product_term import CrossProductTerm

@@ -16,7 +16,7 @@ from dfsplit._numeric.partition import partition
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver import tuning
-from dfsplit._solver.objective import losses, quick_models, responses
+from dfsplit._solver.objective import losses, responses
 from dfsplit._solver.objective.column_errors import ColumnErrors
 from dfsplit._solver.objective.cross_products import CrossProducts
 from dfsplit._solver.objective.difficulty import Difficulty
@@ -24,12 +24,13 @@ from dfsplit._solver.objective.features import Family, Features
 from dfsplit._solver.objective.landmarks import Landmarks
 from dfsplit._solver.objective.losses import Loss
 from dfsplit._solver.objective.marginals import Marginals
+from dfsplit._solver.objective.models import quick_models
+from dfsplit._solver.objective.models.quick_models import QuickModel
+from dfsplit._solver.objective.models.ridge import MOST_TERMS
+from dfsplit._solver.objective.models.study import MOST_COORDINATES, Study
 from dfsplit._solver.objective.neighbourhoods import search_size
 from dfsplit._solver.objective.pairs import Pairs
-from dfsplit._solver.objective.quick_models import QuickModel
-from dfsplit._solver.objective.regression import MOST_TERMS
-from dfsplit._solver.objective.scores import RowLosses, Scores
-from dfsplit._solver.objective.study import MOST_COORDINATES, Study
+from dfsplit._solver.objective.row_losses import RowLosses, Scores
 from dfsplit._solver.problem import Problem
 
 #: A model cannot be fitted on fewer rows.

@@ -15,8 +15,8 @@ from dfsplit._solver import tuning
 from dfsplit._solver.objective.features import wildest_rows
 from dfsplit._solver.objective.fits import Fit, Hat, Partners
 from dfsplit._solver.objective.losses import Loss, LossOfPredictions
+from dfsplit._solver.objective.models.study import Study
 from dfsplit._solver.objective.pair_sums import LowRankWeights, PairWeights, SparseWeights
-from dfsplit._solver.objective.study import Study
 
 #: A loss's slope is taken over this share of the typical residual, which smooths its corners.
 SLOPE_STEP = 0.2

@@ -13,9 +13,9 @@ from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver import tuning
 from dfsplit._solver.objective.fits import Fit
-from dfsplit._solver.objective.forest import Forest, grow_forest
-from dfsplit._solver.objective.nearest_rows import nearest_without
-from dfsplit._solver.objective.regression import FIT_ROWS, fit_regression
+from dfsplit._solver.objective.models.forest import Forest, grow_forest
+from dfsplit._solver.objective.models.neighbours import nearest_without
+from dfsplit._solver.objective.models.ridge import FIT_ROWS, fit_regression
 from dfsplit._solver.objective.responses import NO_INPUT, Responses
 
 #: The share of a train part that a bootstrap sample holds: 1 - 1/e.

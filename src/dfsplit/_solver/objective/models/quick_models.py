@@ -11,10 +11,10 @@ import numpy as np
 from dfsplit._numeric.arrays import Floats, Floats32, Integers
 from dfsplit._numeric.points import Points
 from dfsplit._solver import tuning
-from dfsplit._solver.objective import nearest_rows
 from dfsplit._solver.objective.fits import Fit, Partners
 from dfsplit._solver.objective.logistic import fit_logistic
-from dfsplit._solver.objective.study import Study
+from dfsplit._solver.objective.models import neighbours as nearest_rows
+from dfsplit._solver.objective.models.study import Study
 
 #: No row is taken to carry more of a forest's prediction than this.
 HEAVIEST_PARTNER = 0.8
