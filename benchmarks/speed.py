@@ -72,7 +72,7 @@ def bare_arithmetic(table, threads):
     """
     values = table.to_numpy()
     width = values.shape[1]
-    hinges = width * (1 + tuning.HINGES_IN_A_NUMBER + tuning.MIXTURES_PER_VARIABLE)
+    hinges = width * (1 + tuning.KNOTS_WITHOUT_TARGET + tuning.MIXTURES_PER_VARIABLE)
     to_landmarks = np.ones((width, tuning.MOST_LANDMARKS), np.float32)
     to_hinges = np.ones((width, hinges), np.float32)
 

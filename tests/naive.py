@@ -94,23 +94,5 @@ def nearest_in_turn(rows, targets):
     return chosen
 
 
-def held_out_residuals(x, y, ridge):
-    """Each row's residual from a ridge fit on all the other rows."""
-    x, y = x - x.mean(axis=0), y - y.mean()
-    residuals = []
-    for row in range(len(y)):
-        a, b = np.delete(x, row, axis=0), np.delete(y, row)
-        slopes = np.linalg.solve(a.T @ a + ridge * len(y) * np.eye(x.shape[1]), a.T @ b)
-        residuals.append(y[row] - x[row] @ slopes)
-    return np.array(residuals)
-
-
-def local_residual(z, row, neighbours, coordinate):
-    differences = z[neighbours] - z[row]
-    squares = (differences**2).sum(axis=1)
-    weights = (squares - differences[:, coordinate] ** 2 + 0.05 * squares.mean()) ** -2
-    return np.average(differences[:, coordinate], weights=weights)
-
-
 def assignments(items, parts):
     return map(np.array, itertools.product(range(parts), repeat=items))

@@ -12,6 +12,7 @@ import pytest
 
 import dfsplit
 from dfsplit._solver import tuning
+from dfsplit._solver.objective import budget
 from dfsplit._solver.search import balance
 
 LIBRARIES = {
@@ -71,12 +72,13 @@ def follow_advice(df, match, **names):
 
 def shrink(patch):
     """Send tables of a few hundred rows down the paths for large ones."""
-    for name in ("FEWEST_SEARCHED", "MOST_SEARCHED", "SMALLEST_BLOCK", "LARGEST_BLOCK"):
+    for name in ("SMALLEST_BLOCK", "LARGEST_BLOCK"):
         patch.setattr(tuning, name, 80)
-    for name in ("SEARCHED_PAIRS", "BLOCK_PAIRS"):
-        patch.setattr(tuning, name, 80**2)
+    patch.setattr(tuning, "BLOCK_PAIRS", 80**2)
     patch.setattr(tuning, "EXACT_PAIRS", 250**2)
-    patch.setattr(tuning, "MOST_ROWS_FOR_COLUMNS", 250)
+    patch.setattr(budget, "CLOSE_ROWS", 150)
+    patch.setattr(budget, "FITTED_ROWS", 200)
+    patch.setattr(budget, "PAIRS_IN_A_SEARCH", 80**2)
     patch.setattr(balance, "LARGEST_POOL", 150)
 
 

@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import dfsplit
-from dfsplit._solver import tuning
+from dfsplit._solver.objective import budget
 from tests import naive
 
 ROWS, SEEDS = 300, 6
@@ -93,10 +93,10 @@ def test_every_kind_of_target(kind):
 
 
 def test_the_score_over_folds_of_a_large_table(monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_ROWS_FOR_COLUMNS", 100)
+    monkeypatch.setattr(budget, "CLOSE_ROWS", 100)
     assert error(our_folds(np.c_[X, Y]), random_parts(5, 5), Y, linear) < 0.4
 
 
 def test_the_score_of_a_holdout_from_a_large_table(monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_ROWS_FOR_COLUMNS", 100)
+    monkeypatch.setattr(budget, "CLOSE_ROWS", 100)
     assert error(our_holdouts(np.c_[X, Y], 0.2), random_parts(5, 1), Y, linear) < 0.5

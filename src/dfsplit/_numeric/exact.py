@@ -208,6 +208,16 @@ def whitener(matrix: Floats, ridge: float) -> Floats:
     return work[:, size:] / (2.0**_FACTOR_BITS * np.sqrt(ridge / 2))
 
 
+def orthonormalize(basis: Floats) -> None:
+    """Gram-Schmidt on the columns, in place, and elementwise so that BLAS has no part in it."""
+    for k, column in enumerate(basis.T):
+        # The tiny term leaves a column of zeros as it is.
+        column /= np.sqrt((column**2).sum()) + 1e-30
+        later = basis[:, k + 1 :]
+        overlaps = (column[:, None] * later).sum(axis=0)
+        later -= column[:, None] * overlaps
+
+
 def sum_by_owner(values: Floats32, owners: Integers | None, count: int) -> Floats32:
     """Add up the rows of each of `count` owners: from (rows, width) to (count, width).
 

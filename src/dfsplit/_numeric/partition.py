@@ -8,7 +8,7 @@ The rows come in random order, so the first few are a sample.
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
-from dfsplit._numeric.exact import to_integers
+from dfsplit._numeric.exact import orthonormalize, to_integers
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 
@@ -175,19 +175,9 @@ def _leading_basis(points: Points, rng: np.random.Generator) -> Floats:
     for _iteration in range(ITERATIONS):
         projections, _ = to_integers(sample @ basis, _PROJECTION_BITS, axis=0)
         basis = sample.T @ projections
-        _orthonormalize(basis)
+        orthonormalize(basis)
         basis = np.rint(basis * 2.0**_BASIS_BITS)
     return basis
-
-
-def _orthonormalize(basis: Floats) -> None:
-    """Gram-Schmidt on the columns, in place, and elementwise so that BLAS has no part in it."""
-    for k, column in enumerate(basis.T):
-        # The tiny term leaves a column of zeros as it is.
-        column /= np.sqrt((column**2).sum()) + 1e-30
-        later = basis[:, k + 1 :]
-        overlaps = (column[:, None] * later).sum(axis=0)
-        later -= column[:, None] * overlaps
 
 
 def _random_start(shape: int | tuple[int, int], rng: np.random.Generator) -> Floats:

@@ -77,6 +77,19 @@ class Points:
         """Ranges of rows that are small enough to make dense, with room for more columns."""
         return chunks(len(self), CHUNK // (self.width + extra_width + 1))
 
+    def first(self, rows: int) -> "Points":
+        """The first so many rows, without a copy."""
+        return replace(self, numbers=self.numbers[:rows], codes=self.codes[:rows])
+
+    def scaled(self, factors: Floats32) -> "Points":
+        """A copy with each coordinate multiplied by its factor."""
+        numbers = self.numbers.shape[1]
+        tables = [
+            table * factors[start : start + table.shape[1]]
+            for table, start in zip(self.tables, self.starts[numbers:], strict=True)
+        ]
+        return replace(self, numbers=self.numbers * factors[:numbers], tables=tuple(tables))
+
     def subset(self, rows: Integers) -> "Points":
         """A copy with only the given rows."""
         numbers = self.numbers.take(rows, axis=0)

@@ -8,14 +8,12 @@ A constant that concerns only one step stands beside its user instead.
 
 #: The marginals. More evens out each column's plot.
 MARGINAL_WEIGHT = 0.2
-#: The rows' losses in the target. More brings test scores nearer to their mean over random splits.
+#: The rows' losses. More brings test scores nearer to their mean over random splits.
 LOSS_WEIGHT = 1.2
-#: The same without a target: each column's difficulty, and the losses of its quick models.
-DIFFICULTY_WEIGHT, COLUMN_LOSS_WEIGHT = 0.5, 0.4
 #: The pair sums. They are a small part of a holdout's noise, and all of the noise over folds.
 PAIR_WEIGHT, FOLD_PAIR_WEIGHT = 0.1, 0.5
-#: Those two weights are for this many pair sums. Four times as many weigh twice as much in all.
-PAIR_TERMS = 16
+#: With t pair terms, their total weight is one of those two times sqrt(t / PAIR_TERMS).
+PAIR_TERMS = 8
 #: The marks of unusual rows. More gives outliers a fairer chance of being tested.
 FAIR_CHANCE_WEIGHT = 0.25
 
@@ -35,41 +33,18 @@ CUTS = 12
 RARE_ROWS = 10
 #: With fewer rows in a test part, balancing their losses costs more energy than it is worth.
 FEWEST_FOR_LOSSES = 5
-#: The ridge with which the losses are whitened, as a share of their total variance. Less gives more
-#: weight to how the models differ, and less to what they share.
-LOSS_RIDGE = 0.1
-#: For difficulty, neighbours are sought in blocks of this many rows a coordinate, within the two
-#: ends. Larger blocks find truer neighbours, in time that grows with their size.
-SEARCHED_PER_COORDINATE, FEWEST_SEARCHED, MOST_SEARCHED = 64, 128, 512
-#: Small tables can afford larger blocks, up to this many pairs of rows in all.
-SEARCHED_PAIRS = 8_000_000
 
 # The quick models. More of anything here makes a model more like the user's, and takes longer.
+# objective/budget.py says how much of the table they see.
 
-#: The additive model's knots in each number, and its ridge.
-KNOTS, ADDITIVE_RIDGE = 8, 3e-3
-#: The regressions of each column of a large table: the knots in each number, and the random
-#: mixtures of variables, for each variable and at most.
-HINGES_IN_A_NUMBER, MIXTURES_PER_VARIABLE, MOST_MIXTURES = 3, 8, 96
-#: The forest has so many trees for each coordinate, within the two ends. On a large table it has
-#: fewer, so that trees times rows stay near the last figure.
-TREES_PER_COORDINATE, FEWEST_TREES, MOST_TREES, TREES_TIMES_ROWS = 12, 20, 100, 600_000
+#: The hinge regression's knots in each number. Without a target, it is fitted for every column.
+KNOTS, KNOTS_WITHOUT_TARGET = 8, 3
+#: Its random mixtures of variables: for each variable, at most, and the rows that each one needs.
+MIXTURES_PER_VARIABLE, MOST_MIXTURES, ROWS_PER_MIXTURE = 8, 96, 20
+#: Its penalty, in the unit of scikit-learn's `alpha`.
+HINGE_RIDGE = 10
 #: The heaviest partners of each row in the forest, which make up its pairs.
 FOREST_PARTNERS = 16
-#: Pairs of rows that a model's search for neighbours may compare: for each coordinate, and at most.
-#: Its blocks have at least the last figure of rows.
-PAIRS_PER_COORDINATE, MOST_PAIRS, SMALLEST_NEIGHBOURHOOD = 2_500_000, 16_000_000, 256
-#: Up to this many columns each get their own search, which leaves the column out. More columns
-#: share one search for so many times the neighbours, among which each then chooses.
-MOST_SEARCHES, SHARED_NEIGHBOURS = 10, 3
-
-# Where the quick models' time would no longer be worth it.
-
-#: With a target: the most rows for the forest, and the most rows times responses for pair sums.
-MOST_ROWS_FOR_FOREST, MOST_ROWS_FOR_PAIRS = 200_000, 200_000
-#: Without one: the most rows for difficulty and the columns' quick models. On more rows,
-#: regressions that are fitted on a sample foretell a model's errors as well.
-MOST_ROWS_FOR_COLUMNS = 10_000
 #: The most parts or folds with pair sums, each of which takes a pass over the table.
 MOST_PARTS_FOR_PAIRS = 50
 

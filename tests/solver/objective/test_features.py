@@ -2,16 +2,12 @@
 
 import numpy as np
 import pytest
-from scipy.spatial.distance import cdist
 
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
-from dfsplit._solver.objective.difficulty import Difficulty, local_residuals
 from dfsplit._solver.objective.features import Features
 from dfsplit._solver.objective.landmarks import Landmarks
 from dfsplit._solver.objective.marginals import Marginals
-from dfsplit._solver.objective.models.ridge import Basis, Regressions
-from dfsplit._solver.objective.neighbourhoods import Neighbourhood
 from dfsplit._solver.search.plan import best_swaps
 from tests import naive
 from tests.tables import skewed
@@ -23,13 +19,9 @@ POINTS = Points(Z, LEVELS[:, None], (np.eye(3, 2, dtype=np.float32),), np.ones(4
 EVERY_ROW = np.arange(ROWS)
 
 
-def features_of(family, assignment):
-    features = Features([(family, 1.0)], POINTS, Workers())
+def features_of(term, assignment):
+    features = Features([(term, 1.0)], POINTS, Workers())
     return features, features.imbalances(assignment, assignment.max() + 1)
-
-
-def difficulty():
-    return Difficulty(POINTS, POINTS.weights, None, EVERY_ROW[None], Workers())
 
 
 def test_with_every_row_a_landmark_the_squared_imbalance_is_the_energy_distance():
@@ -43,17 +35,16 @@ def test_with_every_row_a_landmark_the_squared_imbalance_is_the_energy_distance(
 
 
 @pytest.mark.parametrize(
-    "family",
+    "term",
     [
         lambda: Landmarks(POINTS, 40, 0.02),
         lambda: Marginals(POINTS),
-        difficulty,
     ],
-    ids=["landmarks", "marginals", "difficulty"],
+    ids=["landmarks", "marginals"],
 )
-def test_parts_and_groups_sum_the_rows_vectors_whose_mean_square_is_about_one(family):
+def test_parts_and_groups_sum_the_rows_vectors_whose_mean_square_is_about_one(term):
     assignment = EVERY_ROW // 40
-    features, imbalances = features_of(family(), assignment)
+    features, imbalances = features_of(term(), assignment)
     vectors = features.vectors(EVERY_ROW)
     sums = vectors.reshape(3, 40, -1).sum(axis=1)
     np.testing.assert_allclose(imbalances, sums, atol=0.03)
@@ -66,36 +57,6 @@ def test_marginals_mark_the_rows_below_each_quantile_and_of_each_level():
     cuts = np.sort(Z, axis=0)[5::10]
     expected = np.c_[(Z[:, :, None] <= cuts.T).reshape(ROWS, -1), LEVELS[:, None] == [0, 1, 2]]
     np.testing.assert_array_equal(Marginals(POINTS).sums(EVERY_ROW, None, ROWS), expected)
-
-
-@pytest.mark.parametrize("knots", [0, 3])
-def test_residuals_are_those_of_fits_that_never_saw_the_row(knots):
-    basis = Basis.fit(Z.T, 3, knots)
-    terms, variables = basis.expand(Z.T), np.r_[0, 1, 2, basis.sources]
-    assert len(terms) == 3 + 3 * knots
-    found = Regressions(terms, variables, 3, 1e-3).residuals(terms, fitted=True)
-    for at in range(3):
-        others = terms[variables != at].T.astype(float)
-        expected = naive.held_out_residuals(others, Z[:, at], 1e-3 * terms.var(axis=1).mean())
-        assert np.abs(found[at] - expected).mean() < (0.02 + 0.02 * knots) * np.abs(expected).mean()
-
-
-def test_local_residuals_match_a_fit_to_each_rows_neighbours():
-    between = cdist(Z, Z)
-    neighbours = between.argsort()[:, 1:9].T
-    distances = between[EVERY_ROW, neighbours].astype(np.float32)
-    near = Neighbourhood(EVERY_ROW, Z.T.copy(), neighbours, distances)
-    expected = [
-        [naive.local_residual(Z, r, neighbours[:, r], c) for r in EVERY_ROW] for c in range(3)
-    ]
-    np.testing.assert_allclose(local_residuals(near), expected, atol=1e-4)
-
-
-def test_a_wild_row_is_found():
-    wild = Z.copy()
-    wild[77, 0] = 30
-    points = Points.dense(wild)
-    assert 77 in Difficulty(points, points.weights, None, EVERY_ROW[None], Workers()).wildest(5)
 
 
 def test_each_swap_is_the_best_that_is_left_and_allowed():

@@ -23,9 +23,10 @@ from dfsplit._solver import tuning
 from dfsplit._solver.energy.exchange import Block
 from dfsplit._solver.energy.fields import SampledFields, exact_fields
 from dfsplit._solver.objective.build import Objective
-from dfsplit._solver.objective.features import Family, Features
+from dfsplit._solver.objective.features import Features
 from dfsplit._solver.objective.landmarks import Landmarks
 from dfsplit._solver.objective.marginals import Marginals
+from dfsplit._solver.objective.terms import RowTerm
 from dfsplit._solver.problem import Problem
 from dfsplit._solver.search.balance import Balance
 from dfsplit._solver.search.counts import Counts
@@ -122,11 +123,11 @@ class Energy:
     def _features(self, count: int) -> tuple[Features, float]:
         """Features, and the distance that their unit of squared length stands for."""
         landmarks = Landmarks(self.points, count)
-        families: list[tuple[Family, float]] = [
+        terms: list[tuple[RowTerm, float]] = [
             (landmarks, 1.0),
             (Marginals(self.points, tuning.RARE_ROWS / len(self.points)), MARGINAL_WEIGHT),
         ]
-        return Features(families, self.points, self.workers), landmarks.mean_distance
+        return Features(terms, self.points, self.workers), landmarks.mean_distance
 
     def _exchange(
         self, problem: Problem, assignment: Integers, movable: Mask, rng: np.random.Generator

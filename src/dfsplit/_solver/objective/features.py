@@ -5,22 +5,22 @@ sum of its rows' vectors, and the search lowers
 
     Σ_P |Σ_{i ∈ P} f_i|² / |P|
 
-f_i strings together several families of features. Each is scaled to a mean squared length equal to
-its weight. A group's vector is the sum of its rows'.
+f_i strings together the features of several row terms. Each is scaled to a mean squared length
+equal to its weight. A group's vector is the sum of its rows'.
 """
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Protocol
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Array, Floats, Floats32, Integers, Reals
+from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
 from dfsplit._numeric.counting import count_keys
 from dfsplit._numeric.exact import round_by_length
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers, chunks
+from dfsplit._solver.objective.terms import RowTerm
 
 #: Raw features that one task holds: when it sums them, and when it finishes them row by row.
 SUMMED_CELLS, FINISHED_CELLS = 1 << 21, 1 << 19
@@ -31,28 +31,10 @@ LONG_TASK_COORDINATES, LONG_TASK_ROWS = 1 << 18, 1 << 15
 TASKS = 8
 #: A task has at least so many rows, and its features count as at least so wide.
 FEWEST_TASK_ROWS, LEAST_WIDTH = 16, 256
-#: A feature's deviation counts as at least this share of its mean.
-LEAST_DEVIATION = 0.05
-
-
-class Family(Protocol):
-    """Features that are a linear map of raw ones, which are cheaper to sum."""
-
-    #: The number of raw features, and of finished ones.
-    width: int
-
-    def sums(self, rows: Integers, owners: Integers | None, count: int) -> Floats32:
-        """The raw features of `rows`, summed for each of `count` owners, or else row by row.
-
-        `owners` has a number below `count` for each of `rows`. The result is shaped (count, width).
-        """
-
-    def finish(self, raw: Reals) -> Reals:
-        """From centred sums of raw features to features of mean squared length 1."""
 
 
 class Surveyed(ABC):
-    """A family that must see every row before it can `finish` any.
+    """A row term that must see every row before it can `finish` any.
 
     The first pass over the table therefore calls its `survey` in place of its `sums`.
     """
@@ -62,38 +44,20 @@ class Surveyed(ABC):
         """The same as `sums`, but also takes note of the rows. Any thread may call it."""
 
 
-def standardizing_scales(means: Floats, squares: Floats, weights: Floats) -> Floats32:
-    """Factors that give features deviations in the ratio of their `weights`, and variance 1 in all.
-
-    `means` and `squares` have each feature's mean and mean square.
-    """
-    # A feature that hardly varies holds only rounding error, which must not be magnified.
-    variances = np.maximum(squares - means**2, 0) + (LEAST_DEVIATION * means) ** 2 + 1e-12
-    return (weights / np.sqrt(variances * (weights**2).sum())).astype(np.float32)
-
-
-def wildest_rows(values: Array, count: int) -> Integers:
-    """About `count` rows that are high in some feature. `values` is shaped (rows, features)."""
-    # Each run of rows gives its highest row in each feature.
-    run = math.ceil(values.size / count)
-    starts = range(0, len(values), run)
-    return np.unique([start + values[start : start + run].argmax(axis=0) for start in starts])
-
-
 class Features:
-    """Families with their weights, as one vector. Call `imbalances` before asking for vectors."""
+    """Row terms with their weights, as one vector. Call `imbalances` before asking for vectors."""
 
     def __init__(
-        self, weighted: Sequence[tuple[Family, float]], points: Points, workers: Workers
+        self, weighted: Sequence[tuple[RowTerm, float]], points: Points, workers: Workers
     ) -> None:
-        self._families = [family for family, _ in weighted]
+        self._terms = [term for term, _ in weighted]
         self._scales = [weight**0.5 for _, weight in weighted]
         self._rows = len(points)
         self._longest_task = min(LONG_TASK_COORDINATES // points.width, LONG_TASK_ROWS)
         self._workers = workers
         self._centres: list[Floats] = []
         #: The number of features.
-        self.width = sum(family.width for family in self._families)
+        self.width = sum(term.width for term in self._terms)
         #: The mean of |f_i|², which is also the objective of a random split in two.
         self.variance = sum(weight for _, weight in weighted)
 
@@ -121,7 +85,7 @@ class Features:
 
     def row_vectors(self, rows: Integers) -> Floats32:
         """The same for a few rows, on the calling thread."""
-        raw = [family.sums(rows, None, len(rows)) for family in self._families]
+        raw = [term.sums(rows, None, len(rows)) for term in self._terms]
         return round_by_length(self._finish(raw, None)).astype(np.float32, copy=False)
 
     def _rows_in(self, cells: int) -> int:
@@ -129,14 +93,14 @@ class Features:
         return max(FEWEST_TASK_ROWS, cells // max(self.width, LEAST_WIDTH))
 
     def _sums(self, rows: Integers | None, owners: Integers, count: int) -> list[Floats]:
-        """Each family's raw features summed by owner, shaped (count, its width).
+        """Each term's raw features summed by owner, shaped (count, its width).
 
         `rows` is None for the whole table.
         """
         is_first_pass = not self._centres
         summers = [
-            family.survey if is_first_pass and isinstance(family, Surveyed) else family.sums
-            for family in self._families
+            term.survey if is_first_pass and isinstance(term, Surveyed) else term.sums
+            for term in self._terms
         ]
 
         def sum_chunk(chunk: slice) -> tuple[slice, list[Floats32]]:
@@ -146,7 +110,7 @@ class Features:
             local = owners[chunk] - low
             return slice(low, high), [summer(some, local, high - low) for summer in summers]
 
-        totals = [np.zeros((count, family.width)) for family in self._families]
+        totals = [np.zeros((count, term.width)) for term in self._terms]
         long_task = min(math.ceil(len(owners) / TASKS), self._longest_task)
         tasks = chunks(len(owners), max(self._rows_in(SUMMED_CELLS), long_task))
         for span, sums in self._workers.map(sum_chunk, tasks):
@@ -156,14 +120,14 @@ class Features:
         return totals
 
     def _finish(self, raw: Sequence[Reals], sizes: Integers | None) -> Reals:
-        """Centre, finish and join the families' sums of `sizes` rows each, or of single rows."""
+        """Centre, finish and join the terms' sums of `sizes` rows each, or of single rows."""
         finished = []
-        for family, sums, centre, scale in zip(
-            self._families, raw, self._centres, self._scales, strict=True
+        for term, sums, centre, scale in zip(
+            self._terms, raw, self._centres, self._scales, strict=True
         ):
             if sizes is None:
                 centred = sums - centre.astype(sums.dtype)
             else:
                 centred = sums - np.outer(sizes, centre)
-            finished.append(family.finish(centred) * scale)
+            finished.append(term.finish(centred) * scale)
         return np.hstack(finished)

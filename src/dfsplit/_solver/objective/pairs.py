@@ -1,12 +1,12 @@
-"""All the pair sums of a problem, by item and standardized. `pair_sums` has their formula."""
+"""All the pair sums of a problem, by item and standardized. `pair_weights` has their formula."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
 
-from dfsplit._numeric.arrays import Floats, Integers
-from dfsplit._solver.objective.pair_sums import PairWeights
+from dfsplit._numeric.arrays import Floats, Integers, Reals
+from dfsplit._solver.objective.terms import PairTerms
 from dfsplit._solver.problem import Problem
 
 #: Random signs that measure the size of each term's w, and the items at which they are read.
@@ -20,21 +20,25 @@ class Pairs:
 
     def __init__(
         self,
-        weights: Sequence[PairWeights],
+        weights: Sequence[PairTerms],
         rows: Integers,
         problem: Problem,
         rng: np.random.Generator,
     ) -> None:
-        """The `weights` are between these `rows` of the table. Its other rows have none."""
+        """The `weights` are between the first of these `rows` of the table. Others have none."""
+        rows = rows[: max(each.rows for each in weights)]
         self._weights, self._items = weights, problem.items
         self._item_of_row = problem.item_of_row[rows]
         self._rows_are_items = problem.groups is None and len(rows) == problem.rows
         entries = np.ones(len(rows)), self._item_of_row, np.arange(len(rows) + 1)
         self._members = sparse.csr_array(sparse.csc_array(entries, (self._items, len(rows))))
 
-        groups = None if problem.groups is None else self._item_of_row
         everything = np.arange(self._items)
-        self._own = self._members @ np.hstack([each.own(groups) for each in weights])
+        own = []
+        for each in weights:
+            groups = None if problem.groups is None else self._item_of_row[: each.rows]
+            own.append(self._members[:, : each.rows] @ each.own(groups))
+        self._own = np.hstack(own)
         self.terms = self._own.shape[1]
         self._scales = np.ones(self.terms)
 
@@ -55,11 +59,11 @@ class Pairs:
         by_row = signs[self._item_of_row]
         sources = np.flatnonzero(by_row)
         if self._rows_are_items:
-            found = np.hstack([w.links(sources, by_row[sources], items) for w in self._weights])
+            found = np.hstack([_links(w, sources, by_row[sources], items) for w in self._weights])
         else:
             members = self._members[items]
             rows = members.indices
-            found = np.hstack([w.links(sources, by_row[sources], rows) for w in self._weights])
+            found = np.hstack([_links(w, sources, by_row[sources], rows) for w in self._weights])
             entries = members.data, np.arange(len(rows)), members.indptr
             found = sparse.csr_array(entries, (len(items), len(rows))) @ found
         return (found - signs[items, None] * self._own[items]) * self._scales
@@ -73,3 +77,14 @@ class Pairs:
         # As a part's size is fixed, two items are in it together a little less than independently.
         mean = -share * (1 - share) / (self._items - 1) * overall
         return within - share * with_all + share**2 * overall - mean
+
+
+def _links(weights: PairTerms, sources: Integers, signs: Floats, rows: Integers) -> Reals:
+    """`weights.links`, for rows and sources that may lie beyond those that have weights."""
+    is_source, has_links = sources < weights.rows, rows < weights.rows
+    found = weights.links(sources[is_source], signs[is_source], rows[has_links])
+    if has_links.all():
+        return found
+    links = np.zeros((len(rows), found.shape[1]), found.dtype)
+    links[has_links] = found
+    return links

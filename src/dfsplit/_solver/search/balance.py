@@ -14,14 +14,12 @@ from dfsplit._numeric.counting import count_keys, rank_within, stable_order
 from dfsplit._numeric.exact import product, round_in_place, sum_by_owner
 from dfsplit._solver import tuning
 from dfsplit._solver.objective.build import Objective
-from dfsplit._solver.objective.cross_products import CrossProducts
 from dfsplit._solver.problem import Problem
 from dfsplit._solver.search.counts import Counts
-from dfsplit._solver.search.cross_product_term import CrossProductTerm
 from dfsplit._solver.search.fair_chance import unusualness
 from dfsplit._solver.search.pace import Pace, Unmet
-from dfsplit._solver.search.pair_term import PairTerm
-from dfsplit._solver.search.swaps import EMPTY, PairSums, Pool, Term
+from dfsplit._solver.search.pair_sums import PairSums
+from dfsplit._solver.search.swaps import EMPTY, Pool, Term
 
 #: The fewest and most items in a pool, however wide or narrow the features are.
 SMALLEST_POOL, LARGEST_POOL = 500, 8000
@@ -56,7 +54,9 @@ class Balance:
         if not movable.any() or not (objective or counts):
             return
         imbalances = self._imbalances(problem, assignment)
-        pairs = self._pair_sums(problem, assignment)
+        pairs = None
+        if objective and objective.pairs:
+            pairs = PairSums(objective.pairs, problem, assignment)
         at_random = (problem.parts - 1) * (objective.features.variance if objective else 1)
         pace = Pace.of(problem, at_random)
 
@@ -86,12 +86,6 @@ class Balance:
             imbalances -= product(problem.mixture, by_stratum)
         return imbalances
 
-    def _pair_sums(self, problem: Problem, assignment: Integers) -> PairSums | None:
-        pairs = self.objective.pairs if self.objective else None
-        if isinstance(pairs, CrossProducts):
-            return CrossProductTerm(pairs, problem, assignment)
-        return PairTerm(pairs, problem, assignment) if pairs else None
-
     def _pools(
         self, problem: Problem, assignment: Integers, movable: Mask, counts: Counts | None
     ) -> Iterator[Integers]:
@@ -108,7 +102,9 @@ class Balance:
             yield free
             return
 
-        wild = self.objective.wildest(WILD_ROWS) if self.objective else free[:0]
+        wild: Integers = free[:0]
+        if self.objective and self.objective.losses:
+            wild = self.objective.losses.wildest(WILD_ROWS)
         if problem.groups is not None:
             wild = problem.groups[wild]
         held = count_keys(assignment[movable], problem.parts)

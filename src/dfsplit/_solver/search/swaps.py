@@ -26,12 +26,9 @@ import numpy as np
 from dfsplit._numeric.arrays import Floats, Integers, Reals
 from dfsplit._numeric.exact import round_by_length
 from dfsplit._solver import tuning
-from dfsplit._solver.search.cross_product_term import CrossProductTerm
 from dfsplit._solver.search.pace import Pace
-from dfsplit._solver.search.pair_term import PairTerm
+from dfsplit._solver.search.pair_sums import PairSums
 from dfsplit._solver.search.plan import Quadratic, plan_swaps
-
-PairSums = PairTerm | CrossProductTerm
 
 #: A place in the pool that holds no item. A swap with it is a move.
 EMPTY = -1

@@ -1,148 +1,117 @@
 """Quick models that stand in for the user's. To add one, write its function and list it below.
 
-Each takes a `Study` and returns a `Fit`, whose predictions never saw the row or its group.
+Each returns a `Fit`, or None if the study's budget has no rows for it.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Floats, Floats32, Integers
-from dfsplit._numeric.points import Points
+from dfsplit._numeric.arrays import Floats32
+from dfsplit._numeric.workers import Workers
 from dfsplit._solver import tuning
-from dfsplit._solver.objective.fits import Fit, Partners
-from dfsplit._solver.objective.logistic import fit_logistic
-from dfsplit._solver.objective.models import neighbours as nearest_rows
-from dfsplit._solver.objective.models.study import Study
+from dfsplit._solver.objective.models.bases import Hinges, Linear
+from dfsplit._solver.objective.models.fits import Fit, Partners
+from dfsplit._solver.objective.models.forest import grow_forest
+from dfsplit._solver.objective.models.neighbours import (
+    find_neighbours,
+    mean_of_neighbours,
+    partners_among_neighbours,
+)
+from dfsplit._solver.objective.models.ridge import fit_ridge
+from dfsplit._solver.objective.models.study import SAMPLE, Study, bearing
 
+QuickModel = Callable[[Study, np.random.Generator, Workers], Fit | None]
+
+#: The share of a train part that a bootstrap sample holds: 1 - 1/e.
+BOOTSTRAP_SHARE = 0.63
+#: Random mixtures of many responses, which the trees of the forest take in turn.
+MIXTURES = 10
 #: No row is taken to carry more of a forest's prediction than this.
 HEAVIEST_PARTNER = 0.8
-#: The levels of a column that `linear_on_common_levels` keeps apart.
-COMMON_LEVELS = 10
 
 
-@dataclass(frozen=True)
-class QuickModel:
-    fit: Callable[[Study], Fit]
-    #: Whether it can be fitted to a study, and is worth its time there.
-    suits: Callable[[Study], bool] = lambda study: True
+def mean(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
+    """Each response's mean. R² and its like compare a model with this one."""
+    means = study.responses.coordinates(slice(SAMPLE)).mean(axis=1, keepdims=True)
+
+    def predict(coordinates: Floats32) -> Floats32:
+        return np.broadcast_to(means, (len(means), coordinates.shape[1]))
+
+    return Fit(means[:, :0], None, predict)
 
 
-def linear(study: Study) -> Fit:
+def linear(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
     """Ridge regression, with scikit-learn's default penalty."""
-    return study.regression(knots=0, ridge=1 / study.rows)
+    return fit_ridge(study, Linear(study.inputs), 1 / study.rows, study.budget.linear_rows)
 
 
-def linear_on_common_levels(study: Study) -> Fit:
-    """The same with the rare levels merged, as people do before they one-hot encode a column.
-
-    With every level, the pair sum could be met among the rare ones alone. A model that has only
-    the common ones would then still be flattered.
-    """
-    inputs = study.inputs
-    tables = tuple(map(_common_levels, inputs.tables, inputs.codes.T))
-    return linear(replace(study, inputs=replace(inputs, tables=tables)))
-
-
-def logistic(study: Study) -> Fit:
-    """Logistic regression, with scikit-learn's default penalty."""
-    (y,) = study.responses.values
-    return fit_logistic(study.inputs, study.coordinates, y, study.groups, study.with_pairs)
+def hinges(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
+    """Ridge regression that bends in each number, and in mixtures of a few variables."""
+    knots = tuning.KNOTS if study.has_target else tuning.KNOTS_WITHOUT_TARGET
+    mixtures = min(
+        tuning.MIXTURES_PER_VARIABLE * len(study.inputs.widths),
+        study.rows // tuning.ROWS_PER_MIXTURE,
+        tuning.MOST_MIXTURES,
+    )
+    basis = Hinges(study.inputs, knots, mixtures, rng)
+    ridge = tuning.HINGE_RIDGE / study.budget.fitted_rows
+    # Its pair terms would add nothing to those of the linear model and the forest.
+    return replace(fit_ridge(study, basis, ridge, study.budget.close_rows), leans_on=None)
 
 
-def additive(study: Study) -> Fit:
-    """Ridge regression on a broken line in each number."""
-    return study.additive
-
-
-def five_neighbours(study: Study) -> Fit:
+def neighbours(study: Study, rng: np.random.Generator, workers: Workers) -> Fit | None:
     """The mean of the five nearest rows."""
-    return _mean_of_neighbours(study, study.inputs, 5)
+    if not study.budget.close_rows:
+        return None
+    study = study.first(study.budget.close_rows)
+    nearest = find_neighbours(study, rng, workers)
+    return Fit(mean_of_neighbours(study, nearest), partners_among_neighbours(study, nearest))
 
 
-def weighted_neighbours(study: Study) -> Fit:
-    """The mean of the nearest rows, with each coordinate stretched by its bearing on the target."""
-    return _mean_of_neighbours(study, _stretched(study.inputs, study.bearing), 3)
+def weighted_neighbours(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
+    """The same with each coordinate weighted by its bearing on the target, and for every row.
+
+    On a long table this is the one local model, and so stands in for forests and boosting.
+    """
+    # Sixteenths keep the coordinates on a grid.
+    weights = np.ceil(16 * np.sqrt(bearing(study.inputs, study.responses))) / 16
+    study = replace(study, inputs=study.inputs.scaled(weights.astype(np.float32)))
+    return Fit(mean_of_neighbours(study, find_neighbours(study, rng, workers)))
 
 
-def forest(study: Study) -> Fit:
+def forest(study: Study, rng: np.random.Generator, workers: Workers) -> Fit | None:
     """A random forest."""
-    return _mean_of_leaves(study, study.responses.values)
+    if not study.budget.close_rows:
+        return None
+    study = study.first(study.budget.close_rows)
+    y = study.responses.coordinates(slice(None))
+    items = study.rows if study.groups is None else int(study.groups.max()) + 1
+    bags = rng.random((study.budget.trees, items)) < BOOTSTRAP_SHARE * (1 - study.share)
+    if study.groups is not None:
+        bags = bags[:, study.groups]
+    goals = y
+    if len(y) > 1:
+        # A tree that sought one class of many would leave all the others in one leaf.
+        signs = rng.choice(np.array([-1, 1], np.float32), (MIXTURES, len(y), 1))
+        goals = np.array([(each * y).sum(axis=0) for each in signs])
+    grown = grow_forest(study.inputs.coordinates(slice(None)), goals, bags, rng, workers)
+    predictions = np.array([grown.predict(values) for values in y])
 
-
-def corrected_additive(study: Study) -> Fit:
-    """The additive model, plus the forest's mean of its residuals. This is nearest to boosting."""
-    first_stage = study.additive.predictions
-    correction = _mean_of_leaves(study, study.responses.values - first_stage)
-    return replace(correction, predictions=first_stage + correction.predictions)
-
-
-def _has_two_classes(study: Study) -> bool:
-    return study.responses.is_class.tolist() == [True]
-
-
-def _has_many_levels(study: Study) -> bool:
-    return study.with_pairs and max(study.inputs.widths) > COMMON_LEVELS
-
-
-def _affords_forest(study: Study) -> bool:
-    return study.rows <= tuning.MOST_ROWS_FOR_FOREST
-
-
-FOR_TARGET = (
-    QuickModel(linear),
-    QuickModel(linear_on_common_levels, _has_many_levels),
-    QuickModel(logistic, _has_two_classes),
-    QuickModel(additive),
-    QuickModel(five_neighbours),
-    QuickModel(weighted_neighbours),
-    QuickModel(forest, _affords_forest),
-    QuickModel(corrected_additive, _affords_forest),
-)
-FOR_EACH_COLUMN = (
-    QuickModel(linear),
-    QuickModel(five_neighbours),
-)
-
-
-def _common_levels(table: Floats32, codes: Integers) -> Floats32:
-    """For a variable of many levels, standardized marks of the commonest in place of its table."""
-    if table.shape[1] <= COMMON_LEVELS:
-        return table
-    shares = np.bincount(codes, minlength=len(table)) / len(codes)
-    commonest = np.argsort(-shares, kind="stable")[:COMMON_LEVELS]
-    marks = np.eye(len(table))[:, commonest] - shares[commonest]
-    spreads = np.sqrt(shares * (1 - shares))[commonest]
-    return (marks / (spreads + 1e-6)).astype(np.float32)
-
-
-def _mean_of_neighbours(study: Study, space: Points, k: int) -> Fit:
-    found = study.neighbours(space, nearest_rows.listed(k, study.share))
-    cases = list(zip(study.responses.values, found, strict=True))
-    predictions = np.array([nearest_rows.predict(*case, k, study.share) for case in cases])
-    if not study.with_pairs:
-        return Fit(predictions)
-    return Fit(predictions, [nearest_rows.partners(*case, k, study.share) for case in cases])
-
-
-def _mean_of_leaves(study: Study, values: Floats32) -> Fit:
-    predictions = np.array([study.forest.predict(y) for y in values])
-    if not study.with_pairs:
-        return Fit(predictions)
-    rows, weights = study.forest_partners
+    rows, weights = grown.partners(tuning.FOREST_PARTNERS)
     # The weights are means over all bags. A partner that is known to be in train weighs more.
     weights = np.minimum(weights / (1 - study.share), HEAVIEST_PARTNER)
     # Without a row of weight w, the others share its weight.
-    factors = weights / (1 - weights)
-    changes = [factors * (mean - y[rows]) for y, mean in zip(values, predictions, strict=True)]
-    return Fit(predictions, [Partners(rows, each) for each in changes])
+    changes = (weights / (1 - weights))[:, None] * (predictions - y[:, rows].swapaxes(0, 1))
+    return Fit(predictions, Partners(np.broadcast_to(rows[:, None], changes.shape), changes))
 
 
-def _stretched(points: Points, factors: Floats) -> Points:
-    # Sixteenths keep the coordinates on a grid.
-    factors32 = (np.ceil(16 * factors) / 16).astype(np.float32)
-    numbers = points.numbers.shape[1]
-    by_table = np.split(factors32[numbers:], np.cumsum(points.widths[numbers:]).astype(int))
-    tables = tuple(table * each for table, each in zip(points.tables, by_table, strict=False))
-    return replace(points, numbers=points.numbers * factors32[:numbers], tables=tables)
+FOR_TARGET: tuple[QuickModel, ...] = (mean, linear, hinges, neighbours, weighted_neighbours, forest)
+FOR_EACH_COLUMN: tuple[QuickModel, ...] = (mean, linear, hinges, neighbours)
+
+
+def fit_quick_models(study: Study, rng: np.random.Generator, workers: Workers) -> list[Fit]:
+    models = FOR_TARGET if study.has_target else FOR_EACH_COLUMN
+    fits = [model(study, rng, workers.part(1 / len(models))) for model in models]
+    return [fit for fit in fits if fit]

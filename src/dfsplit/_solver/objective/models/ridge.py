@@ -1,174 +1,102 @@
-"""Ridge regressions whose residuals are those of a fit that never saw the row."""
+"""Ridge regressions whose predictions are those of a fit that never saw the row.
 
-from dataclasses import dataclass
-from functools import cached_property
+The terms are whitened, so that a fit is just their covariance with the response. Without a target,
+each response then loses the directions of its own variable. So one whitening serves them all.
+"""
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Floats, Floats32, Integers
-from dfsplit._numeric.exact import product, round_by_length, to_integers, whitener
-from dfsplit._numeric.points import Points
-from dfsplit._solver.objective.fits import Fit, Hat
-from dfsplit._solver.objective.responses import NO_INPUT, Responses
+from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
+from dfsplit._numeric.exact import orthonormalize, product, round_by_length, to_integers, whitener
+from dfsplit._numeric.workers import chunks
+from dfsplit._solver.objective.models.bases import BLOCK_ROWS, Hinges, Linear
+from dfsplit._solver.objective.models.fits import Fit, Hat, OwnDirections
+from dfsplit._solver.objective.models.study import Study
 
-#: Rows behind a fit. On larger tables, a row is too few of them to pull the fit towards itself.
-FIT_ROWS = 4096
-#: The most terms in a fit, whose time grows with their square.
-MOST_TERMS = 256
-#: Rows behind a quick model's fit, whose residuals must be nearer to those of the user's model.
-MODEL_ROWS = 32_768
 #: A smaller penalty would be lost in the rounding of the terms.
 LEAST_RIDGE = 1e-4
 #: No row or group is taken to decide more of its own prediction than this.
 LARGEST_LEVERAGE = 0.95
-#: The same for the rougher leverages of `Regressions.residuals`, as the share left to other rows.
-LEAST_OF_OTHERS = 0.1
 #: Steps of conjugate gradients that leave each group out. More are truer, and take longer.
 GROUP_STEPS = 4
 #: Bits of the whitened terms.
 TERM_BITS = 15
 
 
-@dataclass(frozen=True)
-class Basis:
-    """The coordinates, and then a hinge max(x - knot, 0) for each knot."""
+def fit_ridge(study: Study, basis: Linear | Hinges, ridge: float, held_out_rows: int) -> Fit:
+    """`ridge` is the penalty on the standardized terms, for each row.
 
-    #: The coordinate that each knot is in.
-    sources: Integers
-    knots: Floats32
-
-    @classmethod
-    def fit(cls, sample: Floats32, numbers: int, knots: int) -> "Basis":
-        """Knots at quantiles of the first `numbers` coordinates, shaped (coordinates, rows)."""
-        knots = min(knots, (MOST_TERMS - len(sample)) // max(numbers, 1))
-        ordered = np.sort(sample[:numbers])
-        middles_of_bins = (2 * np.arange(knots) + 1) * sample.shape[1] // max(2 * knots, 1)
-        values = ordered[:, middles_of_bins]
-        # A knot at either end, or on top of another, would add nothing.
-        rising = np.diff(values, prepend=ordered[:, :1]) > 0
-        useful = rising & (values < ordered[:, -1:])
-        return cls(np.nonzero(useful)[0], values[useful])
-
-    def expand(self, coordinates: Floats32) -> Floats32:
-        """From (coordinates, rows) to (terms, rows)."""
-        hinges = coordinates[self.sources] - self.knots[:, None]
-        return np.vstack([coordinates, np.maximum(hinges, 0, out=hinges)])
-
-
-class Regressions:
-    """Fits of each of the first `responses` terms on the terms of all other variables.
-
-    One inverse serves them all. With P the inverse of the terms' covariance and v the terms of one
-    variable, the residuals of v are (P_vv)⁻¹ (P z)_v.
+    Each of the first `held_out_rows` is left out of its own prediction. The other rows of the fit
+    are too many for that to matter.
     """
+    rows = max(study.budget.fitted_rows, held_out_rows)
+    coordinates, y = study.inputs.coordinates(slice(rows)), study.responses.coordinates(slice(rows))
+    terms = basis.terms(coordinates)
+    term_means, y_means = terms.mean(axis=1, keepdims=True), y.mean(axis=1, keepdims=True)
+    terms = terms - term_means
+    covariance, with_y = _covariances(terms, y - y_means)
 
-    def __init__(self, sample: Floats32, variables: Integers, responses: int, ridge: float) -> None:
-        """`sample` is shaped (terms, rows), and `variables` has the variable behind each term."""
-        self._rows = sample.shape[1]
-        self._means = sample.mean(axis=1, keepdims=True)
-        centred = round_by_length((sample - self._means).astype(np.float64))
-        covariance = centred @ centred.T / self._rows
-        root = whitener(covariance, ridge * covariance.diagonal().mean() + 1e-12)
-        precision = product(root.T, root)
-        own = _invert_blocks(precision, variables)[:responses]
-        self._to_residuals = round_by_length(product(own, precision))
-        self._root = round_by_length(root.astype(np.float32))
-        self._precision, self._variables = precision, variables
-        self._variances = own.diagonal()[:, None].astype(np.float32) + np.float32(1e-12)
+    # A constant term is given a spread of 1, and so stays 0.
+    spreads = np.sqrt(covariance.diagonal())
+    spreads = np.where(spreads > 1e-4, spreads, 1)
+    whiten = whitener(covariance / np.outer(spreads, spreads), max(ridge, LEAST_RIDGE))
 
-    def residuals(self, terms: Floats32, fitted: bool) -> Floats32:
-        """Shaped (responses, rows). With `fitted`, the rows are of the sample and are left out."""
-        centred = round_by_length(terms - self._means, axis=0)
-        residuals = (self._to_residuals @ centred).astype(np.float32)
-        if fitted:
-            # Leaving a row out divides its residual by 1 less its leverage on the other variables.
-            leverages = np.square(self._root @ centred).sum(axis=0) - residuals**2 / self._variances
-            residuals /= np.clip(1 - leverages / self._rows, LEAST_OF_OTHERS, 1)
-        return residuals
+    holds = basis.holds[:0] if study.has_target else basis.holds
+    own = _own_directions(whiten, holds, study.responses.variables)
+    of_whitened = own.remove(product(with_y / spreads, whiten.T), slice(None))
+    coefficients = product(of_whitened, whiten) / spreads
+    if not study.has_target:
+        # These are 0 already, but for rounding.
+        coefficients[holds[study.responses.variables]] = 0
 
-    @cached_property
-    def _whitening(self) -> Floats32:
-        blocks = _whiten_blocks(self._precision, self._variables)
-        to_residuals = product(blocks, self._precision).astype(np.float32)
-        return np.vstack([self._root, round_by_length(to_residuals)])
+    from_terms = basis.predictor(coefficients)
+    # The intercepts make up for the rounding of the coefficients too.
+    sample = slice(BLOCK_ROWS)
+    intercepts = (y[:, sample] - from_terms(coordinates[:, sample])).mean(axis=1, keepdims=True)
 
-    def whiten(self, terms: Floats32) -> Floats32:
-        """The whitened terms, and below them each variable's whitened residuals."""
-        return self._whitening @ round_by_length(terms - self._means, axis=0)
+    def predict(coordinates: Floats32) -> Floats32:
+        return from_terms(coordinates) + intercepts
 
-    def hat(self, terms: Floats32, responses: Integers) -> Hat:
-        """The hat matrices of fits to all the rows of `terms`, for the given response terms."""
-        rows = terms.shape[1]
-        whitened = self._root @ round_by_length(terms - self._means, axis=0)
-        with_intercept = np.ones((rows, len(whitened) + 1))
-        with_intercept[:, :-1] = whitened.T
-        with_intercept /= np.sqrt(rows)
-
-        # The whitened terms of one variable span what it adds to the others.
-        blocks = _whiten_blocks(self._precision, self._variables)
-        directions = product(self._root.astype(np.float64), blocks.T)
-        directions = np.vstack([directions, np.zeros(len(blocks))])
-        own = self._variables[responses, None] == self._variables
-        # What no response may use is taken out once and for all.
-        shared = own.all(axis=0)
-        along = product(with_intercept, directions[:, shared])
-        with_intercept -= product(along, directions[:, shared].T)
-
-        integers, unit = to_integers(with_intercept, TERM_BITS)
-        left = own.any(axis=0) & ~shared
-        return Hat(integers * unit, directions[:, left], own[:, left])
+    first = slice(held_out_rows)
+    if not held_out_rows:
+        return Fit(y[:, first], None, predict)
+    hat = _hat(terms[:, first] / spreads[:, None], whiten, own, rows)
+    residuals = y[:, first] - predict(coordinates[:, first])
+    groups = None if study.groups is None else study.groups[first]
+    return Fit(y[:, first] - _held_out_residuals(residuals, hat, groups), hat, predict)
 
 
-def _invert_blocks(matrix: Floats, keys: Integers) -> Floats:
-    """The inverse of `matrix` with all entries between different keys taken as zero."""
-    root = _whiten_blocks(matrix, keys)
-    return product(root.T, root).astype(np.float64)
+def _covariances(terms: Floats32, y: Floats32) -> tuple[Floats, Floats]:
+    """Of the centred terms with each other, and of the centred responses with them."""
+    among_terms, with_y = np.zeros((len(terms), len(terms))), np.zeros((len(y), len(terms)))
+    # A long vector would be rounded coarsely, so the sums are taken a block at a time.
+    for rows in chunks(terms.shape[1], BLOCK_ROWS // 2):
+        block = round_by_length(terms[:, rows])
+        among_terms += block @ block.T
+        with_y += round_by_length(y[:, rows]) @ block.T
+    return among_terms / terms.shape[1], with_y / terms.shape[1]
 
 
-def _whiten_blocks(matrix: Floats, keys: Integers) -> Floats:
-    return whitener(matrix * (keys[:, None] == keys), 1e-7 * matrix.diagonal().max() + 1e-300)
+def _own_directions(whiten: Floats, holds: Mask, variable_of_response: Integers) -> OwnDirections:
+    """A fit has no part of term k if its whitened coefficients are at right angles to column k."""
+    variables, terms = np.nonzero(holds)
+    directions = np.asfortranarray(whiten[:, terms])
+    ends = np.cumsum(holds.sum(axis=1))
+    for of_one_variable in np.split(directions, ends[:-1], axis=1):
+        orthonormalize(of_one_variable)
+    return OwnDirections(directions, variable_of_response[:, None] == variables)
 
 
-def fit_regression(
-    inputs: Points,
-    coordinates: Integers,
-    responses: Responses,
-    groups: Integers | None,
-    knots: int,
-    ridge: float,
-    with_pairs: bool,
-) -> Fit:
-    """Regress each response on the given `coordinates` of the inputs, other than its own."""
-    variables = inputs.variables[coordinates]
-    # The responses come first among the terms. One that is an input's first coordinate must not be
-    # there a second time.
-    is_first = np.diff(variables, prepend=NO_INPUT) > 0
-    kept = ~(is_first & np.isin(variables, responses.sources))
-    coordinates, variables = coordinates[kept], variables[kept]
-
-    def inputs_of(rows: slice) -> Floats32:
-        return np.ascontiguousarray(inputs.take(rows).T[coordinates])
-
-    def terms_of(rows: slice) -> Floats32:
-        return np.vstack([responses.values[:, rows], basis.expand(inputs_of(rows))])
-
-    numbers = int((coordinates < inputs.numbers.shape[1]).sum())
-    basis = Basis.fit(inputs_of(slice(FIT_ROWS)), numbers, knots)
-    variables = np.concatenate([responses.sources, variables, variables[basis.sources]])
-    # Leverages hold only for the rows of the fit, so with pairs it has them all.
-    sample = terms_of(slice(None) if with_pairs else slice(MODEL_ROWS))
-    fits = Regressions(sample, variables, len(responses), max(ridge, LEAST_RIDGE))
-
-    if not with_pairs:
-        chunks = inputs.chunks(len(variables))
-        residuals = np.hstack([fits.residuals(terms_of(rows), fitted=False) for rows in chunks])
-        return Fit(responses.values - residuals)
-    hat = fits.hat(sample, np.arange(len(responses)))
-    residuals = held_out_residuals(fits.residuals(sample, fitted=False), hat, groups)
-    return Fit(responses.values - residuals, hat)
+def _hat(standardized: Floats, whiten: Floats, own: OwnDirections, fitted_rows: int) -> Hat:
+    """The intercept is a last term, which every response may use."""
+    with_intercept = np.ones((standardized.shape[1], len(whiten) + 1))
+    with_intercept[:, :-1] = product(standardized.T, whiten.T)
+    integers, unit = to_integers(with_intercept / np.sqrt(fitted_rows), TERM_BITS)
+    directions = np.vstack([own.directions, np.zeros(own.directions.shape[1])])
+    return Hat(integers * unit, OwnDirections(directions, own.of_response))
 
 
-def held_out_residuals(residuals: Floats32, hat: Hat, groups: Integers | None) -> Floats32:
+def _held_out_residuals(residuals: Floats32, hat: Hat, groups: Integers | None) -> Floats32:
     """From the residuals e of a fit to all rows, to those without the row's item G.
 
     They solve (I - H_GG) r = e. See Cook and Weisberg, "Residuals and Influence in Regression".

@@ -1,117 +1,190 @@
-"""The data that the quick models are fitted to, and the work that several of them share."""
+"""What the quick models are given: a target to predict, or else each column in turn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Floats, Floats32, Integers
+from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
+from dfsplit._numeric.counting import count_keys, renumber
 from dfsplit._numeric.exact import product
-from dfsplit._numeric.neighbours import k_nearest
-from dfsplit._numeric.partition import partition
 from dfsplit._numeric.points import Points
-from dfsplit._numeric.workers import Workers
-from dfsplit._solver import tuning
-from dfsplit._solver.objective.fits import Fit
-from dfsplit._solver.objective.models.forest import Forest, grow_forest
-from dfsplit._solver.objective.models.neighbours import nearest_without
-from dfsplit._solver.objective.models.ridge import FIT_ROWS, fit_regression
-from dfsplit._solver.objective.responses import NO_INPUT, Responses
+from dfsplit._solver.objective import budget
+from dfsplit._solver.objective.budget import Budget
 
-#: The share of a train part that a bootstrap sample holds: 1 - 1/e.
-BOOTSTRAP_SHARE = 0.63
-#: Of more coordinates than this, the models get those that bear most on the target.
-MOST_COORDINATES = 128
-#: Random mixtures of many responses, which the trees of the forest take in turn.
-MIXTURES = 10
+#: A model cannot be fitted on fewer rows.
+FEWEST_ROWS = 8
+#: The levels of an input that the models keep apart. People too merge the rare ones.
+COMMON_LEVELS = 16
+#: A target of more columns than this is scored on them all together, and not on each.
+MOST_SCORED_APART = 3
+#: Rows that tell which inputs bear on the target.
+SAMPLE = 4096
+
+
+@dataclass(frozen=True)
+class Target:
+    #: Marks the variables that are to be predicted.
+    variables: Mask
+    #: Marks the rows in which none of them is missing.
+    known: Mask
 
 
 @dataclass(frozen=True)
 class Study:
     inputs: Points
-    responses: Responses
+    #: Each coordinate is one *response*: a standardized number, or 1 for a class and else 0.
+    responses: Points
+    #: Whether the responses are a target. If not, they are the inputs, variable for variable, and
+    #: a model must not predict a variable from itself.
+    has_target: bool
+    #: Whether they are all classes of a target.
+    are_classes: bool
     #: Each row's group, numbered from 0. A row is never predicted from its own group.
     groups: Integers | None
-    #: The share of the rows that a model is not fitted on.
+    #: The share of the rows that the user's model will not be fitted on.
     share: float
-    #: Whether the fits should say what their predictions lean on.
-    with_pairs: bool
-    rng: np.random.Generator
-    workers: Workers
+    budget: Budget
 
     @property
     def rows(self) -> int:
         return len(self.inputs)
 
     @cached_property
-    def bearing(self) -> Floats:
-        """How strongly each coordinate, or its size, goes with a response. The strongest has 1."""
-        x = self.inputs.take(slice(FIT_ROWS)).astype(np.float64).T
-        y = self.responses.values[:, :FIT_ROWS].astype(np.float64).T
-        y = y - y.mean(axis=0)
-        squares = np.square(product(x, y)) + np.square(product(np.abs(x), y))
-        bearing = np.sqrt(squares.sum(axis=1))
-        return bearing / (bearing.max() + 1e-12)
+    def scores(self) -> Integers:
+        """The first response of each score. A score sums a loss over the classes of a variable."""
+        if self.has_target and len(self.responses.starts) > MOST_SCORED_APART:
+            return np.zeros(1, np.intp)
+        return self.responses.starts
 
-    @cached_property
-    def coordinates(self) -> Integers:
-        """The coordinates that regressions and the forest use."""
-        if self.inputs.width <= MOST_COORDINATES:
-            return np.arange(self.inputs.width)
-        return np.sort(np.argsort(-self.bearing, kind="stable")[:MOST_COORDINATES])
+    def by_score(self, values: Floats32) -> Floats32:
+        """From (..., responses, rows) to the sums of each score, shaped (..., scores, rows)."""
+        if len(self.scores) == self.responses.width:
+            return values
+        by_score = np.split(values, self.scores[1:], axis=-2)
+        return np.stack([each.sum(axis=-2) for each in by_score], axis=-2)
 
-    def regression(self, knots: int, ridge: float) -> Fit:
-        return fit_regression(
-            self.inputs,
-            self.coordinates,
-            self.responses,
-            self.groups,
-            knots,
-            ridge,
-            self.with_pairs,
+    def first(self, rows: int) -> "Study":
+        """The same study of its first rows."""
+        return replace(
+            self,
+            inputs=self.inputs.first(rows),
+            responses=self.responses.first(rows),
+            groups=None if self.groups is None else self.groups[:rows],
         )
 
-    @cached_property
-    def additive(self) -> Fit:
-        return self.regression(tuning.KNOTS, tuning.ADDITIVE_RIDGE)
 
-    @cached_property
-    def forest(self) -> Forest:
-        trees = min(
-            tuning.TREES_PER_COORDINATE * self.inputs.width, tuning.TREES_TIMES_ROWS // self.rows
-        )
-        trees = min(max(trees, tuning.FEWEST_TREES), tuning.MOST_TREES)
-        items = self.rows if self.groups is None else int(self.groups.max()) + 1
-        bags = self.rng.random((trees, items)) < BOOTSTRAP_SHARE * (1 - self.share)
-        if self.groups is not None:
-            bags = bags[:, self.groups]
-        chunks = [self.inputs.take(rows)[:, self.coordinates] for rows in self.inputs.chunks()]
-        goals = self.responses.values
-        if self.responses.scored_together:
-            # A tree that sought one class of many would leave all the others in one leaf.
-            signs = self.rng.choice(np.array([-1, 1], np.float32), (MIXTURES, len(goals), 1))
-            goals = np.array([(each * goals).sum(axis=0) for each in signs])
-        return grow_forest(np.vstack(chunks).T, goals, bags, self.rng, self.workers)
+def study_of_target(
+    points: Points, target: Target, groups: Integers | None, share: float, folds: bool
+) -> Study | None:
+    """Of the rows whose target is known. None if there is nothing to predict, or nothing to use."""
+    if not target.variables.any() or target.variables.all() or target.known.sum() < FEWEST_ROWS:
+        return None
+    rows = np.flatnonzero(target.known)
+    responses, are_classes = _responses(points.select(np.flatnonzero(target.variables), rows))
+    if not responses.width:
+        return None
+    inputs = _with_common_levels(points.select(np.flatnonzero(~target.variables), rows))
+    if inputs.width > budget.MOST_COORDINATES:
+        by_variable = np.maximum.reduceat(bearing(inputs, responses), inputs.starts)
+        inputs = inputs.select(_as_many_as_fit(inputs, np.argsort(-by_variable, kind="stable")))
+    return Study(
+        inputs=inputs,
+        responses=responses,
+        has_target=True,
+        are_classes=are_classes,
+        groups=None if groups is None else renumber(groups[rows]),
+        share=share,
+        budget=Budget.of(len(rows), inputs.width, responses.width, has_target=True, folds=folds),
+    )
 
-    @cached_property
-    def forest_partners(self) -> tuple[Integers, Floats32]:
-        return self.forest.partners(tuning.FOREST_PARTNERS)
 
-    def neighbours(self, space: Points, count: int) -> list[Integers]:
-        """For each response, each row's nearest rows in `space`. Shaped (count, rows)."""
-        sources = self.responses.sources.tolist()
-        if sources[0] == NO_INPUT:
-            return [self._search(space, [NO_INPUT], count)[0]] * len(sources)
-        # A model that predicts a column cannot choose its neighbours by that column.
-        if len(sources) <= tuning.MOST_SEARCHES:
-            return list(self._search(space, sources, count))
-        (candidates,) = self._search(space, [NO_INPUT], tuning.SHARED_NEIGHBOURS * count)
-        return list(nearest_without(space, candidates, self.responses.sources, count, self.groups))
+def study_of_columns(
+    points: Points, groups: Integers | None, share: float, folds: bool
+) -> Study | None:
+    """None if there are no other columns to predict a column from."""
+    if len(points.widths) == 1 or len(points) < FEWEST_ROWS:
+        return None
+    inputs = _with_common_levels(points)
+    if inputs.width > budget.MOST_COORDINATES:
+        # Variables of two or three levels go first, as they are the likelier targets.
+        numbers = inputs.numbers.shape[1]
+        has_few_levels = [False] * numbers + [len(table) <= 3 for table in inputs.tables]
+        in_order = np.argsort(~np.array(has_few_levels), kind="stable")
+        inputs = inputs.select(_as_many_as_fit(inputs, in_order))
+    tables = [
+        _marks_of_classes(codes[:SAMPLE], len(table), budget.CLASSES_OF_A_COLUMN)
+        for codes, table in zip(inputs.codes.T, inputs.tables, strict=True)
+    ]
+    responses = replace(inputs, tables=tuple(tables))
+    return Study(
+        inputs=inputs,
+        responses=responses,
+        has_target=False,
+        are_classes=False,
+        groups=groups,
+        share=share,
+        budget=Budget.of(len(points), inputs.width, responses.width, has_target=False, folds=folds),
+    )
 
-    def _search(self, space: Points, left_out: list[int], count: int) -> Integers:
-        """One search without each of these variables. Shaped (searches, count, rows)."""
-        views = [space.variables != variable for variable in left_out]
-        pairs = min(tuning.PAIRS_PER_COORDINATE * space.width, tuning.MOST_PAIRS)
-        size = max(tuning.SMALLEST_NEIGHBOURHOOD, pairs // (self.rows * len(views)))
-        blocks = partition(space, size, self.rng, self.workers)
-        return k_nearest(space, blocks, views, count, self.groups, self.workers)
+
+def bearing(inputs: Points, responses: Points) -> Floats:
+    """How strongly each coordinate, or its size, goes with a response. The strongest has 1."""
+    x = inputs.coordinates(slice(SAMPLE)).astype(np.float64)
+    y = responses.take(slice(SAMPLE)).astype(np.float64)
+    y -= y.mean(axis=0)
+    strengths = np.sqrt((np.square(product(x, y)) + np.square(product(np.abs(x), y))).sum(axis=1))
+    return strengths / (strengths.max() + 1e-12)
+
+
+def _as_many_as_fit(inputs: Points, variables: Integers) -> Integers:
+    """The first of `variables` that together have few enough coordinates, sorted."""
+    coordinates_so_far = np.cumsum(np.array(inputs.widths)[variables])
+    return np.sort(variables[coordinates_so_far <= budget.MOST_COORDINATES])
+
+
+def _with_common_levels(points: Points) -> Points:
+    """A variable of many levels gets standardized marks of the commonest in place of its table."""
+    tables = list(points.tables)
+    weights = points.weights[points.numbers.shape[1] :]
+    for at, table in enumerate(tables):
+        if table.shape[1] > COMMON_LEVELS:
+            codes = points.codes[:SAMPLE, at]
+            marks = _marks_of_classes(codes, len(table), COMMON_LEVELS)
+            shares = np.bincount(codes, minlength=len(table)) @ marks.astype(int) / len(codes)
+            spreads = np.sqrt(shares * (1 - shares)) + 1e-3
+            tables[at] = ((marks - shares) / spreads * weights[at]).astype(np.float32)
+    return replace(points, tables=tuple(tables))
+
+
+def _marks_of_classes(codes: Integers, levels: int, most: int) -> Floats32:
+    """A table that marks the commonest classes among `codes`, shaped (levels, classes)."""
+    sizes = count_keys(codes, levels)
+    commonest = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    # Of two classes, one says it all.
+    classes = commonest[1:] if len(commonest) == 2 else commonest[:most]
+    return np.eye(levels, dtype=np.float32)[:, classes]
+
+
+def _responses(target: Points) -> tuple[Points, bool]:
+    """The target's variables that vary, as responses; and whether they are all classes."""
+    most = budget.classes_of_target(len(target))
+    varies = [np.ptp(column) > 0 for column in (*target.numbers.T, *target.codes.T)]
+    target = target.select(np.flatnonzero(varies)[:most])
+
+    are_classes = True
+    for column in target.numbers.T:
+        is_highest = column == column.max()
+        if (is_highest | (column == column.min())).all():
+            column[:] = is_highest
+        else:
+            column -= column.mean(dtype=np.float64).astype(np.float32)
+            column /= np.sqrt(np.square(column).mean())
+            are_classes = False
+
+    classes = max(1, most // max(1, len(target.tables)))
+    tables = [
+        _marks_of_classes(codes, len(table), classes)
+        for codes, table in zip(target.codes.T, target.tables, strict=True)
+    ]
+    return replace(target, tables=tuple(tables)), are_classes

@@ -1,4 +1,4 @@
-"""Pair sums: how much a score depends on which rows are held out together.
+"""Pair weights: how much a score depends on which rows are held out together.
 
 Let w_ij be how row i's loss changes when row j is held out too. With x_i = 1 for the rows of a
 part and 0 for the others, and s the part's share, its pair sum is
@@ -9,15 +9,12 @@ Each model, response and loss has its own w, and is one *term*. No w is held as 
 local model's is sparse, and a regression's has low rank. Both offer the same product with a vector.
 """
 
-from collections.abc import Sequence
-from typing import Protocol
-
 import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
 from dfsplit._numeric.exact import to_integers
-from dfsplit._solver.objective.fits import Hat
+from dfsplit._solver.objective.models.fits import Hat
 
 #: Bits of the factors in a product that must be exact: two of the first, or one of each.
 FACTOR_BITS, SUM_BITS = 15, 26
@@ -25,28 +22,21 @@ FACTOR_BITS, SUM_BITS = 15, 26
 FEW_SOURCES = 0.1
 
 
-class PairWeights(Protocol):
-    """The w of some terms."""
-
-    def links(self, sources: Integers, signs: Floats, rows: Integers) -> Reals:
-        """For each i of `rows`, Σ (w_ij + w_ji) sign_j over `sources`. Shaped (rows, terms)."""
-
-    def own(self, groups: Integers | None) -> Reals:
-        """For each row, the part of its links that comes from its own item."""
-
-
 class SparseWeights:
-    def __init__(self, partners: Sequence[Integers], weights: Sequence[Floats32]) -> None:
-        """For each term, the rows j that each row i leans on, and w_ij. Both are (partners, rows).
+    def __init__(self, partners: Integers, weights: Floats32) -> None:
+        """The rows j that each row i leans on, and w_ij. Both are shaped (partners, terms, rows).
 
         Partners must be of other items, or have a weight of 0.
         """
-        self._terms, self._rows = len(weights), weights[0].shape[1]
-        term = np.repeat(np.arange(self._terms, dtype=np.int32), [len(each) for each in weights])
-        values, partner = np.vstack(weights).T.ravel(), np.vstack(partners).T
-        row = np.arange(self._rows, dtype=np.int32)[:, None]
-        starts = np.arange(self._rows + 1) * len(term)
-        shape = self._rows * self._terms, self._rows
+        count, self._terms, self.rows = weights.shape
+        term = np.tile(np.arange(self._terms, dtype=np.int32), count)
+        values, partner = (
+            weights.reshape(-1, self.rows).T.ravel(),
+            partners.reshape(-1, self.rows).T,
+        )
+        row = np.arange(self.rows, dtype=np.int32)[:, None]
+        starts = np.arange(self.rows + 1) * len(term)
+        shape = self.rows * self._terms, self.rows
 
         # Column j of each matrix holds j's links with every row i, in row i * terms + term. The
         # first has those that j leans on, and the second those that lean on j.
@@ -56,17 +46,17 @@ class SparseWeights:
         self._incoming = _by_column(values, (row * self._terms + term).ravel(), partner, shape)
 
     def links(self, sources: Integers, signs: Floats, rows: Integers) -> Reals:
-        if len(sources) > FEW_SOURCES * self._rows:
-            dense = np.zeros(self._rows, np.float32)
+        if len(sources) > FEW_SOURCES * self.rows:
+            dense = np.zeros(self.rows, np.float32)
             dense[sources] = signs
             found = self._outgoing @ dense + self._incoming @ dense
         else:
             found = _sum_columns(self._outgoing, sources, signs)
             found += _sum_columns(self._incoming, sources, signs)
-        return found.reshape(self._rows, self._terms).take(rows, axis=0)
+        return found.reshape(self.rows, self._terms).take(rows, axis=0)
 
     def own(self, groups: Integers | None) -> Reals:
-        return np.zeros((self._rows, self._terms), np.float32)
+        return np.zeros((self.rows, self._terms), np.float32)
 
 
 def _by_column(
@@ -103,6 +93,7 @@ class LowRankWeights:
         `responses` has one for each piece. The slopes and residuals are shaped (pieces, rows).
         """
         self._hat, self._responses, self._starts = hat, responses, starts
+        self.rows = len(hat.terms)
         self._both = _on_grid(np.vstack([slopes, residuals]).T, 0)
         self._slopes, self._residuals = np.hsplit(self._both, 2)
 
@@ -117,7 +108,7 @@ class LowRankWeights:
         `values` has a column for each piece, or for each piece twice over.
         """
         responses = np.resize(self._responses, values.shape[1])
-        sums = self._hat.without_own(values.T @ sources, responses)
+        sums = self._hat.own.remove(values.T @ sources, responses)
         return rows @ _on_grid(sums, 1, SUM_BITS).T
 
     def links(self, sources: Integers, signs: Floats, rows: Integers) -> Reals:

@@ -5,18 +5,17 @@ import pytest
 
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
-from dfsplit._solver.objective import responses
 from dfsplit._solver.objective.build import Objective
 from dfsplit._solver.objective.features import Features
 from dfsplit._solver.objective.landmarks import Landmarks
 from dfsplit._solver.objective.models import quick_models
-from dfsplit._solver.objective.models.study import Study
-from dfsplit._solver.objective.pair_sums import LowRankWeights, SparseWeights
+from dfsplit._solver.objective.pair_weights import LowRankWeights, SparseWeights
 from dfsplit._solver.objective.pairs import Pairs
 from dfsplit._solver.problem import FREE, Problem
 from dfsplit._solver.search.balance import Balance
-from dfsplit._solver.search.pair_term import PairTerm
+from dfsplit._solver.search.pair_sums import PairSums
 from tests import naive
+from tests.solver.objective.studies import fit, study_of
 from tests.tables import skewed
 
 ROWS = 240
@@ -32,10 +31,10 @@ def build(sizes, group_size=1, folds=False):
     problem = Problem(
         np.array(sizes), 0 * EVERY_ROW, np.full(ROWS, FREE), None, groups, folds=folds
     )
-    study = Study(POINTS, responses.of_each_column(POINTS), groups, 0.2, True, rng, Workers())
-    hat = quick_models.linear(study).leans_on
+    study = study_of(POINTS, target=False, groups=groups)
+    hat = fit(quick_models.linear, study).leans_on
     slopes, residuals = rng.normal(size=(2, 1, ROWS)).astype(np.float32)
-    low_rank = slopes.T * (hat.terms @ hat.without_own(hat.terms, 2).T) * residuals
+    low_rank = slopes.T * (hat.terms @ hat.own.remove(hat.terms, 2).T) * residuals
 
     partners = rng.integers(ROWS, size=(4, ROWS)).astype(np.int32)
     values = (rng.normal(1, size=(4, ROWS)) * (owners[partners] != owners)).astype(np.float32)
@@ -44,7 +43,7 @@ def build(sizes, group_size=1, folds=False):
 
     weights = [
         LowRankWeights(hat, np.array([2]), slopes, residuals, starts=np.array([0])),
-        SparseWeights([partners], [values]),
+        SparseWeights(partners[:, None], values[:, None]),
     ]
     full = np.array([low_rank, local]) * (owners[:, None] != owners)
     return problem, Pairs(weights, EVERY_ROW, problem, rng), full
@@ -77,7 +76,7 @@ def test_a_pair_sum_follows_the_formula_and_is_standardized(group_size):
 def test_after_moves_the_running_value_is_that_of_a_fresh_start(sizes, folds, group_size):
     problem, pairs, _ = build(sizes, group_size, folds)
     assignment = deal(problem, 0)
-    term = PairTerm(pairs, problem, assignment)
+    term = PairSums(pairs, problem, assignment)
     term.follow(np.arange(problem.items))
     for one, other in [(0, 1), (problem.parts - 1, 0), (1, 0)]:
         leaving, entering = (np.flatnonzero(assignment == part)[:6] for part in (one, other))
@@ -86,7 +85,7 @@ def test_after_moves_the_running_value_is_that_of_a_fresh_start(sizes, folds, gr
         assert term.value() == before
         assert term.move_if_below(np.inf, one, other, leaving, entering)
         assignment[leaving], assignment[entering] = other, one
-        assert term.value() == pytest.approx(PairTerm(pairs, problem, assignment).value(), rel=0.01)
+        assert term.value() == pytest.approx(PairSums(pairs, problem, assignment).value(), rel=0.01)
 
 
 def test_the_search_holds_the_pair_sums_near_their_mean_while_it_balances():
@@ -97,8 +96,20 @@ def test_the_search_holds_the_pair_sums_near_their_mean_while_it_balances():
         return np.einsum("tij,pi,pj->t", full, centred, centred)
 
     chance = np.array([over_folds(deal(problem, seed)) for seed in range(100)])
-    search = Balance(Objective(Features([(Landmarks(POINTS, 32), 1.0)], POINTS, Workers()), pairs))
+    features = Features([(Landmarks(POINTS, 32), 1.0)], POINTS, Workers())
+    search = Balance(Objective(features, pairs=pairs))
     for seed in range(4):
         assignment = deal(problem, seed)
         search.improve(problem, assignment, EVERY_ROW >= 0, None, np.random.default_rng(seed))
         assert np.abs((over_folds(assignment) - chance.mean(0)) / chance.std(0)).max() < 0.35
+
+
+@GROUPS
+def test_weights_of_only_the_first_rows_count_as_zero_for_the_others(group_size):
+    problem, _, _ = build([180, 60], group_size)
+    rng = np.random.default_rng(0)
+    partners = (np.arange(ROWS, dtype=np.int32) + 3)[None, None] % 90
+    values = np.where(EVERY_ROW < 90, rng.normal(size=(1, 1, ROWS)), 0).astype(np.float32)
+    both = [SparseWeights(partners[..., :90], values[..., :90]), SparseWeights(partners, values)]
+    short, padded = Pairs(both, EVERY_ROW, problem, rng).totals.T
+    np.testing.assert_allclose(short, padded, rtol=1e-5)

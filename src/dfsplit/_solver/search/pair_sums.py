@@ -26,7 +26,7 @@ def _scores_of_parts(problem: Problem) -> Integers:
     return np.arange(problem.parts)
 
 
-def pair_sum_scales(problem: Problem, terms: int) -> Floats:
+def _scales(problem: Problem, terms: int) -> Floats:
     """For each score, the factor of its pair sums, if the squares of each one's w sum to 1."""
     scores = _scores_of_parts(problem)
     scored = scores != UNSCORED
@@ -40,7 +40,7 @@ def pair_sum_scales(problem: Problem, terms: int) -> Floats:
     return np.sqrt(weight / (variances + 1e-12))
 
 
-class PairTerm:
+class PairSums:
     """The sum of the squared pair sums, each over its variance in random splits, times a weight."""
 
     def __init__(self, pairs: Pairs, problem: Problem, assignment: Integers) -> None:
@@ -48,7 +48,7 @@ class PairTerm:
         self._pairs, self._assignment, self._shares = pairs, assignment, problem.shares
         self._scores = _scores_of_parts(problem)
         scored = np.flatnonzero(self._scores != UNSCORED)
-        self._scales = pair_sum_scales(problem, pairs.terms)
+        self._scales = _scales(problem, pairs.terms)
 
         #: Shaped (scores, terms), and scaled.
         self._sums = np.zeros((len(self._scales), pairs.terms))

@@ -1,0 +1,75 @@
+"""What a quick model gives: predictions for rows that it never saw, and what they lean on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
+from dfsplit._numeric.exact import product, round_by_length
+
+
+@dataclass(frozen=True)
+class Partners:
+    """For a local model, each prediction leans on a few rows."""
+
+    #: Those rows, shaped (partners, responses, rows).
+    rows: Integers
+    #: How the prediction changes when that partner is left out of train, in the same shape.
+    changes: Floats32
+
+
+@dataclass(frozen=True)
+class OwnDirections:
+    """What a regression's response must not use: the span of its own variable's terms."""
+
+    #: Directions among the whitened terms, as columns. Those of one variable are orthonormal.
+    directions: Floats
+    #: Marks those of each response, shaped (responses, directions).
+    of_response: Mask
+
+    def remove(self, vectors: Floats, responses: Integers | slice | int) -> Floats:
+        """Take out of each vector the directions of its response."""
+        if not self.directions.size:
+            return vectors
+        along = np.where(self.of_response[responses], product(vectors, self.directions), 0)
+        return vectors - product(along, self.directions.T)
+
+
+@dataclass(frozen=True)
+class Hat:
+    """For a regression, each prediction leans a little on every row, by its hat matrix H.
+
+    Leaving row j out changes prediction i by about -H_ij times j's residual. H has low rank: with u
+    the rows' whitened terms, H_ij = u_i · u_j, once the response's own directions are taken out.
+    """
+
+    #: u, shaped (rows, terms), on a grid so that sums of products with it are exact.
+    terms: Floats
+    own: OwnDirections
+
+    @cached_property
+    def diagonal(self) -> Floats:
+        """H_ii, shaped (responses, rows)."""
+        along = np.square(round_by_length(self.own.directions.T) @ self.terms.T)
+        # A sparse product adds in the same order on every processor.
+        of_own = sparse.csr_array(self.own.of_response) @ along
+        return np.square(self.terms).sum(axis=1) - of_own
+
+    def within_groups(self, values: Floats, response: int, groups: Integers) -> Floats:
+        """For each row i, the sum of H_ij values_j over the rows j of its group."""
+        weighted = sparse.csc_array((values, groups, np.arange(len(groups) + 1)))
+        sums = self.own.remove(np.asarray(weighted @ self.terms), response)
+        return (self.terms * sums[groups]).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Fit:
+    #: Predictions for the first rows, shaped (responses, rows). None saw its own row or group.
+    held_out: Floats32
+    #: What those predictions lean on, if the model has pair terms.
+    leans_on: Partners | Hat | None = None
+    #: Predicts the later rows from their coordinates. Without it, they get no prediction.
+    predict: Callable[[Floats32], Floats32] | None = None
