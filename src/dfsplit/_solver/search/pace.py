@@ -30,14 +30,15 @@ class Pace:
         # A pool takes the same time however long the table is. So the longer the table, the less
         # another pool adds to the call, and the less it need gain.
         least_share = 0.5 * min(1, tuning.ROWS_FOR_HALVING / problem.rows)
-        # Momentum moves more rows. Where several parts share the landmarks, each has too few of
-        # them to see what those moves upset, and the energy distance rises.
-        if problem.items <= tuning.MOST_WITHOUT_MOMENTUM or problem.balanced_parts > 1:
+        if problem.items <= tuning.MOST_WITHOUT_MOMENTUM:
             enough = tuning.ENOUGH * at_random
             return cls(0, enough, least_share, least_left=enough)
         enough = tuning.ENOUGH_WITH_MOMENTUM * at_random
         least_left = max(enough, at_random * tuning.ROWS_WORTH_A_POOL / problem.rows)
-        return cls(tuning.MOMENTUM, enough, least_share, least_left)
+        # Momentum moves more rows. Where several parts share the landmarks, each has too few of
+        # them to see what those moves upset, and the energy distance rises.
+        momentum = tuning.MOMENTUM if problem.balanced_parts == 1 else 0
+        return cls(momentum, enough, least_share, least_left)
 
     def is_worth_another_pool(self, before: Unmet, after: Unmet) -> bool:
         """Whether the last pool took a large enough share off something that still matters."""
