@@ -1,34 +1,125 @@
-"""The time of a split with `target`, over that of one default random forest on the same table."""
+"""The time and memory of a split with `target`, at sizes that double from 500 rows.
 
+Time is of the CPU on one thread, over that of one default LightGBM fit on the same table. Memory is
+the peak above the input. Real tables are sampled as they come, and LightGBM gets their text as
+categories.
+"""
+
+import time
+import warnings
 from functools import partial
+from pathlib import Path
 
-from sklearn.ensemble import RandomForestRegressor
+import lightgbm
+import matplotlib.pyplot as plt
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import dfsplit
 from benchmarks import tables
-from benchmarks.measures import heading, row, timed
+from benchmarks.measures import heading, in_fresh_process, row
+
+#: Each with its target. The first is made up, and has as many rows as are asked for.
+TABLES = {
+    "nine numbers": "x0",
+    "flights": "arr_delay",
+    "diamonds": "price",
+    "AER/CPS1988": "wage",
+    "AER/Fertility": "morekids",
+}
 
 
-def least_time(call, repeats):
-    return min(timed(call)[1] for _ in range(repeats))
+def sample(name, rows):
+    """None if the table has fewer rows."""
+    if name == "nine numbers":
+        return tables.synthetic(rows, 9)
+    table = tables.r_table(*name.split("/")) if "/" in name else tables.load(name, None)
+    return table.sample(rows, random_state=0) if rows <= len(table) else None
+
+
+def split(target, table):
+    warnings.simplefilter("ignore", dfsplit.SplitWarning)
+    _train, _test = dfsplit.support(table, target=target, n_jobs=1)
+
+
+def fit_of_lightgbm(table, target):
+    table = table.dropna(subset=target)
+    inputs, y = table.drop(columns=target), table[target]
+    inputs = inputs.astype(dict.fromkeys(inputs.select_dtypes("datetimetz"), "int64"))
+    inputs = inputs.astype(dict.fromkeys(inputs.select_dtypes(exclude="number"), "category"))
+    kind = lightgbm.LGBMRegressor if pd.api.types.is_numeric_dtype(y) else lightgbm.LGBMClassifier
+    return partial(kind(n_jobs=1, verbose=-1).fit, inputs, y)
+
+
+def least_seconds(calls, repeats):
+    """The calls take turns, so that a slow spell of the machine falls on them all."""
+    least = [float("inf")] * len(calls)
+    for _ in range(repeats):
+        for at, call in enumerate(calls):
+            start = time.process_time()
+            call()
+            least[at] = min(least[at], time.process_time() - start)
+    return least
+
+
+def measure(name, table, with_memory):
+    target, rows = TABLES[name], len(table)
+    calls = [
+        fit_of_lightgbm(table, target),
+        partial(split, target, table),
+        partial(dfsplit.folds, table, target=target, n_jobs=1),
+    ]
+    fit, holdout, folds = least_seconds(calls, repeats=3 if rows < 100_000 else 1)
+    megabytes = float("nan")
+    if with_memory:
+        *_, megabytes = in_fresh_process(partial(sample, name, rows), partial(split, target), 1)
+    return {
+        "table": name,
+        "rows": rows,
+        "seconds": holdout,
+        "LightGBM fits": holdout / fit,
+        "five folds over the holdout": folds / holdout,
+        "MB above the input": megabytes,
+    }
+
+
+def draw(found, path):
+    measures = found.columns[2:]
+    figure, axes = plt.subplots(2, 2, figsize=(9, 6), sharex=True, layout="constrained")
+    for name, axis in zip(measures, axes.flat, strict=True):
+        for table, some in found.groupby("table", sort=False):
+            axis.plot(some["rows"], some[name], marker=".", label=table)
+        axis.set(xscale="log", title=name)
+        if name in ("seconds", "MB above the input"):
+            axis.set_yscale("log")
+        else:
+            axis.set_ylim(bottom=0)
+    axes[0, 0].legend()
+    figure.supxlabel("rows")
+    figure.savefig(path, dpi=90)
 
 
 def main():
-    shapes = [(500, 3), (500, 9), (500, 40), (4000, 3), (4000, 9), (28_000, 9)]
-    if tables.arguments(__doc__).quick:
-        shapes = shapes[:2]
+    options = tables.arguments(
+        __doc__,
+        most={"type": int, "default": 2_048_000, "help": "the most rows"},
+        plot={"type": Path, "help": "a file to draw the figures in"},
+        timeonly={"action": "store_true", "help": "do not measure memory"},
+    )
+    most = 1000 if options.quick else options.most
     threadpool_limits(1)
-    heading("table", "a number: split", "five folds", "two classes: split", "five folds")
-    for rows, columns in shapes:
-        table, ratios = tables.synthetic(rows, columns), []
-        repeats = 3 if rows < 1000 else 1
-        for y in (table["x0"], table["x0"] > table["x0"].median()):
-            forest = least_time(partial(RandomForestRegressor().fit, table.iloc[:, 1:], y), repeats)
-            for split in (dfsplit.support, dfsplit.folds):
-                call = partial(split, table.assign(x0=y), target="x0", n_jobs=1)
-                ratios.append(f"{least_time(call, repeats) / forest:.2f}")
-        row(f"{rows:,} x {columns}", *ratios)
+    warnings.simplefilter("ignore", dfsplit.SplitWarning)
+    found = []
+    for name in TABLES:
+        rows = 500
+        while rows <= most and (table := sample(name, rows)) is not None:
+            found.append(measure(name, table, with_memory=not options.timeonly))
+            if len(found) == 1:
+                heading(*found[0])
+            row(*found[-1].values())
+            rows *= 2
+    if options.plot:
+        draw(pd.DataFrame(found), options.plot)
 
 
 if __name__ == "__main__":
