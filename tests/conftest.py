@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+from dfsplit._api.arrays.assign import _answer_to
 from tests.tables import LIBRARIES, shrink
 
 os.environ["MPLBACKEND"] = "Agg"
@@ -17,6 +18,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_remembered_folds():
+    """A splitter must solve, and warn, whichever tests ran before."""
+    _answer_to.cache_clear()
 
 
 @pytest.fixture(params=LIBRARIES)

@@ -11,6 +11,7 @@ from sklearn.datasets import load_iris
 from sklearn.linear_model import LogisticRegression
 
 import dfsplit
+from dfsplit._api.route.pipeline import split_table
 from dfsplit.model_selection import SupportKFold, SupportShuffleSplit, train_test_split
 from tests import naive
 from tests.tables import skewed
@@ -407,3 +408,28 @@ def test_scikit_learn_scores_every_fold_of_every_repeat():
 def test_the_repeats_are_a_whole_number_from_one(n_repeats):
     with pytest.raises((TypeError, ValueError), match="n_repeats="):
         SupportKFold(n_repeats=n_repeats)
+
+
+def test_a_splitter_solves_only_once_for_the_same_data_and_seed(monkeypatch):
+    solved = []
+
+    def counting(*arguments):
+        solved.append(1)
+        return split_table(*arguments)
+
+    def tests(x, y, **options):
+        return [test.tolist() for _, test in SupportKFold(3, **options).split(x, y)]
+
+    monkeypatch.setattr("dfsplit._api.arrays.assign.split_table", counting)
+    rng = np.random.default_rng(0)
+    x = pd.DataFrame({"a": rng.random(60), "b": [*"uvw"] * 20, "tags": [["p"], ["q", "r"]] * 30})
+    y = rng.random(60)
+    assert tests(x, y) == tests(x.copy(), y.copy())
+    assert len(solved) == 1
+
+    tests(x, y, random_state=1)
+    tests(x, y, spread="even")
+    tests(x, y[::-1])
+    x.loc[59, "b"] = "u"
+    tests(x, y)
+    assert len(solved) == 5

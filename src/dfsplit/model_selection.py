@@ -16,8 +16,8 @@ from dfsplit._api.arrays.errors import ArgumentError
 from dfsplit._api.arrays.sizes import read_sizes
 from dfsplit._api.checks.arguments import read_count, read_seed
 from dfsplit._api.checks.habits import suggesting
-from dfsplit._api.checks.sizes import EqualFolds
-from dfsplit._api.types import Duplicates, Method, Seed, Values
+from dfsplit._api.checks.sizes import EqualFolds, Sizes
+from dfsplit._api.types import Duplicates, Method, Seed, Spread, Values
 from dfsplit._frames.joined import JoinedTable
 from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import count
@@ -33,9 +33,10 @@ except ImportError as error:
 # These need scikit-learn, so they come after the check for it.
 from dfsplit._api.arrays.assign import (
     Indices,
-    assign,
+    assign_once,
     check_shuffle,
     join,
+    request_for,
     shuffled,
     train_and_test,
 )
@@ -59,6 +60,11 @@ class _Splitter(BaseCrossValidator):  # type: ignore[misc]
 
     n_splits: int
     stratify: bool
+    duplicates: Duplicates
+    method: Method
+    # A splitter that was pickled before there was such an option has none of its own.
+    spread: Spread = "chance"
+    n_jobs: int | None
 
     def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
         """The number of splits."""
@@ -85,11 +91,22 @@ class _Splitter(BaseCrossValidator):  # type: ignore[misc]
             X = None
         return join(X=X, y=y, groups=groups, stratify=y if self.stratify else None)
 
+    def _assign(self, table: JoinedTable, covered: Values, sizes: Sizes, seed: int) -> Integers:
+        spread = self.spread
+        if self.n_splits == 1 and spread == "chance":
+            # One split has no spread to show, so it may as well be precise.
+            spread = "even"
+        request = request_for(
+            table, covered, sizes, seed, self.method, self.n_jobs, self.duplicates, spread
+        )
+        return assign_once(table, request)
+
 
 class SupportKFold(_Splitter):
     """K-fold cross-validation whose folds are balanced on X and y.
 
-    Groups passed to `split`, directly or by metadata routing, stay within one fold.
+    Groups passed to `split`, directly or by metadata routing, stay within one fold. The folds of
+    the same data and seed are remembered, so a tuning loop pays for them once.
 
     Parameters
     ----------
@@ -109,6 +126,8 @@ class SupportKFold(_Splitter):
         part too. ``cover=[]`` turns off the default rule of `dfsplit.support`.
     duplicates, method, random_state, n_jobs
         As in `dfsplit.support`.
+    spread : {"chance", "even"}
+        As in `dfsplit.folds`.
 
     Examples
     --------
@@ -130,6 +149,7 @@ class SupportKFold(_Splitter):
         cover: Cover = None,
         duplicates: Duplicates = "free",
         method: Method = "balanced",
+        spread: Spread = "chance",
         random_state: Seed = 0,
         n_jobs: int | None = None,
     ) -> None:
@@ -146,6 +166,7 @@ class SupportKFold(_Splitter):
         self.cover = cover
         self.duplicates = duplicates
         self.method = method
+        self.spread = spread
         self.random_state = random_state
         self.n_jobs = n_jobs
 
@@ -168,9 +189,7 @@ class SupportKFold(_Splitter):
         seen = set()
         for _ in range(self.n_repeats):
             for _ in range(_DRAWS):
-                assignment = assign(
-                    table, covered, sizes, self.method, seed, self.n_jobs, self.duplicates
-                )
+                assignment = self._assign(table, covered, sizes, seed)
                 # The first draw has the caller's own seed, and so gives the folds of `folds`.
                 seed = read_seed(seeds)
                 if (fingerprint := _fingerprint(assignment)) not in seen:
@@ -189,8 +208,7 @@ class SupportKFold(_Splitter):
 class SupportShuffleSplit(_Splitter):
     """Repeated splits balanced on X and y, each from another seed.
 
-    Their test parts overlap more than random ones do. Groups passed to `split` stay on one side,
-    and sizes count rows, not groups.
+    Groups passed to `split` stay on one side, and sizes count rows, not groups.
 
     Parameters
     ----------
@@ -200,6 +218,9 @@ class SupportShuffleSplit(_Splitter):
         Shares or counts. With neither, a tenth goes to test.
     stratify, cover, duplicates, method, random_state, n_jobs
         As in `SupportKFold`.
+    spread : {"chance", "even"}
+        With ``"chance"``, several splits' scores differ as much as those of random splits. With
+        ``"even"``, each is as near to the mean as it can be, and their spread is no error bar.
 
     Examples
     --------
@@ -220,6 +241,7 @@ class SupportShuffleSplit(_Splitter):
         cover: Cover = None,
         duplicates: Duplicates = "free",
         method: Method = "balanced",
+        spread: Spread = "chance",
         random_state: Seed = 0,
         n_jobs: int | None = None,
     ) -> None:
@@ -230,6 +252,7 @@ class SupportShuffleSplit(_Splitter):
         self.cover = cover
         self.duplicates = duplicates
         self.method = method
+        self.spread = spread
         self.random_state = random_state
         self.n_jobs = n_jobs
 
@@ -245,9 +268,7 @@ class SupportShuffleSplit(_Splitter):
         seen = set()
         for _ in range(self.n_splits):
             for _ in range(_DRAWS):
-                assignment = assign(
-                    table, covered, sizes, self.method, read_seed(rng), self.n_jobs, self.duplicates
-                )
+                assignment = self._assign(table, covered, sizes, read_seed(rng))
                 if (fingerprint := hash(assignment.tobytes())) not in seen:
                     break
             seen.add(fingerprint)

@@ -60,5 +60,6 @@ GapLength = str | float | Decimal | dt.timedelta | np.timedelta64
 Seed = int | np.random.Generator | np.random.RandomState | None
 Method = Literal["balanced", "energy", "ccp"]
 Coding = Literal["helmert", "polynomial", "sum", "treatment"]
+Spread = Literal["chance", "even"]
 Duplicates = Literal["free", "together", "near"]
 Crossing = Literal["error", "drop"]

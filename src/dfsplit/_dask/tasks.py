@@ -98,6 +98,7 @@ def _state_problem(
         groups=groups,
         tags=strata.tags,
         folds=sizes.are_folds,
+        spread_by_chance=shared.request.spread == "chance",
         quotas=quotas,
         tag_quotas=np.transpose(by_tag) if by_tag else None,
         mixture=quotas / quotas.sum(axis=0) if sizes.by_level else None,

@@ -46,6 +46,8 @@ class Problem:
     should_cover: list[Integers] = field(default_factory=list)
     #: Whether each part is tested in turn. If not, part 0 is train.
     folds: bool = False
+    #: Whether the parts' losses should differ as those of random parts do, and not be even.
+    spread_by_chance: bool = False
     #: Whether the last part must come out as it would if all the others were one.
     nested: bool = False
     #: The rows of each stratum in each part, shaped (parts, strata), where the caller sets them.

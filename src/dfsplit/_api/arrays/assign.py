@@ -1,7 +1,11 @@
 """From scikit-learn's arrays to the positions of the rows in each part."""
 
+from collections.abc import Iterator
+from functools import lru_cache
+from pickle import PicklingError
 from typing import Any, get_args
 
+import joblib
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils import indexable
@@ -10,15 +14,19 @@ from dfsplit._api.arrays.errors import ArgumentError
 from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import Sizes, check_rows
 from dfsplit._api.route.pipeline import split_table
-from dfsplit._api.types import Duplicates, Method, Values
+from dfsplit._api.types import Duplicates, Method, Spread, Values
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
+from dfsplit._frames.columns import Unusable, flatten
 from dfsplit._frames.joined import JoinedTable
 from dfsplit._messages.wording import brief, read_choice
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._solver.problem import TRAIN
 
 Indices = NDArray[np.intp]
+
+#: Assignments that the splitters remember. Each takes a byte for each row.
+REMEMBERED = 32
 
 
 def join(**arrays: Any) -> JoinedTable:
@@ -28,18 +36,18 @@ def join(**arrays: Any) -> JoinedTable:
     return table
 
 
-def assign(
+def request_for(
     table: JoinedTable,
     cover: Values,
     sizes: Sizes,
-    method: Method,
     seed: int,
+    method: Method = "balanced",
     n_jobs: int | None = None,
     duplicates: Duplicates = "free",
-) -> Integers:
-    """The part of each row."""
+    spread: Spread = "even",
+) -> Request:
     strata = table.names_of.get("stratify")
-    request = Request(
+    return Request(
         method=read_choice("method", method, get_args(Method)),
         sizes=sizes,
         roles=RoleOptions(
@@ -51,11 +59,39 @@ def assign(
         # The strata are usually y again, which must not weigh double.
         coding=CodingOptions(exclude=strata),
         duplicates=duplicates,
+        spread=spread,
         seed=seed,
         n_jobs=n_jobs,
         lenient=True,
     )
-    return split_table(table, request).assignment
+
+
+def assign_once(table: JoinedTable, request: Request) -> Integers:
+    """The part of each row. The last few answers are kept, as tuning asks again in each trial."""
+    try:
+        answer = _answer_to(joblib.hash((request, table.names, list(_contents(table)))))
+    except PicklingError:
+        # Some objects have no form in which to be compared with those of an earlier call.
+        answer = []
+    if not answer:
+        answer.append(split_table(table, request).assignment)
+    return answer[0]
+
+
+def _contents(table: JoinedTable) -> Iterator[object]:
+    """A digest of each flat column."""
+    for position in range(len(table.names)):
+        for path, column in flatten(table.column(position)):
+            if isinstance(column, Unusable):
+                yield path, joblib.hash(list(column.cells()) if column.cells else column.what)
+            else:
+                yield path, joblib.hash(column)
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _answer_to(digest: str | None) -> list[Integers]:
+    """A list for the caller to fill. Only the digest is the key, so no table is kept alive."""
+    return []
 
 
 def check_shuffle(shuffle: object) -> None:

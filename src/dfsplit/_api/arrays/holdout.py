@@ -6,13 +6,14 @@ from typing import Any, overload
 import numpy as np
 from sklearn.utils import _safe_indexing, indexable
 
-from dfsplit._api.arrays.assign import Indices, assign, check_shuffle, join, train_and_test
+from dfsplit._api.arrays.assign import Indices, check_shuffle, join, request_for, train_and_test
 from dfsplit._api.arrays.classes import mark_classes
 from dfsplit._api.arrays.cover import Cover, read_cover
 from dfsplit._api.arrays.errors import ArgumentError
 from dfsplit._api.arrays.sizes import read_sizes
 from dfsplit._api.checks.arguments import read_seed
 from dfsplit._api.checks.habits import suggesting
+from dfsplit._api.route.pipeline import split_table
 from dfsplit._api.types import FrameT, Seed
 from dfsplit._frames import adapt_in_memory, is_dataset, is_table
 from dfsplit._messages.wording import suggest
@@ -113,7 +114,7 @@ def train_test_split(
         raise ValueError("shuffle=False takes the last rows, which cannot honour cover. Drop one.")
     if shuffle:
         mark_classes(table, sizes)
-        assignment = assign(table, covered, sizes, "balanced", seed)
+        assignment = split_table(table, request_for(table, covered, sizes, seed)).assignment
         parts = train_and_test(assignment, np.random.default_rng(seed))
     else:
         trained, *_, tested = sizes.rows(table.n_rows)

@@ -21,6 +21,7 @@ from dfsplit._api.types import (
     Ordinal,
     Seed,
     Size,
+    Spread,
     Values,
     Weights,
 )
@@ -185,6 +186,7 @@ def folds(
     n_splits: int = 5,
     *,
     target: Values = None,
+    spread: Spread = "chance",
     method: Method = "balanced",
     effort: float = 1,
     stratify: Values = None,
@@ -210,6 +212,14 @@ def folds(
     Without groups, their sizes differ by one row at most. The options are those of `support`,
     except that `keep` holds fold numbers and `method` cannot be ``"ccp"``.
 
+    Parameters
+    ----------
+    spread : {"chance", "even"}
+        With ``"chance"``, the folds' scores differ as much as those of random folds, so their
+        spread is an honest error bar. With ``"even"``, each fold's score is as near to the mean as
+        it can be, which suits pruning a search after one fold. ``method="energy"`` always evens
+        the folds out, and ``crossing="drop"`` does not look at scores.
+
     Examples
     --------
     >>> import dfsplit, pandas as pd
@@ -232,6 +242,7 @@ def folds(
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
         crossing=crossing,
+        spread=spread,
         effort=effort,
         seed=read_seed(random_state),
         progress=progress,

@@ -8,7 +8,7 @@ from typing import get_args
 
 from dfsplit._api.checks.sizes import Sizes, is_whole
 from dfsplit._api.checks.timing import Timing
-from dfsplit._api.types import AnyTable, Crossing, Duplicates
+from dfsplit._api.types import AnyTable, Crossing, Duplicates, Spread
 from dfsplit._classic.ccp import Procedure
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
@@ -27,6 +27,8 @@ class Request:
     duplicates: Duplicates = "free"
     #: What happens to a row whose `disjoint` values lie in different parts.
     crossing: Crossing = "error"
+    #: How far the scores of folds, or of repeated splits, lie apart.
+    spread: Spread = "even"
     #: The settings of ``method="ccp"``.
     procedure: Procedure = field(default_factory=Procedure)
     effort: float = 1
@@ -62,6 +64,7 @@ class Request:
     def __post_init__(self) -> None:
         read_choice("duplicates", self.duplicates, get_args(Duplicates))
         read_choice("crossing", self.crossing, get_args(Crossing))
+        read_choice("spread", self.spread, get_args(Spread))
         if self.method == "ccp":
             self._check_ccp()
         if self.crossing == "drop":

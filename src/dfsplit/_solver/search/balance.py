@@ -19,6 +19,7 @@ from dfsplit._solver.search.counts import Counts
 from dfsplit._solver.search.fair_chance import unusualness
 from dfsplit._solver.search.pace import Pace, Unmet
 from dfsplit._solver.search.pair_sums import PairSums
+from dfsplit._solver.search.spread import imbalances_from_chance
 from dfsplit._solver.search.swaps import EMPTY, Pool, Term
 
 #: The fewest and most items in a pool, however wide or narrow the features are.
@@ -79,7 +80,9 @@ class Balance:
     def _imbalances(self, problem: Problem, assignment: Integers) -> Floats:
         if not self.objective:
             return np.zeros((problem.parts, 0))
-        features = self.objective.features
+        features, losses = self.objective.features, self.objective.losses
+        if losses and problem.spread_by_chance and problem.mixture is None:
+            return imbalances_from_chance(features, losses.width, problem, assignment)
         imbalances = features.imbalances(problem.of_rows(assignment), problem.parts)
         if problem.mixture is not None:
             by_stratum = features.imbalances(problem.strata, problem.mixture.shape[1])
