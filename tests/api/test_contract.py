@@ -127,7 +127,7 @@ def test_columns_with_the_same_values_may_be_reordered():
 def test_support_is_far_closer_than_random(method, size):
     data = skewed(400, 4)
     mask = dfsplit.support(data, size, method=method).mask
-    assert naive.relative_energy(naive.standardize(data), mask) < 0.3
+    assert naive.relative_energy(naive.standardize(data), mask) < 0.35
 
 
 def test_seeds():

@@ -7,7 +7,6 @@ import pytest
 import dfsplit
 from dfsplit._encoding import order, table
 from dfsplit._numeric.hashing import sort_hashes
-from dfsplit._solver import tuning
 from tests.tables import skewed
 
 ROWS = 600
@@ -31,6 +30,5 @@ def test_hashes_that_tie_by_chance_leave_the_order_of_the_table_no_say(monkeypat
 @pytest.mark.parametrize("flags", [[], [7, 9]])
 def test_columns_have_one_order_whether_or_not_a_sample_tells_them_apart(monkeypatch, flags):
     monkeypatch.setattr(table, "HASHED_ROWS", 20)
-    monkeypatch.setattr(tuning, "MOST_ROWS_FOR_COLUMNS", 100)
     values = np.column_stack([skewed(ROWS, 3), *(np.arange(ROWS) == row for row in flags)])
     np.testing.assert_array_equal(dfsplit.split(values).mask, dfsplit.split(values[:, ::-1]).mask)

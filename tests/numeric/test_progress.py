@@ -9,9 +9,9 @@ import pytest
 
 import dfsplit
 import dfsplit.dask
+from dfsplit._numeric import neighbours
 from dfsplit._numeric import progress as _progress
-from dfsplit._solver import tuning
-from dfsplit._solver.objective import neighbourhoods
+from dfsplit._solver.objective import budget
 from tests.tables import skewed
 
 
@@ -79,8 +79,8 @@ def test_the_bar_appears_during_a_step_that_counts_nothing(monkeypatch):
 
 @pytest.mark.usefixtures("small_blocks")
 def test_ctrl_c_drops_the_remaining_work_and_leaves_no_thread(monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_ROWS_FOR_COLUMNS", 8000)
-    searched, nearest = [], neighbourhoods.nearest
+    monkeypatch.setattr(budget, "PAIRS_IN_A_SEARCH", 1)
+    searched, nearest = [], neighbours._nearest_in_block
 
     def interrupted(*args):
         searched.append(1)
@@ -88,8 +88,7 @@ def test_ctrl_c_drops_the_remaining_work_and_leaves_no_thread(monkeypatch):
             _thread.interrupt_main()
         return nearest(*args)
 
-    monkeypatch.setattr(neighbourhoods, "nearest", interrupted)
-    monkeypatch.setattr(neighbourhoods, "TASK_ROWS", 1)
+    monkeypatch.setattr(neighbours, "_nearest_in_block", interrupted)
     with pytest.raises(KeyboardInterrupt):
         dfsplit.support(skewed(8000, 2), n_jobs=2, progress=True)
     assert len(searched) <= 6

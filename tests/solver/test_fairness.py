@@ -27,7 +27,7 @@ def test_rows_with_rare_levels_are_tested_like_the_rest(make):
 
 def test_so_they_are_in_folds_parts_and_scikit_learns_function():
     data = pd.DataFrame(shops())
-    tested = [fold.test for fold in data.split.folds(5)]
+    tested = [fold.test for fold in data.split.folds(5, spread="even")]
     tested += [*data.split.parts([0.6, 0.2, 0.2])][1:]
     tested += [train_test_split(data, test_size=0.2, random_state=0)[1]]
     assert [abs(part["y"].sum() - 120) <= 2 for part in tested] == [True] * 8

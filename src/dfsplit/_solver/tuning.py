@@ -15,7 +15,7 @@ PAIR_WEIGHT, FOLD_PAIR_WEIGHT = 0.1, 0.5
 #: With t pair terms, their total weight is one of those two times sqrt(t / PAIR_TERMS).
 PAIR_TERMS = 8
 #: The marks of unusual rows. More gives outliers a fairer chance of being tested.
-FAIR_CHANCE_WEIGHT = 0.25
+FAIR_CHANCE_WEIGHT = 0.5
 
 # The features of rows.
 
@@ -65,15 +65,15 @@ LEAST_GAIN, PATIENCE = 0.03, 2
 #: The share of a random split's objective at which to stop. Less moves more rows from where
 #: chance put them.
 ENOUGH = 0.01
-#: A holdout of more items than this ranks its candidates with momentum. It saves rounds, but moves
-#: more items, and an edit to a small table would then change more of its split.
-MOST_WITHOUT_MOMENTUM = 10_000
+#: A table of more items than this is *long*. Its holdout ranks the candidates with momentum. That
+#: saves rounds, but moves more items, so an edit to a short table would change more of its split.
+LONG_TABLE = 10_000
 #: The share of its earlier imbalances that a part keeps in each round. With less the search
 #: zigzags, and with more it overshoots.
 MOMENTUM = 0.6
-#: With momentum, this takes the place of `ENOUGH`. Less takes more rounds for much the same scores.
-ENOUGH_WITH_MOMENTUM = 0.02
-#: With momentum, another pool follows only if the share of the objective that is left is over this
+#: On a long table, this takes the place of `ENOUGH`. Less takes longer for much the same scores.
+ENOUGH_IF_LONG = 0.02
+#: There, another pool follows only if the share of the objective that is left is over this
 #: number divided by the rows: 5% for 20,000 rows. Less spends more time on further pools.
 ROWS_WORTH_A_POOL = 1000
 

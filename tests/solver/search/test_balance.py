@@ -9,7 +9,7 @@ from sklearn.neighbors import KNeighborsRegressor
 
 import dfsplit
 from tests import naive
-from tests.tables import skewed
+from tests.tables import shrink, skewed
 
 BOTH = pytest.mark.parametrize("method", ["balanced", "energy"])
 
@@ -105,8 +105,9 @@ def test_rare_levels_spread_over_many_blocks_get_their_share(method):
 
 
 @BOTH
-@pytest.mark.usefixtures("small_blocks")
-def test_tied_rows_that_leave_a_block_with_only_padding(method):
+def test_tied_rows_that_leave_a_block_with_only_padding(method, monkeypatch):
+    if method == "energy":
+        shrink(monkeypatch)
     data = (np.arange(30_721) % 500 == 0)[:, None]
     assert dfsplit.support(data, method=method).test.sum() in (12, 13)
     assert {fold.test.sum() for fold in dfsplit.folds(data, method=method)} <= {12, 13}

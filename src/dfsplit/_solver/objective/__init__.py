@@ -1,7 +1,12 @@
-"""What the default method balances. Start at `build_objective`, in objective.py.
+"""What the default method balances. Start at `build_objective`, in build.py.
 
-features.py strings families of features into one vector for each row. Landmarks and marginals
-describe the table's distribution. Difficulty, and the losses and pair sums of quick models, stand
-for test scores. On a large table, column errors and cross products take their place, as they keep
-nothing for each row. Of the solver, this folder imports only `problem` and `tuning`.
+The search sees only the two kinds of term in terms.py.
+
+- Row terms: landmarks.py and marginals.py describe the table's distribution, and row_losses.py how
+  hard each row is to predict. features.py strings them into one vector for each row.
+- Pair terms: pair_weights.py has how much two rows lean on each other, and pairs.py gathers them.
+
+The losses and the pair terms come from one pipeline. models/ predicts each response, losses.py
+judges the predictions, and scoring.py turns the two into terms. budget.py says how much of a table
+gets that work. Of the solver, this folder imports only `problem` and `tuning`.
 """

@@ -87,7 +87,7 @@ class Scoring:
         count = predictions.shape[1]
         # Where a block has too few other groups, a row's partners include its own group.
         items = np.arange(count) if study.groups is None else study.groups[:count]
-        changes = np.where(items[partners.rows] != items, partners.changes, 0)
+        changes: Floats32 = np.where(items[partners.rows] != items, partners.changes, 0)
 
         # A prediction is a mean over splits, in a share of which the partner is held out.
         if_held_out = self._own_losses(y, predictions + (1 - share) * changes)

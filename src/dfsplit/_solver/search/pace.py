@@ -30,10 +30,10 @@ class Pace:
         # A pool takes the same time however long the table is. So the longer the table, the less
         # another pool adds to the call, and the less it need gain.
         least_share = 0.5 * min(1, tuning.ROWS_FOR_HALVING / problem.rows)
-        if problem.items <= tuning.MOST_WITHOUT_MOMENTUM:
+        if problem.items <= tuning.LONG_TABLE:
             enough = tuning.ENOUGH * at_random
             return cls(0, enough, least_share, least_left=enough)
-        enough = tuning.ENOUGH_WITH_MOMENTUM * at_random
+        enough = tuning.ENOUGH_IF_LONG * at_random
         least_left = max(enough, at_random * tuning.ROWS_WORTH_A_POOL / problem.rows)
         # Momentum moves more rows. Where several parts share the landmarks, each has too few of
         # them to see what those moves upset, and the energy distance rises.
