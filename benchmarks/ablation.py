@@ -5,16 +5,15 @@ split has 1. The cost is the CPU time of the splits, over that with nothing left
 """
 
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
+from contextlib import nullcontext
 from dataclasses import replace
 from unittest.mock import patch
 
 from benchmarks import agreement, tables
 from benchmarks.agreement import Case
 from benchmarks.measures import heading, row
-from dfsplit._solver import tuning
 from dfsplit._solver.objective import build as objective
-from dfsplit._solver.objective import losses
+from dfsplit._solver.objective import losses, scoring
 from dfsplit._solver.objective.models import quick_models
 
 #: The constants were chosen on these tables, none of which is in `benchmarks.agreement`.
@@ -53,33 +52,24 @@ DESIGNS = {
 METRICS = ["RMSE", "AUC", "log loss", "accuracy"]
 
 
-def without(module, name, *members):
-    kept = tuple(
-        each for each in getattr(module, name) if getattr(each, "fit", each) not in members
-    )
-    return patch.object(module, name, kept)
-
-
 def variants(targeted):
-    """For each row of the table, the patches that leave its model or term out."""
-    found = {"nothing": []}
+    """For each row of the table, the patch that leaves its model or term out."""
+    found = {"nothing": nullcontext()}
     listing = "FOR_TARGET" if targeted else "FOR_EACH_COLUMN"
-    for model in getattr(quick_models, listing):
-        found[model.fit.__name__] = [without(quick_models, listing, model.fit)]
+    for model in (models := getattr(quick_models, listing)):
+        others = [each for each in models if each is not model]
+        found[model.__name__] = patch.object(quick_models, listing, others)
     if targeted:
-        for loss in losses.FOR_CLASSES[1:]:
-            found[loss.__name__] = [without(losses, "FOR_CLASSES", loss)]
-    else:
-        found["difficulty"] = [patch.object(tuning, "DIFFICULTY_WEIGHT", 0)]
-    found["pair sums"] = [patch.object(objective, "Pairs", lambda *arguments: None)]
+        found["all losses but the squared"] = patch.object(
+            scoring, "losses_of", lambda *arguments: [losses.squared_error]
+        )
+    found["pair sums"] = patch.object(objective, "Pairs", lambda *arguments: None)
     return found
 
 
 def measure(case, left_out, seeds):
     """By metric, the case's distances from the random splits' mean; and the splits' seconds."""
-    with ExitStack() as stack:
-        for change in variants(case.targeted)[left_out]:
-            stack.enter_context(change)
+    with variants(case.targeted)[left_out]:
         return agreement.distances(case, seeds)
 
 
