@@ -164,6 +164,12 @@ class ArrowFrame(Frame):
             return self.native.filter(pa.array(mask))
         return pa.Table.from_arrays(columns, schema=self.native.schema)
 
+    def with_only(self, positions: Sequence[int]) -> Frame:
+        return ArrowFrame(self.native.select(list(positions)))
+
+    def followed_by(self, other: Frame) -> Frame:
+        return ArrowFrame(pa.concat_tables([self.native, other.native]))
+
     def series(
         self, name: str, values: Array, levels: Sequence[str | None] | None = None
     ) -> pa.ChunkedArray:

@@ -49,6 +49,10 @@ class Table(ABC):
         """A row's text in an index that has no name, where a reader puts surplus cells."""
         return []
 
+    def is_aligned(self, other: "Table") -> bool:
+        """False if the two tables label their rows, and do so differently."""
+        return True
+
     def check_aligned(self, argument: str, other: "Table") -> None:  # noqa: B027
         """Raise if matching `other` to this table by position would surprise the caller."""
 
@@ -63,6 +67,14 @@ class Frame(Table):
     @abstractmethod
     def filter(self, mask: Mask) -> Any:
         """The rows where `mask` is True, in their order."""
+
+    @abstractmethod
+    def with_only(self, positions: Sequence[int]) -> "Frame":
+        """The table of these columns."""
+
+    @abstractmethod
+    def followed_by(self, other: "Frame") -> "Frame":
+        """These rows, and below them those of a table of the same library and columns."""
 
     @abstractmethod
     def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Any:

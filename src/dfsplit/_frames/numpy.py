@@ -70,6 +70,12 @@ class ArrayFrame(Frame):
     def filter(self, mask: Mask) -> Array:
         return self.native[mask]
 
+    def with_only(self, positions: Sequence[int]) -> Frame:
+        return ArrayFrame(self.native[:, list(positions)])
+
+    def followed_by(self, other: Frame) -> Frame:
+        return ArrayFrame(np.vstack([self.native, other.native]))
+
     def series(self, name: str, values: Array, levels: Sequence[str | None] | None = None) -> Array:
         return values if levels is None else np.array(levels)[values]
 

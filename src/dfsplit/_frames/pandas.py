@@ -100,6 +100,12 @@ class PandasFrame(Frame):
         # `__finalize__` carries over `attrs`, and the metadata of a subclass.
         return self.native.take(np.flatnonzero(mask)).__finalize__(self.native)
 
+    def with_only(self, positions: Sequence[int]) -> Frame:
+        return PandasFrame(self.native.iloc[:, list(positions)])
+
+    def followed_by(self, other: Frame) -> Frame:
+        return PandasFrame(pd.concat([self.native, other.native]))
+
     def series(
         self, name: str, values: Array, levels: Sequence[str | None] | None = None
     ) -> pd.Series:
@@ -142,8 +148,11 @@ class PandasFrame(Frame):
         cells = np.atleast_1d(np.array(entry, object))
         return [None if pd.isna(cell) else cell for cell in cells]
 
+    def is_aligned(self, other: Table) -> bool:
+        return not isinstance(other, PandasFrame) or other.native.index.equals(self.native.index)
+
     def check_aligned(self, argument: str, other: Table) -> None:
-        if not isinstance(other, PandasFrame) or other.native.index.equals(self.native.index):
+        if self.is_aligned(other):
             return
         ours, theirs = (np.sort(index_keys(table.native)) for table in (self, other))
         if np.array_equal(ours, theirs):

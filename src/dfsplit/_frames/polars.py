@@ -137,6 +137,12 @@ class PolarsFrame(Frame):
     def filter(self, mask: Mask) -> pl.DataFrame:
         return self.native.filter(pl.Series(mask))
 
+    def with_only(self, positions: Sequence[int]) -> Frame:
+        return PolarsFrame(pl.DataFrame([self._series[position] for position in positions]))
+
+    def followed_by(self, other: Frame) -> Frame:
+        return PolarsFrame(pl.concat([self.native, other.native], how="vertical_relaxed"))
+
     def series(
         self, name: str, values: Array, levels: Sequence[str | None] | None = None
     ) -> pl.Series:

@@ -40,6 +40,8 @@ class Outcome:
     encoder: Encoder
     #: Lines for the result's repr, on what the sizes alone do not show.
     remarks: tuple[str, ...] = ()
+    #: Each row's group, where the split kept rows together.
+    groups: Integers | None = None
 
 
 #: A way from a table in memory to its parts. `split_table` is the usual one; splits by time, by
@@ -57,19 +59,21 @@ def split_table(frame: Table, request: Request) -> Outcome:
     with working(request.n_jobs, request.progress) as workers:
         encoded = encode_table(table, roles, request, workers.part(CODING_SHARE))
         solvers = workers.part(1 - CODING_SHARE)
-        assignment, strata = _assign_rows(table, encoded, request, roles, solvers)
+        assignment, strata, groups = _assign_rows(table, encoded, request, roles, solvers)
 
     encoding = with_notes(encoded.encoder.record, strata.notes, table.names)
     remarks: tuple[str, ...] = ()
     if request.crossing == "drop":
         remarks = describe_dropped(assignment == len(request.sizes.names), encoded)
-    return Outcome(in_table_order(assignment, encoded), encoding, roles, encoded.encoder, remarks)
+    assignment = in_table_order(assignment, encoded)
+    groups = None if groups is None else in_table_order(groups, encoded)
+    return Outcome(assignment, encoding, roles, encoded.encoder, remarks, groups)
 
 
 def _assign_rows(
     table: Table, encoded: Encoded, request: Request, roles: Roles, workers: Workers
-) -> tuple[Integers, Strata]:
-    """The part of each row in canonical order, and the strata. Warns of what could not be met."""
+) -> tuple[Integers, Strata, Integers | None]:
+    """Each row's part, the strata and each row's group. Warns of what could not be met."""
     from dfsplit._api.route.crossing import must_drop, split_with_drops
     from dfsplit._api.route.methods import assign
 
@@ -78,12 +82,14 @@ def _assign_rows(
         roles.check_types(table)
         ends = read_ends(table, encoded, request, roles, workers)
         if must_drop(ends, table, encoded, request, roles):
-            return split_with_drops(ends, table, encoded, request, roles, workers)
+            assignment, strata = split_with_drops(ends, table, encoded, request, roles, workers)
+            # The rows form no groups, so the kind of end with the fewest values stands for them.
+            return assignment, strata, min(ends.T, key=lambda each: len(np.unique(each)))
 
     problem, strata = state_problem(table, encoded, request, roles, workers)
     assignment = assign(problem, encoded, request, roles, workers, tagged=strata.counted)
     check_assignment(assignment, problem, strata, table, request, roles)
-    return assignment, strata
+    return assignment, strata, problem.groups
 
 
 def read_table(frame: Table, request: Request) -> tuple[Table, Roles]:
@@ -109,10 +115,10 @@ def encode_table(
     return encoded
 
 
-def in_table_order(assignment: Integers, encoded: Encoded) -> Integers:
+def in_table_order(values: Integers, encoded: Encoded) -> Integers:
     """Undo the canonical order. A result keeps this array, so it gets the smallest dtype."""
-    restored = np.empty(len(assignment), smallest_dtype(int(assignment.max())))
-    restored[encoded.order] = assignment
+    restored = np.empty(len(values), smallest_dtype(int(values.max())))
+    restored[encoded.order] = values
     return restored
 
 

@@ -84,7 +84,21 @@ def study_of_target(
     responses, are_classes = _responses(points.select(np.flatnonzero(target.variables), rows))
     if not responses.width:
         return None
-    inputs = _with_common_levels(points.select(np.flatnonzero(~target.variables), rows))
+    inputs = points.select(np.flatnonzero(~target.variables), rows)
+    groups = None if groups is None else groups[rows]
+    return study_of(inputs, responses, are_classes, groups, share, folds)
+
+
+def study_of(
+    inputs: Points,
+    responses: Points,
+    are_classes: bool,
+    groups: Integers | None,
+    share: float,
+    folds: bool,
+) -> Study:
+    """Of a target that has been made into responses."""
+    inputs = _with_common_levels(inputs)
     if inputs.width > budget.MOST_COORDINATES:
         by_variable = np.maximum.reduceat(bearing(inputs, responses), inputs.starts)
         inputs = inputs.select(_as_many_as_fit(inputs, np.argsort(-by_variable, kind="stable")))
@@ -93,9 +107,9 @@ def study_of_target(
         responses=responses,
         has_target=True,
         are_classes=are_classes,
-        groups=None if groups is None else renumber(groups[rows]),
+        groups=None if groups is None else renumber(groups),
         share=share,
-        budget=Budget.of(len(rows), inputs.width, responses.width, has_target=True, folds=folds),
+        budget=Budget.of(len(inputs), inputs.width, responses.width, has_target=True, folds=folds),
     )
 
 
