@@ -72,9 +72,18 @@ def siblings_imported(package, member):
     return inside - {member}
 
 
-BELOW_API = {"_classic", "_encoding", "_frames", "_messages", "_numeric", "_report", "_solver"}
+BELOW_API = {
+    "_score",
+    "_classic",
+    "_encoding",
+    "_frames",
+    "_messages",
+    "_numeric",
+    "_report",
+    "_solver",
+}
 SHARED_STAGES = {"results", "runs", "views", "route", "checks", "types"}
-CALLS = {"balanced", "random", "time", "classic", "report"}
+CALLS = {"balanced", "random", "time", "classic", "report", "score"}
 #: For each member of a package, the others that it may import.
 MAY_IMPORT = {
     "dfsplit": {
@@ -85,6 +94,7 @@ MAY_IMPORT = {
         "_frames": {"_messages", "_numeric"},
         "_encoding": {"_frames", "_messages", "_numeric"},
         "_report": {"_encoding", "_frames", "_messages", "_numeric"},
+        "_score": BELOW_API,
         "_api": BELOW_API,
         "_dask": {"_api", *BELOW_API},
         "__init__": {"model_selection", "_api", *BELOW_API},

@@ -20,6 +20,7 @@ from dfsplit._api.classic.support_points import support_points
 from dfsplit._api.random.functions import random
 from dfsplit._api.report.functions import energy_distance, optimal_test_size, report
 from dfsplit._api.results import Folds, Parts, Split
+from dfsplit._api.score import score
 from dfsplit._api.time.functions import by_time, time_folds
 from dfsplit._api.time.results import TimeFolds
 from dfsplit._encoding.record import ColumnEncoding, Encoding
@@ -34,6 +35,8 @@ __all__ = [
     "Folds",
     "Parts",
     "Report",
+    "Score",
+    "Scores",
     "Split",
     "SplitWarning",
     "TimeFolds",
@@ -46,6 +49,7 @@ __all__ = [
     "parts",
     "random",
     "report",
+    "score",
     "split",
     "spxy",
     "subset",
@@ -65,10 +69,17 @@ _register.register(_accessors.FrameAccessor, _accessors.ExpressionAccessor)
 # These need scikit-learn, which is loaded only when one is first used. They are not in `__all__`,
 # so that `from dfsplit import *` works without it.
 _NEED_SKLEARN = ("SupportKFold", "SupportShuffleSplit", "train_test_split")
+_LOADED_LATE = {
+    "Report": "dfsplit._report.report",
+    "Score": "dfsplit._score.score",
+    "Scores": "dfsplit._score.scores",
+}
 
 if _typing.TYPE_CHECKING:
     from dfsplit import model_selection as model_selection
     from dfsplit._report.report import Report
+    from dfsplit._score.score import Score
+    from dfsplit._score.scores import Scores
     from dfsplit.model_selection import SupportKFold as SupportKFold
     from dfsplit.model_selection import SupportShuffleSplit as SupportShuffleSplit
     from dfsplit.model_selection import train_test_split as train_test_split
@@ -76,8 +87,8 @@ else:
     # scipy, the solver and the report also wait for their first use, to keep this import quick.
 
     def __getattr__(name: str) -> object:
-        if name == "Report":
-            return _import_module("dfsplit._report.report").Report
+        if name in _LOADED_LATE:
+            return getattr(_import_module(_LOADED_LATE[name]), name)
         if name == "model_selection":
             return _import_module("dfsplit.model_selection")
         if name in _NEED_SKLEARN:

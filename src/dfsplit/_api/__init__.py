@@ -7,6 +7,7 @@ What a user calls::
     time/       by_time, time_folds
     classic/    kennard_stone, duplex, spxy, support_points
     report/     report, energy_distance, optimal_test_size
+    score.py    score
     arrays/     `train_test_split`, and what the splitters of `dfsplit.model_selection` share
 
 `accessors.py` makes methods of them. What they share is below, and each line imports only from

@@ -15,6 +15,7 @@ from dfsplit._api.random.keyed import KeyedExpressionRun
 from dfsplit._api.report.functions import report
 from dfsplit._api.results import Split
 from dfsplit._api.runs import ExpressionRun, Run, Source
+from dfsplit._api.score import score
 from dfsplit._api.time.functions import by_time, time_folds
 
 #: The functions that an expression has too, as their results fit in one column.
@@ -104,7 +105,7 @@ def _method(function: Callable[..., Any]) -> Callable[..., Any]:
 
 class FrameAccessor(
     Accessor,
-    functions=(*SPLITTERS, parts, subset, by_time, time_folds, report),
+    functions=(*SPLITTERS, parts, subset, by_time, time_folds, report, score),
 ):
     """Splits this table: ``train, test = df.split(0.2)``, which is short for `support`."""
 

@@ -4,7 +4,7 @@ No frame library need be installed, so their classes are described here by what 
 """
 
 import datetime as dt
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, Literal, Protocol, TypeVar
 
@@ -63,3 +63,5 @@ Coding = Literal["helmert", "polynomial", "sum", "treatment"]
 Spread = Literal["chance", "even"]
 Duplicates = Literal["free", "together", "near"]
 Crossing = Literal["error", "drop"]
+#: A name, or a function of the true values and the predictions.
+Metric = str | Callable[..., Any] | None

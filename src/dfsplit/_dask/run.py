@@ -76,8 +76,9 @@ def _count_parts(assigned: Assigned, parts: int) -> Integers:
 
 def refuse_positions() -> NoReturn:
     raise TypeError(
-        "Positions of rows would bring the whole Dask frame to this machine. Loop over the "
-        "folds instead, as in `for train, test in folds`."
+        "This would bring the whole Dask frame to this machine. Loop over folds instead, as in "
+        "`for train, test in folds`. To score a table that fits in memory, call "
+        "`dfsplit.score(split.with_labels('part').compute(), 'part', models, target=...)`."
     )
 
 

@@ -14,13 +14,14 @@ from dfsplit._api.views import Output, View
 from dfsplit._encoding.record import Encoding
 from dfsplit._frames.base import Frame
 from dfsplit._messages.wording import brief, count, read_choice
-from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._report.fold_spans import FoldSpans
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from dfsplit._report.report import PlotKind, Report
+    from dfsplit._score.design import Fits
 
 
 class TimeFolds(Folds[FrameT_co]):
@@ -67,6 +68,16 @@ class TimeFolds(Folds[FrameT_co]):
         for fold in range(len(self)):
             parts = self._fold_view(fold).shown(outcome.assignment)
             yield np.flatnonzero(parts == 0), np.flatnonzero(parts == 1)
+
+    def _fits(self, assignment: Integers, part: str) -> "Fits":
+        from dfsplit._score.design import Fits, check_all_folds
+
+        def masks(fold: int) -> tuple[Mask, Mask]:
+            parts = self._fold_view(fold).shown(assignment)
+            return parts == 0, parts == 1
+
+        check_all_folds(part)
+        return Fits(len(self), masks)
 
     def report(self) -> "Report":
         """Show how the table changes from the first train part through each fold's test part.
