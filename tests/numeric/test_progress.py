@@ -90,6 +90,6 @@ def test_ctrl_c_drops_the_remaining_work_and_leaves_no_thread(monkeypatch):
 
     monkeypatch.setattr(neighbours, "_nearest_in_block", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        dfsplit.support(skewed(8000, 2), n_jobs=2, progress=True)
+        dfsplit.support(skewed(8000, 2), target=0, n_jobs=2, progress=True)
     assert len(searched) <= 6
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("dfsplit")]

@@ -29,7 +29,7 @@ def test_many_plain_losses_get_the_textbook_interval():
     losses = np.random.default_rng(0).normal(size=5000)
     measured = Measured(losses.mean(), (losses - losses.mean()) / 5000)
     expected = stats.ttest_1samp(losses, 0).confidence_interval(0.9)
-    found = interval(Estimate(measured), 0.9, 5000, skewed=False)
+    found = interval(Estimate(measured), 0.9, 5000, skewed=False, widening=1)
     assert found == pytest.approx(tuple(expected), rel=1e-3)
 
 

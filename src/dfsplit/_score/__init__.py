@@ -6,7 +6,7 @@
 4. `stand_in` imitates each model on the whole table, which narrows a holdout's interval.
 5. `intervals` goes from each unit's influence on a score to the score's interval.
 6. `judge` keeps that within the metric's range, and makes a `Score` of it.
-7. `scores` compares several, and `plot` draws them.
+7. `scores` compares several.
 
 Of dfsplit, this imports every package but `_api` and `_dask`.
 """

@@ -74,15 +74,16 @@ def evaluate(
         model: Estimate(metric.measure(y, predicted, units))
         for model, predicted in predictions.items()
     }
+    units_that_count = _units_that_count(y, units, metric, truth)
     is_holdout = design.fits.count == 1
-    if is_holdout and design.is_sample and units.max() + 1 >= FEWEST_FOR_STAND_IN:
+    if is_holdout and design.is_sample and units_that_count >= FEWEST_FOR_STAND_IN:
         settings = _with_only(roles.settings, inputs, len(frame.names))
         estimates = _with_stand_ins(estimates, predictions, task, design, settings, options)
 
     judge = Judge(
         metric=metric,
         level=float(options.level),
-        units=_units_that_count(y, units, metric, truth),
+        units=units_that_count,
         over_folds=not is_holdout,
         remarks=_remarks(design, len(tested) - len(scored)),
     )

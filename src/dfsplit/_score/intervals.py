@@ -26,9 +26,9 @@ from dfsplit._numeric.arrays import Floats
 FURTHEST_BY_CHANCE = 3.5
 #: The degrees of freedom that are lost in fitting a stand-in to the tested rows.
 SPENT_ON_STAND_IN = 2
-#: Over folds, the variance of a difference is this many times what its units show. Each row also
-#: helps to fit the models of the other folds, which the rows' losses do not reveal.
-REFITTING = 1.5
+#: A sample shows lighter tails than its population has, and so too many degrees of freedom: by
+#: about the first figure. The second is the fewest that are taken.
+OPTIMISM, LEAST_FREEDOM = 2, 1.5
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Estimate:
 
 
 def interval(
-    estimate: Estimate, level: float, units: int, *, skewed: bool, widening: float = 1
+    estimate: Estimate, level: float, units: int, *, skewed: bool, widening: float
 ) -> tuple[float, float] | None:
     """The two ends, which hold the score. None if the units do not show how it would vary.
 
@@ -80,7 +80,7 @@ def interval(
     second, third, fourth = squares.sum(), squares @ scaled, squares @ squares
 
     # A variance that rests on a few large contributions is itself uncertain (Satterthwaite, 1946).
-    freedom = min(max(2 * second**2 / fourth, 2), units - 1)
+    freedom = min(max(2 * second**2 / fourth - OPTIMISM, LEAST_FREEDOM), units - 1)
     reach = -special.stdtrit(freedom, (1 - level) / 2)
     # A sample that lacks the rare large losses has both too low a mean and too low a variance. This
     # is the first term of the Cornish-Fisher expansion that corrects for it (Johnson, 1978).

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import astuple
 from typing import TYPE_CHECKING, Any
 
 from dfsplit._frames.base import Frame
@@ -105,11 +106,15 @@ class Scores(Mapping[Any, Score]):
     def plot(self) -> "Figure":
         """Draw each score, and each distance from the best, with their intervals."""
         # matplotlib is optional and slow to import, so it waits for the first plot.
-        from dfsplit._score.plot import draw
+        from dfsplit._report.plots.scores import draw
 
         names = [_shown(name) for name in self._ranked]
-        scores = [self._scores[name] for name in self._ranked]
-        return draw(names, scores, list(self._from_best.values()), self._judge)
+        scores = [astuple(self._scores[name])[:3] for name in self._ranked]
+        from_best = [astuple(each)[:3] for each in self._from_best.values()]
+        metric, level = self._judge.metric, percent(self._judge.level)
+        better = "higher" if metric.higher_is_better else "lower"
+        title = f"{metric.title} ({better} is better), with its {level} interval"
+        return draw(names, scores, from_best, title)
 
     def _records(self) -> list[dict[str, Any]]:
         records = []

@@ -169,3 +169,27 @@ def test_a_scatter_takes_moments_and_ordinal_levels_and_says_what_it_leaves_out(
     days = axes.collections[1].get_offsets()[:, 0]
     assert sorted(days) == pytest.approx(date2num(data["day"][::5]))
     assert "leaves out 1 column" in said_by(figure)
+
+
+@pytest.mark.slow
+def test_a_notebook_shows_a_figure_once_however_it_is_asked_for():
+    from nbclient import NotebookClient
+    from nbformat.v4 import new_code_cell, new_notebook
+
+    start = """
+import dfsplit, pandas as pd, matplotlib.pyplot as plt
+%matplotlib inline
+df = pd.DataFrame({"x": range(60), "y": [0, 1, 5] * 20})
+split, folds = df.split(target="y"), df.split.time_folds("x")
+scores = split.score({"a": [0] * 12, "b": [2] * 12})
+"""
+    calls = ["split.plot('balance')", "folds.plot()", "scores.plot()"]
+    cells = [
+        form.format(call) for call in calls for form in ("{}", "{}; plt.show()", "figure = {}")
+    ]
+    notebook = new_notebook(cells=[new_code_cell(code) for code in (start, *cells)])
+    NotebookClient(notebook).execute()
+    shown = [
+        sum("image/png" in each.get("data", {}) for each in cell.outputs) for cell in notebook.cells
+    ]
+    assert shown[1:] == [1] * 9

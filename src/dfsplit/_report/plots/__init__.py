@@ -5,3 +5,6 @@ they share. Sizes of text and marks are in points, and those of figures in inche
 
 Of the report, it imports only `summary.py`, `render/`, `measures/` and `parts.py`.
 """
+
+# Whichever plot is asked for, this is the import that says how to get matplotlib.
+from dfsplit._report.plots import figures as figures

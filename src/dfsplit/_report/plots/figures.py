@@ -1,15 +1,20 @@
-"""Opens a figure, and hands it to the caller so that it shows once."""
+"""Opens figures that show once, as those of pandas' ``df.plot()`` do."""
 
-import matplotlib.pyplot as plt
-from matplotlib.figure import Figure
+try:
+    import matplotlib.pyplot as plt
+    from matplotlib.figure import Figure
+except ImportError as error:
+    raise ImportError(
+        "Plots need matplotlib, which is dfsplit's `plot` extra: pip install matplotlib"
+    ) from error
 
 
-def new_figure(width: float, height: float) -> Figure:
-    return plt.figure(figsize=(width, height), layout="constrained")
+class _ShownOnce(Figure):
+    def _repr_mimebundle_(self, **options: object) -> None:
+        """A notebook calls this as it shows the figure. It would show an open one again later."""
+        if "inline" in plt.get_backend():
+            plt.close(self)
 
 
-def finished(figure: Figure) -> Figure:
-    if "inline" in plt.get_backend():
-        # A notebook shows the figure that is returned, and would show an open one again.
-        plt.close(figure)
-    return figure
+def new_figure(width: float = 8, height: float = 6) -> Figure:
+    return plt.figure(figsize=(width, height), layout="constrained", FigureClass=_ShownOnce)

@@ -5,25 +5,19 @@ import textwrap
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.patches import Patch
+
 from dfsplit._encoding.settings import ColumnFinder
 from dfsplit._messages.wording import brief, count
+from dfsplit._report.plots import panels
+from dfsplit._report.plots.axes import LONGEST_LEVEL, PLAIN, SMALL_FONT
+from dfsplit._report.plots.figures import new_figure
+from dfsplit._report.plots.scatter import scatter
 from dfsplit._report.render.colours import MOST_PARTS, colour
 from dfsplit._report.render.verdict import verdict_of
 from dfsplit._report.render.wording import printable, shortened
 from dfsplit._report.summary import ColumnSummary, Summary
-
-try:
-    import matplotlib.pyplot as plt
-    from matplotlib.figure import Figure, FigureBase
-    from matplotlib.patches import Patch
-except ImportError as error:
-    raise ImportError(
-        "Plots need matplotlib, which is dfsplit's `plot` extra: pip install matplotlib"
-    ) from error
-
-from dfsplit._report.plots import panels
-from dfsplit._report.plots.axes import LONGEST_LEVEL, PLAIN, SMALL_FONT
-from dfsplit._report.plots.scatter import scatter
 
 #: The worst columns that are drawn when none are chosen. With more, a figure outgrows the screen.
 MOST_IN_BALANCE, MOST_IN_MARGINALS, MOST_IN_OVERVIEW = 40, 12, 15
@@ -43,7 +37,7 @@ def draw(summary: Summary, kind: str, columns: Hashable | Sequence[Hashable] | N
             "components."
         )
 
-    figure = plt.figure(layout="constrained")
+    figure = new_figure()
     # A figure has room for one thing at its foot, so the legend goes at the foot of the body.
     body = figure.subfigures(squeeze=False)[0, 0]
     if kind == "overview":
@@ -71,9 +65,6 @@ def draw(summary: Summary, kind: str, columns: Hashable | Sequence[Hashable] | N
 
     figure.suptitle(_title(summary), fontsize=10, **PLAIN)
     figure.supxlabel(_footnote(summary, kind, len(drawn)), fontsize=8.5, **PLAIN)
-    if "inline" in plt.get_backend():
-        # A notebook shows the figure that is returned, and would show an open one again.
-        plt.close(figure)
     return figure
 
 

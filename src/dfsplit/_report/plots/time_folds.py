@@ -5,21 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from dfsplit._numeric.arrays import Floats
 from dfsplit._report.fold_spans import FoldSpans
-from dfsplit._report.render.colours import BLUE, ORANGE
-from dfsplit._report.render.wording import shortened
-
-try:
-    import matplotlib.pyplot as plt
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-except ImportError as error:
-    raise ImportError(
-        "Plots need matplotlib, which is dfsplit's `plot` extra: pip install matplotlib"
-    ) from error
-
 from dfsplit._report.plots.axes import (
     LONGEST_LEVEL,
     LONGEST_NAME,
@@ -28,6 +18,9 @@ from dfsplit._report.plots.axes import (
     mark_axis,
     tidy,
 )
+from dfsplit._report.plots.figures import new_figure
+from dfsplit._report.render.colours import BLUE, ORANGE
+from dfsplit._report.render.wording import shortened
 
 #: Of more folds than this, only some are named, and the rows of the figure get thinner.
 MOST_NAMED = 20
@@ -38,7 +31,8 @@ BAR_HEIGHT, MARKS = 0.6, 8
 def draw(spans: FoldSpans, remarks: Sequence[str]) -> Figure:
     n_folds = len(spans.rows)
     height = 1.7 + 0.32 * min(n_folds, MOST_NAMED)
-    figure, axes = plt.subplots(figsize=(9, height), layout="constrained")
+    figure = new_figure(9, height)
+    axes = figure.add_subplot()
     places = _mark_times(axes, spans)
     _bars(axes, places)
     _name_folds(axes, spans)
@@ -49,9 +43,6 @@ def draw(spans: FoldSpans, remarks: Sequence[str]) -> Figure:
     # matplotlib's type hints lack the places outside the axes.
     place: Any = "outside upper center"
     figure.legend(loc=place, ncols=2, frameon=False)
-    if "inline" in plt.get_backend():
-        # A notebook shows the figure that is returned, and would show an open one again.
-        plt.close(figure)
     return figure
 
 
