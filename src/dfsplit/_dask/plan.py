@@ -18,13 +18,17 @@ from dfsplit._frames.columns import level_order
 from dfsplit._messages.wording import count
 from dfsplit._numeric.arrays import Integers
 from dfsplit._solver.problem import FREE, TRAIN
-from dfsplit._solver.start.quotas import check_quota_count, quota_table, share_out
+from dfsplit._solver.start.quotas import (
+    check_quota_count,
+    kept_in_train,
+    quota_table,
+    share_out,
+    tag_table,
+)
 
 #: Neighbouring partitions are solved together up to this many rows or cells. Small jobs each
 #: leave their own error, while large ones need the memory and leave workers idle.
 JOB_ROWS, JOB_CELLS = 1_000_000, 10_000_000
-#: Random offsets keep this far from 0 and 1, so that float error cannot move a whole share.
-_MARGIN = 0.001
 
 
 @dataclass(frozen=True)
@@ -68,14 +72,14 @@ def make_plan(
     levels = _in_random_order({level for census in censuses for level, _ in census.rows}, rng)
     check_quota_count(len(request.sizes.names), len(levels))
     free, held = _tabulate(censuses, levels, len(request.sizes.names))
-    asked, table = _quotas_of_table(request.sizes, levels, free.sum(axis=1), held.sum(axis=2))
+    asked, table = _quotas_of_table(request.sizes, levels, free.sum(axis=1), held.sum(axis=2), rng)
     quotas = _share_among_jobs(table, free, rng) + held
 
     tags = _in_random_order({tag for census in censuses for tag in census.tags}, rng)
     tag_quotas: Integers = np.zeros((len(asked), 0, len(spans)), np.int64)
     if tags:
         tagged = np.array([[census.tags[tag] for census in censuses] for tag in tags])
-        tag_quotas = _share_among_jobs(_tag_table(tagged.sum(axis=1), asked, rng), tagged, rng)
+        tag_quotas = _share_among_jobs(tag_table(tagged.sum(axis=1), asked, rng), tagged, rng)
 
     jobs = [
         Job(
@@ -119,7 +123,7 @@ def _tabulate(
 
 
 def _quotas_of_table(
-    sizes: Sizes, levels: Sequence[Level], free: Integers, held: Integers
+    sizes: Sizes, levels: Sequence[Level], free: Integers, held: Integers, rng: np.random.Generator
 ) -> tuple[Integers, Integers]:
     """The size of each part, and the free rows that it gets of each stratum, (parts, strata)."""
     totals = free + held.sum(axis=0)
@@ -135,10 +139,9 @@ def _quotas_of_table(
 
     asked = np.array(sizes.rows(int(totals.sum())))
     least_in_train = np.zeros_like(free)
-    if not sizes.are_folds:
-        # A stratum needs a row in train, or the model would never see it.
-        least_in_train[held[TRAIN] == 0] = 1
-    return asked, quota_table(asked, free, held, least_in_train)
+    if sizes.favours_train(asked):
+        least_in_train = kept_in_train(asked, free, held)
+    return asked, quota_table(asked, free, held, least_in_train, rng)
 
 
 def _share_among_jobs(table: Integers, room: Integers, rng: np.random.Generator) -> Integers:
@@ -158,14 +161,6 @@ def _share_among_jobs(table: Integers, room: Integers, rng: np.random.Generator)
         left_in_stratum = left_in_stratum - table[part]
     quotas[TRAIN, strata, jobs] = left
     return quotas
-
-
-def _tag_table(totals: Integers, sizes: Integers, rng: np.random.Generator) -> Integers:
-    """Each part's share of each tag, rounded up or down at random. Shaped (parts, tags)."""
-    # Rounding running totals, with one offset for each tag, keeps every tag's total exact.
-    running = np.outer(np.cumsum(sizes), totals) / sizes.sum()
-    rounded = np.floor(running + rng.uniform(_MARGIN, 1 - _MARGIN, len(totals)))
-    return np.diff(rounded, axis=0, prepend=0).astype(np.int64)
 
 
 def _by_name(names: Sequence[Level], quotas: Integers) -> dict[Level, Integers]:

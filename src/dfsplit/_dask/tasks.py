@@ -98,6 +98,7 @@ def _state_problem(
         groups=groups,
         tags=strata.tags,
         folds=sizes.are_folds,
+        favours_train=sizes.favours_train(shared.sizes),
         spread_by_chance=shared.request.spread == "chance",
         quotas=quotas,
         tag_quotas=np.transpose(by_tag) if by_tag else None,

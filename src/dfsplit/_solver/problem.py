@@ -20,6 +20,10 @@ if TYPE_CHECKING:
 FREE = -1
 #: The part that models are fitted on, unless the parts are folds.
 TRAIN = 0
+#: The rows that may be kept from being tested for the sake of their level, unless the caller asks.
+#: Rows with rare levels tend to be alike, and barring k of them biases a 20% test part by √k / 2 of
+#: a random split's noise, however large the table is. So the limit is a count, and not a share.
+MOST_BARRED = 4
 
 Whole = TypeVar("Whole", bound=np.integer[Any])
 
@@ -46,6 +50,8 @@ class Problem:
     should_cover: list[Integers] = field(default_factory=list)
     #: Whether each part is tested in turn. If not, part 0 is train.
     folds: bool = False
+    #: Whether part 0 is the one that a level or stratum of one row should be kept in.
+    favours_train: bool = False
     #: Whether the parts' losses should differ as those of random parts do, and not be even.
     spread_by_chance: bool = False
     #: Whether the last part must come out as it would if all the others were one.

@@ -21,7 +21,7 @@ def test_too_many_strata_times_folds_are_refused_and_fewer_folds_work(monkeypatc
 def test_the_refusal_comes_before_the_table_is_made():
     held = np.broadcast_to(0, (100_000, 1_000_000))
     with pytest.raises(ValueError, match="1,000,000 strata"):
-        quotas.quota_table(np.full(100_000, 10), held[0], held, held[0])
+        quotas.quota_table(np.full(100_000, 10), held[0], held, held[0], None)
 
 
 def test_spreading_gives_each_part_its_share_of_every_block_counting_the_rows_that_cannot_move():
@@ -34,3 +34,24 @@ def test_spreading_gives_each_part_its_share_of_every_block_counting_the_rows_th
     quotas.spread(problem, assignment, movable, blocks, np.random.default_rng(0))
     expected = np.outer(sizes, [20, 40, 140]) // 200
     np.testing.assert_array_equal(pd.crosstab(assignment, blocks), expected)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_whole_share_is_met_exactly_even_where_other_strata_are_rounded_up(seed):
+    # The stratum of 50 rows is due exactly 10. It must not pay for the rare ones, nor gain by them.
+    counts = np.array([50, 2, 2, 2, 2, 2, 2, 2, 2, 2, 32])
+    none = np.zeros((2, len(counts)), np.int64)
+    table = quotas.quota_table(
+        np.array([80, 20]), counts, none, none[0], np.random.default_rng(seed)
+    )
+    assert table[1, 0] == 10
+    assert (np.abs(table[1] - counts / 5) < 1).all()
+
+
+def test_no_stratum_gives_a_row_beyond_its_share_rounded_up():
+    # Train must keep the rare strata, so test falls short unless another gives more than its share.
+    counts, none = np.array([10, 10, 1, 1, 1, 1, 1]), np.zeros((2, 7), np.int64)
+    table = quotas.quota_table(
+        np.array([20, 5]), counts, none, np.ones(7, int), np.random.default_rng(0)
+    )
+    assert table[1, :2].tolist() == [2, 2]

@@ -13,6 +13,7 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from dfsplit._messages.wording import brief, count, listing
+from dfsplit._numeric.arrays import Integers
 from dfsplit._solver.start.quotas import apportion
 
 #: The relative error of a share times the rows. In floats, 0.07 * 100 is a little over 7.
@@ -131,6 +132,11 @@ class Sizes(ABC):
     def are_counts(self) -> tuple[bool, ...]:
         """For each part, whether its size is a count, which stays when rows are dropped."""
         return (False,) * len(self.names)
+
+    def favours_train(self, sizes: Integers) -> bool:
+        """Whether the first of parts with these `sizes` is one that models are fitted on."""
+        # Equal parts, such as the arms of an experiment, may differ by a row.
+        return self.names[0] == "train" or bool(sizes[0] > sizes[1:].max() + 1)
 
     @abstractmethod
     def rows(self, rows: int, distinct: int | None = None) -> list[int]:
@@ -311,6 +317,9 @@ class Subset(Sizes):
     @property
     def names(self) -> tuple[str, ...]:
         return ("the rest", "the subset")
+
+    def favours_train(self, sizes: Integers) -> bool:
+        return False
 
     def rows(self, rows: int, distinct: int | None = None) -> list[int]:
         chosen = rows_for(self.size, rows)

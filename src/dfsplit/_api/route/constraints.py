@@ -56,6 +56,7 @@ def state_problem(
         groups=groups,
         tags=strata.tags,
         folds=asked.are_folds,
+        favours_train=asked.favours_train(sizes),
         spread_by_chance=request.spread == "chance",
         nested=isinstance(asked, HeldOut),
         quotas=quotas,

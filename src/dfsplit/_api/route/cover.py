@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from dfsplit._api.checks.request import Request
-from dfsplit._api.checks.sizes import Subset
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import Encoded
 from dfsplit._encoding.variables import Key, variables_at
@@ -15,17 +14,13 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, as_categorical
 from dfsplit._messages.wording import brief, count
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._numeric.counting import compact, smallest_dtype
-from dfsplit._solver.problem import TRAIN, Problem
+from dfsplit._numeric.counting import compact, renumber, smallest_dtype
+from dfsplit._solver.problem import MOST_BARRED, TRAIN, Problem
 from dfsplit._solver.start import coverage
 
 #: Columns of up to this many levels are covered by default, as people one-hot encode them. More
 #: would take in ids, whose unseen values an honest test part should have.
 MOST_LEVELS = 50
-#: The rows that the default may keep from being tested. Rows with rare levels tend to be alike, and
-#: barring k of them biases a 20% test part by √k / 2 of a random split's noise, however large the
-#: table is. So the limit is a count of rows, and not a share.
-MOST_BARRED = 4
 #: The code of a row whose level need not be in train.
 _NOT_COVERED = -1
 
@@ -43,12 +38,15 @@ def with_cover(
     A Dask job passes `only`: the levels of each variable that are its share of the default.
     """
     asked = [as_categorical(variable.column) for variable in variables_at(table, roles.cover)]
-    problem = replace(problem, must_cover=[_codes(column, encoded.order) for column in asked])
+    # They are sorted by their values, so that the order of the columns does not matter.
+    must_cover = [_codes(column, encoded.order) for column in asked]
+    must_cover.sort(key=lambda codes: renumber(codes).tobytes())
+    problem = replace(problem, must_cover=must_cover)
     if asked:
         _check_possible(problem, _names(table, roles))
 
     turned_off = request.roles.cover is not None and not roles.cover
-    if turned_off or request.method == "random" or isinstance(request.sizes, Subset):
+    if turned_off or request.method == "random" or not (problem.folds or problem.favours_train):
         return problem
     return replace(problem, should_cover=_cheap_to_cover(problem, _few_levelled(encoded, only)))
 

@@ -14,7 +14,8 @@ from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Integers, Mask
 from dfsplit._numeric.exact import round_by_length
-from dfsplit._solver.problem import TRAIN, Problem
+from dfsplit._solver.problem import MOST_BARRED, TRAIN, Problem
+from dfsplit._solver.start.quotas import MOST_ROUNDED_UP, tag_table
 
 #: More strata than this share counters, which bounds the memory.
 MOST_COLUMNS = 2048
@@ -28,12 +29,12 @@ SCALE_BITS = 5
 
 def _due_a_row(problem: Problem, totals: Floats) -> Mask:
     """Which strata or tags each part should have a row of, shaped (parts, columns)."""
-    due = np.outer(problem.shares, totals) >= 0.5
+    due = (np.outer(problem.shares, totals) >= 0.5) & (totals > 1)
     # Rarer ones get a row too, unless they are so many that they would crowd out the others.
-    rare = ~due & (totals > problem.parts)
-    affordable = rare.sum(axis=1) <= RARE_SHARE * problem.sizes
+    rare = ~due & (totals >= problem.parts)
+    affordable = rare.sum(axis=1) <= np.maximum(RARE_SHARE * problem.sizes, MOST_ROUNDED_UP)
     due[affordable] |= rare[affordable]
-    if not problem.folds:
+    if problem.favours_train and np.count_nonzero(~due[TRAIN] | (totals == 1)) <= MOST_BARRED:
         due[TRAIN] = True
     return due
 
@@ -53,9 +54,19 @@ def _tag_columns(problem: Problem, tags: sparse.csr_array) -> _Columns:
     commonest = np.sort(np.argsort(-totals, kind="stable")[:MOST_COLUMNS])
     if problem.tag_quotas is None:
         targets = np.outer(problem.shares, totals[commonest])
+        # The count nearest to 0.4 rows is always 0, which would bar a rare tag's rows from a part.
+        rare = targets.min(axis=0) < 1
+        rng = np.random.default_rng(problem.draws[0])
+        targets[:, rare] = tag_table(totals[commonest[rare]], problem.sizes, rng)
     else:
         targets = problem.tag_quotas[:, commonest].astype(np.float64)
-    return _Columns(tags[:, commonest], targets, _required(problem, targets))
+    required = _required(problem, targets)
+    # A part that must have a row takes it from the part that has most.
+    for part, tag in np.argwhere(required & (targets < 1)):
+        giver = targets[:, tag].argmax()
+        if targets[giver, tag] >= 1 + required[giver, tag]:
+            targets[[giver, part], tag] += [-1, 1]
+    return _Columns(tags[:, commonest], targets, required)
 
 
 def _stratum_columns(problem: Problem, quotas: Integers) -> _Columns:

@@ -6,7 +6,7 @@ from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.counting import rank_within, stable_order, tabulate
 from dfsplit._numeric.hashing import sort_hashes
 from dfsplit._solver.problem import FREE, TRAIN, Problem
-from dfsplit._solver.start.quotas import cut_line, quota_table
+from dfsplit._solver.start.quotas import cut_line, kept_in_train, quota_table
 
 
 def _rows_by_part(problem: Problem, fixed: Integers) -> Integers:
@@ -21,12 +21,12 @@ def free_quotas(problem: Problem, fixed: Integers, pinned_in_train: Integers) ->
     free, held = table[0], table[1:]
     if problem.quotas is not None:
         return problem.quotas - held
-    if problem.folds:
-        least_in_train = np.zeros_like(free)
-    else:
-        # A stratum needs a row in train, or the model would never see it.
-        least_in_train = np.maximum(pinned_in_train, held[TRAIN] == 0)
-    return quota_table(problem.sizes, free, held, least_in_train)
+    least_in_train = pinned_in_train
+    if problem.favours_train:
+        least_in_train = np.maximum(least_in_train, kept_in_train(problem.sizes, free, held))
+    # Each start of one problem must get the same quotas, so the draw comes from the problem.
+    rng = np.random.default_rng(problem.draws[0])
+    return quota_table(problem.sizes, free, held, least_in_train, rng)
 
 
 def has_room(problem: Problem) -> bool:

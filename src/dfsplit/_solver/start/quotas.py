@@ -11,7 +11,7 @@ import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Integers, Mask
 from dfsplit._numeric.counting import compact, smallest_dtype, stable_order, tabulate
-from dfsplit._solver.problem import Problem
+from dfsplit._solver.problem import MOST_BARRED, TRAIN, Problem
 
 #: The rows above their share that a part may take, so as to have one of each rare stratum.
 MOST_ROUNDED_UP = 4
@@ -70,7 +70,11 @@ def apportion(ideal: Floats, total: int, bounds: Iterable[Bounds]) -> Integers:
 
 
 def quota_table(
-    sizes: Integers, free: Integers, held: Integers, least_in_train: Integers
+    sizes: Integers,
+    free: Integers,
+    held: Integers,
+    least_in_train: Integers,
+    rng: np.random.Generator,
 ) -> Integers:
     """The `free` rows that each stratum gives to each part, shaped (parts, strata).
 
@@ -104,7 +108,7 @@ def quota_table(
         needed = (held[part] == 0) & (room > np.maximum(unfilled, least_in_train))
         if np.maximum(1 - ideal[needed], 0).sum() > MOST_ROUNDED_UP:
             needed[:] = False
-        ideal = _draw_among_rare(ideal, room > least_in_train)
+        ideal = _draw_among_rare(ideal, room > least_in_train, rng)
 
         alone = within_a_row(size, held[part])
         together = within_a_row(size + filled_size, held[part] + filled)
@@ -119,17 +123,39 @@ def quota_table(
     return table
 
 
-def _draw_among_rare(ideal: Floats, can_give: Mask) -> Floats:
+def kept_in_train(sizes: Integers, free: Integers, held: Integers) -> Integers:
+    """1 for each stratum that should have a free row in train, or the model would never see it.
+
+    That is every stratum that train lacks, unless it would keep too many rows from being tested.
+    """
+    lacks_a_row = (held[TRAIN] == 0) & (free > 0)
+    share = sizes[TRAIN] / sizes.sum()
+    # A stratum of one row counts as one that is barred. One that is due a row of train counts as 0.
+    beyond_share = np.maximum(1 - share * (free + held.sum(axis=0)), 0)
+    barred = np.round(beyond_share[lacks_a_row].sum() / (1 - share or 1), 6)
+    return (lacks_a_row & (barred <= MOST_BARRED)).astype(np.int64)
+
+
+def _draw_among_rare(ideal: Floats, can_give: Mask, rng: np.random.Generator) -> Floats:
     """Of the strata that are due less than a row, pick each with a chance equal to its due.
 
     Rounding to the nearest would never test a stratum that is due 0.4 rows, and always test one
-    that is due 0.6. The strata are in random order, so running totals serve as the draw.
+    that is due 0.6. Rounding running totals, from a random start, keeps the sum too.
     """
     rare = can_give & (ideal > 0) & (ideal < 1)
     drawn = ideal.copy()
-    rounded_totals = np.floor(np.cumsum(ideal[rare]) + 0.5)
+    rounded_totals = np.floor(np.cumsum(ideal[rare]) + rng.random())
     drawn[rare] = np.diff(rounded_totals, prepend=0)
     return drawn
+
+
+def tag_table(totals: Integers, sizes: Integers, rng: np.random.Generator) -> Integers:
+    """Each part's share of each tag, rounded up or down at random. Shaped (parts, tags)."""
+    # Rounding running totals, with one offset for each tag, keeps every tag's total exact. The
+    # offset stays clear of 0 and 1, where floating point error could tip a row.
+    running = np.outer(np.cumsum(sizes), totals) / sizes.sum()
+    rounded = np.floor(running + rng.uniform(0.001, 0.999, len(totals)))
+    return np.diff(rounded, axis=0, prepend=0).astype(np.int64)
 
 
 def _bounds_by_preference(
