@@ -47,11 +47,11 @@ _ROW_NUMBER = re.compile(
 
 
 def is_named_like_id(name: Hashable) -> bool:
-    return isinstance(name, str) and bool(_ID.search(name))
+    return isinstance(name, str) and bool(_ID.search(name.strip()))
 
 
 def is_named_like_row_number(name: Hashable) -> bool:
-    return isinstance(name, str) and bool(_ROW_NUMBER.fullmatch(name))
+    return isinstance(name, str) and bool(_ROW_NUMBER.fullmatch(name.strip()))
 
 
 def sample_ids(variable: Variable) -> tuple[int, ...] | None:

@@ -158,10 +158,10 @@ def break_ties(order: Integers, differs: Mask, variables: Sequence[Variable]) ->
     varying = []
     any_change = np.zeros(len(places), bool)
     for variable in variables:
-        changes = _changes(variable.column.take(rows)) & continues_run
-        if changes.any():
+        within_runs = changes(variable.column.take(rows)) & continues_run
+        if within_runs.any():
             varying.append(variable)
-            any_change |= changes
+            any_change |= within_runs
     if not varying:
         return
     runs = np.cumsum(~continues_run)
@@ -172,25 +172,25 @@ def break_ties(order: Integers, differs: Mask, variables: Sequence[Variable]) ->
     ranks = np.empty((len(rows), len(varying)), np.uint32)
     for column, variable in enumerate(varying):
         ranks[:, column] = _ranks(variable.column.take(rows))
-    column_hashes = hash_columns([ranks], [variable.title for variable in varying])
+    column_hashes = hash_columns([ranks], [variable.title.strip() for variable in varying])
     hashes = _hash_cells_by_row([ranks], column_hashes)
-    within_runs = np.lexsort((hashes, runs))
-    order[places] = rows[within_runs]
-    differs[places[1:]] |= np.diff(hashes[within_runs]) != 0
+    by_hash = np.lexsort((hashes, runs))
+    order[places] = rows[by_hash]
+    differs[places[1:]] |= np.diff(hashes[by_hash]) != 0
 
 
 def _comparable(column: Flat) -> Array:
     return column.codes if isinstance(column, Categorical) else column.keys
 
 
-def _changes(column: Flat) -> Mask:
+def changes(column: Flat) -> Mask:
     """Marks the rows that differ from the one before. Missing values are all equal."""
     values, missing = _comparable(column), column.is_missing()
     presence_changes = missing[1:] != missing[:-1]
     value_changes = (values[1:] != values[:-1]) & ~missing[1:]
-    changes = np.zeros(len(missing), bool)
-    changes[1:] = presence_changes | value_changes
-    return changes
+    differs = np.zeros(len(missing), bool)
+    differs[1:] = presence_changes | value_changes
+    return differs
 
 
 def _ranks(column: Flat) -> Integers:

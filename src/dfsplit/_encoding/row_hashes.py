@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from dfsplit._encoding.variables import Variable
-from dfsplit._frames.columns import Flat, Numbers, is_blank, level_text
+from dfsplit._frames.columns import Categorical, Flat, Numbers, is_blank, level_text
 from dfsplit._frames.exact import in_unit
+from dfsplit._frames.objects import without_categories
 from dfsplit._numeric.arrays import Array, Integers, Keys
 from dfsplit._numeric.hashing import mix, sort_hashes
 from dfsplit._numeric.workers import ONE_THREAD, Workers, chunks
@@ -25,7 +26,7 @@ def hash_rows(
     hashes = np.zeros(rows, np.uint64)
     readers = [_cell_reader(variable.column) for variable in variables]
     # The name goes in the upper 32 bits, as most cells fill only the lower ones.
-    salts = [np.uint64(_hash_text(variable.title) << 32) for variable in variables]
+    salts = [np.uint64(_hash_text(variable.title.strip()) << 32) for variable in variables]
 
     def hash_chunk(chunk: slice) -> None:
         for read_cells, salt in zip(readers, salts, strict=True):
@@ -49,8 +50,9 @@ def _hash_level(level: object) -> int:
 
 def _cell_reader(column: Flat) -> Callable[[slice], Array]:
     """A function that gives an unsigned integer for each cell in a range of rows."""
-    if isinstance(column, Numbers):
-        return lambda rows: _cells_of_numbers(column.take(rows))
+    if isinstance(plain := without_categories(column), Numbers):
+        return lambda rows: _cells_of_numbers(plain.take(rows))
+    assert isinstance(column, Categorical)
     # Only the levels in use are hashed, as a few rows may carry all the levels of a table.
     rows_by_level = np.bincount(column.codes.astype(np.intp) + 1)[1:]
     used = np.flatnonzero(rows_by_level)

@@ -6,8 +6,8 @@ import numpy as np
 
 from dfsplit._encoding.table import group_ids
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import Categorical, Column, Numbers, Unusable, is_blank
-from dfsplit._frames.objects import read_objects
+from dfsplit._frames.columns import Categorical, Column, Unusable, is_blank
+from dfsplit._frames.objects import without_categories
 from dfsplit._frames.stacked import concatenate
 from dfsplit._messages.wording import listing
 from dfsplit._numeric.arrays import Integers
@@ -29,7 +29,7 @@ def value_ids(table: Table, positions: Sequence[int], order: Integers) -> Intege
     """
     if len(positions) == 1:
         return group_ids(table, positions, order)[:, None]
-    stacked = concatenate([_without_categories(table.column(position)) for position in positions])
+    stacked = concatenate([without_categories(table.column(position)) for position in positions])
     if isinstance(stacked, Unusable):
         raise TypeError(
             f"disjoint takes {listing(table.names[position] for position in positions)} for the "
@@ -39,15 +39,6 @@ def value_ids(table: Table, positions: Sequence[int], order: Integers) -> Intege
     entries = order[:, None] + table.n_rows * np.arange(len(positions))
     stack = _OneColumn(stacked, table.n_rows * len(positions))
     return group_ids(stack, [0], entries.ravel()).reshape(entries.shape)
-
-
-def _without_categories(column: Column) -> Column:
-    """Categories of numbers or dates as plain ones, so that they match a column of those."""
-    if not isinstance(column, Categorical) or column.text:
-        return column
-    # The last cell is for the code -1, of a missing value.
-    levels = read_objects(np.fromiter([*column.levels, None], object))
-    return levels.take(column.codes) if isinstance(levels, Numbers) else column
 
 
 def texts_in(column: Column) -> set[str]:

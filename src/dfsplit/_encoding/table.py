@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dfsplit._encoding.encoder import Encoder, check_width, fit
-from dfsplit._encoding.order import Identity, hash_columns, order_rows
+from dfsplit._encoding.ids import is_named_like_row_number
+from dfsplit._encoding.order import Identity, changes, hash_columns, order_rows
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.summary import summarize_variable
 from dfsplit._encoding.variables import (
@@ -62,16 +63,16 @@ class Encoded:
 def group_ids(table: Table, positions: Sequence[int], order: Integers) -> Integers:
     """Number the combinations of values in the rows `order`.
 
-    A row with a missing value is a group of its own.
+    A missing value is one more value. Only a row in which all are missing is a group of its own.
     """
     variables = variables_at(table, positions)
     columns = [as_categorical(variable.column).codes[order] for variable in variables]
     ids = combine(columns, len(order))
-    incomplete = np.flatnonzero(np.any([codes < 0 for codes in columns], axis=0))
-    if not len(incomplete):
+    without_id = np.flatnonzero(np.all([codes < 0 for codes in columns], axis=0))
+    if not len(without_id):
         return ids
     # No id is as large as the count of rows, so these are all new.
-    ids[incomplete] = len(ids) + incomplete
+    ids[without_id] = len(ids) + without_id
     return renumber(ids)
 
 
@@ -150,10 +151,18 @@ def _identity(
     # Rows with equal coordinates may still differ, in an id for one. The same ids must be chosen
     # however the table is ordered, so every column has its say in the end.
     left_out = [variable for variable in variables if variable.key not in coded]
+    # A saved index, or an empty column, must change neither the split nor which rows are copies.
+    idle = [each for each in left_out if is_named_like_row_number(each.name) or _is_constant(each)]
+    idle_keys = {variable.key for variable in idle}
+    left_out = [variable for variable in left_out if variable.key not in idle_keys]
     unbalanced = [position for position in settings.unbalanced if position not in settings.ignored]
     return Identity(
         balanced=[variable for variable in variables if variable.key in coded],
         unbalanced=lambda: left_out + variables_at(frame, unbalanced),
-        ignored=lambda: variables_at(frame, list(settings.ignored)),
+        ignored=lambda: idle + variables_at(frame, list(settings.ignored)),
         key=variables_at(frame, settings.key),
     )
+
+
+def _is_constant(variable: Variable) -> bool:
+    return not changes(variable.column).any()

@@ -19,6 +19,8 @@ from dfsplit._numeric.arrays import Array, Integers, Mask
 def read_arrow(chunks: pa.ChunkedArray) -> Column:
     """Read one column, by its Arrow type."""
     kind = chunks.type
+    if getattr(kind, "extension_name", "") == "arrow.uuid":
+        return read_objects(np.fromiter(chunks.to_pylist(), object, len(chunks)))
     if types.is_run_end_encoded(kind):
         return read_arrow(pc.run_end_decode(chunks))
     if types.is_floating(kind):

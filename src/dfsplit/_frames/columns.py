@@ -155,6 +155,10 @@ def as_categorical(column: Flat) -> Categorical:
         levels, codes[present] = compact(column.values[present].astype(np.intp))
     else:
         levels, codes[present] = np.unique(column.keys[present], return_inverse=True)
+    if column.periods is not None:
+        from dfsplit._frames.periods import period_text
+
+        return Categorical(codes, [period_text(level, column.periods) for level in levels.tolist()])
     if column.ticks and column.exact is not None:
         return Categorical(codes, [_time_text(level, column.ticks) for level in levels])
     if column.ticks:

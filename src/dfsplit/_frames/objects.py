@@ -65,6 +65,10 @@ def read_objects(cells: Array, missing: Mask | None = None) -> Column:
         return times(_duration, "timedelta64[us]")
     if all_are(dt.time):
         return times(_since_midnight, "timedelta64[us]")
+    if all(kind.__name__ == "Period" for kind in types):
+        from dfsplit._frames.periods import read_periods
+
+        return read_periods(cells)
     if all_are(*_LEVELS):
         return _levels(present, missing)
     if all_are(list, tuple, np.ndarray) and (vectors := _vectors(present, missing)):
@@ -79,6 +83,15 @@ def read_objects(cells: Array, missing: Mask | None = None) -> Column:
         bounds = np.array([cell.bounds for cell in present])
         return read_bounds(_spread(bounds, missing, np.nan))
     return Unusable("objects of type " + ", ".join(sorted(kind.__name__ for kind in types)))
+
+
+def without_categories(column: Column) -> Column:
+    """Categories of numbers or times as plain ones, so that they match a column of those."""
+    if not isinstance(column, Categorical) or all(isinstance(x, str) for x in column.levels[:1]):
+        return column
+    # The last cell is for the code -1, of a missing value.
+    levels = read_objects(np.fromiter([*column.levels, None], object))
+    return levels.take(column.codes) if isinstance(levels, Numbers) else column
 
 
 def common_zone(zones: Iterable[dt.tzinfo | str | None]) -> dt.tzinfo | str | None:

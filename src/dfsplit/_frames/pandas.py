@@ -12,6 +12,7 @@ from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.columns import Categorical, Column, Numbers, Unusable
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_bounds, read_objects
+from dfsplit._frames.periods import read_periods
 from dfsplit._numeric.arrays import Array, Integers, Keys, Mask
 
 #: Before pandas 3, an edit to a frame also reaches its shallow copies.
@@ -37,7 +38,7 @@ def _read(series: Any) -> Column:
         utc = series.dt.tz_convert(None).to_numpy()
         return Numbers(utc.view(np.int64), np.isnat(utc), "time", str(utc.dtype), zone=dtype.tz)
     if isinstance(dtype, pd.PeriodDtype):
-        return Numbers(array.asi8, array.isna(), "time", periods=dtype)
+        return read_periods(array)
     if isinstance(dtype, pd.IntervalDtype):
         return _read(pd.Series(array.mid))
     if isinstance(dtype, pd.SparseDtype):
@@ -64,20 +65,25 @@ def _read_sparse(series: Any) -> Column:
     return read_array(values, missing)
 
 
-def _read_text(series: pd.Series) -> Categorical:
+def _read_text(series: Any) -> Column:
+    if getattr(series.dtype, "storage", "python") == "python":
+        cells = series.to_numpy(object, na_value="")
+        if "\0" in "".join(cells):
+            # pandas would take texts for equal that agree up to a NUL.
+            return read_objects(series.to_numpy(object))
     codes, levels = pd.factorize(series)
     return Categorical(codes, levels.tolist(), text=True)
 
 
 def _read_objects(series: pd.Series) -> Column:
-    """pandas is quicker at text than `read_objects`, and alone knows periods and intervals."""
+    """pandas is quicker at text than `read_objects`, and alone knows intervals."""
     held = pd.api.types.infer_dtype(series, skipna=True)
     if held == "string":
         return _read_text(series)
-    if held in ("period", "interval"):
-        # This gives objects again if the cells differ in frequency, or in their closed side.
+    if held == "interval":
+        # This gives objects again if the cells differ in their closed side.
         typed = pd.Series(pd.array(series.tolist()))
-        if isinstance(typed.dtype, pd.PeriodDtype | pd.IntervalDtype):
+        if isinstance(typed.dtype, pd.IntervalDtype):
             return _read(typed)
     return read_objects(series.to_numpy())
 
@@ -177,14 +183,18 @@ def index_keys(native: pd.DataFrame | pd.Series) -> Keys:
     return np.asarray(pd.util.hash_pandas_object(native.index), np.uint64)
 
 
-def row_keys(native: pd.DataFrame) -> Keys:
-    """A hash of each row with its entry in the index, but for columns of arbitrary objects."""
+def row_keys(native: pd.DataFrame, *, with_index: bool = True) -> Keys:
+    """A hash of each row, but for columns of arbitrary objects."""
     hashable = [
         position
         for position, (_, series) in enumerate(native.items())
         if pd.api.types.infer_dtype(series, skipna=True) not in ("mixed", "unknown-array")
     ]
-    hashes = pd.util.hash_pandas_object(native.iloc[:, hashable], categorize=False)
+    if not (hashable or with_index):
+        return np.zeros(len(native), np.uint64)
+    hashes = pd.util.hash_pandas_object(
+        native.iloc[:, hashable], index=with_index, categorize=False
+    )
     return np.asarray(hashes, np.uint64)
 
 

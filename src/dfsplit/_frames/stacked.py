@@ -101,8 +101,8 @@ def _flat(columns: Sequence[Flat]) -> Column:
 
     if not numbers:
         return _categoricals(categoricals)
-    # Dates, durations and plain numbers do not mix, though the units of each may.
-    scales = {np.dtype(column.ticks).kind if column.ticks else None for column in numbers}
+    # Dates, durations, each kind of period and plain numbers do not mix. The units of a time may.
+    scales = {np.dtype(each.ticks).kind if each.ticks else str(each.periods) for each in numbers}
     if categoricals or len(scales) > 1:
         return Unusable(MIXED)
     return _numbers(numbers)
@@ -111,7 +111,8 @@ def _flat(columns: Sequence[Flat]) -> Column:
 def _all_missing(like: Flat, rows: int) -> Flat:
     if isinstance(like, Categorical):
         return replace(like, codes=np.full(rows, -1))
-    return Numbers(np.zeros(rows, like.values.dtype), np.ones(rows, bool), like.kind, like.ticks)
+    values = np.zeros(rows, like.values.dtype)
+    return replace(like, values=values, missing=np.ones(rows, bool), exact=None)
 
 
 def _structs(structs: Sequence[dict[Hashable, Column]]) -> Column:
@@ -139,7 +140,7 @@ def _numbers(columns: Sequence[Numbers]) -> Numbers:
     kind = columns[0].kind if len({column.kind for column in columns}) == 1 else "number"
     values = join_exactly([column.keys for column in columns])
     if values.dtype != object:
-        return Numbers(values, missing, kind)
+        return Numbers(values, missing, kind, periods=columns[0].periods)
     values, exact = hold_numbers(np.where(missing, 0, values).tolist())
     return Numbers(values, missing, kind, exact=exact)
 

@@ -157,7 +157,7 @@ class Moments(_Ticks):
     zone: dt.tzinfo | None = None
 
     def key_at(self, at: At) -> Fraction:
-        time = _parse_moment(at.time) if isinstance(at.time, str) else at.time
+        time, beyond = _parse_moment(at.time) if isinstance(at.time, str) else (at.time, 0)
         nanoseconds = _nanoseconds(time, "datetime64[us]")
         if nanoseconds is None:
             wanted = "a date, or text such as at='2025-01-31' or at='2025-01-31 18:00'"
@@ -171,7 +171,7 @@ class Moments(_Ticks):
                 f"at={brief(at.time)} has a time zone, and column {brief(self.name)} has none. "
                 "Leave the zone out."
             )
-        return nanoseconds / self.tick
+        return (nanoseconds + beyond) / self.tick
 
     def reach(self, instants: Array, ends: Array, length: Length, *, inclusive: bool) -> Integers:
         # A part that stops at a month's last day, and leaves out the instant that it reaches back
@@ -222,7 +222,7 @@ class Moments(_Ticks):
 
 @dataclass(frozen=True)
 class Periods(Scale):
-    """pandas periods, or numpy's months or years. Keys number them in turn.
+    """pandas periods, or numpy's months or years. Keys are their ordinals.
 
     A plain number counts periods. A duration is measured between their first moments.
     """
@@ -252,7 +252,8 @@ class Periods(Scale):
 
     def reach(self, instants: Array, ends: Array, length: Length, *, inclusive: bool) -> Integers:
         if not length.is_duration:
-            return super().reach(instants, ends, length, inclusive=inclusive)
+            keys_in_a_period = 1 if isinstance(self.dtype, str) else self.dtype.freq.n
+            return super().reach(instants, ends, length * keys_in_a_period, inclusive=inclusive)
         starts, ends = self._starts(instants), self._starts(ends)
         moments = Moments(self.name, str(starts.dtype))
         return moments.reach(
@@ -278,17 +279,21 @@ class Periods(Scale):
         return starts.view(np.int64).astype(np.float64), str(starts.dtype)
 
 
-def _parse_moment(text: str) -> dt.datetime | np.datetime64 | None:
-    """Text in ISO 8601. None for any other, as in 01/02/2025 the month could be either number."""
-    # numpy reads a year or a month alone, and nanoseconds. Python reads the rest, such as zones.
-    if re.fullmatch(r"\d{4}(-\d\d)?|\d{4}-\d\d-\d\d[ T][\d:]+\.\d{7,9}", text):
-        parse: Any = np.datetime64
-    else:
-        parse = dt.datetime.fromisoformat
+def _parse_moment(text: str) -> tuple[dt.datetime | np.datetime64 | None, int]:
+    """Text in ISO 8601, as a time and the nanoseconds beyond it, which Python drops.
+
+    The time is None for any other text, as in 01/02/2025 the month could be either number.
+    """
+    finer = re.search(r"[.,]\d{6}(\d{1,3})", text)
+    beyond = int(finer[1].ljust(3, "0")) if finer else 0
+    # Only numpy reads a year or a month alone.
+    parse: Any = (
+        np.datetime64 if re.fullmatch(r"\d{4}(-\d\d)?", text) else dt.datetime.fromisoformat
+    )
     try:
-        return parse(text)
+        return parse(text), beyond
     except ValueError:
-        return None
+        return None, 0
 
 
 def _nanoseconds(time: object, ticks: str) -> int | None:
