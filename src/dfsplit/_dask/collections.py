@@ -83,15 +83,17 @@ def index_repeats(assigned: Sequence[Delayed], rows: int) -> bool:
     return any(dask.compute(*checks))
 
 
-def _fingerprint(keys: Keys) -> int:
-    """The same for a partition's rows in any order."""
-    return int(keys.sum())
+def _identify(partition: Partition) -> tuple[int, Integers]:
+    """A fingerprint of a partition's rows in any order, and an order that depends on them alone."""
+    # A merge numbers the rows anew in each run, so the index only tells identical rows apart.
+    keys = row_keys(partition, with_index=False)
+    return int(keys.sum()), np.lexsort((index_keys(partition), keys))
 
 
 def _entry(assigned: Assigned) -> tuple[int, Integers]:
     partition, assignment = assigned
-    keys = row_keys(partition)
-    return _fingerprint(keys), assignment[np.argsort(keys, kind="stable")]
+    fingerprint, order = _identify(partition)
+    return fingerprint, assignment[order]
 
 
 def _directory(entries: Sequence[tuple[int, Integers]], casts: Casts) -> Any:
@@ -117,8 +119,8 @@ def _look_up(
     maker: Maker,
     partition_info: Any = None,
 ) -> Any:
-    keys = row_keys(cast(partition, directory.casts))
-    alike = directory.assignments.get(_fingerprint(keys))
+    fingerprint, order = _identify(cast(partition, directory.casts))
+    alike = directory.assignments.get(fingerprint)
     if alike is None:
         raise ValueError(
             "A partition came back with other rows when Dask computed it again, so its labels do "
@@ -127,8 +129,8 @@ def _look_up(
     # Dask may renumber partitions, so the number only tells identical ones apart.
     number = partition_info["number"] if partition_info else -1
     by_key = alike[number if number in alike else min(alike)]
-    assignment = np.empty(len(keys), np.int32)
-    assignment[np.argsort(keys, kind="stable")] = by_key
+    assignment = np.empty(len(order), np.int32)
+    assignment[order] = by_key
     return maker(PandasFrame(partition), assignment)
 
 
@@ -142,8 +144,14 @@ def beside(source: Any, assigned: Sequence[Delayed], casts: Casts, maker: Maker,
     # A scalar is the one argument that every supported release of Dask hands to all partitions.
     with dask.config.set(_OBJECTS_STAY):
         scalar = dd.from_delayed([directory], boxed(None)).reduction(_unboxed, meta=0)
-    # In `source[mask]`, Dask would move the filter ahead of a step such as `reset_index` or
-    # `repartition`, where the partitions are not those that were assigned. It moves no filter of a
-    # frame that has two, so the values depend on a second one, which selects nothing.
-    anchor = source[source.map_partitions(_select_none, meta=_select_none(source._meta))]
-    return source.map_partitions(_look_up, anchor, scalar, maker, meta=meta, enforce_metadata=False)
+    steps = _look_up, anchor(source), scalar, maker
+    return source.map_partitions(*steps, meta=meta, enforce_metadata=False)
+
+
+def anchor(source: Any) -> Any:
+    """A frame without rows, on which a mask must depend so as to line up with its `source`.
+
+    In ``source[mask]``, Dask would move the filter ahead of a step such as `reset_index` or
+    `repartition`, where the partitions are others. It moves no filter of a frame that has two.
+    """
+    return source[source.map_partitions(_select_none, meta=_select_none(source._meta))]

@@ -4,37 +4,36 @@ from functools import partial
 from typing import Any, NoReturn
 
 from dfsplit._api.checks.request import Request
-from dfsplit._api.random.keyed import KeyRule, find_key
 from dfsplit._api.runs import Run
 from dfsplit._api.views import Output, View
+from dfsplit._dask.collections import anchor
 from dfsplit._dask.graph import Partition
+from dfsplit._dask.keys import PartitionKey
 from dfsplit._dask.run import PartitionedRun, refuse_positions
 from dfsplit._encoding.record import Encoding
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._report.report import Report
 
 
-def _make(partition: Partition, output: Output, rule: KeyRule, key: list[int]) -> Any:
-    frame = PandasFrame(partition)
-    return output.make(frame, rule.assign(frame, key))
+def _make(partition: Partition, *_anchor: Any, output: Output, key: PartitionKey) -> Any:
+    return output.make(PandasFrame(partition), key.assign(partition))
 
 
 class KeyedRun(Run):
     def __init__(self, data: Any, request: Request) -> None:
         self._source = data
-        empty = PandasFrame(data._meta)
-        self._rule = KeyRule.read(request)
-        self._key = find_key(empty, request)
+        self._key = PartitionKey.of(data, request)
         # Raises now if the key's dtypes will not do.
-        self._rule.assign(empty, self._key)
+        self._key.assign(data._meta)
         self.request = request.copy()
-        self.names = empty.names
+        self.names = PandasFrame(data._meta).names
         self.kept = []
 
     def make(self, output: Output) -> Any:
-        step = partial(_make, output=output, rule=self._rule, key=self._key)
+        step = partial(_make, output=output, key=self._key)
         meta = step(self._source._meta)
-        return self._source.map_partitions(step, meta=meta, enforce_metadata=False)
+        anchors = [anchor(self._source)] if output.kind in ("mask", "labels") else []
+        return self._source.map_partitions(step, *anchors, meta=meta, enforce_metadata=False)
 
     def _surveyed(self) -> PartitionedRun:
         """The same split with its passes over the rows, which an encoding or a report needs."""

@@ -14,7 +14,6 @@ import numpy as np
 
 from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import check_rows
-from dfsplit._api.random.keyed import KeyRule
 from dfsplit._api.route.pipeline import check_schema
 from dfsplit._api.route.shortfalls import warn_of_columns
 from dfsplit._api.runs import Run, check_none_empty
@@ -24,6 +23,7 @@ from dfsplit._dask.balanced import solve_partitions
 from dfsplit._dask.collections import Divisions, assemble, beside, index_repeats, shuffled_by
 from dfsplit._dask.dtypes import find_casts
 from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_each
+from dfsplit._dask.keys import PartitionKey
 from dfsplit._dask.report import summarize
 from dfsplit._dask.survey import Survey, common_doubts, common_encoder, survey
 from dfsplit._encoding.record import Encoding
@@ -65,8 +65,8 @@ def _persisted(data: Any) -> tuple[Sequence[Delayed], Divisions]:
     return dask.persist(*optimized.to_delayed(optimize_graph=False)), divisions
 
 
-def _assign_by_key(partition: Partition, rule: KeyRule, key: list[int]) -> Assigned:
-    return partition, rule.assign(PandasFrame(partition), key)
+def _assign_by_key(partition: Partition, key: PartitionKey) -> Assigned:
+    return partition, key.assign(partition)
 
 
 def _count_parts(assigned: Assigned, parts: int) -> Integers:
@@ -140,8 +140,8 @@ class PartitionedRun(Run):
         return partitions
 
     def _split_by_key(self, partitions: Sequence[Delayed]) -> tuple[Sequence[Delayed], Integers]:
-        rule, parts = KeyRule.read(self.request), len(self.request.sizes.names)
-        assigned = dask.persist(*for_each(_assign_by_key, partitions, rule, self._roles.key))
+        key, parts = PartitionKey.of(self._source, self.request), len(self.request.sizes.names)
+        assigned = dask.persist(*for_each(_assign_by_key, partitions, key))
         return assigned, np.sum(compute_each(_count_parts, assigned, parts), axis=0)
 
     def make(self, output: Output) -> Any:
@@ -162,10 +162,8 @@ class PartitionedRun(Run):
         """Whether Dask can match the assigned rows with those of the source by their index."""
         if self._source.known_divisions and self._divisions == self._source.divisions:
             return True
-        if self._source.npartitions == 1:
-            # Older releases would match them by the index as it was before a `reset_index`.
-            return False
-        return not index_repeats(self._assigned, int(self._counts.sum()))
+        # Older releases match frames of unknown divisions wrongly, so that is a last resort.
+        return self._shuffled and not index_repeats(self._assigned, int(self._counts.sum()))
 
     def report(self, view: View) -> Report:
         if self.request.by_key:
