@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import textwrap
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -173,3 +174,51 @@ def test_an_expression_checks_its_arguments_at_the_call():
         pl.col("x").split.support(2.0)
     with pytest.raises(ValueError, match="three labels"):
         pl.col("x").split.support(valid_size=0.1)
+
+
+def run_alone(code, **environment):
+    """In a process of its own, as a panic or a hang would take the tests with it."""
+    command = [sys.executable, "-c", textwrap.dedent(code)]
+    done = subprocess.run(
+        command, capture_output=True, text=True, timeout=30, env=os.environ | environment
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+@pytest.mark.parametrize("threads", ["1", "4"])
+def test_both_parts_of_a_scan_with_an_enum_are_collected_at_once(tmp_path, threads):
+    kinds = pl.Series(["a", "b"] * 500, dtype=pl.Enum(["a", "b"]))
+    pl.DataFrame({"x": range(1000), "kind": kinds}).write_parquet(
+        tmp_path / "t", row_group_size=100
+    )
+    code = f"""
+        import dfsplit, polars as pl
+        parts = pl.collect_all(list(pl.scan_parquet({str(tmp_path / "t")!r}).split(0.2)))
+        print(*map(len, parts), pl.concat(parts)["x"].n_unique())
+    """
+    assert run_alone(code, POLARS_MAX_THREADS=threads) == "800 200 1000"
+
+
+@pytest.mark.parametrize("query", ["lazy.split().test", "lazy.select(pl.struct(pl.all()).split())"])
+def test_ctrl_c_is_raised_once(query):
+    """The streaming engine raises twice for any query, with or without a split."""
+    code = f"""
+        import os, signal, time
+        import dfsplit, numpy as np, polars as pl
+        from dfsplit._api.route import methods
+
+        def assign(*arguments, **options):
+            os.kill(os.getpid(), signal.SIGINT)
+            time.sleep(0.2)
+            return first(*arguments, **options)
+
+        first, methods.assign = methods.assign, assign
+        lazy = pl.LazyFrame(np.random.default_rng(0).normal(size=(50_000, 3)))
+        try:
+            {query}.collect(engine="in-memory")
+        except KeyboardInterrupt:
+            time.sleep(0.2)
+            print("once")
+    """
+    assert run_alone(code) == "once"

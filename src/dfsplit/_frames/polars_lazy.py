@@ -1,6 +1,7 @@
 """polars LazyFrames and expressions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,7 +12,7 @@ from dfsplit._frames.polars import PolarsFrame
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.workers import CHECK_INTERRUPT
 
-#: Before this release `pl.defer` is missing, or fails on Enums or on reordered columns.
+#: Before this release a source in Python fails on Enums or on reordered columns.
 OLDEST = (1, 32)
 
 Result = TypeVar("Result")
@@ -29,11 +30,15 @@ def _as_frame(made: pl.DataFrame | pl.Series) -> pl.DataFrame:
     return made.to_frame() if isinstance(made, pl.Series) else made
 
 
-def _interruptible(work: Callable[[], Result]) -> Result:
-    """Do `work` on one of polars' threads, in such a way that Ctrl-C stops it."""
+def _check_interrupt() -> None:
     # Python raises for Ctrl-C only on the main thread, but after it any polars operation raises
     # on this one. So a trivial operation serves as the check.
-    token = CHECK_INTERRUPT.set(pl.Series([0]).sort)
+    pl.Series([0]).sort()
+
+
+def _interruptible(work: Callable[[], Result]) -> Result:
+    """Do `work` on one of polars' threads, in such a way that Ctrl-C stops it."""
+    token = CHECK_INTERRUPT.set(_check_interrupt)
     try:
         return work()
     finally:
@@ -52,8 +57,25 @@ class PolarsLazyFrame(LazyFrame):
         return PolarsFrame(self._plan.collect())
 
     def defer(self, make: Callable[[], Any], like: Any) -> pl.LazyFrame:
-        # The result is a new source, so no filter or limit can be pushed ahead of the split.
-        return pl.defer(lambda: _as_frame(_interruptible(make)), schema=_as_frame(like).schema)
+        from polars.io.plugins import register_io_source
+
+        def source(*_pushed_down: object) -> Iterator[pl.DataFrame]:
+            # If a source raised for Ctrl-C, Python would raise again. So the next step does it.
+            with suppress(KeyboardInterrupt):
+                yield _as_frame(_interruptible(make))
+
+        def unless_interrupted(frame: pl.DataFrame) -> pl.DataFrame:
+            _check_interrupt()
+            return frame
+
+        # The result is a new source, and no filter or limit is pushed ahead of the split.
+        return register_io_source(source, schema=_as_frame(like).schema).map_batches(
+            unless_interrupted,
+            predicate_pushdown=False,
+            projection_pushdown=False,
+            slice_pushdown=False,
+            streamable=False,
+        )
 
 
 def map_rows(
