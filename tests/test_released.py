@@ -4,6 +4,7 @@ The files in `released` were made by the release that their folder names, and ar
 """
 
 import re
+import runpy
 from pathlib import Path
 
 import pandas as pd
@@ -89,3 +90,25 @@ def test_a_stored_split_by_time_is_kept(path, library):
     labelled = stored.dropna(subset="split") if library is pd else stored.drop_nulls("split")
     labels = labelled.split.support(8, valid_size=8, keep="split").labels
     assert list(labels) == list(labelled["split"])
+
+
+@each_stored("keys.csv")
+@each_library
+def test_a_key_keeps_its_part(path, library):
+    options = {"parse_dates": ["time"]} if library is pd else {"try_parse_dates": True}
+    stored = library.read_csv(path, **options)
+    keys = {name: name for name in ("whole", "number", "text", "time")} | {
+        "both": ["whole", "text"]
+    }
+    for name, key in keys.items():
+        labels = stored.split.random(0.3, valid_size=0.2, key=key, random_state=7).labels
+        assert list(labels) == list(stored[f"by_{name}"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("example", ["quickstart", "readme"])
+@each_stored("readme.py.txt")
+def test_a_released_example_still_runs(path, example, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(path.with_name(f"{example}.py.txt")), run_name="__main__")
+    assert "test" in capsys.readouterr().out
