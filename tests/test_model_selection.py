@@ -4,6 +4,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import sklearn
+import sklearn.model_selection
 from datasets import Dataset
 from scipy import sparse
 from sklearn import model_selection as theirs
@@ -433,3 +434,14 @@ def test_a_splitter_solves_only_once_for_the_same_data_and_seed(monkeypatch):
     x.loc[59, "b"] = "u"
     tests(x, y)
     assert len(solved) == 5
+
+
+def test_without_shuffling_the_rows_are_scikit_learns_however_a_share_rounds():
+    rows = np.arange(100)
+    for share in np.arange(1, 99) / 100:
+        for option in "test_size", "train_size":
+            ours = train_test_split(rows, shuffle=False, **{option: share})
+            theirs = sklearn.model_selection.train_test_split(
+                rows, shuffle=False, **{option: share}
+            )
+            assert list(map(list, ours)) == list(map(list, theirs))

@@ -82,7 +82,7 @@ BELOW_API = {
     "_report",
     "_solver",
 }
-SHARED_STAGES = {"results", "runs", "views", "route", "checks", "types"}
+SHARED_STAGES = {"as_cv", "results", "runs", "views", "route", "checks", "types"}
 CALLS = {"balanced", "random", "time", "classic", "report", "score"}
 #: For each member of a package, the others that it may import.
 MAY_IMPORT = {
@@ -107,6 +107,7 @@ MAY_IMPORT = {
         "checks": {"types"},
         "route": {"checks", "types"},
         "views": set(),
+        "as_cv": set(),
         "runs": {"views", "route", "checks", "types"},
         "results": SHARED_STAGES,
         **dict.fromkeys([*CALLS, "arrays"], SHARED_STAGES),

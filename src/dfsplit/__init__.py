@@ -68,7 +68,7 @@ _register.register(_accessors.FrameAccessor, _accessors.ExpressionAccessor)
 
 # These need scikit-learn, which is loaded only when one is first used. They are not in `__all__`,
 # so that `from dfsplit import *` works without it.
-_NEED_SKLEARN = ("SupportKFold", "SupportShuffleSplit", "train_test_split")
+_NEED_SKLEARN = ("SupportGroupKFold", "SupportKFold", "SupportShuffleSplit", "train_test_split")
 _LOADED_LATE = {
     "Report": "dfsplit._report.report",
     "Score": "dfsplit._score.score",
@@ -80,6 +80,7 @@ if _typing.TYPE_CHECKING:
     from dfsplit._report.report import Report
     from dfsplit._score.score import Score
     from dfsplit._score.scores import Scores
+    from dfsplit.model_selection import SupportGroupKFold as SupportGroupKFold
     from dfsplit.model_selection import SupportKFold as SupportKFold
     from dfsplit.model_selection import SupportShuffleSplit as SupportShuffleSplit
     from dfsplit.model_selection import train_test_split as train_test_split

@@ -42,7 +42,7 @@ from dfsplit._api.arrays.assign import (
 )
 from dfsplit._api.arrays.holdout import train_test_split
 
-__all__ = ["SupportKFold", "SupportShuffleSplit", "train_test_split"]
+__all__ = ["SupportGroupKFold", "SupportKFold", "SupportShuffleSplit", "train_test_split"]
 
 #: Among few groups two seeds may give one split. A repeat is drawn again, up to this many times:
 #: more would waste whole searches where no other split exists.
@@ -203,6 +203,33 @@ class SupportKFold(_Splitter):
                 "folds, as there are too few rows or groups to balance in more ways. Use "
                 f"n_repeats={len(seen)}."
             )
+
+
+class SupportGroupKFold(SupportKFold):
+    """`SupportKFold` that refuses to run without groups, as scikit-learn's ``GroupKFold`` does.
+
+    Use it wherever groups must stay whole. An inner search is not handed the groups unless metadata
+    routing is on, and `SupportKFold` would then divide them without a word.
+
+    Examples
+    --------
+    >>> from dfsplit.model_selection import SupportGroupKFold
+    >>> folds = SupportGroupKFold(2).split([[1], [2], [3], [4]], groups=["a", "a", "b", "b"])
+    >>> sorted(test.tolist() for train, test in folds)
+    [[0, 1], [2, 3]]
+    """
+
+    def split(self, X: Any, y: Any = None, groups: Any = None) -> Iterator[tuple[Indices, Indices]]:
+        """Yield the positions of the train rows and of the test rows, for each fold in turn."""
+        table = self._table(X, y, groups)
+        if "groups" not in table.names_of:
+            raise ArgumentError(
+                "SupportGroupKFold got no groups. Pass groups= to the function or to `fit`. To "
+                "reach a search inside a cross-validation, call "
+                "`sklearn.set_config(enable_metadata_routing=True)`, and pass "
+                "params={'groups': groups} in place of groups=."
+            )
+        return self._folds(table, read_cover(self.cover, X, table))
 
 
 class SupportShuffleSplit(_Splitter):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, Self, SupportsIndex, TypeVar, ov
 import numpy as np
 from numpy.typing import NDArray
 
+from dfsplit._api.as_cv import RowCheck, warn_of_divided_groups
 from dfsplit._api.checks.habits.names import MissingAttribute, instead_of_attribute
 from dfsplit._api.runs import Run
 from dfsplit._api.types import Lazy, Metric, Names, PandasLike, PolarsLike, Values
@@ -16,12 +17,8 @@ from dfsplit._api.views import Output, View
 from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.table import group_ids
 from dfsplit._encoding.variables import variables_at
-from dfsplit._frames import adapt_in_memory, is_table
-from dfsplit._frames.base import Frame
-from dfsplit._frames.joined import JoinedTable
-from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import brief, count, listing, percent, suggest
-from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._numeric.arrays import Integers
 from dfsplit._report.parts import NO_PART
 
 if TYPE_CHECKING:
@@ -266,7 +263,30 @@ class _Result(Generic[FrameT_co]):
         return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{body}</div>'
 
 
-class Split(_Result[FrameT_co]):
+class _CrossValidator(_Result[FrameT_co]):
+    """A result that serves as ``cv=`` in scikit-learn."""
+
+    @cached_property
+    def _row_check(self) -> RowCheck:
+        frame, _ = self._run.outcome()
+        return RowCheck(frame)
+
+    def _checked_assignment(self, X: object, y: object) -> Integers:
+        _, outcome = self._run.outcome()
+        if X is not None:
+            self._row_check.check(X, y)
+        return outcome.assignment
+
+    def get_metadata_routing(self) -> Any:
+        """Tells scikit-learn that `split` takes ``groups``."""
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        request = MetadataRequest(owner=type(self).__name__)
+        request.split.add_request(param="groups", alias=True)
+        return request
+
+
+class Split(_CrossValidator[FrameT_co]):
     """The parts of a table. Unpacks to ``train, test``, or to ``train, valid, test``.
 
     It has three parts only with ``valid_size``. ``split["train"]`` is ``split.train``. For
@@ -317,6 +337,22 @@ class Split(_Result[FrameT_co]):
     def with_labels(self, name: str = "split") -> FrameT_co:
         """The whole table with `labels` as a column, which may replace only that of ``keep``."""
         return self._with_labels(name)
+
+    def get_n_splits(self, X: object = None, y: object = None, groups: Values = None) -> int:
+        """1, for scikit-learn."""
+        return 1
+
+    def split(
+        self, X: object = None, y: object = None, groups: Values = None
+    ) -> Iterator[tuple[Integers, Integers]]:
+        """Yield the positions of train, and of valid or else test, which makes this a ``cv=``.
+
+        See `Folds.split`. A search then refits on all of `X`, unless it has ``refit=False``.
+        """
+        parts = self._view.shown(self._checked_assignment(X, y))
+        if groups is not None:
+            warn_of_divided_groups(groups, parts, parts <= 1)
+        yield np.flatnonzero(parts == 0), np.flatnonzero(parts == 1)
 
     def __getitem__(self, part: str) -> FrameT_co:
         # Positions must stay a TypeError: by that, `xgboost.cv` tells `Folds` from a list of pairs.
@@ -383,10 +419,13 @@ class Parts(_Result[FrameT_co]):
         return map(self._part, self._view.all_names)
 
 
-class Folds(_Result[FrameT_co]):
+class Folds(_CrossValidator[FrameT_co]):
     """A table in k folds. Yields a `Split` for each, with that fold as its test part.
 
-    It also serves as ``cv=`` in scikit-learn. Get one from `folds`; the constructor is not public.
+    It also serves as ``cv=`` in scikit-learn. It holds the whole table, and so does the pickle of a
+    search that it was given to. ``cv=list(folds.split())`` holds only positions.
+
+    Get one from `folds`; the constructor is not public.
 
     Examples
     --------
@@ -427,15 +466,13 @@ class Folds(_Result[FrameT_co]):
         `X` must hold the table's rows in their order. Train rows come shuffled. The folds are made
         already, so `groups` cannot change them: it is a warning if a group is in several.
         """
-        frame, outcome = self._run.outcome()
-        if X is not None:
-            _check_same_rows(X, frame)
-        in_a_fold = outcome.assignment < len(self)
+        assignment = self._checked_assignment(X, y)
+        in_a_fold = assignment < len(self)
         if groups is not None:
-            _warn_of_divided_groups(groups, outcome.assignment, in_a_fold)
+            warn_of_divided_groups(groups, assignment, in_a_fold)
         rng = np.random.default_rng(self._run.request.seed)
         for fold in range(len(self)):
-            is_test = outcome.assignment == fold
+            is_test = assignment == fold
             # Callers such as `learning_curve` take the first few train rows for a sample.
             yield rng.permutation(np.flatnonzero(in_a_fold & ~is_test)), np.flatnonzero(is_test)
 
@@ -447,6 +484,8 @@ class Folds(_Result[FrameT_co]):
 
 def _read_position(noun: str, position: object, length: int) -> int:
     """The position of a part or fold, from 0. A negative one counts from the end."""
+    if isinstance(position, float | np.floating) and position.is_integer():
+        position = int(position)
     if not isinstance(position, SupportsIndex):
         raise TypeError(
             f"{brief(position)} is not the position of a {noun}. Give a whole number, or for "
@@ -456,39 +495,3 @@ def _read_position(noun: str, position: object, length: int) -> int:
     if not -length <= index < length:
         raise IndexError(f"There is no {noun} {index}: they run from 0 to {length - 1}.")
     return index % length
-
-
-def _check_same_rows(X: Any, frame: Frame) -> None:
-    rows = X.shape[0] if hasattr(X, "shape") else len(X)
-    if rows != frame.n_rows:
-        raise ValueError(
-            f"X has {count(rows, 'row')}, and these folds are of {frame.n_rows:,}. Make "
-            "them from the same rows, or pass cv=dfsplit.model_selection.SupportKFold()."
-        )
-    if is_table(X):
-        frame.check_aligned("X", adapt_in_memory(X))
-
-
-def _warn_of_divided_groups(groups: Values, assignment: Integers, in_a_fold: Mask) -> None:
-    table = JoinedTable({"groups": groups})
-    if table.n_rows != len(assignment):
-        raise ValueError(
-            f"groups has {count(table.n_rows, 'value')}, and these folds are of "
-            f"{count(len(assignment), 'row')}. Pass one for each row."
-        )
-    ids = group_ids(table, range(len(table.names)), np.flatnonzero(in_a_fold))
-    assignment = assignment[in_a_fold]
-    n_groups = len(np.unique(ids))
-    # LightGBM puts all the rows in one group when it has none.
-    if n_groups == 1:
-        return
-    # Each group is given the fold of one of its rows. It is divided if another row disagrees.
-    fold_of_group = np.zeros(ids.max() + 1, assignment.dtype)
-    fold_of_group[ids] = assignment
-    divided = len(np.unique(ids[fold_of_group[ids] != assignment]))
-    if divided:
-        warn(
-            f"These folds divide {divided:,} of the {n_groups:,} groups, which flatters the score. "
-            "The folds were made before the groups were passed. Give the groups to `folds`, as in "
-            "`df.split.folds(groups=groups)`."
-        )

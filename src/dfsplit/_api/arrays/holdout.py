@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, overload
 
 import numpy as np
+from sklearn import model_selection
 from sklearn.utils import _safe_indexing, indexable
 
 from dfsplit._api.arrays.assign import Indices, check_shuffle, join, request_for, train_and_test
@@ -117,8 +118,9 @@ def train_test_split(
         assignment = split_table(table, request_for(table, covered, sizes, seed)).assignment
         parts = train_and_test(assignment, np.random.default_rng(seed))
     else:
-        trained, *_, tested = sizes.rows(table.n_rows)
-        parts = np.arange(trained), np.arange(trained, trained + tested)
+        # scikit-learn does this itself, as it rounds some shares to other rows.
+        asked = {"test_size": test_size, "train_size": train_size}
+        parts = model_selection.train_test_split(np.arange(table.n_rows), shuffle=False, **asked)
     return [_take(values, rows) for values in arrays for rows in parts]
 
 

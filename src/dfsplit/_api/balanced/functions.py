@@ -93,8 +93,8 @@ def support(
         little over a row. A number with many values goes by its deciles. A column of tag lists,
         or columns whose combinations are too thin, go tag by tag.
     groups : column name or list, optional
-        Rows with the same id, or combination of ids, stay in one part. A row without an id is a
-        group of its own. Sizes still count rows, and strata come before them.
+        Rows with the same id, or combination of ids, stay in one part. A row with no part of an
+        id is a group of its own. Sizes still count rows, and strata come before them.
     disjoint : column name or list, optional
         No value of any of these columns is in two parts. An inner list, as in
         ``[["home", "away"]]``, names columns that hold the same kind of thing: a value is then in

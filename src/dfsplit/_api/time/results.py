@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from dfsplit._api.results import Folds, FrameT_co, Split, _check_same_rows
+from dfsplit._api.results import Folds, FrameT_co, Split
 from dfsplit._api.route.pipeline import Outcome
 from dfsplit._api.runs import Run
 from dfsplit._api.time.assignment import FoldView, HistoryView, TestedView
@@ -60,13 +60,11 @@ class TimeFolds(Folds[FrameT_co]):
         """Yield the positions of each fold's train and test rows, which makes this a ``cv=``.
 
         `X` must hold the table's rows in their order, which need not be that of time. The
-        positions ascend. `y` and `groups` are not used.
+        positions ascend. `groups` is not used.
         """
-        frame, outcome = self._run.outcome()
-        if X is not None:
-            _check_same_rows(X, frame)
+        assignment = self._checked_assignment(X, y)
         for fold in range(len(self)):
-            parts = self._fold_view(fold).shown(outcome.assignment)
+            parts = self._fold_view(fold).shown(assignment)
             yield np.flatnonzero(parts == 0), np.flatnonzero(parts == 1)
 
     def _fits(self, assignment: Integers, part: str) -> "Fits":
