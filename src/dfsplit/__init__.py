@@ -14,7 +14,7 @@ from importlib.util import find_spec as _find_spec
 
 from dfsplit._api import accessors as _accessors
 from dfsplit._api.balanced.functions import folds, parts, subset, support
-from dfsplit._api.checks.habits import names as _names
+from dfsplit._api.checks import missing_names as _names
 from dfsplit._api.classic.maximin import duplex, kennard_stone, spxy
 from dfsplit._api.classic.support_points import support_points
 from dfsplit._api.random.functions import random

@@ -15,7 +15,7 @@ from dfsplit._api.arrays.cover import Cover, read_cover
 from dfsplit._api.arrays.errors import ArgumentError
 from dfsplit._api.arrays.sizes import read_sizes
 from dfsplit._api.checks.arguments import read_count, read_seed
-from dfsplit._api.checks.habits import suggesting
+from dfsplit._api.checks.mistakes import suggesting
 from dfsplit._api.checks.sizes import EqualFolds, Sizes
 from dfsplit._api.types import Duplicates, Method, Seed, Spread, Values
 from dfsplit._frames.joined import JoinedTable

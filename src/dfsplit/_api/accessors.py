@@ -5,9 +5,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from dfsplit._api.balanced.functions import folds, parts, subset, support
-from dfsplit._api.checks.habits import refuse_habits
-from dfsplit._api.checks.habits.call import Call, Namespace
-from dfsplit._api.checks.habits.names import MissingAttribute, instead_of_method
+from dfsplit._api.checks.missing_names import MissingAttribute, instead_of_method
 from dfsplit._api.checks.request import Request
 from dfsplit._api.classic.maximin import duplex, kennard_stone, spxy
 from dfsplit._api.random.functions import random
@@ -61,7 +59,8 @@ class Accessor:
     __call__.__signature__ = _as_method(support)  # type: ignore[attr-defined]
 
     def _advise(self, name: str) -> str:
-        return f"{self._written} has no {name!r}. {instead_of_method(name, self._namespace())}"
+        advice = instead_of_method(name, self._written, self._methods())
+        return f"{self._written} has no {name!r}. {advice}"
 
     if TYPE_CHECKING:
         # This is how jedi, which reads the source, learns that there are more methods.
@@ -69,9 +68,8 @@ class Accessor:
     else:
         __getattr__ = MissingAttribute()
 
-    def _namespace(self) -> Namespace:
-        methods = [name for name in vars(type(self)) if not name.startswith("_")]
-        return Namespace(self._written, methods)
+    def _methods(self) -> list[str]:
+        return [name for name in vars(type(self)) if not name.startswith("_")]
 
     def _not_a_column(self) -> NoReturn:
         # Left alone, `df[df.split != "train"]` would keep every row without a word.
@@ -87,14 +85,13 @@ class Accessor:
         self._not_a_column()
 
     def __repr__(self) -> str:
-        return f"<dfsplit accessor: {', '.join(self._namespace().methods)}>"
+        return f"<dfsplit accessor: {', '.join(self._methods())}>"
 
 
 def _method(function: Callable[..., Any]) -> Callable[..., Any]:
     """`function` as a method, with `self` in the place of its first parameter."""
 
     def method(self: Accessor, *args: Any, **options: Any) -> Any:
-        refuse_habits(Call(function, self._data, list(args), dict(options), self._namespace()))
         return self._call(function, args, options)
 
     method.__name__ = method.__qualname__ = function.__name__

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfsplit._api.as_cv import RowCheck, warn_of_divided_groups
-from dfsplit._api.checks.habits.names import MissingAttribute, instead_of_attribute
+from dfsplit._api.checks.missing_names import MissingAttribute, instead_of_attribute
 from dfsplit._api.runs import Run
 from dfsplit._api.types import Lazy, Metric, Names, PandasLike, PolarsLike, Values
 from dfsplit._api.views import Output, View

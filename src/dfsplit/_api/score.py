@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
+from dfsplit._api.checks.mistakes import suggesting
 from dfsplit._api.types import AnyTable, Metric, Names, Values
 from dfsplit._encoding.roles import RoleOptions, read_roles
 from dfsplit._encoding.settings import CodingOptions
@@ -47,6 +48,7 @@ def score(
     progress: bool | None = ...,
     n_jobs: int | None = ...,
 ) -> "Score": ...
+@suggesting
 def score(
     data: AnyTable,
     labels: Values,

@@ -13,7 +13,7 @@ from dfsplit._api.arrays.cover import Cover, read_cover
 from dfsplit._api.arrays.errors import ArgumentError
 from dfsplit._api.arrays.sizes import read_sizes
 from dfsplit._api.checks.arguments import read_seed
-from dfsplit._api.checks.habits import suggesting
+from dfsplit._api.checks.mistakes import suggesting
 from dfsplit._api.route.pipeline import split_table
 from dfsplit._api.types import FrameT, Seed
 from dfsplit._frames import adapt_in_memory, is_dataset, is_table

@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 from dfsplit._api.balanced.like import CHOSEN, split_like
 from dfsplit._api.checks.arguments import read_count, read_procedure, read_seed
-from dfsplit._api.checks.habits import suggesting
+from dfsplit._api.checks.mistakes import suggesting
 from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import EqualFolds, HeldOut, Named, Subset, check_size
 from dfsplit._api.results import Folds, Parts, Split
@@ -156,6 +156,8 @@ def support(
     >>> test["x"].tolist()
     [3, 8, 13]
     """
+    if str(method) in ("random", "kennard_stone", "duplex", "spxy"):
+        raise ValueError(f"method={method!r} is unknown, but df.split.{method}() is a function.")
     request = Request(
         method=read_choice("method", method, get_args(Method)),
         sizes=HeldOut.read(test_size, valid_size),

@@ -1,6 +1,6 @@
 """The space-filling rivals, as functions that split a table."""
 
-from dfsplit._api.checks.habits import suggesting
+from dfsplit._api.checks.mistakes import suggesting
 from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import HeldOut
 from dfsplit._api.results import Split

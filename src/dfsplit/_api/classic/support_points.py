@@ -10,7 +10,7 @@ from dfsplit._api.checks.arguments import (
     read_seed,
     safe_unit,
 )
-from dfsplit._api.checks.habits import suggesting
+from dfsplit._api.checks.mistakes import suggesting
 from dfsplit._api.types import Seed
 from dfsplit._numeric.progress import working
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dfsplit._api.checks.arguments import read_seed
-from dfsplit._api.checks.habits import suggesting
+from dfsplit._api.checks.mistakes import suggesting
 from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import HeldOut
 from dfsplit._api.random.keyed import start_by_key

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dfsplit._api.checks.arguments import read_count, read_matrix, safe_unit
-from dfsplit._api.checks.habits import suggesting
+from dfsplit._api.checks.mistakes import suggesting
 from dfsplit._api.checks.sizes import auto_share, check_rows, optimal_share
 from dfsplit._api.types import AnyTable, Coding, Names, Ordinal, Values, Weights
 from dfsplit._encoding.roles import RoleOptions, read_roles

@@ -1,7 +1,7 @@
 """The functions that split by time. They are also methods of the ``split`` accessor."""
 
 from dfsplit._api.checks.arguments import read_count
-from dfsplit._api.checks.habits import suggesting
+from dfsplit._api.checks.mistakes import suggesting
 from dfsplit._api.checks.request import Request
 from dfsplit._api.checks.sizes import EqualFolds
 from dfsplit._api.checks.timing import DEFAULT_SHARE, At, read_folds, read_holdout

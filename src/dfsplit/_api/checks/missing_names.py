@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NoReturn
 
-from dfsplit._api.checks.habits.call import Namespace
 from dfsplit._messages.wording import listing, nearest
 
 #: Our functions and their arguments, each with what other libraries call that task.
@@ -91,14 +90,15 @@ def instead_of_function(name: str, known: list[str]) -> str:
     return _splitter(name) or _offer(name, known)
 
 
-def instead_of_method(name: str, accessor: Namespace) -> str:
-    """What to write for a method that an accessor lacks."""
+def instead_of_method(name: str, accessor: str, methods: list[str]) -> str:
+    """What to write for a method that an `accessor`, such as ``df.split``, lacks."""
     function, arguments = _look_up(name, TASKS) or ("", "")
-    if function in accessor.methods:
-        return f"Call `{accessor.code_of(function)}({arguments})`."
-    if accessor.code == "df.split" and name in _OF_A_RESULT:
+    if function in methods:
+        called = accessor if function == "support" else f"{accessor}.{function}"
+        return f"Call `{called}({arguments})`."
+    if accessor == "df.split" and name in _OF_A_RESULT:
         return f"Split the table first, as in `df.split(0.2).{name}`."
-    return _splitter(name) or _offer(name, list(accessor.methods))
+    return _splitter(name) or _offer(name, methods)
 
 
 def _splitter(name: str) -> str | None:
