@@ -1,6 +1,5 @@
 """Tables for the tests, and ways to read any library's results."""
 
-import re
 import warnings
 from contextlib import contextmanager
 
@@ -58,16 +57,12 @@ def quiet():
         yield
 
 
-def follow_advice(df, match, **names):
-    """Split `df`, paste the code that its one warning gives, and check that the warning is gone."""
+def warning_of(df, match):
+    """The one warning that a split of `df` gives."""
     with pytest.warns(dfsplit.SplitWarning, match=match) as caught:
         dfsplit.support(df)
     (warning,) = caught
-    library = type(df).__module__.partition(".")[0]
-    names |= {"df": df, "pd": pd, "pl": pl}
-    exec(re.search(f"in {library} `(.*?)`", str(warning.message))[1], names)
-    dfsplit.support(names["df"])
-    return names["df"]
+    return str(warning.message)
 
 
 def shrink(patch):

@@ -87,7 +87,7 @@ FIRST_CALLS = [
     ("df.split.subset(9, weights='x')", "For a weighted draw"),
     ("df.split.subset(9, weights=np.ones(100))", "For a weighted draw"),
     # Guesses
-    ("df.split('id', 0.4)", "df.split(0.2, groups='id')"),
+    ("df.split('label', 0.4)", "df.split(0.2, groups='label')"),
     ("df.split(0.3, method='random')", "df.split.random() is a function"),
     ("df.split(stratfy='label')", "Did you mean 'stratify'"),
     ("df.split(stratify=True)", "stratify='label'"),

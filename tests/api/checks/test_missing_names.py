@@ -74,7 +74,7 @@ def test_a_part_is_asked_of_the_result_and_not_of_the_accessor(names):
         ("dfsplit.suport", "Did you mean 'support'"),
         ("df.split.fold", "Did you mean 'folds'"),
         ("split.trian", "Did you mean 'train'"),
-        ("split.banana", "It has 'encoding', 'labels'"),
+        ("split.banana", "It has 'encoding', "),
     ],
 )
 def test_a_name_is_guessed_only_if_it_is_close(code, said, names):

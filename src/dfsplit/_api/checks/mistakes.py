@@ -103,7 +103,9 @@ def _of_unknown(option: str, known: list[str], given: Mapping[str, Any]) -> str:
     meant = [ours for ours, others in OTHER_NAMES.items() if option in others.split()]
     foreign = [advice for names, advice in FOREIGN_OPTIONS.items() if option in names.split()]
     takers = [
-        f"{name}()" for name, options in _OPTIONS_BY_FUNCTION.items() if {option, *meant} & {*options}
+        f"{name}()"
+        for name, options in _OPTIONS_BY_FUNCTION.items()
+        if {option, *meant} & {*options}
     ]
     ours = next((name for name in meant if name in known), None)
     if not (meant or foreign or takers):
@@ -111,7 +113,11 @@ def _of_unknown(option: str, known: list[str], given: Mapping[str, Any]) -> str:
         ours = nearest(option, offered)
 
     if ours:
-        advice = f"Here that is {ours!r}, which is given too." if ours in given else f"Did you mean {ours!r}?"
+        advice = (
+            f"Here that is {ours!r}, which is given too."
+            if ours in given
+            else f"Did you mean {ours!r}?"
+        )
     elif "sizes" in known and isinstance(given[option], Real):
         advice = "Give the sizes in one dict, as in `df.split.parts({'fit': 0.8, 'test': 0.2})`."
     elif foreign:
@@ -130,14 +136,21 @@ def _of_misplaced(function: str, given: Mapping[str, Any], args: Sequence[Any]) 
         if given.get("stratify") is True:
             return "stratify takes the classes: `dfsplit.train_test_split(X, y, stratify=y)`."
     if function == "report" and len(given) == 1:
-        return "report() needs each row's part. To make a split and judge it: `df.split(0.2).report()`."
+        return (
+            "report() needs each row's part. "
+            "To make a split and judge it, call `df.split(0.2).report()`."
+        )
     if function not in _OPTIONS_BY_FUNCTION:
         return None
 
     size, weights = given.get("test_size", given.get("n_splits")), given.get("weights")
     is_by_level = given.get("stratify") is not None
     if function in ("support", "random", "parts"):
-        if (_are_sizes(args[1:]) and not any(map(is_whole, args[1:]))) or _are_sizes(size) or _are_sizes(weights):
+        if (
+            (_are_sizes(args[1:]) and not any(map(is_whole, args[1:])))
+            or _are_sizes(size)
+            or _are_sizes(weights)
+        ):
             return _FOR_EACH_PART
         if isinstance(size, Mapping) and "train" in size and not is_by_level:
             return _FOR_EACH_PART

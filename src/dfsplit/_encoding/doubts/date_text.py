@@ -4,24 +4,17 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 
-from dfsplit._encoding.doubts.casts import Cast, Step, ToDates, replace_pattern
-
 #: A layout is tried on every day only if it fits one of about so many. More would catch a layout
 #: that fits few days, and take longer.
 TRIAL_DAYS = 9
 
-#: What people add to a date and no format code reads, each with what stands in its place. The
-#: patterns mean the same to Python, pandas and polars.
-_ORNAMENTS = (
-    # A weekday in front: "Saturday, April 4, 2015".
-    (r"^(?i:mon|tue|wed|thu|fri|sat|sun)[A-Za-z]{0,6}\.?,? ", ""),
-    # An ordinal day: "April 4th", "4th of April".
-    (r"(\d)(?i:st|nd|rd|th)\b(?: of)?", r"\1"),
-    # A mark after the month: "Apr. 4", "4 April, 2015".
-    (r"([A-Za-z]{3})[.,]+ ", r"\1 "),
-    # Format codes know only months of three letters, or in full.
-    (r"\b(?i:sept)\b", "Sep"),
-)
+#: What people add to a date and no format code reads, each with what stands in its place.
+_ORNAMENTS = {
+    "the weekdays": (r"^(?i:mon|tue|wed|thu|fri|sat|sun)[A-Za-z]{0,6}\.?,? ", ""),
+    "endings such as 'th'": (r"(\d)(?i:st|nd|rd|th)\b(?: of)?", r"\1"),
+    "the marks after the months": (r"([A-Za-z]{3})[.,]+ ", r"\1 "),
+    "the 't' of 'Sept'": (r"\b(?i:sept)\b", "Sep"),
+}
 _DATE = re.compile(
     r"""
     (?P<day>
@@ -53,7 +46,7 @@ _DAY_LAYOUTS = (
 
 
 def _match_date(text: str) -> re.Match[str] | None:
-    for ornament, replacement in _ORNAMENTS:
+    for ornament, replacement in _ORNAMENTS.values():
         text = re.sub(ornament, replacement, text)
     return _DATE.fullmatch(text)
 
@@ -63,24 +56,33 @@ def is_date(text: str) -> bool:
     return _match_date(text) is not None
 
 
-def date_cast(texts: Sequence[str]) -> Cast:
-    """The cast that reads the most of these texts as dates."""
+def date_cast(texts: Sequence[str]) -> tuple[str, list[str]]:
+    """In words, the cast that reads the most of these texts as dates; and those that it cannot."""
     matches = {text: match for text in texts if (match := _match_date(text))}
     days_read = _days_by_layout(sorted({match["day"] for match in matches.values()}))
     layout = max(days_read, key=lambda candidate: len(days_read[candidate]))
     # Spreadsheets leave out a time of midnight, so one column may have several formats.
     formats = sorted({layout + _clock_layout(match) for match in matches.values()}) or [layout]
 
-    assumption = None
+    cast = f"parse with the format {' or '.join(map(repr, formats))}"
+    ornaments = [
+        name
+        for name, (pattern, _) in _ORNAMENTS.items()
+        if any(re.search(pattern, x) for x in matches)
+    ]
+    if ornaments:
+        cast = f"remove {' and '.join(ornaments)}, and {cast}"
     if days_read.get(_swap_day_and_month(layout)) == days_read[layout]:
-        assumption = "the month comes first" if layout.startswith("%m") else "the day comes first"
+        cast += (
+            f", which assumes that the {'month' if layout.startswith('%m') else 'day'} comes first"
+        )
+    if "%y" in layout:
+        cast += (
+            " (years from 70 are then taken for the 1900s, and those up to 68 for the 2000s; "
+            "pandas and polars disagree on 69)"
+        )
     readable = {text for text, match in matches.items() if match["day"] in days_read[layout]}
-    return Cast(
-        steps=tuple(_cleaning_steps(list(matches))),
-        conversion=ToDates(tuple(formats)),
-        unread=sorted(set(texts) - readable),
-        assumption=assumption,
-    )
+    return cast, sorted(set(texts) - readable)
 
 
 def _days_by_layout(days: Sequence[str]) -> dict[str, set[str]]:
@@ -111,14 +113,3 @@ def _clock_layout(match: re.Match[str]) -> str:
     hours_and_minutes = "%I:%M" if match["am_pm"] else "%H:%M"
     rest = "".join(code for group, code in _CLOCK_CODES.items() if match[group])
     return match["joint"] + hours_and_minutes + rest
-
-
-def _cleaning_steps(dates: list[str]) -> list[Step]:
-    """A step for each ornament that these dates have."""
-    steps = []
-    for ornament, replacement in _ORNAMENTS:
-        plainer = [re.sub(ornament, replacement, date) for date in dates]
-        if plainer != dates:
-            steps.append(replace_pattern(ornament, replacement))
-        dates = plainer
-    return steps

@@ -1,15 +1,15 @@
 """Spots text columns that were probably meant to be numbers or dates, and advises a cast.
 
-The cast is chosen for the spelling that the column has, so that pasting it loses no value.
+The cast is chosen for the spelling that the column has, so that it loses no value.
 """
 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from dfsplit._encoding.doubts.casts import Cast
 from dfsplit._encoding.doubts.date_text import date_cast, is_date
 from dfsplit._encoding.doubts.number_text import is_amount, number_cast
 from dfsplit._frames.columns import Categorical, is_blank
@@ -34,6 +34,14 @@ _LETTERED = re.compile(r"\d+[A-Za-z]|[A-Za-z]\d+")
 _LEADING_ZERO = re.compile(r"0\d")
 
 
+class Cast(NamedTuple):
+    #: "numbers" or "dates".
+    kind: str
+    #: What to do, in words, and the values that this cannot read.
+    how: str
+    unread: list[str]
+
+
 def find_cast(column: Categorical) -> Cast | None:
     """The cast, if the text nearly all looks like dates, or like numbers."""
     codes = column.codes[column.codes >= 0]
@@ -49,11 +57,11 @@ def find_cast(column: Categorical) -> Cast | None:
     used = np.flatnonzero(np.bincount(codes))
     texts = _sample_texts(column, used, EVIDENCE) + cells
     if look_like_dates:
-        cast = date_cast(texts)
+        cast = Cast("dates", *date_cast(texts))
         if _reads_nearly_all(cast, cells):
             return cast
     if look_like_numbers:
-        cast = number_cast(texts)
+        cast = Cast("numbers", *number_cast(texts))
         if _reads_nearly_all(cast, cells) and not _are_codes(cells, cast.unread, len(used)):
             return cast
     return None
@@ -98,39 +106,14 @@ def advice(casts: Mapping[Hashable, Cast], use: str = "balanced") -> str:
         subject = f"Column {listing(casts)} is text, but its values look like {kind}, so it is"
     else:
         subject = f"Columns {listing(casts)} are text, but look like {kind}, so they are"
-    if use == "balanced":
-        remedy = f"Pass nominal={list(casts)!r} if they are levels, or cast them first"
-    else:
-        remedy = "Cast them first"
-    pandas, polars = _code(casts)
-    sentences = [
-        f"{subject} not {use} as {kind}.",
-        f"{remedy}: in pandas `{pandas}`; in polars `{polars}`.",
-    ]
-
-    assumptions = sorted({cast.assumption for cast in casts.values() if cast.assumption})
-    if assumptions:
-        sentences.append(f"The cast assumes that {' and '.join(assumptions)}.")
-    unread = sorted({text for cast in casts.values() for text in cast.unread})
-    if unread:
-        sentences.append(f"It cannot read {listing(unread, most=3)}, which become missing.")
-    return " ".join(sentences)
-
-
-def _code(casts: Mapping[Hashable, Cast]) -> tuple[str, str]:
-    """The line to paste in pandas, and in polars. Columns that are cast alike share their code."""
-    alike: dict[Hashable, list[Hashable]] = defaultdict(list)
+    sentences = [f"{subject} not {use} as {kind}."]
+    # Columns that are cast alike share a sentence.
+    names_by_way = defaultdict(list)
     for name, cast in casts.items():
-        alike[cast.steps, cast.conversion].append(name)
-
-    statements, expressions = [], []
-    for names in alike.values():
-        cast = casts[names[0]]
-        if len(names) == 1:
-            column = f"df[{names[0]!r}]"
-            statements.append(f"{column} = {cast.in_pandas(column)}")
-        else:
-            statements.append(f"names = {names!r}")
-            statements.append(f"df[names] = df[names].apply(lambda text: {cast.in_pandas('text')})")
-        expressions.append(cast.in_polars(f"pl.col({', '.join(map(repr, names))})"))
-    return "; ".join(statements), f"df = df.with_columns({', '.join(expressions)})"
+        names_by_way[cast.how].append(name)
+    sentences += [f"For {listing(names)}, {how}." for how, names in names_by_way.items()]
+    if unread := sorted({text for cast in casts.values() for text in cast.unread}):
+        sentences.append(f"That cannot read {listing(unread, most=3)}.")
+    if use == "balanced":
+        sentences.append(f"If they are levels, pass nominal={list(casts)!r}.")
+    return " ".join(sentences)

@@ -39,19 +39,13 @@ _DECIMAL_COMMA = re.compile(r"-?[\d.\s]+,\d+")
 _THOUSANDS_POINT = re.compile(r"-?\d{1,3}(\.\d{3})+(,\d+)?")
 _TOTAL = re.compile(r"\s*(grand )?(totals?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)
 _LAST_ROW = np.array([-1])
-_DROP_LAST = (
-    "which will be split like any other row. Drop it first: in pandas `df = df.iloc[:-1]`; in "
-    "polars `df = df.head(-1)`."
-)
+_DROP_LAST = "which will be split like any other row. Drop the last row first."
 
 Summaries = Mapping[Key, Summary]
 
 
 def _read_again(pandas: str, polars: str) -> str:
-    return (
-        f"Read the file again: in pandas `df = pd.read_csv(path, {pandas})`; in polars "
-        f"`df = pl.read_csv(path, {polars})`."
-    )
+    return f"Read the file again, and add `{pandas}` in pandas or `{polars}` in polars."
 
 
 def _is_unnamed(name: Hashable) -> bool:
@@ -194,15 +188,30 @@ def _empty_rows(table: Table, summaries: Summaries) -> str | None:
     if not len(rows):
         return None
 
-    if is_spaces.any():
-        pandas, polars = "how='all', subset=df.columns[1:]", "pl.col(df.columns[1:])"
-    else:
-        pandas, polars = "how='all'", "pl.all()"
     return (
         f"Column {brief(table.names[0])} and all others are empty in {count(len(rows), 'row')}, at "
-        f"position {listing(rows.tolist(), EXAMPLES)}, which the parts will share. Drop them "
-        f"first: in pandas `df = df.dropna({pandas})`; in polars "
-        f"`df = df.filter(pl.any_horizontal({polars}.is_not_null()))`."
+        f"position {listing(rows.tolist(), EXAMPLES)}, which the parts will share. Drop them first."
+    )
+
+
+def _repeated_header(table: Table, variables: Sequence[Variable]) -> str | None:
+    """Tables that were stacked in one file leave the later headers among the rows."""
+    is_header = np.ones(table.n_rows, bool)
+    # A header makes text of every column, so one of another kind ends the search at once.
+    for variable in variables:
+        column = variable.column
+        if not isinstance(column, Categorical) or variable.name not in column.levels:
+            if not _is_unnamed(variable.name):
+                return None
+            continue
+        is_header &= column.codes == column.levels.index(variable.name)
+    rows = np.flatnonzero(is_header).tolist()
+    if len(variables) < 2 or not 0 < len(rows) < table.n_rows:
+        return None
+    return (
+        f"The header comes again as a row, at position {listing(rows, EXAMPLES)}, which makes text "
+        "of every column. The file holds several tables. Drop such rows and cast the columns, or "
+        "read each table on its own."
     )
 
 
@@ -275,6 +284,7 @@ def misreading(table: Table, variables: Sequence[Variable], summaries: Summaries
         return None
     return (
         _wrong_separator(table)
+        or _repeated_header(table, variables)
         or _late_header(table, variables, summaries)
         or _no_header(table, variables, summaries)
         or _empty_rows(table, summaries)

@@ -4,15 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from dfsplit._encoding.doubts.casts import (
-    NORMALIZE,
-    Cast,
-    Step,
-    ToNumbers,
-    remove_suffix,
-    replace_pattern,
-    replace_text,
-)
+from dfsplit._messages.wording import listing
 
 #: Distinct amounts, all with one word after them, that make that word a unit. With fewer, codes
 #: such as "1A" and "2A" would be taken for amounts.
@@ -31,7 +23,6 @@ _THOUSANDS = {".": ",", ",": "."}
 _MEASURE = re.compile(r"-?\d[\d.,]* ?(?P<unit>[A-Za-z°µ][A-Za-z/²³]{0,5})")
 #: The digits and marks of East Asian text.
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]")
-_MOVE_MINUS_TO_FRONT = replace_pattern("^(.*)-$", r"-\1")
 
 
 def _number_pattern(decimal: str) -> re.Pattern[str]:
@@ -70,14 +61,9 @@ def is_amount(text: str) -> bool:
     return is_number(text) or _MEASURE.fullmatch(text) is not None
 
 
-def number_cast(texts: Sequence[str]) -> Cast:
-    """The cast that reads the most of these texts as numbers."""
-    steps = []
-    if any(text != _normalized(text) for text in texts):
-        steps.append(NORMALIZE)
+def number_cast(texts: Sequence[str]) -> tuple[str, list[str]]:
+    """In words, the cast that reads the most of these texts as numbers; and the other texts."""
     unit = _common_unit(texts)
-    if unit:
-        steps.append(remove_suffix(unit))
     bare = {text: _normalized(text).removesuffix(unit).strip() for text in texts}
 
     with_point = [number for number in bare.values() if _NUMBER["."].fullmatch(number)]
@@ -86,13 +72,23 @@ def number_cast(texts: Sequence[str]) -> Cast:
         decimal, numbers = ",", with_comma
     else:
         decimal, numbers = ".", with_point
-    steps += _cleaning_steps(numbers, decimal)
 
-    unread = sorted(text for text in bare if not _NUMBER[decimal].fullmatch(bare[text]))
+    written = "\n".join(numbers)
+    needless = [mark for mark in [*_SYMBOLS, _THOUSANDS[decimal], *_GROUP_MARKS] if mark in written]
+    steps = []
+    if any(text != _normalized(text) for text in texts):
+        steps.append("normalize to 'NFKC'")
+    if needless or unit:
+        steps.append(f"remove {listing(filter(None, [unit, *needless]), most=len(needless) + 1)}")
+    if decimal == ",":
+        steps.append("turn ',' into '.'")
+    if any(sign in written for sign in _MINUS_SIGNS) or any(x.endswith("-") for x in numbers):
+        steps.append("write each negative number with a leading '-'")
+    cast = ", then ".join([*steps, "cast to numbers"])
     # "1,234" can be read either way.
-    ambiguous = len(with_point) == len(with_comma) and any("," in number for number in numbers)
-    assumption = "the comma marks thousands" if ambiguous else None
-    return Cast(tuple(steps), ToNumbers(), unread, assumption)
+    if len(with_point) == len(with_comma) and "," in written:
+        cast += ", which assumes that the comma marks thousands"
+    return cast, sorted(text for text in bare if not _NUMBER[decimal].fullmatch(bare[text]))
 
 
 def _common_unit(texts: Sequence[str]) -> str:
@@ -101,16 +97,3 @@ def _common_unit(texts: Sequence[str]) -> str:
     if len(units) == 1 and len(set(texts)) >= FEWEST_WITH_UNIT:
         return units.pop()
     return ""
-
-
-def _cleaning_steps(numbers: Sequence[str], decimal: str) -> list[Step]:
-    """The steps that leave plain numbers. Only those that some number needs are taken."""
-    written = "\n".join(numbers)
-    needless = [*_SYMBOLS, _THOUSANDS[decimal], *_GROUP_MARKS, ")"]
-    steps = [replace_text(mark, "") for mark in needless if mark in written]
-    steps += [replace_text(sign, "-") for sign in _MINUS_SIGNS if sign in written]
-    if decimal == ",":
-        steps.append(replace_text(",", "."))
-    if any(number.endswith("-") for number in numbers):
-        steps.append(_MOVE_MINUS_TO_FRONT)
-    return steps

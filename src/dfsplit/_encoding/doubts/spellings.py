@@ -1,4 +1,4 @@
-"""Spots levels that are spellings of one another, and writes the code that merges them."""
+"""Spots levels that are spellings of one another."""
 
 import html
 import re
@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping
 
 from dfsplit._encoding.coders import MOST_LEVELS
-from dfsplit._encoding.doubts.casts import Step
 from dfsplit._encoding.summary import LevelSummary
 from dfsplit._frames.columns import is_blank
 from dfsplit._messages.wording import brief, listing
@@ -16,8 +15,8 @@ from dfsplit._messages.wording import brief, listing
 CASELESS_LENGTH = 3
 #: Their case is taken for a slip if no more than this share of the rows departs from the usual one.
 MOST_SLIPS = 0.2
-#: With more spellings than this, the code is a rule and not a list.
-MOST_LISTED = 12
+#: The spellings that a warning lists, for each column.
+MOST_LISTED = 6
 #: Emphasis or quotes around a whole level, as copying from a page or a chat leaves them.
 _WRAPPED = re.compile(
     r"(?P<mark>\*{1,3}|_{1,2}|[`'\"])(?P<marked>.+?)(?P=mark)"
@@ -26,18 +25,6 @@ _WRAPPED = re.compile(
 )
 #: NULs, spaces of no width, soft hyphens, byte order marks, and a terminal's colour codes.
 _INVISIBLE = re.compile(r"[\x00\u200b\u2060\u00ad\ufeff]|\x1b\[[\d;]*m")
-
-#: The rule: it does to a column what `_tidied` and lower case do to one level.
-_RULE = Step(
-    pandas=(
-        r".str.normalize('NFKC').str.replace(r'^\s+|[.\s]+$', '', regex=True)"
-        r".str.replace(r'\s+', ' ', regex=True).str.lower()"
-    ),
-    polars=(
-        r".str.normalize('NFKC').str.replace_all(r'^\s+|[.\s]+$', '')"
-        r".str.replace_all(r'\s+', ' ').str.to_lowercase()"
-    ),
-)
 
 #: From a spelling to the one that should replace it, or to None for a mark of a missing value.
 Respellings = dict[str, str | None]
@@ -125,43 +112,17 @@ def _largest_pooled(summary: LevelSummary) -> int:
 
 
 def advice(by_column: Mapping[Hashable, Respellings]) -> str:
-    """The message for these columns, with the code that merges their spellings."""
-    statements, expressions = [], []
+    """The message for these columns, with the spellings to replace."""
+    replacements = []
     for name, changes in by_column.items():
-        steps = _merging_steps(changes)
-        statements.append(f"df[{name!r}] = df[{name!r}]" + "".join(step.pandas for step in steps))
-        expressions.append(f"pl.col({name!r})" + "".join(step.polars for step in steps))
-
-    if len(by_column) == 1:
-        subject = f"Column {listing(by_column)} has"
-    else:
-        subject = f"Columns {listing(by_column)} have"
-    first_changes = next(iter(by_column.values()))
-    old, new = next(iter(first_changes.items()))
-    meant = "a missing value" if new is None else brief(new)
+        # Escapes show the characters that are invisible.
+        listed = ascii(dict(list(changes.items())[:MOST_LISTED]))
+        others = len(changes) - MOST_LISTED
+        more = f" and {others:,} more" if others > 0 else ""
+        replacements.append(f"{listed}{more} in {brief(name)}")
+    subject = "Column {} has" if len(by_column) == 1 else "Columns {} have"
     return (
-        f"{subject} several spellings of one level, such as {brief(old)} for {meant}, and each is "
-        f"balanced as a level of its own. Pass nominal={list(by_column)!r} if they differ, or "
-        f"merge them first: in pandas `{'; '.join(statements)}`; in polars "
-        f"`df = df.with_columns({', '.join(expressions)})`."
+        f"{subject.format(listing(by_column))} several spellings of one level, and each is "
+        f"balanced as a level of its own. Replace {'; '.join(replacements)}. If they differ, pass "
+        f"nominal={list(by_column)!r}."
     )
-
-
-def _merging_steps(changes: Respellings) -> list[Step]:
-    """A few changes are listed. Many are left to the rule, but for those that it would miss."""
-    if len(changes) <= MOST_LISTED:
-        return [_replace_levels(changes)]
-    beyond_the_rule = {
-        old: new
-        for old, new in changes.items()
-        if new is None or _tidied(old).lower() != _tidied(new).lower()
-    }
-    if beyond_the_rule:
-        return [_replace_levels(beyond_the_rule), _RULE]
-    return [_RULE]
-
-
-def _replace_levels(changes: Respellings) -> Step:
-    # Escapes keep invisible characters through a paste. A backtick would end the message's code.
-    written = ascii(changes).replace("`", r"\x60")
-    return Step(pandas=f".replace({written})", polars=f".replace({written})")

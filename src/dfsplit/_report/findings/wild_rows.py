@@ -108,8 +108,6 @@ def _describe(evidence: Evidence, coordinate: int, canonical_row: int, share: fl
     text = (
         f"Column {name}: the row at position {position}, in {part}, holds {shown} and has "
         f"{share:.0%} of that column's squared error, so it will decide an RMSE{when}. No split "
-        "can share out one row. Correct it, or drop it: in pandas "
-        f"`df = df.iloc[np.arange(len(df)) != {position}]`; in polars "
-        f"`df = df.filter(pl.int_range(pl.len()) != {position})`."
+        "can share out one row. Correct it, or drop it."
     )
     return Finding(text, f"Check the value of {name} in the row at position {position}.")
