@@ -12,7 +12,7 @@ from sklearn.datasets import load_iris
 from sklearn.linear_model import LogisticRegression
 
 import dfsplit
-from dfsplit._api.route.pipeline import split_table
+from dfsplit._route.pipeline import split_table
 from dfsplit.model_selection import SupportKFold, SupportShuffleSplit, train_test_split
 from tests import naive
 from tests.tables import skewed

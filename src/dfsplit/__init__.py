@@ -13,16 +13,16 @@ from importlib import import_module as _import_module
 from importlib.util import find_spec as _find_spec
 
 from dfsplit._api import accessors as _accessors
-from dfsplit._api.balanced.functions import folds, parts, subset, support
-from dfsplit._api.checks import missing_names as _names
-from dfsplit._api.classic.maximin import duplex, kennard_stone, spxy
-from dfsplit._api.classic.support_points import support_points
-from dfsplit._api.random.functions import random
-from dfsplit._api.report.functions import energy_distance, optimal_test_size, report
+from dfsplit._api import missing_names as _names
+from dfsplit._api.balanced import folds, parts, subset, support
+from dfsplit._api.classic import duplex, kennard_stone, spxy
+from dfsplit._api.random import random
+from dfsplit._api.report import energy_distance, optimal_test_size, report
 from dfsplit._api.results import Folds, Parts, Split
 from dfsplit._api.score import score
-from dfsplit._api.time.functions import by_time, time_folds
-from dfsplit._api.time.results import TimeFolds
+from dfsplit._api.support_points import support_points
+from dfsplit._api.time import by_time, time_folds
+from dfsplit._api.time_folds import TimeFolds
 from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._frames import register as _register
 from dfsplit._messages.warning import SplitWarning

@@ -7,14 +7,14 @@ partitions, small neighbouring ones together. Only summaries reach the client.
 from typing import Any
 
 from dfsplit._api.accessors import Accessor, FrameAccessor
-from dfsplit._api.balanced.functions import folds, parts, support
-from dfsplit._api.checks.request import Request
-from dfsplit._api.checks.sizes import HeldOut
-from dfsplit._api.random.functions import random
+from dfsplit._api.balanced import folds, parts, support
+from dfsplit._api.random import random
 from dfsplit._api.runs import Run, Source
-from dfsplit._api.time.functions import by_time, time_folds
+from dfsplit._api.time import by_time, time_folds
 from dfsplit._frames.register import register_beside_column
 from dfsplit._messages.wording import listing
+from dfsplit._request.request import Request
+from dfsplit._request.sizes import HeldOut
 
 try:
     import dask.dataframe as dd

@@ -9,19 +9,19 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from dfsplit._api.arguments import read_count, read_seed
 from dfsplit._api.arrays.callers import is_from_lightgbm, is_from_xgboost
 from dfsplit._api.arrays.classes import mark_classes
 from dfsplit._api.arrays.cover import Cover, read_cover
 from dfsplit._api.arrays.errors import ArgumentError
 from dfsplit._api.arrays.sizes import read_sizes
-from dfsplit._api.checks.arguments import read_count, read_seed
-from dfsplit._api.checks.mistakes import suggesting
-from dfsplit._api.checks.sizes import EqualFolds, Sizes
-from dfsplit._api.types import Duplicates, Method, Seed, Spread, Values
+from dfsplit._api.mistakes import suggesting
 from dfsplit._frames.joined import JoinedTable
 from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import count
 from dfsplit._numeric.arrays import Integers
+from dfsplit._request.sizes import EqualFolds, Sizes
+from dfsplit._request.types import Duplicates, Method, Seed, Spread, Values
 
 try:
     from sklearn.model_selection import BaseCrossValidator

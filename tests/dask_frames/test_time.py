@@ -13,7 +13,7 @@ from dask.callbacks import Callback
 
 import dfsplit.dask
 from dfsplit._dask import histograms
-from tests.api.time import loops
+from tests.time import loops
 
 
 @pytest.fixture(autouse=True)

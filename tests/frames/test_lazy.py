@@ -206,7 +206,7 @@ def test_ctrl_c_is_raised_once(query):
     code = f"""
         import os, signal, time
         import dfsplit, numpy as np, polars as pl
-        from dfsplit._api.route import methods
+        from dfsplit._route import methods
 
         def assign(*arguments, **options):
             os.kill(os.getpid(), signal.SIGINT)

@@ -4,17 +4,17 @@ import inspect
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from dfsplit._api.balanced.functions import folds, parts, subset, support
-from dfsplit._api.checks.missing_names import MissingAttribute, instead_of_method
-from dfsplit._api.checks.request import Request
-from dfsplit._api.classic.maximin import duplex, kennard_stone, spxy
-from dfsplit._api.random.functions import random
-from dfsplit._api.random.keyed import KeyedExpressionRun
-from dfsplit._api.report.functions import report
+from dfsplit._api.balanced import folds, parts, subset, support
+from dfsplit._api.classic import duplex, kennard_stone, spxy
+from dfsplit._api.keyed import KeyedExpressionRun
+from dfsplit._api.missing_names import MissingAttribute, instead_of_method
+from dfsplit._api.random import random
+from dfsplit._api.report import report
 from dfsplit._api.results import Split
 from dfsplit._api.runs import ExpressionRun, Run, Source
 from dfsplit._api.score import score
-from dfsplit._api.time.functions import by_time, time_folds
+from dfsplit._api.time import by_time, time_folds
+from dfsplit._request.request import Request
 
 #: The functions that an expression has too, as their results fit in one column.
 SPLITTERS: tuple[Callable[..., Any], ...] = (support, folds, random, kennard_stone, duplex, spxy)

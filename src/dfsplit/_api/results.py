@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfsplit._api.as_cv import RowCheck, warn_of_divided_groups
-from dfsplit._api.checks.missing_names import MissingAttribute, instead_of_attribute
+from dfsplit._api.missing_names import MissingAttribute, instead_of_attribute
 from dfsplit._api.runs import Run
-from dfsplit._api.types import Lazy, Metric, Names, PandasLike, PolarsLike, Values
 from dfsplit._api.views import Output, View
 from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.table import group_ids
@@ -20,6 +19,7 @@ from dfsplit._encoding.variables import variables_at
 from dfsplit._messages.wording import brief, count, listing, percent, suggest
 from dfsplit._numeric.arrays import Integers
 from dfsplit._report.parts import NO_PART
+from dfsplit._request.types import Lazy, Metric, Names, PandasLike, PolarsLike, Values
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

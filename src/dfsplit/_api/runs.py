@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
-from dfsplit._api.checks.request import Request
-from dfsplit._api.route.pipeline import Outcome, Route, check_schema, split_table
 from dfsplit._api.views import Output, View
 from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.roles import Roles
@@ -19,6 +17,8 @@ from dfsplit._frames import adapt
 from dfsplit._frames.base import Frame, LazyFrame, Table
 from dfsplit._messages.warning import warn
 from dfsplit._numeric.arrays import Integers
+from dfsplit._request.request import Request
+from dfsplit._route.pipeline import Outcome, Route, check_schema, split_table
 
 if TYPE_CHECKING:
     from dfsplit._report.fold_spans import FoldSpans

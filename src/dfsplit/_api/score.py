@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from dfsplit._api.checks.mistakes import suggesting
-from dfsplit._api.types import AnyTable, Metric, Names, Values
+from dfsplit._api.mistakes import suggesting
 from dfsplit._encoding.roles import RoleOptions, read_roles
 from dfsplit._encoding.settings import CodingOptions
 from dfsplit._encoding.table import group_ids
 from dfsplit._frames import adapt_in_memory
+from dfsplit._request.types import AnyTable, Metric, Names, Values
 
 if TYPE_CHECKING:
     from dfsplit._score.score import Score

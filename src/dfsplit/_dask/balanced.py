@@ -7,8 +7,6 @@ from dataclasses import replace
 import dask
 import numpy as np
 
-from dfsplit._api.checks.request import Request
-from dfsplit._api.route.shortfalls import MOST_PARTS_WARNED, check_sizes, warn_of_absent
 from dfsplit._dask.census import Census, census, recount, total
 from dfsplit._dask.cover import share_levels
 from dfsplit._dask.graph import Delayed, for_each, merged, whole
@@ -22,6 +20,8 @@ from dfsplit._encoding.roles import Roles
 from dfsplit._messages.warning import warn
 from dfsplit._messages.wording import count
 from dfsplit._numeric.arrays import Integers
+from dfsplit._request.request import Request
+from dfsplit._route.shortfalls import MOST_PARTS_WARNED, check_sizes, warn_of_absent
 from dfsplit._solver.problem import FREE
 
 

@@ -8,9 +8,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from dfsplit._api.checks.sizes import Sizes
-from dfsplit._api.route.grouping import unless_all_alone
-from dfsplit._api.route.keep import follow_groups, read_kept
 from dfsplit._dask.graph import Assigned, Partition
 from dfsplit._dask.pilot import MOST_STRATA, Pilot
 from dfsplit._encoding.roles import Roles
@@ -23,6 +20,9 @@ from dfsplit._frames.columns import Numbers, Unusable, as_categorical, flatten
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import combine, first_of_each, tabulate
+from dfsplit._request.sizes import Sizes
+from dfsplit._route.grouping import unless_all_alone
+from dfsplit._route.keep import follow_groups, read_kept
 from dfsplit._solver.problem import FREE
 
 

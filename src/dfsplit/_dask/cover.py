@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from dfsplit._api.route.cover import MOST_LEVELS
 from dfsplit._dask.plan import Job
 from dfsplit._dask.survey import Survey
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.summary import LevelSummary
 from dfsplit._encoding.variables import Key
+from dfsplit._route.cover import MOST_LEVELS
 from dfsplit._solver.problem import MOST_BARRED
 
 

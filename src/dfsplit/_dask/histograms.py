@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._api.checks.request import Request
-from dfsplit._api.time.cells import Cells
-from dfsplit._api.time.cuts import Cut, cut
-from dfsplit._api.time.scale import Scale
 from dfsplit._dask.graph import Delayed, compute_each
 from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._request.request import Request
+from dfsplit._time.cells import Cells
+from dfsplit._time.cuts import Cut, cut
+from dfsplit._time.scale import Scale
 
 #: New edges that each partition offers in a round. More take fewer rounds, with longer messages.
 EDGES = 512

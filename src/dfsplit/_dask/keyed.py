@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any, NoReturn
 
-from dfsplit._api.checks.request import Request
 from dfsplit._api.runs import Run
 from dfsplit._api.views import Output, View
 from dfsplit._dask.collections import anchor
@@ -13,6 +12,7 @@ from dfsplit._dask.run import PartitionedRun, refuse_positions
 from dfsplit._encoding.record import Encoding
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._report.report import Report
+from dfsplit._request.request import Request
 
 
 def _make(partition: Partition, *_anchor: Any, output: Output, key: PartitionKey) -> Any:

@@ -5,11 +5,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dfsplit._api.checks.request import Request
-from dfsplit._api.checks.sizes import Sizes
-from dfsplit._api.route.constraints import state_problem, strata_settings
-from dfsplit._api.route.methods import assign
-from dfsplit._api.route.pipeline import in_table_order
 from dfsplit._dask.graph import Partition
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.roles import Roles
@@ -30,6 +25,11 @@ from dfsplit._messages.wording import brief
 from dfsplit._numeric.arrays import Integers, Mask, Reals
 from dfsplit._numeric.counting import first_of_each
 from dfsplit._numeric.progress import working
+from dfsplit._request.request import Request
+from dfsplit._request.sizes import Sizes
+from dfsplit._route.constraints import state_problem, strata_settings
+from dfsplit._route.methods import assign
+from dfsplit._route.pipeline import in_table_order
 from dfsplit._solver.start.quotas import apportion
 
 #: The most rows and cells in a sample. More find truer quantiles and sizes of groups, and take

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._api.checks.request import Request
-from dfsplit._api.checks.sizes import HeldOut, Sizes
-from dfsplit._api.route.by_level import quotas_by_level
 from dfsplit._dask.census import Census
 from dfsplit._encoding.strata import Level
 from dfsplit._encoding.variables import Key
 from dfsplit._frames.columns import level_order
 from dfsplit._messages.wording import count
 from dfsplit._numeric.arrays import Integers
+from dfsplit._request.request import Request
+from dfsplit._request.sizes import HeldOut, Sizes
+from dfsplit._route.by_level import quotas_by_level
 from dfsplit._solver.problem import FREE, TRAIN
 from dfsplit._solver.start.quotas import (
     check_quota_count,

@@ -12,10 +12,6 @@ import dask
 import dask.dataframe as dd
 import numpy as np
 
-from dfsplit._api.checks.request import Request
-from dfsplit._api.checks.sizes import check_rows
-from dfsplit._api.route.pipeline import check_schema
-from dfsplit._api.route.shortfalls import warn_of_columns
 from dfsplit._api.runs import Run, check_none_empty
 from dfsplit._api.views import Output, View
 from dfsplit._dask import timeline
@@ -34,6 +30,10 @@ from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.progress import showing_progress
 from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._report.report import Report
+from dfsplit._request.request import Request
+from dfsplit._request.sizes import check_rows
+from dfsplit._route.pipeline import check_schema
+from dfsplit._route.shortfalls import warn_of_columns
 
 #: About this share of a call goes to each of its first two passes. Only the progress bar uses this.
 SHARE_OF_A_PASS = 0.2

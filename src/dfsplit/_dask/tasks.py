@@ -5,10 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dfsplit._api.checks.request import Request
-from dfsplit._api.route.cover import check_covered, with_cover
-from dfsplit._api.route.methods import assign
-from dfsplit._api.route.pipeline import in_table_order
 from dfsplit._dask.census import common_strata, groups_and_fixed
 from dfsplit._dask.graph import Assigned, Partition
 from dfsplit._dask.pilot import Pilot
@@ -22,6 +18,10 @@ from dfsplit._frames.pandas import stack
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import smallest_dtype
 from dfsplit._numeric.progress import working
+from dfsplit._request.request import Request
+from dfsplit._route.cover import check_covered, with_cover
+from dfsplit._route.methods import assign
+from dfsplit._route.pipeline import in_table_order
 from dfsplit._solver.problem import FREE, TRAIN, Problem
 
 

@@ -11,13 +11,6 @@ from typing import Any
 import dask
 import numpy as np
 
-from dfsplit._api.checks.request import Request
-from dfsplit._api.time import route
-from dfsplit._api.time.assignment import assign_cells
-from dfsplit._api.time.route import check_sizes, cut_table, deciding_times, time_position
-from dfsplit._api.time.scale import Moments, Scale, read_scale, read_times
-from dfsplit._api.time.tally import Tally, add, tally
-from dfsplit._api.time.verdicts import Verdict, count_early, warn_of_overlap
 from dfsplit._api.views import View
 from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_each
 from dfsplit._dask.histograms import find_cut
@@ -27,7 +20,14 @@ from dfsplit._frames.exact import as_exact, join_exactly
 from dfsplit._frames.objects import common_zone
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._numeric.arrays import Array, Floats, Integers
+from dfsplit._request.request import Request
 from dfsplit._solver.problem import TRAIN
+from dfsplit._time import route
+from dfsplit._time.assignment import assign_cells
+from dfsplit._time.route import check_sizes, cut_table, deciding_times, time_position
+from dfsplit._time.scale import Moments, Scale, read_scale, read_times
+from dfsplit._time.tally import Tally, add, tally
+from dfsplit._time.verdicts import Verdict, count_early, warn_of_overlap
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import pytest
 import sklearn.model_selection
 
 import dfsplit
-from dfsplit._api.checks.mistakes import FOREIGN_OPTIONS
+from dfsplit._api.mistakes import FOREIGN_OPTIONS
 from dfsplit.model_selection import SupportKFold, SupportShuffleSplit
 from tests.tables import values
 

@@ -9,7 +9,7 @@ import pytest
 
 import dfsplit
 import dfsplit.dask
-from dfsplit._api.checks.missing_names import ATTRIBUTES, SPLITTERS, TASKS
+from dfsplit._api.missing_names import ATTRIBUTES, SPLITTERS, TASKS
 
 DF = pd.DataFrame(
     {

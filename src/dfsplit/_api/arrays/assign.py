@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from sklearn.utils import indexable
 
 from dfsplit._api.arrays.errors import ArgumentError
-from dfsplit._api.checks.request import Request
-from dfsplit._api.checks.sizes import Sizes, check_rows
-from dfsplit._api.route.pipeline import split_table
-from dfsplit._api.types import Duplicates, Method, Spread, Values
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
 from dfsplit._frames.columns import Unusable, flatten
 from dfsplit._frames.joined import JoinedTable
 from dfsplit._messages.wording import brief, read_choice
 from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._request.request import Request
+from dfsplit._request.sizes import Sizes, check_rows
+from dfsplit._request.types import Duplicates, Method, Spread, Values
+from dfsplit._route.pipeline import split_table
 from dfsplit._solver.problem import TRAIN
 
 Indices = NDArray[np.intp]

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from dfsplit._api.checks.sizes import (
-    EqualFolds,
-    Sizes,
-)
 from dfsplit._encoding.classes import unnamed_classes
 from dfsplit._encoding.strata import is_whole_valued
 from dfsplit._frames.columns import Numbers, as_categorical
 from dfsplit._frames.joined import JoinedTable
+from dfsplit._request.sizes import (
+    EqualFolds,
+    Sizes,
+)
 
 
 def mark_classes(table: JoinedTable, sizes: Sizes) -> None:

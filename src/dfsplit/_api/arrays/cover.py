@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfsplit._api.arrays.errors import ArgumentError
-from dfsplit._api.checks.sizes import (
-    is_whole,
-)
 from dfsplit._frames import adapt_in_memory, is_dataset, is_table
 from dfsplit._frames.joined import JoinedTable
 from dfsplit._messages.wording import brief, suggest
+from dfsplit._request.sizes import (
+    is_whole,
+)
 
 #: Names or positions of the columns of X.
 Cover = str | int | Iterable[str | int] | None

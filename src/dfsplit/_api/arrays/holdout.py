@@ -7,17 +7,17 @@ import numpy as np
 from sklearn import model_selection
 from sklearn.utils import _safe_indexing, indexable
 
+from dfsplit._api.arguments import read_seed
 from dfsplit._api.arrays.assign import Indices, check_shuffle, join, request_for, train_and_test
 from dfsplit._api.arrays.classes import mark_classes
 from dfsplit._api.arrays.cover import Cover, read_cover
 from dfsplit._api.arrays.errors import ArgumentError
 from dfsplit._api.arrays.sizes import read_sizes
-from dfsplit._api.checks.arguments import read_seed
-from dfsplit._api.checks.mistakes import suggesting
-from dfsplit._api.route.pipeline import split_table
-from dfsplit._api.types import FrameT, Seed
+from dfsplit._api.mistakes import suggesting
 from dfsplit._frames import adapt_in_memory, is_dataset, is_table
 from dfsplit._messages.wording import suggest
+from dfsplit._request.types import FrameT, Seed
+from dfsplit._route.pipeline import split_table
 
 
 @overload

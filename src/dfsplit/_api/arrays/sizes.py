@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dfsplit._api.checks.sizes import HeldOut, check_size, held_out_rows, is_whole, rows_for
 from dfsplit._messages.wording import count
+from dfsplit._request.sizes import HeldOut, check_size, held_out_rows, is_whole, rows_for
 
 
 def read_sizes(

@@ -1,1 +1,0 @@
-"""The published methods that have a function of their own. Imports only the shared stages."""

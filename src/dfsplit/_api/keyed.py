@@ -1,0 +1,199 @@
+"""``random(key=...)``: a row's part follows from its key and the seed, whatever the other rows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NoReturn
+
+import numpy as np
+
+from dfsplit._api.runs import EagerRun, Run, Source, check_two_parts
+from dfsplit._api.views import Output
+from dfsplit._encoding.roles import read_roles
+from dfsplit._encoding.settings import ColumnFinder
+from dfsplit._encoding.table import fit_encoder
+from dfsplit._frames import adapt, is_table
+from dfsplit._frames.base import Frame, LazyFrame, Table
+from dfsplit._frames.key_hash import NO_KEY, key_numbers
+from dfsplit._messages.warning import warn
+from dfsplit._messages.wording import brief, count
+from dfsplit._numeric.arrays import Floats, Integers
+from dfsplit._numeric.progress import working
+from dfsplit._request.request import Request
+from dfsplit._request.sizes import HeldOut
+from dfsplit._route.pipeline import Outcome
+
+_WOULD_MOVE = "as a row's part would then depend on the other rows"
+
+
+@dataclass(frozen=True)
+class KeyRule:
+    """Test takes the rows with the lowest numbers, and valid those that follow."""
+
+    test_share: float
+    valid_share: float | None
+    seed: int
+
+    @classmethod
+    def read(cls, request: Request) -> "KeyRule":
+        """Raise for any option under which a row could move as the table grows."""
+        _refuse_other_roles(request)
+        sizes = request.sizes
+        assert isinstance(sizes, HeldOut)
+        test = _read_share("test_size", "auto" if sizes.test is None else sizes.test)
+        valid = None if sizes.valid is None else _read_share("valid_size", sizes.valid)
+        return cls(test, valid, request.seed)
+
+    def assign(self, table: Table, positions: list[int]) -> Integers:
+        """The part of each row, by the key columns at `positions`."""
+        return self.parts_of(key_numbers(table, positions, self.seed))
+
+    def parts_of(self, numbers: Floats) -> Integers:
+        assignment = np.zeros(len(numbers), np.int8)
+        if self.valid_share is None:
+            assignment[numbers < self.test_share] = 1
+        else:
+            assignment[numbers < self.test_share + self.valid_share] = 1
+            assignment[numbers < self.test_share] = 2
+        return assignment
+
+
+def _refuse_other_roles(request: Request) -> None:
+    remedies = {
+        "stratify": "Drop it: each level gets its share on average. For exact strata, drop key.",
+        "groups": "Equal keys stay together, so drop groups and give its columns as the key.",
+        "disjoint": "Give the one column that must stay apart as the key, or drop key.",
+    }
+    for argument in request.roles.named():
+        if argument in remedies:
+            raise ValueError(f"key cannot go with {argument}, {_WOULD_MOVE}. {remedies[argument]}")
+
+
+def _read_share(argument: str, size: object) -> float:
+    if isinstance(size, float):
+        return size
+    kind = "a size for each level" if isinstance(size, Mapping) else f"{argument}={brief(size)}"
+    raise ValueError(
+        f"key cannot go with {kind}, {_WOULD_MOVE}. Give a share, such as {argument}=0.2, or drop "
+        "key for exact sizes."
+    )
+
+
+def _check_some_key(positions: list[int]) -> None:
+    if not positions:
+        raise ValueError("key names no column. Name those that identify a row, or drop key.")
+
+
+def split_by_key(frame: Table, request: Request) -> Outcome:
+    """The route of a table in memory. It may have any number of rows, even none."""
+    roles = read_roles(frame, request.roles, request.coding, lenient=True)
+    _check_some_key(roles.key)
+    table = roles.widen(frame)
+    with working(request.n_jobs, request.progress) as workers:
+        numbers = key_numbers(table, roles.key, request.seed)
+        workers.advance(0.5)
+        _, encoder = fit_encoder(table, roles.settings, workers.part(0.5))
+    assignment = KeyRule.read(request).parts_of(numbers)
+
+    if keyless := np.count_nonzero(numbers == NO_KEY):
+        warn(
+            f"The key is missing in {count(int(keyless), 'row')}, and such rows go to train. Fill "
+            "in their keys, or drop them first."
+        )
+    names = request.sizes.names
+    sizes = np.bincount(assignment, minlength=len(names))
+    if table.n_rows and not sizes.all():
+        warn(
+            f"No key falls in {names[sizes.argmin()]}, which is empty. With few distinct keys the "
+            "sizes are left to chance: for exact sizes, pass their columns as groups, not as key."
+        )
+    return Outcome(assignment, encoder.record, roles, encoder)
+
+
+def find_key(batch: Frame, request: Request) -> list[int]:
+    """The key's positions in a table that is seen a batch at a time, which no Series can match."""
+    key = request.roles.key
+    if hasattr(key, "to_frame") or isinstance(key, np.ndarray) or is_table(key):
+        raise TypeError(
+            "On a lazy frame, a Dask frame or an expression, key takes column names. Add the "
+            "values to the table, and pass the column's name."
+        )
+    positions = ColumnFinder(batch.names, batch).find("key", key)
+    _check_some_key(positions)
+    return positions
+
+
+class StreamedRun(Run):
+    """Adds a step to a polars plan. Each part runs the plan for itself, and holds nothing."""
+
+    def __init__(self, plan: Any, source: LazyFrame, request: Request) -> None:
+        self._plan = plan
+        self._source = source
+        self._empty = source.empty()
+        self._rule = KeyRule.read(request)
+        self._key = find_key(self._empty, request)
+        # Raises now if the key's dtypes will not do.
+        self._rule.assign(self._empty, self._key)
+        self.request = request.copy()
+        self.names = self._empty.names
+        self.kept = []
+
+    def make(self, output: Output) -> Any:
+        from dfsplit._frames.polars_streaming import map_each_batch, struct_of
+
+        like = output.column(self._empty, np.zeros(0, np.int8))
+        compute = partial(_column_of_keys, output, self._rule)
+        column = map_each_batch(struct_of(self._key), compute, like)
+        if output.kind == "part":
+            return self._plan.filter(column)
+        if output.kind == "with_labels":
+            return self._plan.with_columns(column.alias(output.name))
+        return self._plan.select(column.alias(output.name))
+
+    def outcome(self) -> tuple[Frame, Outcome]:
+        frame = self._source.collect()
+        return frame, split_by_key(frame, self.request)
+
+    def summary(self) -> None:
+        return None
+
+
+def _column_of_keys(output: Output, rule: KeyRule, keys: Frame) -> Any:
+    """`keys` has the key columns and no others."""
+    return output.column(keys, rule.assign(keys, list(range(len(keys.names)))))
+
+
+class KeyedExpressionRun(Run):
+    """An elementwise polars expression."""
+
+    def __init__(self, expression: Any, request: Request) -> None:
+        check_two_parts(request)
+        self._expression = expression
+        self._rule = KeyRule.read(request)
+        self.request = request.copy()
+
+    def make(self, output: Output) -> Any:
+        from dfsplit._frames.polars_streaming import map_each_batch, no_rows
+
+        like = output.column(no_rows(), np.zeros(0, np.int8))
+        return map_each_batch(self._expression, partial(self._column, output), like)
+
+    def _column(self, output: Output, batch: Frame) -> Any:
+        return output.column(batch, self._rule.assign(batch, find_key(batch, self.request)))
+
+    def outcome(self) -> NoReturn:
+        raise TypeError("An expression has no rows of its own.")
+
+    def summary(self) -> None:
+        return None
+
+
+def start_by_key(data: object, request: Request) -> Run:
+    """As `runs.start`, with runs that stream."""
+    KeyRule.read(request)
+    if isinstance(data, Source):
+        return data.start_by_key(request)
+    source = adapt(data)
+    if isinstance(source, Frame):
+        return EagerRun(source, request, split_by_key)
+    return StreamedRun(data, source, request)

@@ -1,1 +1,0 @@
-"""`random`, with or without a key. Imports the shared stages, and no other call."""

@@ -1,1 +1,0 @@
-"""The functions that measure a table or a split. Imports the shared stages, and no other call."""

@@ -1,0 +1,146 @@
+"""The functions that split by time. They are also methods of the ``split`` accessor."""
+
+from dfsplit._api.arguments import read_count
+from dfsplit._api.mistakes import suggesting
+from dfsplit._api.results import Split
+from dfsplit._api.runs import start
+from dfsplit._api.time_folds import TimeFolds
+from dfsplit._encoding.roles import RoleOptions
+from dfsplit._request.request import Request
+from dfsplit._request.sizes import EqualFolds
+from dfsplit._request.timing import DEFAULT_SHARE, At, read_folds, read_holdout
+from dfsplit._request.types import (
+    FrameT,
+    GapLength,
+    Values,
+)
+from dfsplit._time.assignment import MOST_FOLDS
+from dfsplit._time.route import check_schema, split_by_time
+
+
+@suggesting
+def by_time(
+    data: FrameT,
+    column: Values,
+    test_size: GapLength = DEFAULT_SHARE,
+    *,
+    valid_size: GapLength | None = None,
+    gap: GapLength | None = None,
+    groups: Values = None,
+    at: object = None,
+    per: Values = None,
+) -> Split[FrameT]:
+    """Split by time: train comes before valid, and valid before test.
+
+    Parameters
+    ----------
+    data : DataFrame, LazyFrame, Table or ndarray
+        It need not be sorted.
+    column : column name
+        Dates or times in any unit or zone, periods, or numbers. Every row needs one.
+    test_size, valid_size : float, int, str or timedelta
+        Shares, counts of rows, or durations such as ``"30d"`` and ``"3mo"``. A duration ends at
+        the part's last row. Rows of one instant stay together, so a share or a count is met as
+        nearly as they allow.
+    gap : str, timedelta or number, optional
+        Rows this long before the start of valid and of test are in no part, and their label is
+        missing. Text is such as ``"7d"`` or ``"1h30m"``; a numeric column takes a number. It is
+        train that shrinks. A day of the gap is 24 hours, also when the clocks change.
+    groups : column name or list, optional
+        A group stays whole, and goes by the time of its last row. If the groups overlap in time,
+        so that over a tenth of valid or test comes before train's last row, that is a warning.
+    at : str, date, datetime, period or number, or a pair of them, optional
+        The first instant of test, in place of `test_size`. A pair gives those of valid and of
+        test. Text is such as ``"2025-01-31 18:00"``, and is read in the column's zone.
+    per : column name or list, optional
+        Cut each series, or each user, on its own. One that is too short to fill every part stays
+        in train, and the repr counts it. With `at`, all are cut at that instant.
+
+    Examples
+    --------
+    >>> import dfsplit, pandas as pd
+    >>> df = pd.DataFrame({"day": pd.date_range("2026-01-01", periods=50)})
+    >>> dfsplit.by_time(df, "day", 0.2, gap="7d")
+    Split of 50 rows (by_time)
+      train 33 (66%), test 10 (20%), in no part 7 (14%)
+      unpacks to train, test
+    >>> len(dfsplit.by_time(df, "day", at="2026-02-01").train)
+    31
+    """
+    sizes, timing = read_holdout(test_size, valid_size, at, gap)
+    if per is not None and groups is not None:
+        raise ValueError(
+            "groups keeps the rows of a value together, and per cuts them in two. Drop one of them."
+        )
+    if per is not None and at is not None and not isinstance(timing.valid, At | None):
+        raise ValueError(
+            "With per and at, valid must start at one instant too. Drop valid_size, and give "
+            "at=(start of valid, start of test)."
+        )
+    request = Request(
+        method="by_time",
+        sizes=sizes,
+        roles=RoleOptions(groups=groups, time=column, per=per),
+        timing=timing,
+        lenient=True,
+    )
+    return Split(start(data, request, split_by_time, check_schema))
+
+
+@suggesting
+def time_folds(
+    data: FrameT,
+    column: Values,
+    n_splits: int = 5,
+    *,
+    test_size: GapLength | None = None,
+    window: GapLength | None = None,
+    gap: GapLength | None = None,
+    per: Values = None,
+) -> TimeFolds[FrameT]:
+    """Folds for a backtest: the test parts follow each other up to the last row.
+
+    Each fold trains on earlier rows only. Rows of one instant stay together. With one row an
+    instant and no options, the folds are those of scikit-learn's ``TimeSeriesSplit``.
+
+    Parameters
+    ----------
+    data : DataFrame, LazyFrame, Table or ndarray
+        It need not be sorted.
+    column : column name
+        Dates or times in any unit or zone, periods, or numbers. Every row needs one.
+    n_splits : int
+        The number of folds.
+    test_size : float, int, str or timedelta, optional
+        Of each fold: a share, a count of rows, or a duration such as ``"30d"`` or ``"3mo"``. By
+        default ``rows // (n_splits + 1)``.
+    window : str, timedelta or number, optional
+        Train on only this much time, which ends where the gap starts. By default, on all the
+        earlier rows. A numeric column takes a number, in its own units.
+    gap : str, timedelta or number, optional
+        A fold does not train on the rows this long before its first test row.
+    per : column name or list, optional
+        Cut each series, or each user, on its own, back from its own last row. A fold tests only
+        the series that it also has train rows of. One that no fold tests is in train in all of
+        them, and the repr counts it.
+
+    Examples
+    --------
+    >>> import dfsplit, pandas as pd
+    >>> df = pd.DataFrame({"day": pd.date_range("2025-01-01", "2025-12-31")})
+    >>> dfsplit.time_folds(df, "day", 2, test_size="1mo", window="6mo")
+    TimeFolds of 365 rows along 'day'
+      fold 0: train 2025-05-01 to 2025-10-31 (184 rows), test 2025-11-01 to 2025-11-30 (30 rows)
+      fold 1: train 2025-06-01 to 2025-11-30 (183 rows), test 2025-12-01 to 2025-12-31 (31 rows)
+    """
+    n_folds = read_count("n_splits", n_splits, least=1)
+    if n_folds > MOST_FOLDS:
+        raise ValueError(f"n_splits={n_folds} is too many folds. Use {MOST_FOLDS:,} at most.")
+    request = Request(
+        method="time_folds",
+        sizes=EqualFolds(n_folds),
+        roles=RoleOptions(time=column, per=per),
+        timing=read_folds(test_size, window, gap),
+        lenient=True,
+    )
+    return TimeFolds(start(data, request, split_by_time, check_schema))

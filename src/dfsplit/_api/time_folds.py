@@ -1,0 +1,147 @@
+"""What `time_folds` returns."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from dfsplit._api.results import Folds, FrameT_co, Split
+from dfsplit._api.runs import Run
+from dfsplit._api.views import Output, View
+from dfsplit._encoding.record import Encoding
+from dfsplit._frames.base import Frame
+from dfsplit._messages.wording import brief, count, read_choice
+from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._report.fold_spans import FoldSpans
+from dfsplit._request.types import Values
+from dfsplit._route.pipeline import Outcome
+from dfsplit._time.assignment import FoldView, HistoryView, TestedView
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from dfsplit._report.report import PlotKind, Report
+    from dfsplit._score.design import Fits
+
+
+class TimeFolds(Folds[FrameT_co]):
+    """Folds that follow each other in time. Yields a `Split` for each, the earliest first.
+
+    It also serves as ``cv=`` in scikit-learn. Get one from `time_folds`; the constructor is not
+    public.
+
+    The train parts overlap, so `labels` gives only the fold that *tests* each row, and is missing
+    for a row that none does. For the train part too, take one fold's: ``folds[0].labels``.
+
+    Examples
+    --------
+    >>> import dfsplit, pandas as pd
+    >>> folds = dfsplit.time_folds(pd.DataFrame({"year": range(2014, 2026)}), "year", 3)
+    >>> [(len(train), len(test)) for train, test in folds]
+    [(3, 3), (6, 3), (9, 3)]
+    """
+
+    def __init__(self, run: Run) -> None:
+        names = run.request.sizes.names
+        super().__init__(run, TestedView(names, numbered=True, leaves_rows_out=True))
+
+    def _fold_view(self, fold: int) -> FoldView:
+        return FoldView(("train", "test"), leaves_rows_out=True, n_folds=len(self), number=fold)
+
+    def __getitem__(self, fold: int) -> Split[FrameT_co]:
+        # This raises if there is no such fold.
+        super().__getitem__(fold)
+        number = fold % len(self)
+        return Split(_RunOfFold(self._run, number), self._fold_view(number))
+
+    def split(
+        self, X: object = None, y: object = None, groups: Values = None
+    ) -> Iterator[tuple[Integers, Integers]]:
+        """Yield the positions of each fold's train and test rows, which makes this a ``cv=``.
+
+        `X` must hold the table's rows in their order, which need not be that of time. The
+        positions ascend. `groups` is not used.
+        """
+        assignment = self._checked_assignment(X, y)
+        for fold in range(len(self)):
+            parts = self._fold_view(fold).shown(assignment)
+            yield np.flatnonzero(parts == 0), np.flatnonzero(parts == 1)
+
+    def _fits(self, assignment: Integers, part: str) -> "Fits":
+        from dfsplit._score.design import Fits, check_all_folds
+
+        def masks(fold: int) -> tuple[Mask, Mask]:
+            parts = self._fold_view(fold).shown(assignment)
+            return parts == 0, parts == 1
+
+        check_all_folds(part)
+        return Fits(len(self), masks)
+
+    def report(self) -> "Report":
+        """Show how the table changes from the first train part through each fold's test part.
+
+        For one fold's test part beside its own train part, call ``folds[k].report()``. Runs a lazy
+        split.
+        """
+        return self._run.report(HistoryView(("first train", *self._view.names)))
+
+    def plot(
+        self,
+        kind: "Literal['folds'] | PlotKind" = "folds",
+        columns: Hashable | Sequence[Hashable] | None = None,
+    ) -> "Figure":
+        """Draw the folds along time. For the other kinds, see `Report.plot`. Runs a lazy split."""
+        read_choice("kind", kind, ("folds", "overview", "marginals", "scatter", "balance"))
+        if kind != "folds":
+            return super().plot(kind, columns)
+        if columns is not None:
+            raise ValueError(
+                f"columns={brief(columns)} has no place in the plot of the folds. Draw them with "
+                "plot('marginals', columns=...)."
+            )
+        # matplotlib is optional and slow to import, so it waits for the first plot.
+        from dfsplit._report.plots.time_folds import draw
+
+        if self._run.summary() is None:
+            self._run.outcome()
+        return draw(_spans(self._run), self._run.remarks())
+
+    def _lines(self) -> list[str]:
+        if self._run.summary() is None:
+            return super()._lines()
+        spans = _spans(self._run)
+        title = f"TimeFolds of {count(spans.n_rows, 'row')} along {brief(spans.name)}"
+        return [title, *spans.describe(), *self._run.remarks()]
+
+
+def _spans(run: Run) -> FoldSpans:
+    """The run must have read its rows."""
+    spans = run.fold_spans()
+    assert spans
+    return spans
+
+
+class _RunOfFold(Run):
+    """The run of all the folds, with the counts of one."""
+
+    def __init__(self, run: Run, fold: int) -> None:
+        self._run = run
+        self._fold = fold
+        self.request, self.names, self.kept = run.request, run.names, run.kept
+
+    def make(self, output: Output) -> Any:
+        return self._run.make(output)
+
+    def outcome(self) -> tuple[Frame, Outcome]:
+        return self._run.outcome()
+
+    def encoding(self) -> Encoding:
+        return self._run.encoding()
+
+    def report(self, view: View) -> "Report":
+        return self._run.report(view)
+
+    def summary(self) -> tuple[Integers, Encoding] | None:
+        if self._run.summary() is None:
+            return None
+        return _spans(self._run).sizes(self._fold), self.encoding()

@@ -1,0 +1,121 @@
+"""``crossing="drop"``: values go to parts, and a row whose values lie in different parts gets none.
+
+Such a row is assigned the number that follows the last part's.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from dfsplit._encoding.roles import Roles
+from dfsplit._encoding.strata import Strata, read_strata
+from dfsplit._encoding.table import Encoded
+from dfsplit._frames.base import Table
+from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.workers import Workers
+from dfsplit._request.request import Request
+from dfsplit._route.grouping import as_typed, pieces_of
+from dfsplit._route.keep import part_of_each, read_kept
+from dfsplit._route.shortfalls import check_sizes, check_strata
+from dfsplit._solver.crossing import features
+from dfsplit._solver.crossing.partition import assign_rows
+from dfsplit._solver.crossing.score import Goal
+from dfsplit._solver.problem import FREE
+
+#: Whole pieces will do if they miss the sizes by no more than this share of the smallest part.
+#: A higher share would drop rows less often, and meet the sizes less well.
+NEAR_ENOUGH = 0.02
+
+
+def must_drop(
+    ends: Integers, table: Table, encoded: Encoded, request: Request, roles: Roles
+) -> bool:
+    """False if whole pieces can meet the sizes, so that the usual route keeps every row."""
+    if ends.shape[1] == 1:
+        return False
+    pieces = pieces_of(ends)
+    kept = read_kept(table, roles, request.sizes, encoded.order)
+    _, is_torn = part_of_each(pieces, kept)
+    sizes = request.sizes.rows(table.n_rows, encoded.distinct_rows)
+    return bool(is_torn.any()) or not _can_pack(np.bincount(pieces), sizes)
+
+
+def _can_pack(piece_sizes: Integers, sizes: list[int]) -> bool:
+    """Whether the pieces fit, when each in turn from the largest goes where most room is left."""
+    allowed = max(1, NEAR_ENOUGH * min(sizes))
+    room = list(sizes)
+    # The small pieces fill whatever room the others leave.
+    for rows in np.sort(piece_sizes[piece_sizes > allowed])[::-1].tolist():
+        room[room.index(max(room))] -= rows
+    overflow = -sum(rows for rows in room if rows < 0)
+    return overflow <= allowed and overflow < min(sizes)
+
+
+def split_with_drops(
+    ends: Integers, table: Table, encoded: Encoded, request: Request, roles: Roles, workers: Workers
+) -> tuple[Integers, Strata]:
+    """The part of each row in canonical order, and the strata. Warns of what could not be met."""
+    asked = request.sizes
+    sizes = np.array(asked.rows(table.n_rows, encoded.distinct_rows))
+    goal = Goal.of(sizes, np.array(asked.are_counts))
+    strata = read_strata(table, roles.stratify, roles.settings, encoded.order, int(sizes.min()))
+    fixed = _fixed_ends(ends, read_kept(table, roles, asked, encoded.order), encoded.order)
+
+    rng = np.random.default_rng(request.seed)
+    blocks = _features(ends, encoded, strata, request, roles, rng, workers)
+    assignment = assign_rows(ends, features.as_weights(blocks), fixed, goal, rng, workers)
+
+    counts = np.bincount(assignment, minlength=goal.parts + 1)[: goal.parts]
+    if not counts.all():
+        raise ValueError(
+            f"{as_typed(table, roles)}: no way was found to give {asked.names[counts.argmin()]} a "
+            "row that shares no value with the other parts. Ask for fewer parts, or keep one "
+            f"column apart with groups={table.names[roles.disjoint[0]]!r}."
+        )
+    ideal = np.maximum(np.rint(goal.sizes(int(counts.sum()))), 1).astype(np.int64)
+    check_sizes(counts, ideal, asked.names, grouped=True, kept=bool((fixed != FREE).any()))
+    if roles.stratify:
+        check_strata(assignment, strata, asked, table, roles)
+    return assignment, strata
+
+
+def _fixed_ends(ends: Integers, kept: Integers, order: Integers) -> Integers:
+    """The part that each end must be in, as a row of `kept` has it, or FREE."""
+    n_ends = ends.shape[1]
+    fixed, is_torn = part_of_each(ends.ravel(), np.repeat(kept, n_ends))
+    if is_torn.any():
+        raise ValueError(
+            "keep has rows in different parts that share a value of disjoint, or a group, such as "
+            f"the row at position {np.repeat(order, n_ends)[is_torn].min():,}. Clear the labels of "
+            "such rows."
+        )
+    return fixed
+
+
+def _features(
+    ends: Integers,
+    encoded: Encoded,
+    strata: Strata,
+    request: Request,
+    roles: Roles,
+    rng: np.random.Generator,
+    workers: Workers,
+) -> list[Integers]:
+    """What each part should share with the table."""
+    blocks = [features.of_degrees(ends)]
+    if request.method != "random" and encoded.points.width:
+        blocks.append(features.of_points(encoded.points, features.COLUMNS_VARIANCE, rng, workers))
+    is_target = encoded.variables_of(roles.target)
+    if is_target.any():
+        target = encoded.points.select(np.flatnonzero(is_target))
+        blocks.append(features.of_points(target, features.NAMED_VARIANCE, rng, workers))
+    if roles.stratify:
+        blocks.append(features.of_tags(_as_tags(strata), rng))
+    return blocks
+
+
+def _as_tags(strata: Strata) -> sparse.csr_array:
+    """Which strata or tags each row has, shaped (rows, tags)."""
+    if strata.tags is not None:
+        return strata.tags
+    rows = len(strata.codes)
+    return sparse.csr_array((np.ones(rows, np.int8), strata.codes, np.arange(rows + 1)))

@@ -1,0 +1,133 @@
+"""The route of a table: frame, coded matrix, problem, assignment, parts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dfsplit._encoding.doubts.collect import doubts
+from dfsplit._encoding.encoder import Encoder
+from dfsplit._encoding.record import Encoding, with_notes
+from dfsplit._encoding.roles import Roles, read_roles
+from dfsplit._encoding.strata import Strata
+from dfsplit._encoding.table import Encoded, encode
+from dfsplit._encoding.variables import read_variables
+from dfsplit._frames.base import Table
+from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.counting import smallest_dtype
+from dfsplit._numeric.progress import working
+from dfsplit._numeric.workers import ONE_THREAD, Workers
+from dfsplit._request.request import Request
+from dfsplit._request.sizes import check_rows
+from dfsplit._route.constraints import state_problem
+from dfsplit._route.dropped import describe_dropped
+from dfsplit._route.grouping import read_ends, warn_of_shared_texts
+from dfsplit._route.shortfalls import check_assignment, warn_of_columns
+
+#: About this share of a large table's time goes to coding it. Only the progress bar uses this.
+CODING_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Where a route ends. `views.Output` cuts the parts from it, when they are asked for."""
+
+    #: The part of each row, in the table's order.
+    assignment: Integers
+    encoding: Encoding
+    #: These two let a report read the columns as the split did.
+    roles: Roles
+    encoder: Encoder
+    #: Lines for the result's repr, on what the sizes alone do not show.
+    remarks: tuple[str, ...] = ()
+    #: Each row's group, where the split kept rows together.
+    groups: Integers | None = None
+
+
+#: A way from a table in memory to its parts. `split_table` is the usual one; splits by time, by
+#: key and like another table have their own.
+Route = Callable[[Table, Request], Outcome]
+
+
+def split_table(frame: Table, request: Request) -> Outcome:
+    # The solver and the classic methods are loaded on first use, to keep `import dfsplit` quick.
+    from dfsplit._route.methods import METHODS
+
+    table, roles = read_table(frame, request)
+    METHODS[request.method].check(request, request.sizes.rows(table.n_rows))
+
+    with working(request.n_jobs, request.progress) as workers:
+        encoded = encode_table(table, roles, request, workers.part(CODING_SHARE))
+        solvers = workers.part(1 - CODING_SHARE)
+        assignment, strata, groups = _assign_rows(table, encoded, request, roles, solvers)
+
+    encoding = with_notes(encoded.encoder.record, strata.notes, table.names)
+    remarks: tuple[str, ...] = ()
+    if request.crossing == "drop":
+        remarks = describe_dropped(assignment == len(request.sizes.names), encoded)
+    assignment = in_table_order(assignment, encoded)
+    groups = None if groups is None else in_table_order(groups, encoded)
+    return Outcome(assignment, encoding, roles, encoded.encoder, remarks, groups)
+
+
+def _assign_rows(
+    table: Table, encoded: Encoded, request: Request, roles: Roles, workers: Workers
+) -> tuple[Integers, Strata, Integers | None]:
+    """Each row's part, the strata and each row's group. Warns of what could not be met."""
+    from dfsplit._route.crossing import must_drop, split_with_drops
+    from dfsplit._route.methods import assign
+
+    warn_of_shared_texts(table, roles)
+    if request.crossing == "drop" and roles.disjoint:
+        roles.check_types(table)
+        ends = read_ends(table, encoded, request, roles, workers)
+        if must_drop(ends, table, encoded, request, roles):
+            assignment, strata = split_with_drops(ends, table, encoded, request, roles, workers)
+            # The rows form no groups, so the kind of end with the fewest values stands for them.
+            return assignment, strata, min(ends.T, key=lambda each: len(np.unique(each)))
+
+    problem, strata = state_problem(table, encoded, request, roles, workers)
+    assignment = assign(problem, encoded, request, roles, workers, tagged=strata.counted)
+    check_assignment(assignment, problem, strata, table, request, roles)
+    return assignment, strata, problem.groups
+
+
+def read_table(frame: Table, request: Request) -> tuple[Table, Roles]:
+    """The frame with any values that were given beside it, and what each column is for."""
+    roles = read_roles(frame, request.roles, request.coding, lenient=request.lenient)
+    check_rows(frame.n_rows)
+    return roles.widen(frame), roles
+
+
+def encode_table(
+    table: Table, roles: Roles, request: Request, workers: Workers = ONE_THREAD
+) -> Encoded:
+    """The coded matrix, in canonical order. Warns of columns that look misread."""
+    encoded = encode(table, roles.settings, request.seed, workers=workers)
+    if request.method == "random":
+        return encoded
+    misread = []
+    if not request.lenient:
+        misread = doubts(table, encoded.variables, encoded.encoder.summaries)
+    # A table of nothing but pairs has no column to balance, but its split is far from random.
+    if misread or request.crossing != "drop":
+        warn_of_columns(misread, encoded.encoder.record)
+    return encoded
+
+
+def in_table_order(values: Integers, encoded: Encoded) -> Integers:
+    """Undo the canonical order. A result keeps this array, so it gets the smallest dtype."""
+    restored = np.empty(len(values), smallest_dtype(int(values.max())))
+    restored[encoded.order] = values
+    return restored
+
+
+def check_schema(empty: Table, request: Request) -> Roles:
+    """For a table whose rows come later: raise now for what its names and dtypes show."""
+    roles = read_roles(
+        empty, request.roles, request.coding, lenient=request.lenient, schema_only=True
+    )
+    table = roles.widen(empty)
+    roles.check_types(table)
+    read_variables(table, roles.settings)
+    return roles

@@ -1,0 +1,194 @@
+"""Where the parts of each series start and stop.
+
+Parts are cut from the last one backwards, so it is train that pays for the gaps. Nothing here
+raises: a part that cannot be cut is left empty, for `verdicts.py` to explain.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dfsplit._numeric.arrays import Integers
+from dfsplit._request.lengths import Length
+from dfsplit._request.request import Request
+from dfsplit._request.sizes import auto_share, rows_for
+from dfsplit._request.timing import At, Extent, Timing
+from dfsplit._solver.problem import TRAIN
+from dfsplit._time.cells import Cells
+from dfsplit._time.scale import Scale
+
+#: Among the parts of folds, which are each fold's train and then its test.
+TRAINS, TESTS = slice(0, None, 2), slice(1, None, 2)
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Each part of each series is a run of cells. The arrays are shaped (parts, series)."""
+
+    starts: Integers
+    stops: Integers
+    #: The rows that were asked for, or 0 where the size was not given in rows.
+    asked: Integers
+
+
+def cut(cells: Cells, scale: Scale, request: Request) -> Cut:
+    cutter = _Cutter(cells, scale, request.timing)
+    has_series = request.roles.per is not None
+    if request.sizes.are_folds:
+        folds = cutter.folds(len(request.sizes.names))
+        return _with_short_series_in_every_train(folds, cells) if has_series else folds
+    parts = cutter.holdout()
+    # A given instant cuts all the series alike, whatever that leaves of each.
+    if has_series and not isinstance(request.timing.test, At):
+        return _with_short_series_in_train(parts, cells)
+    return parts
+
+
+@dataclass(frozen=True)
+class _Cutter:
+    cells: Cells
+    scale: Scale
+    timing: Timing
+
+    def holdout(self) -> Cut:
+        """Train, perhaps valid, and test."""
+        cells, timing = self.cells, self.timing
+        extents = held_out(timing)
+        starts = np.tile(cells.starts, (1 + len(extents), 1))
+        stops, asked = starts.copy(), np.zeros_like(starts)
+        for part, extent in extents.items():
+            if not isinstance(extent, Length | At):
+                asked[part] = self._for_each_series(_rows_of(extent))
+        # The sizes must leave a row for train.
+        fits = asked.sum(axis=0) < cells.rows(cells.starts, cells.stops)
+
+        stop = cells.stops
+        for part, extent in reversed(extents.items()):
+            if isinstance(extent, At):
+                start = np.minimum(self._before_instant(extent, Length()), stop)
+                next_stop = self._before_instant(extent, timing.gap)
+            else:
+                if isinstance(extent, Length):
+                    start = self._reach(stop - 1, extent, inclusive=False)
+                else:
+                    wanted = cells.rows_before[stop] - asked[part]
+                    start = self._nearest(wanted, part, stop)
+                start = np.where(fits & (stop > cells.starts), start, stop)
+                next_stop = self._reach(start, timing.gap, inclusive=True)
+            starts[part], stops[part] = start, stop
+            stop = np.minimum(next_stop, start)
+        stops[TRAIN] = stop
+        return Cut(starts, stops, asked)
+
+    def folds(self, n_folds: int) -> Cut:
+        """Each fold's train, and then its test."""
+        cells, timing = self.cells, self.timing
+        starts = np.tile(cells.starts, (2 * n_folds, 1))
+        stops, asked = starts.copy(), np.zeros_like(starts)
+        if isinstance(timing.test, Length):
+            # Every fold is measured from the last row, so that missing days do not shift the folds.
+            lengths = [timing.test * (n_folds - fold) for fold in range(n_folds)]
+            starts[TESTS] = [self._reach(cells.stops - 1, x, inclusive=False) for x in lengths]
+        elif timing.test is None:
+            # As in scikit-learn's TimeSeriesSplit, the first train is about as large as a fold.
+            sizes = self._for_each_series(lambda rows: max(rows // (n_folds + 1), 1))
+            starts[TESTS] = self._starts_of_folds(sizes, n_folds)
+        else:
+            assert not isinstance(timing.test, At)
+            asked[TESTS] = sizes = self._for_each_series(_rows_of(timing.test))
+            starts[TESTS] = self._starts_of_folds(sizes, n_folds)
+        stops[TESTS] = np.vstack([starts[TESTS][1:], cells.stops])
+
+        stops[TRAINS] = _in_order(self._reach(starts[TESTS], timing.gap, inclusive=True))
+        if timing.window is not None:
+            earliest = self._reach(starts[TESTS], timing.gap + timing.window, inclusive=True)
+            starts[TRAINS] = np.minimum(_in_order(earliest), stops[TRAINS])
+        return Cut(starts, stops, asked)
+
+    def _starts_of_folds(self, sizes: Integers, n_folds: int) -> Integers:
+        """Test parts of `sizes` rows. Those that a series has no rows for start at its start."""
+        cells = self.cells
+        # The folds that each series has rows for, beside one row for train.
+        possible = np.minimum((cells.rows(cells.starts, cells.stops) - 1) // sizes, n_folds)
+        starts, stop = [], cells.stops
+        for from_end in range(1, n_folds + 1):
+            # Counting from the last row keeps the misses at ties from adding up.
+            wanted = cells.rows_before[cells.stops] - from_end * sizes
+            start = self._nearest(wanted, 1 + possible - from_end, stop)
+            stop = np.where(from_end <= possible, start, cells.starts)
+            starts.append(stop)
+        return np.array(starts[::-1])
+
+    def _for_each_series(self, size: Callable[[int], int]) -> Integers:
+        """The `size` for each series' rows. Few series differ in length, however many there are."""
+        rows = self.cells.rows(self.cells.starts, self.cells.stops)
+        lengths = np.flatnonzero(np.bincount(rows)) if len(rows) > 1 else rows
+        # A size above all the rows fits no series, and a larger one might not fit an integer.
+        sizes = np.array([min(size(length), length) for length in lengths.tolist()])
+        return sizes[np.searchsorted(lengths, rows)]
+
+    def _nearest(self, rows_before: Integers, earlier: Integers | int, stop: Integers) -> Integers:
+        """The start of a part that has an instant, and leaves one for each of the `earlier` parts.
+
+        If there are too few instants, it is the earlier parts that go without.
+        """
+        start = np.maximum(self.cells.nearest(rows_before), self.cells.starts + earlier)
+        return np.maximum(np.minimum(start, stop - 1), self.cells.starts)
+
+    def _reach(self, ends: Integers, length: Length, *, inclusive: bool) -> Integers:
+        """The first position of each series within `length` before the cell at `ends`."""
+        if not length:
+            return ends
+        instants = self.cells.instants
+        # Series often end at the same instant, which then needs only one search.
+        ranks, place = np.unique(self.cells.ranks(ends).ravel(), return_inverse=True)
+        reached = self.scale.reach(instants, instants[ranks], length, inclusive=inclusive)
+        return self.cells.positions(reached[place].reshape(ends.shape))
+
+    def _before_instant(self, at: At, length: Length) -> Integers:
+        """The first position of each series that is at most `length` before a given instant."""
+        end = np.array([self.scale.key_at(at)], object)
+        reached = self.scale.reach(self.cells.instants, end, length, inclusive=True)
+        return self.cells.positions(reached)
+
+
+def held_out(timing: Timing) -> dict[int, Extent]:
+    """The extent of each part of a holdout but train, by the part's number."""
+    if timing.valid is None:
+        return {1: timing.test}
+    return {1: timing.valid, 2: timing.test}
+
+
+def _rows_of(size: float | None) -> Callable[[int], int]:
+    """Gives the rows that a size takes of so many. None is the size ``"auto"``."""
+    return lambda rows: rows_for(auto_share(rows) if size is None else size, rows)
+
+
+def _in_order(positions: Integers) -> Integers:
+    """Move back any fold's position that lies after a later fold's.
+
+    That takes a short month: a month before 30 March at noon is later than one before the 31st at
+    dawn, as both fall on the last day of February.
+    """
+    return np.minimum.accumulate(positions[::-1])[::-1]
+
+
+def _with_short_series_in_train(parts: Cut, cells: Cells) -> Cut:
+    """A series that cannot fill every part goes to train whole."""
+    is_short = (parts.starts == parts.stops).any(axis=0)
+    stops = np.where(is_short, parts.starts, parts.stops)
+    stops[TRAIN, is_short] = cells.stops[is_short]
+    return Cut(parts.starts, stops, np.where(is_short, 0, parts.asked))
+
+
+def _with_short_series_in_every_train(folds: Cut, cells: Cells) -> Cut:
+    """A fold tests only the series that it has train rows of. One that none tests is all train."""
+    starts, stops, asked = folds.starts.copy(), folds.stops.copy(), folds.asked.copy()
+    is_tested = (starts[TRAINS] < stops[TRAINS]) & (starts[TESTS] < stops[TESTS])
+    stops[TESTS] = np.where(is_tested, stops[TESTS], starts[TESTS])
+    asked[TESTS] = np.where(is_tested, asked[TESTS], 0)
+    is_short = ~is_tested.any(axis=0)
+    starts[TRAINS, is_short] = cells.starts[is_short]
+    stops[TRAINS, is_short] = cells.stops[is_short]
+    return Cut(starts, stops, asked)

@@ -1,0 +1,124 @@
+"""The route of a split by time, or of folds in time, for a table in memory."""
+
+import math
+
+import numpy as np
+
+from dfsplit._api.runs import TimeOutcome
+from dfsplit._encoding.roles import Roles
+from dfsplit._encoding.table import fit_encoder, group_ids
+from dfsplit._frames.base import Table
+from dfsplit._frames.columns import Categorical, Numbers
+from dfsplit._frames.remembering import RememberingTable
+from dfsplit._messages.wording import brief
+from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._numeric.progress import working
+from dfsplit._request.request import Request
+from dfsplit._route.pipeline import read_table
+from dfsplit._solver.problem import TRAIN
+from dfsplit._time.assignment import assign_cells
+from dfsplit._time.cells import sort_into_cells
+from dfsplit._time.cuts import cut
+from dfsplit._time.distinct import distinct
+from dfsplit._time.scale import Scale, read_scale, read_times
+from dfsplit._time.tally import Tally, add, tally
+from dfsplit._time.verdicts import Verdict, count_early, warn_of_overlap
+
+#: Series are cut a block at a time, with about this many parts or folds among them. Larger blocks
+#: take fewer steps, and outgrow the processor's cache.
+BLOCK_PARTS = 2**15
+
+
+def split_by_time(frame: Table, request: Request) -> TimeOutcome:
+    table, roles = read_table(frame, request)
+    table = RememberingTable(table, [*roles.time, *roles.per, *roles.groups])
+    roles.check_types(table)
+    position = time_position(roles, request)
+    column, name = table.column(position), table.names[position]
+    times, scale = read_times(column, name).keys, read_scale(column, name)
+    scale.check(request.timing)
+    check_sizes(request, table.n_rows)
+
+    with working(request.n_jobs, request.progress) as workers:
+        assignment, counted = cut_table(table, roles, times, scale, request)
+        workers.advance(0.5)
+        _, encoder = fit_encoder(table, roles.settings, workers.part(0.5))
+    verdict = Verdict(counted, scale, request)
+    verdict.check()
+    if roles.groups:
+        end_of_train = times[assignment == TRAIN].max()
+        early = count_early(times, assignment, end_of_train, len(counted.rows))
+        warn_of_overlap(early, counted.rows, request.sizes.names)
+    return TimeOutcome(
+        assignment,
+        encoder.record,
+        roles,
+        encoder,
+        verdict.remarks(),
+        counts=verdict.counts(),
+        spans=verdict.fold_spans(),
+    )
+
+
+def cut_table(
+    table: Table, roles: Roles, times: Array, scale: Scale, request: Request
+) -> tuple[Integers, Tally]:
+    """The assignment of a table that has rows, or of a partition that holds whole series."""
+    series = series_ids(table, roles.per) if roles.per else None
+    cells, cell_of_row = sort_into_cells(deciding_times(table, roles, times), series)
+    are_folds = request.sizes.are_folds
+    assignments, tallies = [], []
+    for block in cells.blocks(math.ceil(BLOCK_PARTS / len(request.sizes.names))):
+        parts = cut(block, scale, request)
+        assignments.append(assign_cells(block, parts, are_folds))
+        tallies.append(tally(block, parts, are_folds))
+    return np.concatenate(assignments)[cell_of_row], add(tallies)
+
+
+def series_ids(table: Table, positions: list[int]) -> Integers:
+    """Number the series from 0. A row with a missing id is a series of its own."""
+    if len(positions) == 1:
+        column = table.column(positions[0])
+        # One column without missing values is the usual case, and has a quicker way.
+        if isinstance(column, Numbers | Categorical) and not column.is_missing().any():
+            _, ids = distinct(column.keys if isinstance(column, Numbers) else column.codes)
+            return ids
+    return group_ids(table, positions, np.arange(table.n_rows))
+
+
+def time_position(roles: Roles, request: Request) -> int:
+    if not roles.time:
+        raise ValueError(f"{request.method} needs the column of times. Pass its name first.")
+    return roles.time[0]
+
+
+def check_sizes(request: Request, rows: int) -> None:
+    """Raise if the sizes that count rows ask for more than the table has."""
+    if not request.sizes.are_folds:
+        request.sizes.rows(rows)
+
+
+def check_schema(empty: Table, roles: Roles, request: Request) -> None:
+    """For a table whose rows come later: raise now if the dtype of its times will not do."""
+    if not roles.time:
+        # They were given as values.
+        return
+    table, position = roles.widen(empty), roles.time[0]
+    column, name = table.column(position), table.names[position]
+    if isinstance(column, Categorical) and column.text:
+        raise TypeError(
+            f"Column {brief(name)} holds text, which has no order. Convert it to dates first, as "
+            f"with `pl.col({brief(name)}).str.to_datetime()`."
+        )
+    read_times(column, name)
+    read_scale(column, name).check(request.timing)
+
+
+def deciding_times(table: Table, roles: Roles, times: Array) -> Array:
+    """The time by which each row goes to its part: its own, or that of its group's last row."""
+    if not roles.groups:
+        return times
+    groups = group_ids(table, roles.groups, np.arange(table.n_rows))
+    last = np.full(groups.max() + 1, times.min(), times.dtype)
+    np.maximum.at(last, groups, times)
+    return last[groups]

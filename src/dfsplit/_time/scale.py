@@ -1,0 +1,342 @@
+"""What the numbers in a column of times mean.
+
+A column is read as *keys*: numbers that are in the order of its times. Its `Scale` turns the
+caller's instants and lengths into keys, and keys back into text. Each kind of time has one.
+"""
+
+import datetime as dt
+import math
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from dfsplit._encoding.doubts import lookalikes
+from dfsplit._frames.columns import Categorical, Column, Numbers
+from dfsplit._frames.exact import NANOSECONDS_PER_MICROSECOND, exact_number, nanoseconds_per_tick
+from dfsplit._frames.objects import read_objects
+from dfsplit._messages.wording import brief, count, listing
+from dfsplit._numeric.arrays import Array, Floats, Integers
+from dfsplit._request.lengths import DAY, SECOND, Length, as_duration, is_plain_number
+from dfsplit._request.timing import At, Timing
+from dfsplit._time import calendar
+from dfsplit._time.search import earliest_within
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The scale of plain numbers, such as years, which are their own keys."""
+
+    name: Hashable
+
+    def check(self, timing: Timing) -> None:
+        """Raise if a length or an instant in the options does not suit the column."""
+        for argument, length in timing.lengths().items():
+            self.check_length(argument, length)
+        starts = [self.key_at(part) for part in (timing.valid, timing.test) if isinstance(part, At)]
+        if len(starts) == 2 and starts[0] >= starts[1]:
+            raise ValueError("In at=(valid, test), valid must start before test. Swap the two.")
+
+    def check_length(self, argument: str, length: Length) -> None:
+        if not length.is_duration:
+            return
+        remedy = f"Give {argument} in its own units, as in {argument}=7"
+        if argument.endswith("_size"):
+            remedy = f"Give {argument} as a share or a number of rows"
+        raise TypeError(
+            f"Column {brief(self.name)} holds no dates, so {argument} cannot be a duration. "
+            f"{remedy}, or convert the column to dates."
+        )
+
+    def key_at(self, at: At) -> Any:
+        """An exact number, which need not be whole, that has the instant's place among the keys."""
+        number: Any = at.time
+        if not is_plain_number(number) or not math.isfinite(number):
+            raise self._not_an_instant(at, "numbers", "a finite number, such as at=2020")
+        return exact_number(number)
+
+    def reach(self, instants: Array, ends: Array, length: Length, *, inclusive: bool) -> Integers:
+        """For each of `ends`, the first of the sorted `instants` within `length` before it.
+
+        With `inclusive`, an instant that lies exactly `length` before it counts as within.
+        """
+        return earliest_within(instants, ends, length.number, inclusive=inclusive)
+
+    def texts(self, keys: Array) -> list[str]:
+        """The times as the caller would write them."""
+        return [str(key) for key in keys]
+
+    def places(self, keys: Array) -> tuple[Floats, str | None]:
+        """Where the times lie on the axis of a plot, and the time dtype that those places count."""
+        return keys.astype(np.float64), None
+
+    def _not_an_instant(self, at: At, held: str, wanted: str) -> Exception:
+        error = ValueError if isinstance(at.time, str) else TypeError
+        return error(
+            f"at={brief(at.time)} is no time of column {brief(self.name)}, which holds {held}. "
+            f"Give {wanted}."
+        )
+
+
+@dataclass(frozen=True)
+class Levels(Scale):
+    """Ordered categories. A key is a position among them."""
+
+    levels: list[Any]
+
+    def key_at(self, at: At) -> int:
+        if at.time not in self.levels:
+            raise self._not_an_instant(at, "ordered categories", f"one of {listing(self.levels)}")
+        return self.levels.index(at.time)
+
+    def texts(self, keys: Array) -> list[str]:
+        return [str(self.levels[key]) for key in keys]
+
+
+@dataclass(frozen=True)
+class _Ticks(Scale):
+    """Times whose keys count the `ticks` of a numpy dtype, all equally long."""
+
+    ticks: str
+
+    @property
+    def tick(self) -> Fraction:
+        """In nanoseconds."""
+        tick = nanoseconds_per_tick(self.ticks)
+        assert tick
+        return tick
+
+    def check_length(self, argument: str, length: Length) -> None:
+        if length.number:
+            raise TypeError(
+                f"Column {brief(self.name)} holds times. Give {argument} as, say, "
+                f"{argument}='7d'. To count steps instead, split by a column that numbers them."
+            )
+
+    def places(self, keys: Array) -> tuple[Floats, str | None]:
+        return keys.astype(np.float64), self.ticks
+
+
+@dataclass(frozen=True)
+class Durations(_Ticks):
+    """The time since some start, or since midnight. A day is 24 hours."""
+
+    def check_length(self, argument: str, length: Length) -> None:
+        super().check_length(argument, length)
+        if length.months:
+            raise TypeError(
+                f"Column {brief(self.name)} holds durations, which have no calendar. Give "
+                f"{argument} in days, and not in months or years."
+            )
+
+    def key_at(self, at: At) -> Fraction:
+        written = as_duration(at.time) if isinstance(at.time, str) else None
+        if written is not None and not written.months:
+            return (written.days * DAY + written.nanoseconds) / self.tick
+        nanoseconds = _nanoseconds(at.time, "timedelta64[us]")
+        if nanoseconds is None:
+            raise self._not_an_instant(at, "durations", "a timedelta, or text such as at='30d'")
+        return nanoseconds / self.tick
+
+    def reach(self, instants: Array, ends: Array, length: Length, *, inclusive: bool) -> Integers:
+        distance = (length.days * DAY + length.nanoseconds) / self.tick
+        return earliest_within(instants, ends, distance, inclusive=inclusive)
+
+    def texts(self, keys: Array) -> list[str]:
+        microseconds = [int(Fraction(key) * self.tick / 1000) for key in keys.tolist()]
+        return [str(dt.timedelta(microseconds=each)) for each in microseconds]
+
+
+@dataclass(frozen=True)
+class Moments(_Ticks):
+    """Dates and datetimes. Keys count from 1970, in UTC if there is a `zone`."""
+
+    zone: dt.tzinfo | None = None
+
+    def key_at(self, at: At) -> Fraction:
+        time, beyond = _parse_moment(at.time) if isinstance(at.time, str) else (at.time, 0)
+        nanoseconds = _nanoseconds(time, "datetime64[us]")
+        if nanoseconds is None:
+            wanted = "a date, or text such as at='2025-01-31' or at='2025-01-31 18:00'"
+            raise self._not_an_instant(at, "dates", wanted)
+        if getattr(time, "tzinfo", None) is None:
+            local = nanoseconds // SECOND
+            utc = calendar.to_utc(np.array([local]), self.zone).item()
+            nanoseconds += (utc - local) * SECOND
+        elif self.zone is None:
+            raise TypeError(
+                f"at={brief(at.time)} has a time zone, and column {brief(self.name)} has none. "
+                "Leave the zone out."
+            )
+        return (nanoseconds + beyond) / self.tick
+
+    def reach(self, instants: Array, ends: Array, length: Length, *, inclusive: bool) -> Integers:
+        # A part that stops at a month's last day, and leaves out the instant that it reaches back
+        # to, should be whole months: three months up to 30 June come after 31 March.
+        seconds_back = self._seconds_back(ends, length, keep_month_end=not inclusive)
+        found = np.empty(len(ends), np.int64)
+        # Months and days come in only a few lengths.
+        for seconds in np.unique(seconds_back).tolist():
+            alike = seconds_back == seconds
+            distance = (seconds * SECOND + length.nanoseconds) / self.tick
+            found[alike] = earliest_within(instants, ends[alike], distance, inclusive=inclusive)
+        return found
+
+    def _seconds_back(self, ends: Array, length: Length, *, keep_month_end: bool) -> Integers:
+        """How long the months and days of `length` are, just before each of `ends`."""
+        if not (length.months or length.days):
+            return np.zeros(len(ends), np.int64)
+        utc = self._seconds(ends)
+        local = calendar.to_local(utc, self.zone)
+        earlier = calendar.go_back(local, length.months, length.days, keep_month_end=keep_month_end)
+        return utc - calendar.to_utc(earlier, self.zone)
+
+    def _seconds(self, keys: Array) -> Integers:
+        """Whole seconds since 1970, rounded down."""
+        per_tick = self.tick / SECOND
+        wide = keys if keys.dtype == object else keys.astype(np.int64)
+        return (wide * per_tick.numerator // per_tick.denominator).astype(np.int64)
+
+    def texts(self, keys: Array) -> list[str]:
+        """In the column's zone, and all with as many digits as any of them needs."""
+        local = calendar.to_local(self._seconds(keys), self.zone)
+        texts = [text.replace("T", " ") for text in local.astype("datetime64[s]").astype(str)]
+        nanoseconds = [int(Fraction(key) * self.tick % SECOND) for key in keys.tolist()]
+        if any(nanoseconds):
+            digits = max(len(f"{each:09}".rstrip("0")) for each in nanoseconds)
+            decimals = [f"{each:09}"[:digits] for each in nanoseconds]
+            return [f"{text}.{each}" for text, each in zip(texts, decimals, strict=True)]
+        for zeros in (" 00:00:00", ":00"):
+            if all(text.endswith(zeros) for text in texts):
+                return [text.removesuffix(zeros) for text in texts]
+        return texts
+
+    def places(self, keys: Array) -> tuple[Floats, str | None]:
+        utc = self._seconds(keys)
+        ahead = calendar.to_local(utc, self.zone) - utc
+        return keys.astype(np.float64) + ahead * float(SECOND / self.tick), self.ticks
+
+
+@dataclass(frozen=True)
+class Periods(Scale):
+    """pandas periods, or numpy's months or years. Keys are their ordinals.
+
+    A plain number counts periods. A duration is measured between their first moments.
+    """
+
+    #: A pandas `PeriodDtype`, or else the name of a numpy dtype.
+    dtype: Any
+
+    def check(self, timing: Timing) -> None:
+        super().check(timing)
+        if timing.gap and timing.window and timing.gap.is_duration != timing.window.is_duration:
+            raise TypeError("Give gap and window both as durations, or both as numbers of periods.")
+
+    def check_length(self, argument: str, length: Length) -> None:
+        """Either kind of length will do."""
+
+    def key_at(self, at: At) -> int:
+        if isinstance(self.dtype, str):
+            day = math.ceil(Moments(self.name, "datetime64[D]").key_at(at))
+            # This follows the period that holds the day before.
+            return int(np.datetime64(day - 1, "D").astype(self.dtype).astype(np.int64)) + 1
+        from dfsplit._frames.periods import first_period_from
+
+        key = first_period_from(at.time, self.dtype)
+        if key is None:
+            raise self._not_an_instant(at, "periods", "a period, a date, or text such as '2025-01'")
+        return key
+
+    def reach(self, instants: Array, ends: Array, length: Length, *, inclusive: bool) -> Integers:
+        if not length.is_duration:
+            keys_in_a_period = 1 if isinstance(self.dtype, str) else self.dtype.freq.n
+            return super().reach(instants, ends, length * keys_in_a_period, inclusive=inclusive)
+        starts, ends = self._starts(instants), self._starts(ends)
+        moments = Moments(self.name, str(starts.dtype))
+        return moments.reach(
+            starts.view(np.int64), ends.view(np.int64), length, inclusive=inclusive
+        )
+
+    def _starts(self, keys: Array) -> Array:
+        if isinstance(self.dtype, str):
+            return keys.astype(np.int64).astype(self.dtype).astype("datetime64[D]")
+        from dfsplit._frames.periods import period_starts
+
+        return period_starts(keys, self.dtype)
+
+    def texts(self, keys: Array) -> list[str]:
+        if isinstance(self.dtype, str):
+            return super().texts(keys.astype(np.int64).astype(self.dtype))
+        from dfsplit._frames.periods import period_text
+
+        return [period_text(key, self.dtype) for key in keys.tolist()]
+
+    def places(self, keys: Array) -> tuple[Floats, str | None]:
+        starts = self._starts(keys)
+        return starts.view(np.int64).astype(np.float64), str(starts.dtype)
+
+
+def _parse_moment(text: str) -> tuple[dt.datetime | np.datetime64 | None, int]:
+    """Text in ISO 8601, as a time and the nanoseconds beyond it, which Python drops.
+
+    The time is None for any other text, as in 01/02/2025 the month could be either number.
+    """
+    finer = re.search(r"[.,]\d{6}(\d{1,3})", text)
+    beyond = int(finer[1].ljust(3, "0")) if finer else 0
+    # Only numpy reads a year or a month alone.
+    parse: Any = (
+        np.datetime64 if re.fullmatch(r"\d{4}(-\d\d)?", text) else dt.datetime.fromisoformat
+    )
+    try:
+        return parse(text), beyond
+    except ValueError:
+        return None, 0
+
+
+def _nanoseconds(time: object, ticks: str) -> int | None:
+    """One value, read as a cell of a column is. None unless that gives a time in these `ticks`."""
+    cell = read_objects(np.fromiter([time], object, 1))
+    if not isinstance(cell, Numbers) or cell.ticks != ticks:
+        return None
+    return int(cell.keys.item() * NANOSECONDS_PER_MICROSECOND)
+
+
+def read_times(column: Column, name: Hashable) -> Numbers:
+    """The column as numbers that can be ordered, with none missing."""
+    if isinstance(column, Categorical) and column.ordered:
+        column = Numbers(column.codes, column.is_missing())
+    if isinstance(column, Categorical) and (cast := lookalikes.find_cast(column)):
+        raise TypeError(lookalikes.advice({name: cast}, "ordered"))
+    if not isinstance(column, Numbers):
+        raise TypeError(
+            f"Column {brief(name)} has no order. A split by time needs dates, times or numbers."
+        )
+    missing = np.flatnonzero(column.is_missing())
+    if len(missing):
+        raise ValueError(
+            f"Column {brief(name)} has no time for {count(len(missing), 'row')}, at position "
+            f"{listing(missing.tolist())}. Fill in their times, or drop those rows first."
+        )
+    return column
+
+
+def read_scale(column: Column, name: Hashable) -> Scale:
+    """The scale of a column that `read_times` accepts."""
+    if isinstance(column, Categorical):
+        return Levels(name, column.levels)
+    assert isinstance(column, Numbers)
+    if column.periods is not None:
+        return Periods(name, column.periods)
+    if not column.ticks:
+        return Scale(name)
+    are_dates = column.ticks.startswith("datetime")
+    if nanoseconds_per_tick(column.ticks) is None:
+        # Months and years differ in length.
+        return Periods(name, column.ticks) if are_dates else Scale(name)
+    if not are_dates:
+        return Durations(name, column.ticks)
+    zone = None if column.zone is None else calendar.read_zone(column.zone)
+    return Moments(name, column.ticks, zone)

@@ -1,0 +1,81 @@
+"""What a cut comes to, in figures that add up over blocks or partitions of whole series."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._solver.problem import TRAIN
+from dfsplit._time.cells import Cells
+from dfsplit._time.cuts import TESTS, Cut
+
+
+@dataclass(frozen=True)
+class Tally:
+    #: For each part of the cut: its rows, the rows that were asked for, and the series it has.
+    rows: Integers
+    asked: Integers
+    series_in_part: Integers
+    #: The first and the last time of each part, shaped (parts, 2). An empty part has the table's.
+    spans: Array
+    #: The table's first and last time, its rows and its series.
+    ends: Array
+    n_rows: int
+    n_series: int
+    #: The series that are never tested, and those that are tested without any row in train.
+    untested: int
+    untrained: int
+    #: Of the longest series.
+    most_rows: int
+    most_instants: int
+
+
+def tally(cells: Cells, cut: Cut, are_folds: bool) -> Tally:
+    rows = cells.rows(cut.starts, cut.stops)
+    has_rows = rows > 0
+    last_rank = len(cells.instants) - 1
+    first = cells.ranks(cut.starts).min(axis=1, where=has_rows, initial=last_rank)
+    last = cells.ranks(cut.stops - 1).max(axis=1, where=has_rows, initial=0)
+    ranks = np.column_stack([first, last])
+    ranks[~has_rows.any(axis=1)] = 0, last_rank
+
+    is_tested = has_rows[TESTS].any(axis=0) if are_folds else has_rows[-1]
+    return Tally(
+        rows=rows.sum(axis=1),
+        asked=cut.asked.sum(axis=1),
+        series_in_part=has_rows.sum(axis=1),
+        spans=cells.instants[ranks],
+        ends=cells.instants[[0, -1]],
+        n_rows=int(cells.rows_before[-1]),
+        n_series=len(cells.starts),
+        untested=int((~is_tested).sum()),
+        untrained=0 if are_folds else int((is_tested & ~has_rows[TRAIN]).sum()),
+        most_rows=int(cells.rows(cells.starts, cells.stops).max()),
+        most_instants=int((cells.stops - cells.starts).max()),
+    )
+
+
+def add(tallies: Sequence[Tally]) -> Tally:
+    """The tally of a table, from those of its pieces. Their times must have one dtype."""
+    rows = np.array([each.rows for each in tallies])
+    all_spans = np.array([each.spans for each in tallies])
+    all_ends = np.array([each.ends for each in tallies])
+    ends = np.array([all_ends.min(), all_ends.max()], all_ends.dtype)
+    spans = np.tile(ends, (rows.shape[1], 1))
+    for part in np.flatnonzero(rows.any(axis=0)):
+        own = all_spans[rows[:, part] > 0, part]
+        spans[part] = own.min(), own.max()
+    return Tally(
+        rows=rows.sum(axis=0),
+        asked=np.sum([each.asked for each in tallies], axis=0),
+        series_in_part=np.sum([each.series_in_part for each in tallies], axis=0),
+        spans=spans,
+        ends=ends,
+        n_rows=sum(each.n_rows for each in tallies),
+        n_series=sum(each.n_series for each in tallies),
+        untested=sum(each.untested for each in tallies),
+        untrained=sum(each.untrained for each in tallies),
+        most_rows=max(each.most_rows for each in tallies),
+        most_instants=max(each.most_instants for each in tallies),
+    )

@@ -1,0 +1,197 @@
+"""What a cut calls for: an error if a part is empty, warnings, and lines for the repr."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dfsplit._messages.warning import warn
+from dfsplit._messages.wording import brief, count, percent
+from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._report.fold_spans import FoldSpans
+from dfsplit._request.lengths import Length
+from dfsplit._request.request import Request
+from dfsplit._request.timing import At
+from dfsplit._solver.problem import TRAIN
+from dfsplit._time.cuts import TESTS, TRAINS, held_out
+from dfsplit._time.scale import Levels, Scale
+from dfsplit._time.tally import Tally
+
+#: A part that misses its size by more than a row and this share has missed it by much. A lower
+#: share would warn of most tables that have only days or months as their times.
+TOLERANCE = 0.25
+#: Groups that span a cut bring some early rows with them. More than this share of a part is no
+#: longer a test on the future; a lower one would also warn of short visits or sessions.
+MOST_EARLY = 0.1
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Reads the tally of a whole table, whether that is in memory or in partitions."""
+
+    tally: Tally
+    scale: Scale
+    request: Request
+
+    def check(self) -> None:
+        """Raise if a part is empty, and warn if one is far from its size."""
+        fault = self._empty_fold() if self.request.sizes.are_folds else self._empty_part()
+        if fault:
+            cause, remedy = fault
+            first, last = self.scale.texts(self.tally.ends)
+            subject = f"Column {brief(self.scale.name)}"
+            if self._is_grouped:
+                subject = f"At the groups' last rows, column {brief(self.scale.name)}"
+            raise ValueError(f"{cause}. {subject} runs from {first} to {last}. {remedy}.")
+        self._warn_of_misses()
+
+    @property
+    def _is_grouped(self) -> bool:
+        return self.request.roles.groups is not None
+
+    @property
+    def _has_series(self) -> bool:
+        return self.request.roles.per is not None
+
+    def _empty_part(self) -> tuple[str, str] | None:
+        """The cause and the remedy, if a part of a holdout is empty."""
+        timing, names = self.request.timing, self.request.sizes.names
+        extents = held_out(timing)
+        empty = [part for part in (TRAIN, *extents) if not self.tally.rows[part]]
+        if not empty:
+            return None
+        name, parts = names[empty[-1]], 1 + len(extents)
+        if isinstance(timing.test, At):
+            times = tuple(each.time for each in extents.values() if isinstance(each, At))
+            at = brief(times if len(times) > 1 else times[0], most=120)
+            with_gap = " with its gap" if timing.gap and name != "test" else ""
+            return f"at={at}{with_gap} leaves no row for {name}", "Cut between times that have rows"
+        if self._has_series:
+            return self._all_too_short("fill every part")
+        if self.tally.most_instants < parts:
+            have = "groups end at" if self._is_grouped else "rows have"
+            return (
+                f"{parts} parts need as many distinct times, and the {have} "
+                f"{self.tally.most_instants}",
+                "Use a finer column of times, or `support`",
+            )
+        if not any(isinstance(extent, Length) for extent in extents.values()):
+            return f"The gap leaves no row for {name}", "Use a shorter gap, or smaller parts"
+        if timing.gap:
+            return f"The sizes and the gap leave no row for {name}", "Make them shorter"
+        return f"The sizes leave no row for {name}", "Make them shorter"
+
+    def _empty_fold(self) -> tuple[str, str] | None:
+        """The cause and the remedy, if a fold lacks train rows or test rows."""
+        tally, timing = self.tally, self.request.timing
+        lacks_train, lacks_test = tally.rows[TRAINS] == 0, tally.rows[TESTS] == 0
+        if not (lacks_train.any() or lacks_test.any()):
+            return None
+        n_folds, fold = len(lacks_test), int(np.flatnonzero(lacks_train | lacks_test)[-1])
+        if self._has_series:
+            return self._all_too_short(f"have both train and test rows in fold {fold}")
+        if tally.most_instants <= n_folds:
+            return (
+                f"{n_folds:,} folds and a train part need {n_folds + 1:,} distinct times, and the "
+                f"rows have {tally.most_instants:,}",
+                "Use fewer folds, or a finer column of times",
+            )
+        later_rows = tally.rows[TESTS][fold:].sum()
+        if later_rows == tally.n_rows:
+            return (
+                f"{n_folds:,} test parts of this size leave no row for train in fold {fold}",
+                "Use fewer folds, or a smaller test_size",
+            )
+        if lacks_test[fold]:
+            # The next fold has rows, as this is the last one that lacks any.
+            (next_start,) = self.scale.texts(tally.spans[TESTS][fold + 1, :1])
+            return (
+                f"Fold {fold} has no test row, as the table has none for so long before "
+                f"{next_start}",
+                "Use a longer test_size, or give it as a number of rows",
+            )
+        if timing.window is None:
+            return f"The gap leaves no row for train in fold {fold}", "Use a shorter gap"
+        remedy = "Use a longer window, or a shorter gap" if timing.gap else "Use a longer window"
+        return f"The window of fold {fold} holds no row for train", remedy
+
+    def _all_too_short(self, purpose: str) -> tuple[str, str]:
+        return (
+            f"None of the {self.tally.n_series:,} series is long enough to {purpose}: the longest "
+            f"has {count(self.tally.most_rows, 'row')}",
+            "Ask for less, or leave `per` out",
+        )
+
+    def _warn_of_misses(self) -> None:
+        rows, asked = self.tally.rows, self.tally.asked
+        is_missed = (asked > 0) & (np.abs(rows - asked) > np.maximum(1, TOLERANCE * asked))
+        names = self.request.sizes.names
+        if self.request.sizes.are_folds:
+            # One fold stands for them all.
+            missed = {part: names[part // 2] for part in np.flatnonzero(is_missed)[-1:]}
+        else:
+            missed = {part: names[part] for part in np.flatnonzero(is_missed)[::-1]}
+        unit = "instant or group" if self._is_grouped else "instant"
+        for part, name in missed.items():
+            warn(
+                f"Rows of one {unit} stay together, so {name} has {count(int(rows[part]), 'row')} "
+                f"where {asked[part]:,} were asked for. Choose sizes that they allow."
+            )
+
+    def counts(self) -> Integers:
+        """The rows in each part, or that each fold tests, and last all the other rows."""
+        rows = self.tally.rows[TESTS] if self.request.sizes.are_folds else self.tally.rows
+        return np.append(rows, self.tally.n_rows - rows.sum())
+
+    def remarks(self) -> tuple[str, ...]:
+        """With `per`, what became of the series."""
+        if not self._has_series:
+            return ()
+        tally = self.tally
+        tested = tally.n_series - tally.untested
+        notes = [f"{tested:,} of {tally.n_series:,} series tested"]
+        if self.request.sizes.are_folds:
+            fewest = int(tally.series_in_part[TESTS].min())
+            if fewest < tested:
+                notes[0] += f", at least {fewest:,} in each fold"
+        if tally.untested and isinstance(self.request.timing.test, At):
+            notes.append(f"{tally.untested:,} over before test starts")
+        elif tally.untested:
+            notes.append(f"{tally.untested:,} too short, and left in train")
+        if tally.untrained:
+            notes.append(f"{tally.untrained:,} tested without a row in train")
+        return ("; ".join(notes),)
+
+    def fold_spans(self) -> FoldSpans | None:
+        """None for a holdout."""
+        if not self.request.sizes.are_folds:
+            return None
+        times = self.tally.spans.ravel()
+        places, ticks = self.scale.places(times)
+        return FoldSpans(
+            name=str(self.scale.name),
+            n_rows=self.tally.n_rows,
+            rows=self.tally.rows.reshape(-1, 2),
+            texts=np.array(self.scale.texts(times), object).reshape(-1, 2, 2),
+            places=places.reshape(-1, 2, 2),
+            ticks=ticks,
+            are_levels=isinstance(self.scale, Levels),
+        )
+
+
+def count_early(times: Array, assignment: Integers, end_of_train: object, parts: int) -> Integers:
+    """For each part, its rows that come before train's last."""
+    return np.bincount(assignment[times < end_of_train], minlength=parts)[:parts]
+
+
+def warn_of_overlap(early: Integers, counts: Integers, names: tuple[str, ...]) -> None:
+    shares = [
+        f"{percent(early[part] / counts[part])} of the {names[part]} rows"
+        for part in range(TRAIN + 1, len(names))
+        if early[part] > MOST_EARLY * counts[part]
+    ]
+    if shares:
+        warn(
+            f"The groups overlap in time: {' and '.join(shares)} come before train's last row, so "
+            "the model is trained on their future. To cut all the groups at one instant, leave "
+            "`groups` out. To hold out the end of each group, name them in `per=` instead."
+        )
