@@ -15,12 +15,11 @@ from importlib.util import find_spec as _find_spec
 from dfsplit._api import accessors as _accessors
 from dfsplit._api import missing_names as _names
 from dfsplit._api.balanced import folds, parts, subset, support
-from dfsplit._api.classic import duplex, kennard_stone, spxy
+from dfsplit._api.classic import duplex, kennard_stone, spxy, support_points
 from dfsplit._api.random import random
 from dfsplit._api.report import energy_distance, optimal_test_size, report
 from dfsplit._api.results import Folds, Parts, Split
 from dfsplit._api.score import score
-from dfsplit._api.support_points import support_points
 from dfsplit._api.time import by_time, time_folds
 from dfsplit._api.time_folds import TimeFolds
 from dfsplit._encoding.record import ColumnEncoding, Encoding

@@ -10,11 +10,15 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dfsplit._api.arguments import read_count, read_seed
-from dfsplit._api.arrays.callers import is_from_lightgbm, is_from_xgboost
-from dfsplit._api.arrays.classes import mark_classes
-from dfsplit._api.arrays.cover import Cover, read_cover
-from dfsplit._api.arrays.errors import ArgumentError
-from dfsplit._api.arrays.sizes import read_sizes
+from dfsplit._api.arrays.arguments import (
+    ArgumentError,
+    Cover,
+    is_from_lightgbm,
+    is_from_xgboost,
+    mark_classes,
+    read_cover,
+    read_sizes,
+)
 from dfsplit._api.mistakes import suggesting
 from dfsplit._frames.joined import JoinedTable
 from dfsplit._messages.warning import warn

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils import indexable
 
-from dfsplit._api.arrays.errors import ArgumentError
+from dfsplit._api.arrays.arguments import ArgumentError
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
 from dfsplit._frames.columns import Unusable, flatten

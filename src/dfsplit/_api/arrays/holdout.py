@@ -8,11 +8,8 @@ from sklearn import model_selection
 from sklearn.utils import _safe_indexing, indexable
 
 from dfsplit._api.arguments import read_seed
+from dfsplit._api.arrays.arguments import ArgumentError, Cover, mark_classes, read_cover, read_sizes
 from dfsplit._api.arrays.assign import Indices, check_shuffle, join, request_for, train_and_test
-from dfsplit._api.arrays.classes import mark_classes
-from dfsplit._api.arrays.cover import Cover, read_cover
-from dfsplit._api.arrays.errors import ArgumentError
-from dfsplit._api.arrays.sizes import read_sizes
 from dfsplit._api.mistakes import suggesting
 from dfsplit._frames import adapt_in_memory, is_dataset, is_table
 from dfsplit._messages.wording import suggest
