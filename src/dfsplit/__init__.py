@@ -24,7 +24,7 @@ from dfsplit._api.time import by_time, time_folds
 from dfsplit._api.time_folds import TimeFolds
 from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._frames import register as _register
-from dfsplit._messages.warning import SplitWarning
+from dfsplit._messages import SplitWarning
 
 __version__ = "0.3.0"
 

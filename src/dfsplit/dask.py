@@ -12,7 +12,7 @@ from dfsplit._api.random import random
 from dfsplit._api.runs import Run, Source
 from dfsplit._api.time import by_time, time_folds
 from dfsplit._frames.register import register_beside_column
-from dfsplit._messages.wording import listing
+from dfsplit._messages import listing
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import HeldOut
 

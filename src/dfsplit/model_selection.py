@@ -21,8 +21,7 @@ from dfsplit._api.arrays.arguments import (
 )
 from dfsplit._api.mistakes import suggesting
 from dfsplit._frames.joined import JoinedTable
-from dfsplit._messages.warning import warn
-from dfsplit._messages.wording import count
+from dfsplit._messages import count, warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.sizes import EqualFolds, Sizes
 from dfsplit._request.types import Duplicates, Method, Seed, Spread, Values

@@ -1,6 +1,6 @@
 import pytest
 
-from dfsplit._messages.wording import suggest
+from dfsplit._messages import suggest
 
 KNOWN = ["groups", "stratify", "age", "Price"]
 

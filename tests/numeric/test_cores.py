@@ -4,8 +4,7 @@ import sys
 import joblib
 import pytest
 
-from dfsplit._numeric.cores import available_cores
-from dfsplit._numeric.workers import start_workers
+from dfsplit._numeric.workers import available_cores, start_workers
 
 
 @pytest.fixture

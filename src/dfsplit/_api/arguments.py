@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dfsplit._classic.ccp import Procedure
-from dfsplit._messages.wording import brief
+from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Floats
 from dfsplit._request.sizes import is_whole
 

@@ -14,8 +14,7 @@ from dfsplit._encoding.variables import variables_at
 from dfsplit._frames import adapt_in_memory, adapt_values, is_table
 from dfsplit._frames.base import Table
 from dfsplit._frames.joined import JoinedTable
-from dfsplit._messages.warning import warn
-from dfsplit._messages.wording import count
+from dfsplit._messages import count, warn
 from dfsplit._numeric.arrays import Integers, Mask
 
 #: The columns of a table that are compared. More take longer, and seldom tell more.

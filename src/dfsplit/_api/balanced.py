@@ -10,7 +10,7 @@ from dfsplit._api.runs import start
 from dfsplit._api.views import Output, View
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
-from dfsplit._messages.wording import read_choice
+from dfsplit._messages import read_choice
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import EqualFolds, HeldOut, Named, Subset, check_size
 from dfsplit._request.types import (

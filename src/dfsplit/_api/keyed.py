@@ -15,8 +15,7 @@ from dfsplit._encoding.table import fit_encoder
 from dfsplit._frames import adapt, is_table
 from dfsplit._frames.base import Frame, LazyFrame, Table
 from dfsplit._frames.key_hash import NO_KEY, key_numbers
-from dfsplit._messages.warning import warn
-from dfsplit._messages.wording import brief, count
+from dfsplit._messages import brief, count, warn
 from dfsplit._numeric.arrays import Floats, Integers
 from dfsplit._numeric.progress import working
 from dfsplit._request.request import Request
@@ -139,7 +138,7 @@ class StreamedRun(Run):
         self.kept = []
 
     def make(self, output: Output) -> Any:
-        from dfsplit._frames.polars_streaming import map_each_batch, struct_of
+        from dfsplit._frames.polars_lazy import map_each_batch, struct_of
 
         like = output.column(self._empty, np.zeros(0, np.int8))
         compute = partial(_column_of_keys, output, self._rule)
@@ -173,7 +172,7 @@ class KeyedExpressionRun(Run):
         self.request = request.copy()
 
     def make(self, output: Output) -> Any:
-        from dfsplit._frames.polars_streaming import map_each_batch, no_rows
+        from dfsplit._frames.polars_lazy import map_each_batch, no_rows
 
         like = output.column(no_rows(), np.zeros(0, np.int8))
         return map_each_batch(self._expression, partial(self._column, output), like)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NoReturn
 
-from dfsplit._messages.wording import listing, nearest
+from dfsplit._messages import listing, nearest
 
 #: Our functions and their arguments, each with what other libraries call that task.
 TASKS = {

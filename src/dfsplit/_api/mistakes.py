@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from typing import Any, ParamSpec, TypeVar
 
-from dfsplit._messages.wording import brief, listing, nearest
+from dfsplit._messages import brief, listing, nearest
 from dfsplit._request.sizes import is_whole
 
 Arguments = ParamSpec("Arguments")

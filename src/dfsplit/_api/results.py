@@ -16,7 +16,7 @@ from dfsplit._api.views import Output, View
 from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.table import group_ids
 from dfsplit._encoding.variables import variables_at
-from dfsplit._messages.wording import brief, count, listing, percent, suggest
+from dfsplit._messages import brief, count, listing, percent, suggest
 from dfsplit._numeric.arrays import Integers
 from dfsplit._report.parts import NO_PART
 from dfsplit._request.types import Lazy, Metric, Names, PandasLike, PolarsLike, Values

@@ -15,7 +15,7 @@ from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.roles import Roles
 from dfsplit._frames import adapt
 from dfsplit._frames.base import Frame, LazyFrame, Table
-from dfsplit._messages.warning import warn
+from dfsplit._messages import warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.request import Request
 from dfsplit._route.pipeline import Outcome, Route, check_schema, split_table

@@ -10,7 +10,7 @@ from dfsplit._api.runs import Run
 from dfsplit._api.views import Output, View
 from dfsplit._encoding.record import Encoding
 from dfsplit._frames.base import Frame
-from dfsplit._messages.wording import brief, count, read_choice
+from dfsplit._messages import brief, count, read_choice
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._request.types import Values

@@ -17,8 +17,7 @@ from dfsplit._dask.tasks import Shared, solve_job
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.record import with_notes
 from dfsplit._encoding.roles import Roles
-from dfsplit._messages.warning import warn
-from dfsplit._messages.wording import count
+from dfsplit._messages import count, warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.request import Request
 from dfsplit._route.shortfalls import MOST_PARTS_WARNED, check_sizes, warn_of_absent

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Sequence
 from dfsplit._dask.graph import Delayed, Partition, compute_each
 from dfsplit._encoding.roles import Roles
 from dfsplit._frames.partitions import Casts, Holding, common_dtype, dtypes_of
-from dfsplit._messages.wording import brief
+from dfsplit._messages import brief
 
 
 def _holdings(partition: Partition, positions: Sequence[int]) -> list[Holding]:

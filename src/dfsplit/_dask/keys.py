@@ -14,7 +14,7 @@ from typing import Any
 from dfsplit._api.keyed import KeyRule, find_key
 from dfsplit._dask.graph import Partition
 from dfsplit._frames.pandas import PandasFrame
-from dfsplit._messages.warning import warn
+from dfsplit._messages import warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.request import Request
 

@@ -21,7 +21,7 @@ from dfsplit._encoding.variables import Key, Variable, levels_at, read_variables
 from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Numbers, as_categorical
 from dfsplit._frames.pandas import row_keys, stack
-from dfsplit._messages.wording import brief
+from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Integers, Mask, Reals
 from dfsplit._numeric.counting import first_of_each
 from dfsplit._numeric.progress import working

@@ -12,7 +12,7 @@ from dfsplit._dask.census import Census
 from dfsplit._encoding.strata import Level
 from dfsplit._encoding.variables import Key
 from dfsplit._frames.columns import level_order
-from dfsplit._messages.wording import count
+from dfsplit._messages import count
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import HeldOut, Sizes

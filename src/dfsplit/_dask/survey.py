@@ -11,7 +11,7 @@ from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import Summary, merge, summarize_variable
 from dfsplit._encoding.variables import Key, read_variables
 from dfsplit._frames.pandas import PandasFrame
-from dfsplit._messages.wording import brief
+from dfsplit._messages import brief
 
 
 @dataclass(frozen=True)

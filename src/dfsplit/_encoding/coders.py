@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from dfsplit._encoding.contrasts import CONTRASTS, standardize_levels
 from dfsplit._encoding.summary import LevelSummary, NumberSummary, to_unit
 from dfsplit._frames.columns import Flat, Numbers, as_categorical, is_blank, level_order
-from dfsplit._messages.wording import count
+from dfsplit._messages import count
 from dfsplit._numeric.arrays import Floats, Floats32
 
 #: Up to this many levels the coding is the published one. No column weighs more than that.

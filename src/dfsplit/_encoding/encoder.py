@@ -21,7 +21,7 @@ from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.summary import LevelSummary, Summary
 from dfsplit._encoding.variables import Key, Variable
 from dfsplit._frames.columns import Numbers, Path
-from dfsplit._messages.wording import count
+from dfsplit._messages import count
 from dfsplit._numeric.arrays import Floats32
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import CHUNK, ONE_THREAD, Workers, chunks

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dfsplit._messages.wording import count, suggest
+from dfsplit._messages import count, suggest
 
 #: Printed names are padded to a common length, but one long name does not widen every line.
 WIDEST_PADDING = 30

@@ -11,7 +11,7 @@ from dfsplit._frames import adapt_values, is_expression, is_index, is_table
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Column, Unusable, flatten, same_values
 from dfsplit._frames.widened import with_columns, with_index
-from dfsplit._messages.wording import brief, count
+from dfsplit._messages import brief, count
 
 
 @dataclass(frozen=True)

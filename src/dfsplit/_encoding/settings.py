@@ -12,7 +12,7 @@ import numpy as np
 from dfsplit._encoding.contrasts import CONTRASTS
 from dfsplit._frames import is_expression
 from dfsplit._frames.base import Table
-from dfsplit._messages.wording import brief, listing, read_choice, suggest
+from dfsplit._messages import brief, listing, read_choice, suggest
 
 
 class ColumnFinder:

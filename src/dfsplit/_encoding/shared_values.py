@@ -9,7 +9,7 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Column, Unusable, is_blank
 from dfsplit._frames.objects import without_categories
 from dfsplit._frames.stacked import concatenate
-from dfsplit._messages.wording import listing
+from dfsplit._messages import listing
 from dfsplit._numeric.arrays import Integers
 
 

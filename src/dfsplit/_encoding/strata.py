@@ -28,7 +28,7 @@ from dfsplit._frames.columns import (
     as_categorical,
     flatten,
 )
-from dfsplit._messages.wording import brief, count
+from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Array, Integers, Mask
 from dfsplit._numeric.counting import combine, first_of_each, renumber
 

@@ -18,7 +18,7 @@ from dfsplit._frames.columns import (
     as_categorical,
     flatten,
 )
-from dfsplit._messages.wording import brief, listing
+from dfsplit._messages import brief, listing
 from dfsplit._numeric.arrays import Integers
 
 #: The position of a column, and the path into it.

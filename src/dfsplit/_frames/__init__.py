@@ -43,7 +43,7 @@ def adapt(data: object) -> Frame | LazyFrame:
 
         return ArrowFrame(data)
     if is_dataset(data):
-        from dfsplit._frames.datasets import DatasetFrame
+        from dfsplit._frames.arrow import DatasetFrame
 
         return DatasetFrame(data)
     if isinstance(data, np.ndarray):

@@ -17,7 +17,7 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusable
 from dfsplit._frames.exact import nanoseconds_per_tick
 from dfsplit._frames.objects import read_objects
-from dfsplit._messages.wording import brief
+from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Floats, Keys
 
 #: The number of a row that has no key. It is above every share, so the row goes to train.

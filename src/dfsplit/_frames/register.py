@@ -6,7 +6,7 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
-from dfsplit._messages.warning import warn
+from dfsplit._messages import warn
 
 NAME = "split"
 

@@ -1,6 +1,6 @@
-"""A table with further columns after its own: levels of its index, or values given beside it."""
+"""Tables that wrap another: with further columns after its own, or with some read only once."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -58,3 +58,17 @@ def with_columns(table: Table, columns: Sequence[tuple[Hashable, Column]]) -> Ta
 
 def _itself(column: Column) -> Column:
     return column
+
+
+class RememberingTable(Table):
+    """For columns that several steps need. Reading text means hashing every cell."""
+
+    def __init__(self, table: Table, positions: Iterable[int]) -> None:
+        super().__init__(table.native, table.names)
+        self._table = table
+        self._read = {position: table.column(position) for position in positions}
+
+    def column(self, position: int) -> Column:
+        if position in self._read:
+            return self._read[position]
+        return self._table.column(position)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._messages.wording import count
+from dfsplit._messages import count
 from dfsplit._numeric.arrays import Array, Floats, Integers
 
 #: Of more folds than this, a repr lists only the first and the last few.

@@ -11,7 +11,7 @@ from dfsplit._frames import adapt, adapt_in_memory, is_dataset, is_table
 from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Categorical, Numbers, as_categorical, level_text
 from dfsplit._frames.widened import with_index
-from dfsplit._messages.wording import brief, count
+from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Array
 
 #: A column with more distinct values than this is taken for a mistake, and not for labels.

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, get_args, overload
 
 from dfsplit._frames.base import Frame
-from dfsplit._messages.wording import read_choice
+from dfsplit._messages import read_choice
 from dfsplit._report.records import ReportRecord, report_record, table_columns
 from dfsplit._report.render import html, text
 from dfsplit._report.summary import Summary

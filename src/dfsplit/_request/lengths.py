@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from dfsplit._frames.exact import nanoseconds_per_tick
-from dfsplit._messages.wording import brief
+from dfsplit._messages import brief
 
 SECOND = 10**9
 DAY = 86_400 * SECOND

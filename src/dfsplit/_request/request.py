@@ -9,7 +9,7 @@ from typing import get_args
 from dfsplit._classic.ccp import Procedure
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
-from dfsplit._messages.wording import brief, read_choice
+from dfsplit._messages import brief, read_choice
 from dfsplit._request.sizes import Sizes, is_whole
 from dfsplit._request.timing import Timing
 from dfsplit._request.types import AnyTable, Crossing, Duplicates, Spread

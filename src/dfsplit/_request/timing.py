@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._messages.wording import brief
+from dfsplit._messages import brief
 from dfsplit._request.lengths import Length, as_duration, read_length
 from dfsplit._request.sizes import HeldOut, check_size
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dfsplit._encoding.strata import Level
-from dfsplit._messages.wording import brief, count, suggest
+from dfsplit._messages import brief, count, suggest
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.sizes import HeldOut, rows_for
 from dfsplit._solver.problem import TRAIN

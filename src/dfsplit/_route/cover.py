@@ -11,7 +11,7 @@ from dfsplit._encoding.table import Encoded
 from dfsplit._encoding.variables import Key, variables_at
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, as_categorical
-from dfsplit._messages.wording import brief, count
+from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.counting import compact, renumber, smallest_dtype
 from dfsplit._request.request import Request

@@ -6,7 +6,7 @@ import numpy as np
 
 from dfsplit._encoding.table import Encoded
 from dfsplit._frames.columns import Flat, Numbers, as_categorical
-from dfsplit._messages.wording import count, listing, percent
+from dfsplit._messages import count, listing, percent
 from dfsplit._numeric.arrays import Mask
 
 #: The dropped and the kept rows are compared on so many of each. More would take longer.

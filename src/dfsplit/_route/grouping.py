@@ -13,8 +13,7 @@ from dfsplit._encoding.shared_values import texts_in, value_ids
 from dfsplit._encoding.table import Encoded, group_ids
 from dfsplit._encoding.variables import levels_at, variables_at
 from dfsplit._frames.base import Table
-from dfsplit._messages.warning import warn
-from dfsplit._messages.wording import brief, count
+from dfsplit._messages import brief, count, warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import components, renumber
 from dfsplit._numeric.workers import Workers

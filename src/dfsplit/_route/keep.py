@@ -7,7 +7,7 @@ from dfsplit._encoding.strata import Strata
 from dfsplit._encoding.variables import variables_at
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import as_categorical, level_text
-from dfsplit._messages.wording import brief, count, listing
+from dfsplit._messages import brief, count, listing
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.counting import tabulate
 from dfsplit._request.sizes import HeldOut, Sizes

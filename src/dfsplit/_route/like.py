@@ -15,7 +15,7 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Unusable
 from dfsplit._frames.stacked import MIXED, StackedTable
 from dfsplit._frames.widened import with_index
-from dfsplit._messages.wording import brief, listing
+from dfsplit._messages import brief, listing
 from dfsplit._numeric.progress import working
 from dfsplit._request.request import Request
 from dfsplit._route.pipeline import Outcome, encode_table, in_table_order, read_table

@@ -8,8 +8,7 @@ from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.strata import Level, Strata
 from dfsplit._frames.base import Table
-from dfsplit._messages.warning import warn
-from dfsplit._messages.wording import brief, count, listing
+from dfsplit._messages import brief, count, listing, warn
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.counting import count_keys
 from dfsplit._request.request import Request

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dfsplit._frames.columns import Flat, as_categorical
-from dfsplit._messages.wording import brief, suggest
+from dfsplit._messages import brief, suggest
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.counting import compact
 

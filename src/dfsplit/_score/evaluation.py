@@ -11,7 +11,7 @@ from dfsplit._encoding.roles import RoleReader, Roles
 from dfsplit._encoding.settings import ColumnFinder, Settings
 from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.widened import with_columns, with_index
-from dfsplit._messages.wording import brief, count
+from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._numeric.progress import working
 from dfsplit._score import metrics

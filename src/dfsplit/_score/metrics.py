@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from dfsplit._messages.wording import brief, suggest
+from dfsplit._messages import brief, suggest
 from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._score import influences
 from dfsplit._score.intervals import Measured

@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 
 from dfsplit._frames import adapt_in_memory
 from dfsplit._frames.base import Frame
-from dfsplit._messages.wording import brief
+from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Mask
 from dfsplit._numeric.progress import showing_progress
 from dfsplit._score.design import Fits

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import hadamard
 
-from dfsplit._messages.wording import brief
+from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._score.intervals import Measured
 from dfsplit._score.metrics import Metric, Takes

@@ -11,7 +11,7 @@ import numpy as np
 from dfsplit._frames import adapt_values
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Flat, Numbers, as_categorical
-from dfsplit._messages.wording import brief, count, listing
+from dfsplit._messages import brief, count, listing
 from dfsplit._numeric.arrays import Array, Floats, Integers, Mask
 from dfsplit._score.metrics import Metric
 from dfsplit._score.truth import Truth

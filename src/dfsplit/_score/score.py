@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from dfsplit._messages.wording import percent
+from dfsplit._messages import percent
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,7 +7,7 @@ from dataclasses import astuple
 from typing import TYPE_CHECKING, Any
 
 from dfsplit._frames.base import Frame
-from dfsplit._messages.wording import count, percent, suggest
+from dfsplit._messages import count, percent, suggest
 from dfsplit._report.render.markup import tag
 from dfsplit._report.render.wording import printable
 from dfsplit._score.intervals import Estimate

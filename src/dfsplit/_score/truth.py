@@ -7,7 +7,7 @@ import numpy as np
 
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Numbers, as_categorical
-from dfsplit._messages.wording import brief
+from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Mask
 
 

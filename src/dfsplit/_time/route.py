@@ -9,8 +9,8 @@ from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import fit_encoder, group_ids
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Numbers
-from dfsplit._frames.remembering import RememberingTable
-from dfsplit._messages.wording import brief
+from dfsplit._frames.widened import RememberingTable
+from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._numeric.progress import working
 from dfsplit._request.request import Request

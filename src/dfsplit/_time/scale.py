@@ -18,7 +18,7 @@ from dfsplit._encoding.doubts import lookalikes
 from dfsplit._frames.columns import Categorical, Column, Numbers
 from dfsplit._frames.exact import NANOSECONDS_PER_MICROSECOND, exact_number, nanoseconds_per_tick
 from dfsplit._frames.objects import read_objects
-from dfsplit._messages.wording import brief, count, listing
+from dfsplit._messages import brief, count, listing
 from dfsplit._numeric.arrays import Array, Floats, Integers
 from dfsplit._request.lengths import DAY, SECOND, Length, as_duration, is_plain_number
 from dfsplit._request.timing import At, Timing

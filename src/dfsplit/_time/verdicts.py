@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._messages.warning import warn
-from dfsplit._messages.wording import brief, count, percent
+from dfsplit._messages import brief, count, percent, warn
 from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._request.lengths import Length

@@ -11,7 +11,7 @@ from dfsplit._encoding.strata import is_whole_valued
 from dfsplit._frames import adapt_in_memory, is_dataset, is_table
 from dfsplit._frames.columns import Numbers, as_categorical
 from dfsplit._frames.joined import JoinedTable
-from dfsplit._messages.wording import brief, count, suggest
+from dfsplit._messages import brief, count, suggest
 from dfsplit._request.sizes import (
     EqualFolds,
     HeldOut,

@@ -15,7 +15,7 @@ from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
 from dfsplit._frames.columns import Unusable, flatten
 from dfsplit._frames.joined import JoinedTable
-from dfsplit._messages.wording import brief, read_choice
+from dfsplit._messages import brief, read_choice
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import Sizes, check_rows

@@ -12,7 +12,7 @@ from dfsplit._api.arrays.arguments import ArgumentError, Cover, mark_classes, re
 from dfsplit._api.arrays.assign import Indices, check_shuffle, join, request_for, train_and_test
 from dfsplit._api.mistakes import suggesting
 from dfsplit._frames import adapt_in_memory, is_dataset, is_table
-from dfsplit._messages.wording import suggest
+from dfsplit._messages import suggest
 from dfsplit._request.types import FrameT, Seed
 from dfsplit._route.pipeline import split_table
 

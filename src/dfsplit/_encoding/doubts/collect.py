@@ -13,7 +13,7 @@ from dfsplit._encoding.summary import LevelSummary, Summary
 from dfsplit._encoding.variables import Key, Variable
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Flat, Numbers
-from dfsplit._messages.wording import brief, listing
+from dfsplit._messages import brief, listing
 
 #: The rows that are searched for a code for missing values.
 SAMPLE = 1000

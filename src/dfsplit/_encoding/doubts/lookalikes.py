@@ -13,7 +13,7 @@ import numpy as np
 from dfsplit._encoding.doubts.date_text import date_cast, is_date
 from dfsplit._encoding.doubts.number_text import is_amount, number_cast
 from dfsplit._frames.columns import Categorical, is_blank
-from dfsplit._messages.wording import listing
+from dfsplit._messages import listing
 from dfsplit._numeric.arrays import Integers
 
 #: Cells looked at first. Every text column pays for these, and few go any further.

@@ -13,7 +13,7 @@ from dfsplit._encoding.summary import LevelSummary, NumberSummary, Summary
 from dfsplit._encoding.variables import Key, Variable, levels_at, variables_at
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Numbers
-from dfsplit._messages.wording import brief, count, listing
+from dfsplit._messages import brief, count, listing
 
 #: The first rows, among which a header is sought. Shorter tables give too little to judge by.
 TOP = 12

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from dfsplit._messages.wording import listing
+from dfsplit._messages import listing
 
 #: Distinct amounts, all with one word after them, that make that word a unit. With fewer, codes
 #: such as "1A" and "2A" would be taken for amounts.

@@ -9,7 +9,7 @@ from collections.abc import Hashable, Mapping
 from dfsplit._encoding.coders import MOST_LEVELS
 from dfsplit._encoding.summary import LevelSummary
 from dfsplit._frames.columns import is_blank
-from dfsplit._messages.wording import brief, listing
+from dfsplit._messages import brief, listing
 
 #: Shorter codes often differ by case on purpose, as genotypes and units do.
 CASELESS_LENGTH = 3

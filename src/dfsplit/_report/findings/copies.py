@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dfsplit._messages.wording import count, percent
+from dfsplit._messages import count, percent
 from dfsplit._report.findings.coincidences import exact_copies_are_chance, near_copies_are_chance
 from dfsplit._report.findings.evidence import Evidence
 from dfsplit._report.findings.finding import Finding, split_with

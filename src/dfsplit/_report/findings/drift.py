@@ -5,7 +5,7 @@ import numpy as np
 from dfsplit._encoding.variables import Variable, variables_at
 from dfsplit._frames.columns import Flat, Numbers
 from dfsplit._frames.widened import with_index
-from dfsplit._messages.wording import brief
+from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Floats
 from dfsplit._report.findings.evidence import Evidence
 from dfsplit._report.findings.finding import Finding

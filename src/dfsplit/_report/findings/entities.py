@@ -9,7 +9,7 @@ from dfsplit._encoding.doubts.lookalikes import find_cast
 from dfsplit._encoding.ids import is_named_like_id
 from dfsplit._encoding.variables import Variable, variables_at
 from dfsplit._frames.columns import Categorical, Numbers, as_categorical
-from dfsplit._messages.wording import brief, count
+from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Floats, Integers
 from dfsplit._report.findings import pairs
 from dfsplit._report.findings.evidence import Evidence

@@ -7,7 +7,7 @@ import numpy as np
 from dfsplit._encoding.shared_values import value_ids
 from dfsplit._encoding.table import group_ids
 from dfsplit._frames.base import Table
-from dfsplit._messages.wording import count, listing
+from dfsplit._messages import count, listing
 from dfsplit._numeric.arrays import Integers
 from dfsplit._report.findings.evidence import Evidence
 from dfsplit._report.findings.finding import Finding

@@ -11,7 +11,7 @@ from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import group_ids
 from dfsplit._encoding.variables import Key, Variable
 from dfsplit._frames.columns import Categorical, as_categorical
-from dfsplit._messages.wording import brief, count, listing
+from dfsplit._messages import brief, count, listing
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._report.findings.evidence import Evidence
 from dfsplit._report.findings.finding import Finding, split_with

@@ -15,7 +15,7 @@ from dfsplit._encoding.doubts.lookalikes import find_cast
 from dfsplit._encoding.ids import is_named_like_id
 from dfsplit._encoding.variables import Variable, variables_at
 from dfsplit._frames.columns import Categorical, as_categorical, is_blank
-from dfsplit._messages.wording import brief, count, listing
+from dfsplit._messages import brief, count, listing
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import components
 from dfsplit._report.findings.evidence import Evidence

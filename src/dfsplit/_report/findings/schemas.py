@@ -6,7 +6,7 @@ This is not on the checklist, because it must see the tables before they are sta
 from collections.abc import Hashable, Sequence
 
 from dfsplit._frames.base import Table
-from dfsplit._messages.wording import brief, count, listing
+from dfsplit._messages import brief, count, listing
 from dfsplit._report.findings.finding import Finding
 
 #: By the name of the part, the dtype of each of its columns.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dfsplit._frames.columns import Numbers
-from dfsplit._messages.wording import brief
+from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Floats32, Integers, Mask
 from dfsplit._report.findings.evidence import Evidence
 from dfsplit._report.findings.finding import Finding

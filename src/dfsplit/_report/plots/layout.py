@@ -9,7 +9,7 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.patches import Patch
 
 from dfsplit._encoding.settings import ColumnFinder
-from dfsplit._messages.wording import brief, count
+from dfsplit._messages import brief, count
 from dfsplit._report.plots import panels
 from dfsplit._report.plots.axes import LONGEST_LEVEL, PLAIN, SMALL_FONT
 from dfsplit._report.plots.figures import new_figure

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 
 from dfsplit._frames.columns import Categorical, Numbers, level_order, level_text
-from dfsplit._messages.wording import count
+from dfsplit._messages import count
 from dfsplit._numeric.arrays import Array, Floats, Floats32
 from dfsplit._report.measures.distributions import NumberParts
 from dfsplit._report.plots.axes import LONGEST_NAME, PLAIN, SMALL_FONT, mark_axis, tidy

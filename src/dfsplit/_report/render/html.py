@@ -1,6 +1,6 @@
 """A report as HTML, with no scripts and nothing to fetch."""
 
-from dfsplit._messages.wording import count
+from dfsplit._messages import count
 from dfsplit._report.measures.columns import Comparison
 from dfsplit._report.render import sparklines, wording
 from dfsplit._report.render.colours import MOST_PARTS, colour, shown_parts

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
-from dfsplit._messages.wording import count
+from dfsplit._messages import count
 from dfsplit._report.measures.columns import Comparison
 from dfsplit._report.render import wording
 from dfsplit._report.render.colours import shown_parts

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from dfsplit._frames.columns import Numbers
-from dfsplit._messages.wording import brief, count, listing, percent
+from dfsplit._messages import brief, count, listing, percent
 from dfsplit._report.measures.columns import difference_of_unlabelled
 from dfsplit._report.measures.ticks import counts_moments
 from dfsplit._report.parts import NO_PART, real_parts

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from dfsplit._messages.wording import percent
+from dfsplit._messages import percent
 from dfsplit._numeric.arrays import Floats
 from dfsplit._report.measures.columns import MEASURES, SHARE_DIFFERENCES, Comparison
 from dfsplit._report.measures.pictures import Timeline

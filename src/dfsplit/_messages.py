@@ -1,7 +1,11 @@
-"""Wording that errors, warnings and reports share."""
+"""The warning class, and wording that errors, warnings and reports share."""
 
 import difflib
+import warnings
 from collections.abc import Iterable, Sequence
+from pathlib import Path
+from sys import _getframe
+from types import FrameType
 from typing import TypeVar
 
 Known = TypeVar("Known")
@@ -9,6 +13,7 @@ Known = TypeVar("Known")
 #: How alike two words must be for one to be offered for the other: one letter in four may be
 #: wrong. At difflib's own 0.6, 'prop' is taken for 'groups'.
 _CLOSE = 0.75
+_PACKAGE = str(Path(__file__).parent)
 
 
 def brief(value: object, most: int = 60) -> str:
@@ -66,3 +71,21 @@ def percent(share: float) -> str:
     """``20%``, ``79.9%``, and enough digits to tell ``99.995%`` from all."""
     digits = 3 if share < 0.999 else 6
     return f"{100 * share:.{digits}g}%"
+
+
+class SplitWarning(UserWarning):
+    """The split was made, but something about it deserves a look."""
+
+
+def _outside_caller() -> tuple[FrameType, int]:
+    """The nearest frame outside this package, and its stack level as seen from our caller."""
+    # From Python 3.12 on, `warnings.warn(skip_file_prefixes=...)` can do this itself.
+    frame, level = _getframe(1), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    return frame, level
+
+
+def warn(message: str) -> None:
+    """Issue a `SplitWarning` that points at the caller's line, not at ours."""
+    warnings.warn(message, SplitWarning, stacklevel=_outside_caller()[1])
