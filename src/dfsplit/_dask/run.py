@@ -17,11 +17,10 @@ from dfsplit._api.views import Output, View
 from dfsplit._dask import timeline
 from dfsplit._dask.balanced import solve_partitions
 from dfsplit._dask.collections import Divisions, assemble, beside, index_repeats, shuffled_by
-from dfsplit._dask.dtypes import find_casts
 from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_each
 from dfsplit._dask.keys import PartitionKey
 from dfsplit._dask.report import summarize
-from dfsplit._dask.survey import Survey, common_doubts, common_encoder, survey
+from dfsplit._dask.survey import Survey, common_doubts, common_encoder, find_casts, survey
 from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.roles import Roles
 from dfsplit._frames.pandas import PandasFrame

@@ -9,14 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
+from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask, Reals
 from dfsplit._numeric.counting import count_keys, rank_within, stable_order
 from dfsplit._numeric.exact import product, round_in_place, sum_by_owner
 from dfsplit._solver import tuning
 from dfsplit._solver.objective.build import Objective
 from dfsplit._solver.problem import Problem
 from dfsplit._solver.search.counts import Counts
-from dfsplit._solver.search.fair_chance import unusualness
 from dfsplit._solver.search.pace import Pace, Unmet
 from dfsplit._solver.search.pair_sums import PairSums
 from dfsplit._solver.search.spread import imbalances_from_chance
@@ -34,6 +33,8 @@ SPARE_PLACES = 6
 PENALTIES = (1.0, 30.0)
 #: In the end, such an error costs this many times what any swap could gain in balance.
 STRICTNESS = 1e3
+#: Fewer items than this cannot be shared out, so the halving ends there.
+FEWEST_ITEMS = 5
 
 
 @dataclass(frozen=True)
@@ -187,3 +188,22 @@ def _penalties(pool: Pool, problem: Problem, counts: Counts) -> Sequence[float]:
     """The weights of the counts, in turn. In the end they outweigh all balance."""
     strict = STRICTNESS * (pool.balance.norms.max() + pool.sizes.sum())
     return [strict] if counts.settled or problem.groups is None else [*PENALTIES, strict]
+
+
+def unusualness(vectors: Reals, rows: int) -> Floats32:
+    """Centred marks for items that have these feature `vectors` and so many `rows` in all."""
+    items = len(vectors)
+    # The vectors are rounded, so these sums are exact in any order.
+    lengths = np.einsum("ij,ij->i", vectors, vectors)
+    longer = items - np.searchsorted(np.sort(lengths), lengths, side="right")
+    counts = [items >> halvings for halvings in range(1, items.bit_length())]
+    counts = [count for count in counts if count >= FEWEST_ITEMS]
+    if not counts:
+        return np.zeros((items, 0), np.float32)
+
+    marks = (longer < np.array(counts)[:, None]).astype(np.float64)
+    marks -= marks.mean(axis=1, keepdims=True)
+    # As for the other features, the weight is the mean squared length for each row.
+    wanted_variance = tuning.FAIR_CHANCE_WEIGHT / len(counts) * rows / items
+    marks *= np.sqrt(wanted_variance / (marks.var(axis=1, keepdims=True) + 1e-12))
+    return marks.T.astype(np.float32)
