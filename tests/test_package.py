@@ -72,63 +72,41 @@ def siblings_imported(package, member):
     return inside - {member}
 
 
-BELOW_API = {
-    "_score",
-    "_classic",
-    "_encoding",
-    "_frames",
-    "_messages",
-    "_numeric",
-    "_report",
-    "_solver",
-}
-SHARED_STAGES = {"as_cv", "results", "runs", "views", "route", "checks", "types"}
-CALLS = {"balanced", "random", "time", "classic", "report", "score"}
-#: For each member of a package, the others that it may import.
+BASE = {"_encoding", "_frames", "_messages", "_numeric"}
+BELOW_ROUTE = {"_classic", "_report", "_request", "_solver", *BASE}
+BELOW_API = {"_route", "_score", "_time", *BELOW_ROUTE}
+#: For each member of the package, the others that it may import.
 MAY_IMPORT = {
-    "dfsplit": {
-        "_messages": set(),
-        "_numeric": set(),
-        "_solver": {"_numeric"},
-        "_classic": {"_numeric"},
-        "_frames": {"_messages", "_numeric"},
-        "_encoding": {"_frames", "_messages", "_numeric"},
-        "_report": {"_encoding", "_frames", "_messages", "_numeric"},
-        "_score": BELOW_API,
-        "_api": BELOW_API,
-        "_dask": {"_api", *BELOW_API},
-        "__init__": {"model_selection", "_api", *BELOW_API},
-        "model_selection": {"_api", *BELOW_API},
-        "dask": {"_dask", "_api", *BELOW_API},
-    },
-    "dfsplit._api": {
-        "__init__": set(),
-        "types": set(),
-        "checks": {"types"},
-        "route": {"checks", "types"},
-        "views": set(),
-        "as_cv": set(),
-        "runs": {"views", "route", "checks", "types"},
-        "results": SHARED_STAGES,
-        **dict.fromkeys([*CALLS, "arrays"], SHARED_STAGES),
-        "accessors": CALLS | SHARED_STAGES,
-    },
+    "_messages": set(),
+    "_numeric": set(),
+    "_solver": {"_numeric"},
+    "_classic": {"_numeric"},
+    "_frames": {"_messages", "_numeric"},
+    "_encoding": BASE,
+    "_report": BASE,
+    "_request": {"_classic", "_solver", *BASE},
+    "_route": BELOW_ROUTE,
+    "_time": {"_route", *BELOW_ROUTE},
+    "_score": {"_report", "_solver", *BASE},
+    "_api": BELOW_API,
+    "_dask": {"_api", *BELOW_API},
+    "__init__": {"model_selection", "_api", *BELOW_API},
+    "model_selection": {"_api", *BELOW_API},
+    "dask": {"_dask", "_api", *BELOW_API},
 }
 
 
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_every_member_of_a_package_imports_only_from_below(package):
-    allowed = MAY_IMPORT[package]
-    assert members(SOURCE.parent.joinpath(*package.split("."))).keys() == allowed.keys()
-    upward = {member: siblings_imported(package, member) - allowed[member] for member in allowed}
+def test_every_member_of_the_package_imports_only_from_below():
+    assert members(SOURCE).keys() == MAY_IMPORT.keys()
+    upward = {name: siblings_imported("dfsplit", name) - may for name, may in MAY_IMPORT.items()}
     assert {member: names for member, names in upward.items() if names} == {}
 
 
-def test_the_modules_of_the_dask_package_form_no_cycle():
-    modules = members(SOURCE / "_dask")
-    graph = {module: siblings_imported("dfsplit._dask", module) for module in modules}
-    order = list(TopologicalSorter(graph).static_order())
-    assert order.index("graph") < order.index("run") < order.index("keyed")
+@pytest.mark.parametrize("package", ["_api", "_dask", "_route", "_time"])
+def test_the_modules_of_a_package_form_no_cycle(package):
+    modules = members(SOURCE / package)
+    graph = {module: siblings_imported(f"dfsplit.{package}", module) for module in modules}
+    assert set(TopologicalSorter(graph).static_order()) == modules.keys()
 
 
 def test_only_the_adapters_import_frame_libraries():

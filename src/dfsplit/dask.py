@@ -60,8 +60,8 @@ _OFFERED = (support, folds, parts, by_time, time_folds, random)
 class _DaskAccessor(Accessor, functions=_OFFERED):
     """Splits this table: ``train, test = ddf.split.support(0.2)``."""
 
-    def _call(self, function: Any, args: Any, options: Any) -> Any:
-        return function(_DaskSource(self._data), *args, **options)
+    def _source(self) -> Source:
+        return _DaskSource(self._data)
 
     def _advise(self, name: str) -> str:
         if name not in vars(FrameAccessor):

@@ -11,14 +11,14 @@ from tests.tables import skewed
 
 
 @pytest.mark.parametrize("size", [20, 333, 900])
-def test_subset_minima_are_nearly_the_nearest_real_rows_of_other_groups(size):
+def test_subset_minima_are_nearly_the_nearest_real_rows(size):
     blocks = skewed(2 * size, 6).astype(np.float32).reshape(2, size, 6)
-    real, groups = np.arange(2 * size) % size > 1, np.arange(2 * size) // 2
-    found, distances = nearest(blocks, real.reshape(2, -1), groups.reshape(2, -1))
+    real = np.arange(2 * size) % size > 1
+    found, distances = nearest(blocks, real.reshape(2, -1))
     true = cdist(np.vstack(blocks), np.vstack(blocks))
     np.testing.assert_allclose(distances, true[np.arange(2 * size), found], atol=0.02)
     block = np.arange(2 * size) // size
-    true[(groups[:, None] == groups) | (block[:, None] != block) | ~real] = np.inf
+    true[np.eye(2 * size, dtype=bool) | (block[:, None] != block) | ~real] = np.inf
     np.testing.assert_allclose(distances[0], true.min(axis=1), atol=0.02)
     assert (found[:4] == true.argsort()[:, :4].T).mean() > 0.85
 

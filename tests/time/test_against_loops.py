@@ -6,8 +6,8 @@ import pytest
 from sklearn.model_selection import TimeSeriesSplit
 
 import dfsplit
+from dfsplit._numeric.counting import distinct
 from dfsplit._time import route
-from dfsplit._time.distinct import distinct
 from tests.tables import quiet
 from tests.time import loops
 

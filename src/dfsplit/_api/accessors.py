@@ -47,8 +47,13 @@ class Accessor:
         _, _, details = inspect.cleandoc(support.__doc__ or "").partition("\n")
         cls.__doc__ = f"{cls.__doc__}\n{details}"
 
-    def _call(self, function: Callable[..., Any], args: Any, options: Any) -> Any:
-        return function(self._data, *args, **options)
+    def _source(self) -> Any:
+        """What the functions get as their table."""
+        return self._data
+
+    def _shown(self, result: Any) -> Any:
+        """What the caller gets of a function's result."""
+        return result
 
     def __call__(self, *args: Any, **options: Any) -> Any:
         if args and args[0] is self._data:
@@ -92,7 +97,7 @@ def _method(function: Callable[..., Any]) -> Callable[..., Any]:
     """`function` as a method, with `self` in the place of its first parameter."""
 
     def method(self: Accessor, *args: Any, **options: Any) -> Any:
-        return self._call(function, args, options)
+        return self._shown(function(self._source(), *args, **options))
 
     method.__name__ = method.__qualname__ = function.__name__
     method.__doc__ = function.__doc__
@@ -123,6 +128,8 @@ class ExpressionAccessor(Accessor, functions=SPLITTERS):
 
     _written = "expr.split"
 
-    def _call(self, function: Callable[..., Any], args: Any, options: Any) -> Any:
-        result = function(_Expression(self._data), *args, **options)
+    def _source(self) -> Source:
+        return _Expression(self._data)
+
+    def _shown(self, result: Any) -> Any:
         return result.mask if isinstance(result, Split) else result.labels

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from dfsplit._numeric.arrays import Floats, Integers
 from dfsplit._numeric.progress import working
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import HeldOut
-from dfsplit._route.pipeline import Outcome
+from dfsplit._route.pipeline import Outcome, Overview
 
 _WOULD_MOVE = "as a row's part would then depend on the other rows"
 
@@ -106,7 +106,7 @@ def split_by_key(frame: Table, request: Request) -> Outcome:
             f"No key falls in {names[sizes.argmin()]}, which is empty. With few distinct keys the "
             "sizes are left to chance: for exact sizes, pass their columns as groups, not as key."
         )
-    return Outcome(assignment, encoder.record, roles, encoder)
+    return Outcome(assignment, Overview(sizes, encoder.record), roles, encoder)
 
 
 def find_key(batch: Frame, request: Request) -> list[int]:
@@ -135,7 +135,6 @@ class StreamedRun(Run):
         self._rule.assign(self._empty, self._key)
         self.request = request.copy()
         self.names = self._empty.names
-        self.kept = []
 
     def make(self, output: Output) -> Any:
         from dfsplit._frames.polars_lazy import map_each_batch, struct_of
@@ -152,9 +151,6 @@ class StreamedRun(Run):
     def outcome(self) -> tuple[Frame, Outcome]:
         frame = self._source.collect()
         return frame, split_by_key(frame, self.request)
-
-    def summary(self) -> None:
-        return None
 
 
 def _column_of_keys(output: Output, rule: KeyRule, keys: Frame) -> Any:
@@ -180,12 +176,6 @@ class KeyedExpressionRun(Run):
     def _column(self, output: Output, batch: Frame) -> Any:
         return output.column(batch, self._rule.assign(batch, find_key(batch, self.request)))
 
-    def outcome(self) -> NoReturn:
-        raise TypeError("An expression has no rows of its own.")
-
-    def summary(self) -> None:
-        return None
-
 
 def start_by_key(data: object, request: Request) -> Run:
     """As `runs.start`, with runs that stream."""
@@ -194,5 +184,5 @@ def start_by_key(data: object, request: Request) -> Run:
         return data.start_by_key(request)
     source = adapt(data)
     if isinstance(source, Frame):
-        return EagerRun(source, request, split_by_key)
+        return EagerRun(source, request, split_by_key(source, request))
     return StreamedRun(data, source, request)

@@ -155,7 +155,7 @@ def _of_misplaced(function: str, given: Mapping[str, Any], args: Sequence[Any]) 
         if isinstance(size, Mapping) and "train" in size and not is_by_level:
             return _FOR_EACH_PART
     if "column" not in _OPTIONS_BY_FUNCTION[function]:
-        if isinstance(size, list) or getattr(size, "shape", ()):
+        if isinstance(size, list) or len(getattr(size, "shape", ())) > 0:
             return (
                 "One table comes first, with y as a column that target= names. To split X and y "
                 "apart, call `X_train, X_test, y_train, y_test = dfsplit.train_test_split(X, y)`."

@@ -101,7 +101,7 @@ class _Result(Generic[FrameT_co]):
     @property
     def encoding(self) -> Encoding:
         """How each column was coded, or why it was left out. Runs a lazy split."""
-        return self._run.encoding()
+        return self._run.overview().encoding
 
     def _with_labels(self, name: str) -> FrameT_co:
         run = self._run
@@ -115,9 +115,8 @@ class _Result(Generic[FrameT_co]):
             )
         return run.make(Output(self._view, "with_labels", name))
 
-    def _sizes(self, counts: Integers) -> str:
-        """The sizes in words, given the rows in each of the run's parts."""
-        sizes = self._view.sizes(counts)
+    def _sizes(self, sizes: Integers) -> str:
+        """The rows of each part, in words."""
         if self._run.request.crossing == "drop":
             # Shares are of the rows that remain, and a remark counts the others.
             sizes = sizes[: len(self._view.names)]
@@ -239,15 +238,18 @@ class _Result(Generic[FrameT_co]):
 
     def _lines(self) -> list[str]:
         """The title and the other lines of the repr. They compute nothing."""
-        title, request, summary = type(self).__name__, self._run.request, self._run.summary()
+        title, request = type(self).__name__, self._run.request
         method = "random by key" if request.by_key else request.method
-        if summary is None and request.by_key:
+        if not self._run.is_done and request.by_key:
             return [f"{title} (lazy, {method}): each part streams from the source"]
-        if summary is None:
+        if not self._run.is_done:
             return [f"{title} (lazy, {method}): runs when a part is first collected"]
-        counts, encoding = summary
-        lines = [f"{title} of {count(int(counts.sum()), 'row')} ({method})", self._sizes(counts)]
-        lines += self._run.remarks()
+        overview = self._run.overview()
+        sizes, encoding = self._view.sizes(overview.counts), overview.encoding
+        lines = [f"{title} of {count(int(sizes.sum()), 'row')} ({method})", self._sizes(sizes)]
+        # The remarks on folds in time are of them all, and this is one.
+        if not overview.spans:
+            lines += overview.remarks
         # A split by time balances no column, so it is no news that it leaves one out.
         if encoding.left_out and not request.by_time:
             lines.append(f"not balanced: {listing(encoding.left_out)} (see .encoding)")
@@ -261,6 +263,20 @@ class _Result(Generic[FrameT_co]):
         style = "border-left:3px solid #0072b2;padding:2px 10px;line-height:1.5"
         body = "<br>".join([f"<b>{title}</b>", *rest])
         return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{body}</div>'
+
+
+class _Named(_Result[FrameT_co]):
+    """A result whose parts are looked up by their names."""
+
+    def with_labels(self, name: str = "split") -> FrameT_co:
+        """The whole table with `labels` as a column, which may replace only that of ``keep``."""
+        return self._with_labels(name)
+
+    def __contains__(self, part: object) -> bool:
+        return isinstance(part, str) and part in self._names
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(self._names)
 
 
 class _CrossValidator(_Result[FrameT_co]):
@@ -286,7 +302,7 @@ class _CrossValidator(_Result[FrameT_co]):
         return request
 
 
-class Split(_CrossValidator[FrameT_co]):
+class Split(_Named[FrameT_co], _CrossValidator[FrameT_co]):
     """The parts of a table. Unpacks to ``train, test``, or to ``train, valid, test``.
 
     It has three parts only with ``valid_size``. ``split["train"]`` is ``split.train``. For
@@ -334,10 +350,6 @@ class Split(_CrossValidator[FrameT_co]):
     It is False for rows that are in no part, so its opposite is not always train.
     """
 
-    def with_labels(self, name: str = "split") -> FrameT_co:
-        """The whole table with `labels` as a column, which may replace only that of ``keep``."""
-        return self._with_labels(name)
-
     def get_n_splits(self, X: object = None, y: object = None, groups: Values = None) -> int:
         """1, for scikit-learn."""
         return 1
@@ -368,12 +380,6 @@ class Split(_CrossValidator[FrameT_co]):
             raise KeyError(f"There is no part {part!r}. {advice}")
         return getattr(self, part)
 
-    def __contains__(self, part: object) -> bool:
-        return isinstance(part, str) and part in self._names
-
-    def _ipython_key_completions_(self) -> list[str]:
-        return list(self._names)
-
     def __iter__(self) -> Iterator[FrameT_co]:
         return iter([getattr(self, name) for name in self._view.all_names])
 
@@ -381,7 +387,7 @@ class Split(_CrossValidator[FrameT_co]):
         return [*super()._lines(), f"unpacks to {', '.join(self._view.all_names)}"]
 
 
-class Parts(_Result[FrameT_co]):
+class Parts(_Named[FrameT_co]):
     """The named parts of a table. Unpacks in order, and is indexed by name or position.
 
     Get one from `parts`; the constructor is not public.
@@ -394,10 +400,6 @@ class Parts(_Result[FrameT_co]):
       fit 10 (50%), tune 4 (20%), test 6 (30%)
     """
 
-    def with_labels(self, name: str = "split") -> FrameT_co:
-        """The whole table with `labels` as a column, which may replace only that of ``keep``."""
-        return self._with_labels(name)
-
     def __len__(self) -> int:
         return len(self._view.all_names)
 
@@ -408,12 +410,6 @@ class Parts(_Result[FrameT_co]):
         if part not in names:
             raise KeyError(f"There is no part {part!r}. {suggest(part, names)}")
         return self._part(part)
-
-    def __contains__(self, part: object) -> bool:
-        return isinstance(part, str) and part in self._names
-
-    def _ipython_key_completions_(self) -> list[str]:
-        return list(self._names)
 
     def __iter__(self) -> Iterator[FrameT_co]:
         return map(self._part, self._view.all_names)
@@ -476,10 +472,9 @@ class Folds(_CrossValidator[FrameT_co]):
             # Callers such as `learning_curve` take the first few train rows for a sample.
             yield rng.permutation(np.flatnonzero(in_a_fold & ~is_test)), np.flatnonzero(is_test)
 
-    def _sizes(self, counts: Integers) -> str:
-        counts = counts[: len(self)]
-        sizes = " to ".join(f"{size:,}" for size in sorted({counts.min(), counts.max()}))
-        return f"{len(self)} folds of {sizes} rows"
+    def _sizes(self, sizes: Integers) -> str:
+        ends = sorted({sizes[: len(self)].min(), sizes[: len(self)].max()})
+        return f"{len(self)} folds of {' to '.join(f'{size:,}' for size in ends)} rows"
 
 
 def _read_position(noun: str, position: object, length: int) -> int:

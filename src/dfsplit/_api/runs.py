@@ -3,39 +3,26 @@
 import copy
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dfsplit._api.views import Output, View
-from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.roles import Roles
 from dfsplit._frames import adapt
 from dfsplit._frames.base import Frame, LazyFrame, Table
 from dfsplit._messages import warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.request import Request
-from dfsplit._route.pipeline import Outcome, Route, check_schema, split_table
+from dfsplit._route.pipeline import Outcome, Overview, Route, check_schema, split_table
 
 if TYPE_CHECKING:
-    from dfsplit._report.fold_spans import FoldSpans
     from dfsplit._report.report import Report
 
 #: Raises for what a table without rows shows to be wrong, beyond what every route checks.
 SchemaCheck = Callable[[Table, Roles, Request], None]
-
-
-@dataclass(frozen=True, kw_only=True)
-class TimeOutcome(Outcome):
-    """Ends a route by time. For folds, the assignment is as `time/assignment.py` describes."""
-
-    #: The rows in each part, or that each fold tests, and last all the other rows.
-    counts: Integers
-    #: None for a holdout.
-    spans: "FoldSpans | None"
 
 
 class Run(ABC):
@@ -44,32 +31,26 @@ class Run(ABC):
     request: Request
     #: The table's columns, and the positions of those that hold earlier labels.
     names: list[Hashable]
-    kept: list[int]
+    kept: Sequence[int] = ()
+    #: Whether `overview` computes nothing.
+    is_done: bool = False
 
     @abstractmethod
     def make(self, output: Output) -> Any:
         """The output, or a lazy stand-in for it."""
 
-    @abstractmethod
     def outcome(self) -> tuple[Frame, Outcome]:
-        """The table and the part of each row, computed now if need be."""
+        """The table and the part of each row, computed now if need be. Dask frames have none."""
+        raise TypeError(
+            "This would bring the whole Dask frame to this machine. Loop over folds instead, as in "
+            "`for train, test in folds`. To score a table that fits in memory, call "
+            "`dfsplit.score(split.with_labels('part').compute(), 'part', models, target=...)`."
+        )
 
-    @abstractmethod
-    def summary(self) -> tuple[Integers, Encoding] | None:
-        """The rows in each part, and the encoding; None if that would compute anything."""
-
-    def remarks(self) -> tuple[str, ...]:
-        """Lines for the repr, on what the sizes alone do not show. They compute nothing."""
-        return ()
-
-    def fold_spans(self) -> "FoldSpans | None":
-        """Where folds in time lie; None for any other split, or if that would compute anything."""
-        return None
-
-    def encoding(self) -> Encoding:
-        """How each column was coded, computed now if need be."""
+    def overview(self) -> Overview:
+        """The sizes and the encoding, computed now if need be."""
         _, outcome = self.outcome()
-        return outcome.encoding
+        return outcome.overview
 
     def report(self, view: View) -> "Report":
         # The report is loaded on first use, which keeps `import dfsplit` quick.
@@ -116,11 +97,13 @@ class Source(ABC):
 
 
 class EagerRun(Run):
-    """Follows the route at once."""
+    """Holds the table and where its route ended."""
 
-    def __init__(self, frame: Frame, request: Request, route: Route) -> None:
+    is_done = True
+
+    def __init__(self, frame: Frame, request: Request, outcome: Outcome) -> None:
         self.request = request
-        self._outcome = route(frame, request)
+        self._outcome = outcome
         # Parts are cut on demand, by when the caller may have edited the table.
         self._frame = frame.snapshot()
         self.names = frame.names
@@ -131,17 +114,6 @@ class EagerRun(Run):
 
     def outcome(self) -> tuple[Frame, Outcome]:
         return self._frame, self._outcome
-
-    def summary(self) -> tuple[Integers, Encoding]:
-        if isinstance(self._outcome, TimeOutcome):
-            return self._outcome.counts, self._outcome.encoding
-        return np.bincount(self._outcome.assignment), self._outcome.encoding
-
-    def fold_spans(self) -> "FoldSpans | None":
-        return self._outcome.spans if isinstance(self._outcome, TimeOutcome) else None
-
-    def remarks(self) -> tuple[str, ...]:
-        return self._outcome.remarks
 
 
 class _Deferred:
@@ -183,7 +155,9 @@ class LazyRun(Run):
     def _collected(self) -> EagerRun:
         with self._lock:
             if self._done is None:
-                self._done = EagerRun(self._source.collect(), self.request, self._route)
+                frame = self._source.collect()
+                self._done = EagerRun(frame, self.request, self._route(frame, self.request))
+                self.is_done = True
             return self._done
 
     def make(self, output: Output) -> Any:
@@ -200,15 +174,6 @@ class LazyRun(Run):
 
     def outcome(self) -> tuple[Frame, Outcome]:
         return self._collected().outcome()
-
-    def summary(self) -> tuple[Integers, Encoding] | None:
-        return None if self._done is None else self._done.summary()
-
-    def remarks(self) -> tuple[str, ...]:
-        return () if self._done is None else self._done.remarks()
-
-    def fold_spans(self) -> "FoldSpans | None":
-        return None if self._done is None else self._done.fold_spans()
 
 
 def check_two_parts(request: Request) -> None:
@@ -243,23 +208,17 @@ class ExpressionRun(Run):
 
         return map_rows(self._expression, self._assign, output.make)
 
-    def outcome(self) -> NoReturn:
-        raise TypeError("An expression has no rows of its own.")
-
-    def summary(self) -> None:
-        return None
-
 
 def start(
-    data: object, request: Request, route: Route | None = None, check: SchemaCheck | None = None
+    data: object, request: Request, route: Route = split_table, check: SchemaCheck | None = None
 ) -> Run:
-    """Apply the request to the caller's table, by `split_table` unless it has its own `route`.
+    """Apply the request to the caller's table, by this `route`.
 
     A lazy frame follows the route later, so its schema gets the route's `check` now.
     """
     if isinstance(data, Source):
         return data.start(request)
-    source, route = adapt(data), route or split_table
+    source = adapt(data)
     if isinstance(source, Frame):
-        return EagerRun(source, request, route)
+        return EagerRun(source, request, route(source, request))
     return LazyRun(source, request, route, check)

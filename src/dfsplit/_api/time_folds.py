@@ -1,27 +1,65 @@
 """What `time_folds` returns."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from dfsplit._api.results import Folds, FrameT_co, Split
 from dfsplit._api.runs import Run
-from dfsplit._api.views import Output, View
-from dfsplit._encoding.record import Encoding
-from dfsplit._frames.base import Frame
-from dfsplit._messages import brief, count, read_choice
+from dfsplit._api.views import View
+from dfsplit._messages import brief, read_choice
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._request.types import Values
-from dfsplit._route.pipeline import Outcome
-from dfsplit._time.assignment import FoldView, HistoryView, TestedView
+from dfsplit._time.assignment import digits
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from dfsplit._report.report import PlotKind, Report
     from dfsplit._score.design import Fits
+
+#: The parts of one fold, as `FoldView` numbers them.
+_TRAIN, _TEST, _NEITHER = range(3)
+
+
+@dataclass(frozen=True)
+class TestedView(View):
+    """Shows the fold that tests each row."""
+
+    def shown(self, assignment: Integers) -> Integers:
+        return assignment % (len(self.names) + 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FoldView(View):
+    """Shows one fold: its train, its test, and the rows in neither."""
+
+    n_folds: int
+    number: int
+
+    def shown(self, assignment: Integers) -> Integers:
+        first, no_longer, tested = digits(assignment, self.n_folds)
+        shown = np.full(len(assignment), _NEITHER, np.int8)
+        shown[(first <= self.number) & (self.number < no_longer)] = _TRAIN
+        shown[tested == self.number] = _TEST
+        return shown
+
+    def sizes(self, counts: Integers) -> Integers:
+        """`counts` has the rows in each fold's train and test, and last those of the table."""
+        own = counts[2 * self.number : 2 * self.number + 2]
+        return np.append(own, counts[-1] - own.sum())
+
+
+class HistoryView(View):
+    """Shows the first fold's train part, and after it every fold's test part."""
+
+    def shown(self, assignment: Integers) -> Integers:
+        n_folds = len(self.names) - 1
+        first, no_longer, tested = digits(assignment, n_folds)
+        in_first_train = (first == 0) & (no_longer > 0)
+        return np.where(in_first_train, _TRAIN, tested + 1)
 
 
 class TimeFolds(Folds[FrameT_co]):
@@ -52,7 +90,7 @@ class TimeFolds(Folds[FrameT_co]):
         # This raises if there is no such fold.
         super().__getitem__(fold)
         number = fold % len(self)
-        return Split(_RunOfFold(self._run, number), self._fold_view(number))
+        return Split(self._run, self._fold_view(number))
 
     def split(
         self, X: object = None, y: object = None, groups: Values = None
@@ -102,46 +140,13 @@ class TimeFolds(Folds[FrameT_co]):
         # matplotlib is optional and slow to import, so it waits for the first plot.
         from dfsplit._report.plots.time_folds import draw
 
-        if self._run.summary() is None:
-            self._run.outcome()
-        return draw(_spans(self._run), self._run.remarks())
+        overview = self._run.overview()
+        assert overview.spans
+        return draw(overview.spans, overview.remarks)
 
     def _lines(self) -> list[str]:
-        if self._run.summary() is None:
+        if not self._run.is_done:
             return super()._lines()
-        spans = _spans(self._run)
-        title = f"TimeFolds of {count(spans.n_rows, 'row')} along {brief(spans.name)}"
-        return [title, *spans.describe(), *self._run.remarks()]
-
-
-def _spans(run: Run) -> FoldSpans:
-    """The run must have read its rows."""
-    spans = run.fold_spans()
-    assert spans
-    return spans
-
-
-class _RunOfFold(Run):
-    """The run of all the folds, with the counts of one."""
-
-    def __init__(self, run: Run, fold: int) -> None:
-        self._run = run
-        self._fold = fold
-        self.request, self.names, self.kept = run.request, run.names, run.kept
-
-    def make(self, output: Output) -> Any:
-        return self._run.make(output)
-
-    def outcome(self) -> tuple[Frame, Outcome]:
-        return self._run.outcome()
-
-    def encoding(self) -> Encoding:
-        return self._run.encoding()
-
-    def report(self, view: View) -> "Report":
-        return self._run.report(view)
-
-    def summary(self) -> tuple[Integers, Encoding] | None:
-        if self._run.summary() is None:
-            return None
-        return _spans(self._run).sizes(self._fold), self.encoding()
+        overview = self._run.overview()
+        assert overview.spans
+        return [*overview.spans.describe(), *overview.remarks]

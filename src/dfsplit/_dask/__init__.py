@@ -1,9 +1,9 @@
 """Splits a table that is held in partitions. Only summaries of them reach the client.
 
-`run.py` drives a call. It gives the partitions common dtypes (`dtypes.py`) and one encoder
-(`survey.py`), and then has their rows assigned::
+`run.py` drives a call. It gives the partitions common dtypes and one encoder (`survey.py`), and
+then has their rows assigned::
 
-    balanced.py  pilot.py, census.py, plan.py and cover.py, and then tasks.py on the workers
+    balanced.py  pilot.py, census.py and plan.py, and then the jobs on the workers
     timeline.py  a split by time, or folds in time; histograms.py finds the cuts of one series
     keyed.py     a split by key, which needs none of these passes until it is reported on
 

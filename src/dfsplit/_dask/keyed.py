@@ -1,18 +1,18 @@
 """``random(key=...)`` on a Dask frame: a step on each partition, with nothing computed first."""
 
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any
 
 from dfsplit._api.runs import Run
 from dfsplit._api.views import Output, View
 from dfsplit._dask.collections import anchor
 from dfsplit._dask.graph import Partition
 from dfsplit._dask.keys import PartitionKey
-from dfsplit._dask.run import PartitionedRun, refuse_positions
-from dfsplit._encoding.record import Encoding
+from dfsplit._dask.run import PartitionedRun
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._report.report import Report
 from dfsplit._request.request import Request
+from dfsplit._route.pipeline import Overview
 
 
 def _make(partition: Partition, *_anchor: Any, output: Output, key: PartitionKey) -> Any:
@@ -27,7 +27,6 @@ class KeyedRun(Run):
         self._key.assign(data._meta)
         self.request = request.copy()
         self.names = PandasFrame(data._meta).names
-        self.kept = []
 
     def make(self, output: Output) -> Any:
         step = partial(_make, output=output, key=self._key)
@@ -39,14 +38,8 @@ class KeyedRun(Run):
         """The same split with its passes over the rows, which an encoding or a report needs."""
         return PartitionedRun(self._source, self.request)
 
-    def encoding(self) -> Encoding:
-        return self._surveyed().encoding()
+    def overview(self) -> Overview:
+        return self._surveyed().overview()
 
     def report(self, view: View) -> Report:
         return self._surveyed().report(view)
-
-    def outcome(self) -> NoReturn:
-        refuse_positions()
-
-    def summary(self) -> None:
-        return None

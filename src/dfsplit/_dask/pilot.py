@@ -163,7 +163,8 @@ def _place_large_groups(
     with working(request.n_jobs or 1) as workers:
         variables, _ = read_variables(frame, roles.settings)
         encoded = arrange(frame, roles.settings, variables, encoder, request.seed, workers)
-        problem, _ = state_problem(frame, encoded, request, roles, workers)
+        ends = groups[encoded.order, None]
+        problem, _ = state_problem(frame, encoded, request, roles, ends)
         assignment = in_table_order(assign(problem, encoded, request, roles, workers), encoded)
     first_rows = first_of_each(groups)[is_large]
     ids = levels_at(variables_at(frame, roles.groups), first_rows)

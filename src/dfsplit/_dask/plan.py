@@ -176,6 +176,7 @@ def _by_name(names: Sequence[Level], quotas: Integers) -> dict[Level, Integers]:
 def share_levels(jobs: Sequence[Job], surveys: Sequence[Survey], encoder: Encoder) -> list[Job]:
     """The jobs, each with the levels of which it has most rows.
 
+    If every job covered all its levels, one that has a single row in each would never be tested.
     As in memory, variables are taken from the fewest levels up, while they bar few rows from test.
     """
     if len(jobs) == 1:

@@ -6,7 +6,7 @@ partitions and reorder their rows, which would part rows from their assignment.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import Any
 
 import dask
 import dask.dataframe as dd
@@ -21,17 +21,15 @@ from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_
 from dfsplit._dask.keys import PartitionKey
 from dfsplit._dask.report import summarize
 from dfsplit._dask.survey import Survey, common_doubts, common_encoder, find_casts, survey
-from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.roles import Roles
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._frames.partitions import cast
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.progress import showing_progress
-from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._report.report import Report
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import check_rows
-from dfsplit._route.pipeline import check_schema
+from dfsplit._route.pipeline import Overview, check_schema
 from dfsplit._route.shortfalls import warn_of_columns
 
 #: About this share of a call goes to each of its first two passes. Only the progress bar uses this.
@@ -73,16 +71,10 @@ def _count_parts(assigned: Assigned, parts: int) -> Integers:
     return np.bincount(assignment, minlength=parts)
 
 
-def refuse_positions() -> NoReturn:
-    raise TypeError(
-        "This would bring the whole Dask frame to this machine. Loop over folds instead, as in "
-        "`for train, test in folds`. To score a table that fits in memory, call "
-        "`dfsplit.score(split.with_labels('part').compute(), 'part', models, target=...)`."
-    )
-
-
 class PartitionedRun(Run):
     """Starts at once, and leaves each partition on the workers with the parts of its rows."""
+
+    is_done = True
 
     def __init__(self, data: Any, request: Request) -> None:
         self._source = data
@@ -110,18 +102,18 @@ class PartitionedRun(Run):
         if not request.lenient:
             warn_of_columns(common_doubts(surveys), self._encoder.record)
 
-        self._remarks: tuple[str, ...] = ()
-        self._fold_spans: FoldSpans | None = None
+        self._n_rows = sum(rows)
         if request.by_time:
             self._assigned, verdict = timeline.cut_partitions(partitions, rows, request, roles)
-            self._counts = verdict.counts()
-            self._remarks, self._fold_spans = verdict.remarks(), verdict.fold_spans()
-        elif request.by_key:
-            self._assigned, self._counts = self._split_by_key(partitions)
+            self._overview = verdict.overview(self._encoder.record)
+            return
+        if request.by_key:
+            self._assigned, counts = self._split_by_key(partitions)
         else:
-            self._assigned, self._counts, self._encoder = solve_partitions(
+            self._assigned, counts, self._encoder = solve_partitions(
                 partitions, surveys, self.names, request, roles, self._encoder
             )
+        self._overview = Overview(counts, self._encoder.record)
 
     def _prepare_partitions(self) -> Sequence[Delayed]:
         """Persist them, with one dtype for each column, and no group or series in two of them."""
@@ -162,30 +154,18 @@ class PartitionedRun(Run):
         if self._source.known_divisions and self._divisions == self._source.divisions:
             return True
         # Older releases match frames of unknown divisions wrongly, so that is a last resort.
-        return self._shuffled and not index_repeats(self._assigned, int(self._counts.sum()))
+        return self._shuffled and not index_repeats(self._assigned, self._n_rows)
 
     def report(self, view: View) -> Report:
         if self.request.by_key:
-            check_none_empty(self._counts, view.names)
+            check_none_empty(self._overview.counts, view.names)
         if self.request.by_time:
             sizes, spans = timeline.measure_parts(self._assigned, view, self._roles)
         else:
-            sizes, spans = view.sizes(self._counts), None
+            sizes, spans = view.sizes(self._overview.counts), None
         with showing_progress(self.request.progress):
             summary = summarize(self._assigned, sizes, view, self._roles, self._encoder, spans)
         return Report(summary, self._empty)
 
-    def outcome(self) -> NoReturn:
-        refuse_positions()
-
-    def encoding(self) -> Encoding:
-        return self._encoder.record
-
-    def summary(self) -> tuple[Integers, Encoding]:
-        return self._counts, self._encoder.record
-
-    def remarks(self) -> tuple[str, ...]:
-        return self._remarks
-
-    def fold_spans(self) -> FoldSpans | None:
-        return self._fold_spans
+    def overview(self) -> Overview:
+        return self._overview

@@ -72,7 +72,7 @@ def _is_read(position: int, roles: Roles) -> bool:
 
 
 def find_casts(partitions: Sequence[Delayed], names: Sequence[Hashable], roles: Roles) -> Casts:
-    """The casts that are needed. Only the columns whose dtypes differ are read."""
+    """`_meta` is only a guess: two parquet files may hold the same column in ns and in µs."""
     dtypes_by_column = zip(*compute_each(dtypes_of, partitions), strict=True)
     differing = [
         position

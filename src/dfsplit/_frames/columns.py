@@ -14,7 +14,7 @@ import numpy as np
 
 from dfsplit._frames.exact import NANOSECONDS_PER_MICROSECOND, in_unit, join_exactly, plain_number
 from dfsplit._numeric.arrays import Array, Mask
-from dfsplit._numeric.counting import compact
+from dfsplit._numeric.counting import distinct
 
 #: What people write for a missing value, in lower case. The escapes are the two long dashes.
 _BLANKS = {"", "?", "-", "--", "\u2013", "\u2014", ".", "na", "n/a", "#n/a", "nan", "null"}
@@ -150,11 +150,7 @@ def as_categorical(column: Flat) -> Categorical:
         return column
     present = ~column.is_missing()
     codes = np.full(len(present), -1)
-    if column.kind == "boolean" and present.any():
-        # Two values are counted more quickly than they are sorted.
-        levels, codes[present] = compact(column.values[present].astype(np.intp))
-    else:
-        levels, codes[present] = np.unique(column.keys[present], return_inverse=True)
+    levels, codes[present] = distinct(column.keys[present])
     if column.periods is not None:
         from dfsplit._frames.periods import period_text
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._numeric.workers import CHUNK, chunks
 
 #: A table with a slot for each possible key is quicker than a sort, until the keys are this many
-#: times as large as the entries are many. `renumber` has the wider slots, and so the lower limit.
-MOST_SLOTS_TO_COUNT, MOST_SLOTS_TO_RENUMBER = 4, 2
+#: times as large as the entries are many.
+MOST_SLOTS = 4
 #: Combined keys stay below this, well within int64.
 LARGEST_COMBINED = 2**62
 
@@ -72,13 +72,51 @@ def first_of_each(keys: Integers) -> Integers:
     return first
 
 
-def compact(keys: Integers) -> tuple[Integers, Integers]:
-    """The distinct keys in order, and each entry's position among them."""
-    if keys.max() > MOST_SLOTS_TO_COUNT * len(keys):
-        return np.unique(keys, return_inverse=True)
-    used = np.bincount(keys) > 0
-    position_of_key = np.cumsum(used, dtype=np.int32) - 1
-    return np.flatnonzero(used), position_of_key[keys]
+def distinct(values: Array) -> tuple[Array, Integers]:
+    """The distinct values in order, and each value's place among them.
+
+    `np.unique` sorts the positions of the values, and jumps around in memory to do so. Keys, times
+    and ids are usually integers in a narrow range, for which there are two quicker ways.
+
+    >>> [each.tolist() for each in distinct(np.array([700, 100, 700, 300]))]
+    [[100, 300, 700], [2, 0, 2, 1]]
+    """
+    if values.dtype.kind not in "iu" or not len(values):
+        return np.unique(values, return_inverse=True)
+    least, most = values.min(), values.max()
+    if max(int(most), int(most) - int(least)) >= 2**63:
+        return np.unique(values, return_inverse=True)
+
+    steps, step = np.subtract(values, least, dtype=np.int64, casting="unsafe"), 1
+    if int(most) - int(least) > MOST_SLOTS * len(values):
+        # Dates are often stored as microseconds. Counted in days, their range is narrow.
+        step = int(np.gcd.reduce(steps))
+        steps //= step
+    span = (int(most) - int(least)) // step
+    used: Integers
+    places: Integers
+    if span <= MOST_SLOTS * len(values):
+        is_used = np.bincount(steps) > 0
+        used, places = np.flatnonzero(is_used), (np.cumsum(is_used, dtype=np.int32) - 1)[steps]
+    elif span.bit_length() + len(values).bit_length() <= 63:
+        used, places = _by_packed_sort(steps)
+    else:
+        used, places = np.unique(steps, return_inverse=True)
+    return (used * step + int(least)).astype(values.dtype), places
+
+
+def _by_packed_sort(steps: Integers) -> tuple[Integers, Integers]:
+    """Each value takes its position along in its low bits, so that a plain sort will do."""
+    position_bits = len(steps).bit_length()
+    packed = steps << position_bits
+    packed |= np.arange(len(steps))
+    packed.sort()
+    ordered, positions = packed >> position_bits, packed & (2**position_bits - 1)
+
+    is_new = np.concatenate([[True], ordered[1:] != ordered[:-1]])
+    places = np.empty(len(steps), np.int32)
+    places[positions] = np.cumsum(is_new, dtype=places.dtype) - 1
+    return ordered[is_new], places
 
 
 def renumber(keys: Integers) -> Integers:
@@ -87,8 +125,8 @@ def renumber(keys: Integers) -> Integers:
     >>> renumber(np.array([7, 3, 7, 5])).tolist()
     [0, 1, 0, 2]
     """
-    if keys.max() > MOST_SLOTS_TO_RENUMBER * len(keys):
-        keys = np.unique(keys, return_inverse=True)[1]
+    if keys.max() > 2 * len(keys):
+        _, keys = distinct(keys)
     first_with_same_key = first_of_each(keys)[keys]
     is_first = first_with_same_key == np.arange(len(keys))
     return (np.cumsum(is_first) - 1)[first_with_same_key]

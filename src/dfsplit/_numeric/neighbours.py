@@ -35,21 +35,18 @@ SEARCHED_PER_FOUND = 32
 _FAR = np.float32(2.0**26)
 
 
-def nearest(
-    blocks: Floats32, real: Mask, groups: Integers | None = None
-) -> tuple[Integers, Floats32]:
+def nearest(blocks: Floats32, real: Mask) -> tuple[Integers, Floats32]:
     """Neighbours within `blocks`, shaped (blocks, size, width), and the distances to them.
 
     Both results are shaped (neighbours, blocks * size), nearest first. Neighbours are numbered
-    through all the blocks. Rows that are not `real`, or are of a row's own group, come last.
-    `real` and `groups` are shaped (blocks, size).
+    through all the blocks. Rows that are not `real`, which is shaped (blocks, size), come last.
     """
     count, size, width = blocks.shape
     subsets = min(max(PER_COORDINATE * width, FEWEST), MOST, size)
     row_bits = np.int32((1 << size.bit_length()) - 1)
     (grid,), unit = snap(blocks)
 
-    keys = _least_key_of_each_subset(grid, real, groups, subsets, row_bits)
+    keys = _least_key_of_each_subset(grid, real, subsets, row_bits)
     keys.sort(axis=-1)
     # In a small block the last is the row itself, or padding.
     kept = min(subsets, size - 1)
@@ -66,7 +63,7 @@ def nearest(
 
 
 def _least_key_of_each_subset(
-    grid: Reals, real: Mask, groups: Integers | None, subsets: int, row_bits: np.int32
+    grid: Reals, real: Mask, subsets: int, row_bits: np.int32
 ) -> NDArray[np.int32]:
     """For each row, the key of its nearest row in each subset, shaped (blocks, size, subsets).
 
@@ -95,11 +92,7 @@ def _least_key_of_each_subset(
             squares = padded[:, :size]
             np.matmul(left[batch], right[batch, :, strip], out=squares)
             squares[~real[batch]] += _FAR
-            if groups is not None:
-                same_group = groups[batch, :, None] == groups[batch, None, strip]
-                # With large groups, this is quicker than adding under a mask.
-                squares += same_group * _FAR
-            # A row itself comes after even those that were put last for both reasons.
+            # A row itself comes after even those.
             squares[:, strip_rows, strip_rows - start] = 4 * _FAR
 
             keys = squares.view(np.int32)

@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from dfsplit._messages import count
+from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Array, Floats, Integers
 
 #: Of more folds than this, a repr lists only the first and the last few.
@@ -26,19 +24,18 @@ class FoldSpans:
     #: Whether the places only number ordered categories, and so mean nothing to a reader.
     are_levels: bool
 
-    def sizes(self, fold: int) -> Integers:
-        """The rows in a fold's train, in its test, and in neither."""
-        return np.append(self.rows[fold], self.n_rows - self.rows[fold].sum())
-
     def describe(self) -> list[str]:
-        """A line for each fold."""
+        """A title, and a line for each fold."""
         folds = range(len(self.rows))
+        title = f"TimeFolds of {count(self.n_rows, 'row')} along {brief(self.name)}"
         if len(folds) <= MOST_LISTED:
-            return [self._line(fold) for fold in folds]
+            return [title, *map(self._line, folds)]
         each_end = MOST_LISTED // 2 - 1
+        more = f"... {len(folds) - 2 * each_end:,} more folds"
         return [
+            title,
             *map(self._line, folds[:each_end]),
-            f"... {len(folds) - 2 * each_end:,} more folds",
+            more,
             *map(self._line, folds[-each_end:]),
         ]
 

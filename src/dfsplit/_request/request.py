@@ -19,7 +19,7 @@ from dfsplit._request.types import AnyTable, Crossing, Duplicates, Spread
 class Request:
     """The options of one call, whatever the table."""
 
-    #: ``"by_time"``, ``"time_folds"``, or a key of `route.methods.METHODS`.
+    #: ``"by_time"``, ``"time_folds"``, or one of those in `_route.methods`.
     method: str
     sizes: Sizes
     roles: RoleOptions = field(default_factory=RoleOptions)

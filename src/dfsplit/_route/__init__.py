@@ -1,1 +1,6 @@
-"""From a table in memory to the part of each row: see `pipeline.split_table`. Imports `checks`."""
+"""From a request and a table in memory to the part of each row. Start at `pipeline.split_table`.
+
+`constraints.py` states the solver's problem, from `grouping.py`, `keep.py`, `cover.py` and
+`by_level.py`. `methods.py` has it solved, and `shortfalls.py` says what could not be met.
+`crossing.py` and `like.py` are the routes of ``crossing="drop"`` and ``subset(like=...)``.
+"""

@@ -13,7 +13,7 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, as_categorical
 from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._numeric.counting import compact, renumber, smallest_dtype
+from dfsplit._numeric.counting import distinct, renumber, smallest_dtype
 from dfsplit._request.request import Request
 from dfsplit._solver.problem import MOST_BARRED, TRAIN, Problem
 from dfsplit._solver.start import coverage
@@ -53,7 +53,7 @@ def with_cover(
 
 def _codes(column: Categorical, order: Integers) -> Integers:
     """Each row's level, from 0. A missing value is a level, as it is for a one-hot encoder."""
-    used, codes = compact(column.codes[order].astype(np.intp) + 1)
+    used, codes = distinct(column.codes[order].astype(np.intp) + 1)
     # The dtype is signed, and leaves the solver room to count one past the last level.
     return codes.astype(smallest_dtype(len(used) + 1))
 

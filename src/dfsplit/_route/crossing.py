@@ -3,6 +3,8 @@
 Such a row is assigned the number that follows the last part's.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -10,8 +12,11 @@ from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.strata import Strata, read_strata
 from dfsplit._encoding.table import Encoded
 from dfsplit._frames.base import Table
-from dfsplit._numeric.arrays import Integers
-from dfsplit._numeric.workers import Workers
+from dfsplit._messages import count, listing, percent
+from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._numeric.workers import ONE_THREAD, Workers
+from dfsplit._report.measures.columns import unlike_the_unlabelled
+from dfsplit._report.measures.table import compare_variables
 from dfsplit._request.request import Request
 from dfsplit._route.grouping import as_typed, pieces_of
 from dfsplit._route.keep import part_of_each, read_kept
@@ -24,13 +29,15 @@ from dfsplit._solver.problem import FREE
 #: Whole pieces will do if they miss the sizes by no more than this share of the smallest part.
 #: A higher share would drop rows less often, and meet the sizes less well.
 NEAR_ENOUGH = 0.02
+#: The dropped and the kept rows are compared on so many of each. More would take longer.
+COMPARED_ROWS = 10_000
 
 
 def must_drop(
     ends: Integers, table: Table, encoded: Encoded, request: Request, roles: Roles
 ) -> bool:
     """False if whole pieces can meet the sizes, so that the usual route keeps every row."""
-    if ends.shape[1] == 1:
+    if request.crossing != "drop" or not roles.disjoint or ends.shape[1] == 1:
         return False
     pieces = pieces_of(ends)
     kept = read_kept(table, roles, request.sizes, encoded.order)
@@ -119,3 +126,20 @@ def _as_tags(strata: Strata) -> sparse.csr_array:
         return strata.tags
     rows = len(strata.codes)
     return sparse.csr_array((np.ones(rows, np.int8), strata.codes, np.arange(rows + 1)))
+
+
+def describe_dropped(is_dropped: Mask, encoded: Encoded) -> tuple[str, ...]:
+    """How many rows were dropped, and whether they differ. The mask is in canonical order."""
+    if not is_dropped.any():
+        return ("no row was dropped",)
+    dropped = f"{count(int(is_dropped.sum()), 'row')} ({percent(is_dropped.mean())})"
+    lines = [f"dropped {dropped} with values in different parts"]
+
+    # The canonical order is a shuffle, so the first rows are a random sample.
+    sides = [encoded.order[side][:COMPARED_ROWS] for side in (~is_dropped, is_dropped)]
+    rows, side_of_row = np.concatenate(sides), np.repeat([0, 1], [len(side) for side in sides])
+    sample = replace(encoded, variables=[variable.take(rows) for variable in encoded.variables])
+    compared = compare_variables(sample, side_of_row, [1], ONE_THREAD)
+    if names := unlike_the_unlabelled((each.name, comparison) for each, comparison in compared):
+        lines.append(f"the dropped rows differ from the kept ones in {listing(names, 3)}")
+    return tuple(lines)

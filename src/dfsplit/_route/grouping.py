@@ -19,8 +19,6 @@ from dfsplit._numeric.counting import components, renumber
 from dfsplit._numeric.workers import Workers
 from dfsplit._request.request import Request
 
-#: The values that an error names as those which link most rows.
-_VALUES_NAMED = 4
 #: Two columns look like the same kind of thing if they share this many texts, and this share of
 #: those of the column with fewer. Lower limits would warn of a stray "other" or "unknown".
 FEWEST_SHARED, LEAST_SHARE = 3, 0.1
@@ -28,11 +26,15 @@ FEWEST_SHARED, LEAST_SHARE = 3, 0.1
 
 def read_ends(
     table: Table, encoded: Encoded, request: Request, roles: Roles, workers: Workers
-) -> Integers:
+) -> Integers | None:
     """The ends of each row in canonical order, numbered from 0 and shaped (rows, ends).
 
-    The first are those of the disjoint columns, in the order of `_disjoint_sets`.
+    The first are those of the disjoint columns, in the order of `_disjoint_sets`. None if no option
+    ties rows together.
     """
+    if not (roles.disjoint or roles.groups or request.duplicates != "free"):
+        return None
+    roles.check_types(table)
     blocks = [value_ids(table, columns, encoded.order) for columns in _disjoint_sets(table, roles)]
     if roles.groups:
         blocks.append(group_ids(table, roles.groups, encoded.order)[:, None])
@@ -66,20 +68,12 @@ def pieces_of(ends: Integers) -> Integers:
 
 
 def read_groups(
-    table: Table,
-    encoded: Encoded,
-    request: Request,
-    roles: Roles,
-    sizes: Integers,
-    workers: Workers,
+    table: Table, order: Integers, request: Request, roles: Roles, sizes: Integers, ends: Integers
 ) -> Integers | None:
     """Each row's piece, in canonical order; None if every row stands alone."""
-    if not (roles.disjoint or roles.groups or request.duplicates != "free"):
-        return None
-    ends = read_ends(table, encoded, request, roles, workers)
     groups = pieces_of(ends)
     if roles.disjoint and ends.shape[1] > 1 and request.crossing == "error":
-        _check_linking(table, encoded.order, roles, ends, groups, sizes)
+        _check_linking(table, order, roles, ends, groups, sizes)
     _check_enough(int(groups.max()) + 1, request)
     return unless_all_alone(groups)
 
@@ -139,7 +133,7 @@ def _check_linking(
     positions = [position for columns in _disjoint_sets(table, roles) for position in columns]
     values = ends[:, : len(positions)]
     links = _count_links(ends[in_piece])[: values.max() + 1]
-    most_linked = np.argsort(-links, kind="stable")[:_VALUES_NAMED]
+    most_linked = np.argsort(-links, kind="stable")[:4]
     hubs = []
     for hub in most_linked[links[most_linked] > 0]:
         row, column = np.argwhere(values == hub)[0]

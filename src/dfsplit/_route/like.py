@@ -18,7 +18,7 @@ from dfsplit._frames.widened import with_index
 from dfsplit._messages import brief, listing
 from dfsplit._numeric.progress import working
 from dfsplit._request.request import Request
-from dfsplit._route.pipeline import Outcome, encode_table, in_table_order, read_table
+from dfsplit._route.pipeline import Outcome, Overview, encode_table, in_table_order, read_table
 from dfsplit._solver.problem import FREE, Problem
 
 #: The two parts of a subset.
@@ -38,7 +38,8 @@ def split_like(frame: Table, request: Request) -> Outcome:
         assignment = assign(problem, encoded, request, roles, workers)
 
     own_rows = in_table_order(assignment, encoded)[: table.n_rows]
-    return Outcome(own_rows, encoded.encoder.record, roles, encoded.encoder)
+    overview = Overview(np.bincount(own_rows), encoded.encoder.record)
+    return Outcome(own_rows, overview, roles, encoded.encoder)
 
 
 def _stack_on_like(table: Table, request: Request, roles: Roles) -> tuple[Table, Roles]:

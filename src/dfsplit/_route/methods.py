@@ -1,6 +1,6 @@
-"""The table of methods: from an encoded table and its problem to the part of each row."""
+"""The methods: from an encoded table and its problem to the part of each row."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from dfsplit._classic import maximin
 from dfsplit._classic.ccp import Procedure
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import Encoded
-from dfsplit._numeric.arrays import Floats, Integers, Mask
+from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 from dfsplit._request.request import Request
@@ -21,34 +21,17 @@ from dfsplit._solver.search.balance import Balance
 from dfsplit._solver.search.counts import Counts
 from dfsplit._solver.solve import Search, solve
 
-
-@dataclass(frozen=True)
-class Task:
-    """All that a method may use. Rows are in canonical order."""
-
-    request: Request
-    points: Points
-    target: Target
-    problem: Problem
-    rng: np.random.Generator
-    workers: Workers
-    #: Whether the problem's tags say all that the points do.
-    only_tags: bool
-
-    def solve(self, search: Search) -> Integers:
-        return solve(self.problem, search, self.rng)
+#: The methods that fill the space, and so are no search from a random start.
+MAXIMIN = ("kennard_stone", "duplex", "spxy")
 
 
-def _has_no_limits(request: Request, sizes: list[int]) -> None:
-    """The check of a method that takes a table of any size."""
-
-
-@dataclass(frozen=True)
-class Method:
-    #: Gives the part of each row.
-    assign: Callable[[Task], Integers]
-    #: Raises, before any work, if a table with parts of these sizes is beyond the method.
-    check: Callable[[Request, list[int]], None] = _has_no_limits
+def check_limits(request: Request, sizes: list[int]) -> None:
+    """Raise, before any work, if a table with parts of these sizes is beyond the method."""
+    if request.method == "ccp":
+        smaller_side = min(sizes[-1], sum(sizes[:-1]))
+        request.procedure.check(sum(sizes), smaller_side)
+    elif request.method in MAXIMIN:
+        maximin.check_limits(sum(sizes))
 
 
 def assign(
@@ -64,18 +47,27 @@ def assign(
     if problem.sizes[-1] == problem.rows:
         # A subset may take the whole table.
         return np.full(problem.rows, problem.parts - 1)
-    task = Task(
-        request=request,
-        points=encoded.points,
-        target=_target(encoded, roles),
-        problem=problem,
-        rng=np.random.default_rng(request.seed),
-        workers=workers,
-        only_tags=bool(encoded.variables_of(tagged).all()),
+    points, target, rng = (
+        encoded.points,
+        _target(encoded, roles),
+        np.random.default_rng(request.seed),
     )
     # With nothing to balance, every method is a random split.
-    method = request.method if encoded.points.width else "random"
-    return METHODS[method].assign(task)
+    method = request.method if points.width else "random"
+    if method in MAXIMIN:
+        return _by_maximin(method, points, target, problem, workers).astype(np.int8)
+
+    search: Search
+    if method == "energy":
+        search = Energy(points, request.effort, workers)
+    elif method == "ccp":
+        search = _NearestToSupportPoints(points, request.procedure, workers)
+    elif method == "random" or encoded.variables_of(tagged).all():
+        # This only meets the constraints. If the tags are all there is, that is the balance too.
+        search = Balance()
+    else:
+        search = Balance(build_objective(points, problem, target, rng, workers))
+    return solve(problem, search, rng)
 
 
 def _target(encoded: Encoded, roles: Roles) -> Target:
@@ -86,23 +78,6 @@ def _target(encoded: Encoded, roles: Roles) -> Target:
         if position in roles.target:
             is_known &= ~variable.column.is_missing()[encoded.order]
     return Target(encoded.variables_of(roles.target), is_known)
-
-
-def _at_random(task: Task) -> Integers:
-    # Without an objective, the search only meets the constraints.
-    return task.solve(Balance())
-
-
-def _balanced(task: Task) -> Integers:
-    if task.only_tags:
-        # Meeting their counts is the balance: swaps that keep those counts gain next to nothing.
-        return _at_random(task)
-    objective = build_objective(task.points, task.problem, task.target, task.rng, task.workers)
-    return task.solve(Balance(objective))
-
-
-def _energy(task: Task) -> Integers:
-    return task.solve(Energy(task.points, task.request.effort, task.workers))
 
 
 @dataclass(frozen=True)
@@ -134,56 +109,21 @@ class _NearestToSupportPoints:
             assignment[chosen] = part
 
 
-def _ccp(task: Task) -> Integers:
-    return task.solve(_NearestToSupportPoints(task.points, task.request.procedure, task.workers))
-
-
-def _check_ccp(request: Request, sizes: list[int]) -> None:
-    smaller_side = min(sizes[-1], sum(sizes[:-1]))
-    request.procedure.check(sum(sizes), smaller_side)
-
-
-def _dense(task: Task) -> Floats:
-    """The whole coded matrix, shaped (rows, coordinates)."""
-    maximin.check_limits(len(task.points), task.points.width)
-    return task.points.take(slice(None)).astype(np.float64)
-
-
-def _kennard_stone(task: Task) -> Integers:
-    problem = task.problem
-    is_test = maximin.kennard_stone(_dense(task), problem.sizes[-1], problem.groups, task.workers)
-    return is_test.astype(np.int8)
-
-
-def _duplex(task: Task) -> Integers:
-    problem = task.problem
-    is_test = maximin.duplex(_dense(task), problem.sizes[-1], problem.groups, task.workers)
-    return is_test.astype(np.int8)
-
-
-def _spxy(task: Task) -> Integers:
-    if task.target.variables.all() or not task.target.variables.any():
+def _by_maximin(
+    method: str, points: Points, target: Target, problem: Problem, workers: Workers
+) -> Mask:
+    """Marks the test rows."""
+    maximin.check_limits(len(points), points.width)
+    matrix, tested = points.take(slice(None)).astype(np.float64), problem.sizes[-1]
+    if method == "kennard_stone":
+        return maximin.kennard_stone(matrix, tested, problem.groups, workers)
+    if method == "duplex":
+        return maximin.duplex(matrix, tested, problem.groups, workers)
+    is_target = np.repeat(target.variables, points.widths)
+    if is_target.all() or not is_target.any():
         raise ValueError(
             "spxy needs both the target and some other column to vary. Choose another target, or "
             "use kennard_stone."
         )
-    matrix, problem = _dense(task), task.problem
-    is_target = np.repeat(task.target.variables, task.points.widths)
     x, y = matrix[:, ~is_target], matrix[:, is_target]
-    is_test = maximin.spxy(x, y, problem.sizes[-1], problem.groups, task.workers)
-    return is_test.astype(np.int8)
-
-
-def _check_maximin(request: Request, sizes: list[int]) -> None:
-    maximin.check_limits(sum(sizes))
-
-
-METHODS = {
-    "balanced": Method(_balanced),
-    "energy": Method(_energy),
-    "ccp": Method(_ccp, _check_ccp),
-    "random": Method(_at_random),
-    "kennard_stone": Method(_kennard_stone, _check_maximin),
-    "duplex": Method(_duplex, _check_maximin),
-    "spxy": Method(_spxy, _check_maximin),
-}
+    return maximin.spxy(x, y, tested, problem.groups, workers)

@@ -9,18 +9,17 @@ from dfsplit._encoding.doubts.collect import doubts
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.record import Encoding, with_notes
 from dfsplit._encoding.roles import Roles, read_roles
-from dfsplit._encoding.strata import Strata
 from dfsplit._encoding.table import Encoded, encode
 from dfsplit._encoding.variables import read_variables
 from dfsplit._frames.base import Table
 from dfsplit._numeric.arrays import Integers
-from dfsplit._numeric.counting import smallest_dtype
+from dfsplit._numeric.counting import count_keys, smallest_dtype
 from dfsplit._numeric.progress import working
 from dfsplit._numeric.workers import ONE_THREAD, Workers
+from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import check_rows
 from dfsplit._route.constraints import state_problem
-from dfsplit._route.dropped import describe_dropped
 from dfsplit._route.grouping import read_ends, warn_of_shared_texts
 from dfsplit._route.shortfalls import check_assignment, warn_of_columns
 
@@ -29,17 +28,28 @@ CODING_SHARE = 0.25
 
 
 @dataclass(frozen=True)
+class Overview:
+    """What a result prints."""
+
+    #: The rows in each part. For folds in time, they are as `Verdict.overview` says.
+    counts: Integers
+    encoding: Encoding
+    #: Lines on what the sizes alone do not show.
+    remarks: tuple[str, ...] = ()
+    #: Where folds in time lie.
+    spans: FoldSpans | None = None
+
+
+@dataclass(frozen=True)
 class Outcome:
     """Where a route ends. `views.Output` cuts the parts from it, when they are asked for."""
 
     #: The part of each row, in the table's order.
     assignment: Integers
-    encoding: Encoding
+    overview: Overview
     #: These two let a report read the columns as the split did.
     roles: Roles
     encoder: Encoder
-    #: Lines for the result's repr, on what the sizes alone do not show.
-    remarks: tuple[str, ...] = ()
     #: Each row's group, where the split kept rows together.
     groups: Integers | None = None
 
@@ -51,45 +61,34 @@ Route = Callable[[Table, Request], Outcome]
 
 def split_table(frame: Table, request: Request) -> Outcome:
     # The solver and the classic methods are loaded on first use, to keep `import dfsplit` quick.
-    from dfsplit._route.methods import METHODS
+    from dfsplit._route import crossing, methods
 
     table, roles = read_table(frame, request)
-    METHODS[request.method].check(request, request.sizes.rows(table.n_rows))
+    methods.check_limits(request, request.sizes.rows(table.n_rows))
 
     with working(request.n_jobs, request.progress) as workers:
         encoded = encode_table(table, roles, request, workers.part(CODING_SHARE))
-        solvers = workers.part(1 - CODING_SHARE)
-        assignment, strata, groups = _assign_rows(table, encoded, request, roles, solvers)
+        workers = workers.part(1 - CODING_SHARE)
+        warn_of_shared_texts(table, roles)
+        ends = read_ends(table, encoded, request, roles, workers)
+        groups: Integers | None
+        if ends is not None and crossing.must_drop(ends, table, encoded, request, roles):
+            parts, strata = crossing.split_with_drops(ends, table, encoded, request, roles, workers)
+            # The rows form no groups, so the kind of end with the fewest values stands for them.
+            groups = min(ends.T, key=lambda each: len(np.unique(each)))
+        else:
+            problem, strata = state_problem(table, encoded, request, roles, ends)
+            parts = methods.assign(problem, encoded, request, roles, workers, tagged=strata.counted)
+            check_assignment(parts, problem, strata, table, request, roles)
+            groups = problem.groups
 
-    encoding = with_notes(encoded.encoder.record, strata.notes, table.names)
     remarks: tuple[str, ...] = ()
     if request.crossing == "drop":
-        remarks = describe_dropped(assignment == len(request.sizes.names), encoded)
-    assignment = in_table_order(assignment, encoded)
+        remarks = crossing.describe_dropped(parts == len(request.sizes.names), encoded)
+    encoding = with_notes(encoded.encoder.record, strata.notes, table.names)
+    overview = Overview(count_keys(parts, int(parts.max()) + 1), encoding, remarks)
     groups = None if groups is None else in_table_order(groups, encoded)
-    return Outcome(assignment, encoding, roles, encoded.encoder, remarks, groups)
-
-
-def _assign_rows(
-    table: Table, encoded: Encoded, request: Request, roles: Roles, workers: Workers
-) -> tuple[Integers, Strata, Integers | None]:
-    """Each row's part, the strata and each row's group. Warns of what could not be met."""
-    from dfsplit._route.crossing import must_drop, split_with_drops
-    from dfsplit._route.methods import assign
-
-    warn_of_shared_texts(table, roles)
-    if request.crossing == "drop" and roles.disjoint:
-        roles.check_types(table)
-        ends = read_ends(table, encoded, request, roles, workers)
-        if must_drop(ends, table, encoded, request, roles):
-            assignment, strata = split_with_drops(ends, table, encoded, request, roles, workers)
-            # The rows form no groups, so the kind of end with the fewest values stands for them.
-            return assignment, strata, min(ends.T, key=lambda each: len(np.unique(each)))
-
-    problem, strata = state_problem(table, encoded, request, roles, workers)
-    assignment = assign(problem, encoded, request, roles, workers, tagged=strata.counted)
-    check_assignment(assignment, problem, strata, table, request, roles)
-    return assignment, strata, problem.groups
+    return Outcome(in_table_order(parts, encoded), overview, roles, encoded.encoder, groups)
 
 
 def read_table(frame: Table, request: Request) -> tuple[Table, Roles]:

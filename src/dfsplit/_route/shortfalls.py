@@ -22,8 +22,6 @@ from dfsplit._solver.problem import FREE, TRAIN, Problem
 TOLERANCE = 0.1
 #: With more parts than this, such as folds, only the first that lacks a level gets a warning.
 MOST_PARTS_WARNED = 3
-#: The columns whose reasons are quoted when there is nothing to balance.
-_REASONS_SHOWN = 4
 
 
 def warn_of_columns(doubts: Sequence[str], encoding: Encoding) -> None:
@@ -35,7 +33,7 @@ def warn_of_columns(doubts: Sequence[str], encoding: Encoding) -> None:
         for message in doubts:
             warn(f"{message} As it is, the split is random.")
     else:
-        shown = encoding.columns[:_REASONS_SHOWN]
+        shown = encoding.columns[:4]
         reasons = "; ".join(f"{brief(column.name)}: {column.detail}" for column in shown)
         warn(
             f"There is nothing to balance ({reasons or 'no columns'}), so the split is random. "

@@ -8,7 +8,7 @@ import numpy as np
 from dfsplit._frames.columns import Flat, as_categorical
 from dfsplit._messages import brief, suggest
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._numeric.counting import compact
+from dfsplit._numeric.counting import distinct
 
 #: The tested period is cut into at least so many blocks. More give a narrower interval, which is
 #: too narrow if errors last long.
@@ -41,12 +41,12 @@ class Design:
         """The unit of each of these rows, numbered from 0."""
         if self.times is not None:
             # Errors that are near in time are alike, so a unit is a long block of time.
-            _, instants = compact(as_categorical(self.times.take(rows)).codes)
+            _, instants = distinct(as_categorical(self.times.take(rows)).codes)
             count = int(instants.max()) + 1
             blocks = min(count, max(FEWEST_BLOCKS, round(count ** (1 / 3))))
             return instants.astype(np.int64) * blocks // count
         if self.groups is not None:
-            return compact(self.groups[rows])[1]
+            return distinct(self.groups[rows])[1]
         return np.arange(len(rows))
 
 

@@ -1,16 +1,13 @@
-"""`by_time` and `time_folds`. Imports the shared stages, and no other call.
+"""Cuts a table along time, for `by_time` and `time_folds`.
 
 Each line imports only from those under it::
 
-    functions.py  the public functions
-    results.py    TimeFolds
     route.py      from a table to its assignment; start here
     verdicts.py   the errors, warnings and lines of the repr that a cut calls for
     tally.py      what a cut comes to, in figures that add up over partitions
     assignment.py the part of each row, or its part in every fold
     cuts.py       where the parts of each series start and stop
     cells.py      the rows, sorted by series and time
-    distinct.py   a quick `np.unique` for times and ids
     scale.py      what the numbers in a column of times mean
     calendar.py   months, and days in a time zone
     search.py     the instants within a distance of others, without rounding

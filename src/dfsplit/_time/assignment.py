@@ -8,11 +8,8 @@ the first that no longer does, and the one that tests it. They are the digits of
 base ``n_folds + 1``. The digit ``n_folds`` stands for no such fold.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from dfsplit._api.views import View
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import smallest_dtype
 from dfsplit._time.cells import Cells
@@ -20,8 +17,6 @@ from dfsplit._time.cuts import TESTS, TRAINS, Cut
 
 #: More folds than this are taken for a mistake. Three digits of this size fit in 64 bits.
 MOST_FOLDS = 100_000
-#: The parts of one fold, as `FoldView` numbers them.
-_TRAIN, _TEST, _NEITHER = range(3)
 
 
 def assign_cells(cells: Cells, cut: Cut, are_folds: bool) -> Integers:
@@ -62,44 +57,7 @@ def _run_of_each_cell(starts: Integers, stops: Integers, n_cells: int) -> Intege
     return n_parts + np.cumsum(steps[:n_cells], dtype=np.int32)
 
 
-def _digits(assignment: Integers, n_folds: int) -> tuple[Integers, Integers, Integers]:
+def digits(assignment: Integers, n_folds: int) -> tuple[Integers, Integers, Integers]:
     trained, tested = np.divmod(assignment, n_folds + 1)
     first, no_longer = np.divmod(trained, n_folds + 1)
     return first, no_longer, tested
-
-
-@dataclass(frozen=True)
-class TestedView(View):
-    """Shows the fold that tests each row."""
-
-    def shown(self, assignment: Integers) -> Integers:
-        return assignment % (len(self.names) + 1)
-
-
-@dataclass(frozen=True, kw_only=True)
-class FoldView(View):
-    """Shows one fold: its train, its test, and the rows in neither."""
-
-    n_folds: int
-    number: int
-
-    def shown(self, assignment: Integers) -> Integers:
-        first, no_longer, tested = _digits(assignment, self.n_folds)
-        shown = np.full(len(assignment), _NEITHER, np.int8)
-        shown[(first <= self.number) & (self.number < no_longer)] = _TRAIN
-        shown[tested == self.number] = _TEST
-        return shown
-
-    def sizes(self, counts: Integers) -> Integers:
-        """The run of one fold counts that fold's own parts."""
-        return counts
-
-
-class HistoryView(View):
-    """Shows the first fold's train part, and after it every fold's test part."""
-
-    def shown(self, assignment: Integers) -> Integers:
-        n_folds = len(self.names) - 1
-        first, no_longer, tested = _digits(assignment, n_folds)
-        in_first_train = (first == 0) & (no_longer > 0)
-        return np.where(in_first_train, _TRAIN, tested + 1)

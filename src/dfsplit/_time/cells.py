@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dfsplit._numeric.arrays import Array, Integers
-from dfsplit._time.distinct import distinct
+from dfsplit._numeric.counting import distinct
 
 
 @dataclass(frozen=True)

@@ -4,22 +4,20 @@ import math
 
 import numpy as np
 
-from dfsplit._api.runs import TimeOutcome
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import fit_encoder, group_ids
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import Categorical, Numbers
+from dfsplit._frames.columns import Categorical
 from dfsplit._frames.widened import RememberingTable
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._numeric.progress import working
 from dfsplit._request.request import Request
-from dfsplit._route.pipeline import read_table
+from dfsplit._route.pipeline import Outcome, read_table
 from dfsplit._solver.problem import TRAIN
 from dfsplit._time.assignment import assign_cells
 from dfsplit._time.cells import sort_into_cells
 from dfsplit._time.cuts import cut
-from dfsplit._time.distinct import distinct
 from dfsplit._time.scale import Scale, read_scale, read_times
 from dfsplit._time.tally import Tally, add, tally
 from dfsplit._time.verdicts import Verdict, count_early, warn_of_overlap
@@ -29,7 +27,7 @@ from dfsplit._time.verdicts import Verdict, count_early, warn_of_overlap
 BLOCK_PARTS = 2**15
 
 
-def split_by_time(frame: Table, request: Request) -> TimeOutcome:
+def split_by_time(frame: Table, request: Request) -> Outcome:
     table, roles = read_table(frame, request)
     table = RememberingTable(table, [*roles.time, *roles.per, *roles.groups])
     roles.check_types(table)
@@ -49,22 +47,14 @@ def split_by_time(frame: Table, request: Request) -> TimeOutcome:
         end_of_train = times[assignment == TRAIN].max()
         early = count_early(times, assignment, end_of_train, len(counted.rows))
         warn_of_overlap(early, counted.rows, request.sizes.names)
-    return TimeOutcome(
-        assignment,
-        encoder.record,
-        roles,
-        encoder,
-        verdict.remarks(),
-        counts=verdict.counts(),
-        spans=verdict.fold_spans(),
-    )
+    return Outcome(assignment, verdict.overview(encoder.record), roles, encoder)
 
 
 def cut_table(
     table: Table, roles: Roles, times: Array, scale: Scale, request: Request
 ) -> tuple[Integers, Tally]:
     """The assignment of a table that has rows, or of a partition that holds whole series."""
-    series = series_ids(table, roles.per) if roles.per else None
+    series = group_ids(table, roles.per, np.arange(table.n_rows)) if roles.per else None
     cells, cell_of_row = sort_into_cells(deciding_times(table, roles, times), series)
     are_folds = request.sizes.are_folds
     assignments, tallies = [], []
@@ -73,17 +63,6 @@ def cut_table(
         assignments.append(assign_cells(block, parts, are_folds))
         tallies.append(tally(block, parts, are_folds))
     return np.concatenate(assignments)[cell_of_row], add(tallies)
-
-
-def series_ids(table: Table, positions: list[int]) -> Integers:
-    """Number the series from 0. A row with a missing id is a series of its own."""
-    if len(positions) == 1:
-        column = table.column(positions[0])
-        # One column without missing values is the usual case, and has a quicker way.
-        if isinstance(column, Numbers | Categorical) and not column.is_missing().any():
-            _, ids = distinct(column.keys if isinstance(column, Numbers) else column.codes)
-            return ids
-    return group_ids(table, positions, np.arange(table.n_rows))
 
 
 def time_position(roles: Roles, request: Request) -> int:

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dfsplit._encoding.record import Encoding
 from dfsplit._messages import brief, count, percent, warn
 from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._request.lengths import Length
 from dfsplit._request.request import Request
 from dfsplit._request.timing import At
+from dfsplit._route.pipeline import Overview
 from dfsplit._solver.problem import TRAIN
 from dfsplit._time.cuts import TESTS, TRAINS, held_out
 from dfsplit._time.scale import Levels, Scale
@@ -136,12 +138,14 @@ class Verdict:
                 f"where {asked[part]:,} were asked for. Choose sizes that they allow."
             )
 
-    def counts(self) -> Integers:
-        """The rows in each part, or that each fold tests, and last all the other rows."""
-        rows = self.tally.rows[TESTS] if self.request.sizes.are_folds else self.tally.rows
-        return np.append(rows, self.tally.n_rows - rows.sum())
+    def overview(self, encoding: Encoding) -> Overview:
+        """Its counts end in the rows in no part. For folds, they end in those of the table."""
+        rows, n_rows = self.tally.rows, self.tally.n_rows
+        if self.request.sizes.are_folds:
+            return Overview(np.append(rows, n_rows), encoding, self._remarks(), self._fold_spans())
+        return Overview(np.append(rows, n_rows - rows.sum()), encoding, self._remarks())
 
-    def remarks(self) -> tuple[str, ...]:
+    def _remarks(self) -> tuple[str, ...]:
         """With `per`, what became of the series."""
         if not self._has_series:
             return ()
@@ -160,10 +164,7 @@ class Verdict:
             notes.append(f"{tally.untrained:,} tested without a row in train")
         return ("; ".join(notes),)
 
-    def fold_spans(self) -> FoldSpans | None:
-        """None for a holdout."""
-        if not self.request.sizes.are_folds:
-            return None
+    def _fold_spans(self) -> FoldSpans:
         times = self.tally.spans.ravel()
         places, ticks = self.scale.places(times)
         return FoldSpans(

@@ -5,7 +5,7 @@ Measures go by their names in `Report.table`. Beside each stands one whose name 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -107,13 +107,18 @@ def compare(
     return Comparison(numbers, levels, sizes, missing, worst, by_part[worst])
 
 
-def difference_of_unlabelled(comparison: Comparison) -> float:
-    """The largest difference between the last part and the other rows, or 0 unless it is clear."""
-    sizes = comparison.sizes
-    of_last = compare(comparison.numbers, comparison.levels, sizes, judged=[len(sizes) - 1])
-    difference = of_last.worst().observed
-    by_chance = CRITICAL_VALUE * standard_error(sizes[-1], sum(sizes))
-    return difference if difference > max(CLEAR_DIFFERENCE, by_chance) else 0
+def unlike_the_unlabelled(compared: Iterable[tuple[Hashable, Comparison]]) -> list[Hashable]:
+    """The names of those in which the last part clearly differs from the rest, the worst first."""
+    differences = []
+    for name, comparison in compared:
+        sizes = comparison.sizes
+        of_last = compare(comparison.numbers, comparison.levels, sizes, judged=[len(sizes) - 1])
+        by_chance = CRITICAL_VALUE * standard_error(sizes[-1], sum(sizes))
+        if (difference := of_last.worst().observed) > max(CLEAR_DIFFERENCE, by_chance):
+            differences.append((difference, name))
+    differences.sort(key=lambda entry: -entry[0])
+    # The elements of a vector may have one name.
+    return list(dict.fromkeys(name for _, name in differences))
 
 
 def count_true_and_false(boolean: NumberParts) -> Integers:

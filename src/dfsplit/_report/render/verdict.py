@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from dfsplit._frames.columns import Numbers
 from dfsplit._messages import brief, count, listing, percent
-from dfsplit._report.measures.columns import difference_of_unlabelled
+from dfsplit._report.measures.columns import unlike_the_unlabelled
 from dfsplit._report.measures.ticks import counts_moments
 from dfsplit._report.parts import NO_PART, real_parts
 from dfsplit._report.render.wording import DECIMALS, significant
@@ -14,8 +14,6 @@ from dfsplit._report.summary import ColumnSummary, Summary
 #: Within this factor of a random split's energy, a split is called as close as one. A smaller
 #: factor would call more of the random splits themselves better or worse than random.
 LIKE_RANDOM = 1.5
-#: The columns that are named as those in which the rows in no part differ.
-MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -146,13 +144,8 @@ def _unlabelled(summary: Summary) -> str:
     rows = summary.sizes[-1]
     verb = "is" if rows == 1 else "are"
     counted = f"{count(rows, 'row')} ({percent(rows / sum(summary.sizes))}) {verb} in no part"
-    differences = [
-        (difference_of_unlabelled(column.comparison), column.title)
-        for column in summary.columns
-        if column.comparison
-    ]
-    differences.sort(key=lambda entry: -entry[0])
-    titles = [title for difference, title in differences if difference]
+    compared = [(each.title, each.comparison) for each in summary.columns if each.comparison]
+    titles = unlike_the_unlabelled(compared)
     if not titles:
         return f"{counted}, with no clear difference from the kept rows."
-    return f"{counted}. They differ from the kept rows in {listing(titles, MOST_NAMED)}."
+    return f"{counted}. They differ from the kept rows in {listing(titles, 3)}."

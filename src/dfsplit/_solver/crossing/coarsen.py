@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Integers, Mask
-from dfsplit._numeric.counting import compact, components
+from dfsplit._numeric.counting import components, distinct
 from dfsplit._numeric.workers import CHUNK, Workers
 from dfsplit._solver.crossing.graph import Graph
 from dfsplit._solver.problem import FREE
@@ -56,7 +56,7 @@ def clusters_of(
             room = most_volume - state.cluster_volumes[targets]
             fits = _fit_in_turn(targets, graph.volumes[movers], room)
             clusters[movers[fits]] = targets[fits]
-    return compact(clusters)[1]
+    return distinct(clusters)[1]
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ SPARE_PLACES = 6
 PENALTIES = (1.0, 30.0)
 #: In the end, such an error costs this many times what any swap could gain in balance.
 STRICTNESS = 1e3
-#: Fewer items than this cannot be shared out, so the halving ends there.
+#: Fewer unusual items than this cannot be shared out among the parts.
 FEWEST_ITEMS = 5
 
 
@@ -191,7 +191,12 @@ def _penalties(pool: Pool, problem: Problem, counts: Counts) -> Sequence[float]:
 
 
 def unusualness(vectors: Reals, rows: int) -> Floats32:
-    """Centred marks for items that have these feature `vectors` and so many `rows` in all."""
+    """Centred marks for items that have these feature `vectors` and so many `rows` in all.
+
+    An item with a long vector unbalances a small part more than a large one. Left alone, the search
+    would move every such item to train: outliers, rows with rare levels, and large groups. So each
+    part must also have its share of the longest half of the vectors, the longest quarter and so on.
+    """
     items = len(vectors)
     # The vectors are rounded, so these sums are exact in any order.
     lengths = np.einsum("ij,ij->i", vectors, vectors)

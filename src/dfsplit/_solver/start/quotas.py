@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Integers, Mask
-from dfsplit._numeric.counting import compact, smallest_dtype, stable_order, tabulate
+from dfsplit._numeric.counting import distinct, smallest_dtype, stable_order, tabulate
 from dfsplit._solver.problem import MOST_BARRED, TRAIN, Problem
 
 #: The rows above their share that a part may take, so as to have one of each rare stratum.
@@ -235,7 +235,7 @@ def spread(
     `blocks` has each row's block. Each part keeps its number of rows from each stratum.
     """
     block_count, stratum_count = int(blocks.max()) + 1, len(problem.stratum_sizes)
-    cell_keys, cells = compact(problem.strata.astype(np.int64) * block_count + blocks)
+    cell_keys, cells = distinct(problem.strata.astype(np.int64) * block_count + blocks)
     stratum_of_cell = cell_keys // block_count
     totals = tabulate(assignment[movable], problem.strata[movable], (problem.parts, stratum_count))
     held = tabulate(assignment[~movable], cells[~movable], (problem.parts, len(cell_keys)))
