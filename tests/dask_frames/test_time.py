@@ -58,6 +58,26 @@ def test_random_calls_end_as_in_memory(method, draw, seed):
     assert found == outcome(table, method, "date", **options)
 
 
+@pytest.mark.parametrize("per", [None, "shop"])
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        ("by_time", {"test_size": "2d"}),
+        ("by_time", {"at": "2024-01-10"}),
+        ("time_folds", {"n_splits": 3, "test_size": "3d", "step": "1d", "window": "5d"}),
+        ("time_folds", {"n_splits": 3, "test_size": 6, "step": 2}),
+        ("time_folds", {"at": ["2024-01-08", "2024-01-11"], "test_size": "4d", "gap": "5h"}),
+    ],
+)
+def test_backtests_end_as_in_memory(method, options, per):
+    table = hours(400)
+    table["known"] = (table["t"] + pd.Timedelta(hours=30)).mask(table.index % 9 == 0)
+    options = options | {"per": per, "known_at": "known"}
+    found = outcome(dd.from_pandas(table, 3), method, "t", **options)
+    assert found == outcome(table, method, "t", **options)
+    assert "not yet known" in found[1]
+
+
 @pytest.mark.parametrize(
     ("method", "options"),
     [

@@ -70,7 +70,7 @@ def test_an_instant_is_never_divided_and_a_group_goes_by_its_last_row():
     ("column", "options", "message"),
     [
         ([1, None, 3, None], {}, "no time for 2 rows, at position 1, 3"),
-        (["03/25/2024", "03/26/2024"], {}, "Cast them first.*%m/%d/%Y"),
+        (["03/25/2024", "03/26/2024"], {}, "parse with the format .%m/%d/%Y"),
         (["spring", "autumn"], {}, "has no order"),
         ([5, 5, 5], {}, "need as many distinct times"),
         (DAYS, {"gap": 90}, "leaves no row for train"),

@@ -144,7 +144,7 @@ class LazyRun(Run):
         self._source = source
         self._empty = source.empty()
         self.names = self._empty.names
-        roles = check_schema(self._empty, request)
+        self._roles = roles = check_schema(self._empty, request)
         if check:
             check(self._empty, roles, request)
         self.kept = roles.keep

@@ -1,21 +1,35 @@
 """The functions that split by time. They are also methods of the ``split`` accessor."""
 
+from typing import Any
+
 from dfsplit._api.arguments import read_count
 from dfsplit._api.mistakes import suggesting
 from dfsplit._api.results import Split
-from dfsplit._api.runs import start
+from dfsplit._api.runs import LazyRun, Source, start
 from dfsplit._api.time_folds import TimeFolds
+from dfsplit._api.views import Output
 from dfsplit._encoding.roles import RoleOptions
+from dfsplit._frames import adapt
+from dfsplit._frames.base import LazyFrame
 from dfsplit._request.request import Request
-from dfsplit._request.sizes import EqualFolds
-from dfsplit._request.timing import DEFAULT_SHARE, At, read_folds, read_holdout
+from dfsplit._request.timing import DEFAULT_FOLDS, DEFAULT_SHARE, At, read_folds, read_holdout
 from dfsplit._request.types import (
     FrameT,
     GapLength,
     Values,
 )
-from dfsplit._time.assignment import MOST_FOLDS
-from dfsplit._time.route import check_schema, split_by_time
+from dfsplit._time.route import check_schema, fixed_bounds, split_by_time
+
+
+class _FilteredRun(LazyRun):
+    """Where instants alone decide a part, it is a filter, which polars can push into a scan."""
+
+    def make(self, output: Output) -> Any:
+        bounds = fixed_bounds(self._empty, self._roles, self.request)
+        if output.kind != "part" or output.part not in bounds:
+            return super().make(output)
+        name = self.request.sizes.names[output.part]
+        return self._source.between(self._roles.time[0], *bounds[output.part], name)
 
 
 @suggesting
@@ -29,6 +43,7 @@ def by_time(
     groups: Values = None,
     at: object = None,
     per: Values = None,
+    known_at: Values = None,
 ) -> Split[FrameT]:
     """Split by time: train comes before valid, and valid before test.
 
@@ -55,6 +70,9 @@ def by_time(
     per : column name or list, optional
         Cut each series, or each user, on its own. One that is too short to fill every part stays
         in train, and the repr counts it. With `at`, all are cut at that instant.
+    known_at : column name, optional
+        When each row's outcome became known, as when a loan was repaid. A row is left out of train
+        if that is missing, or not before the first instant of the next part.
 
     Examples
     --------
@@ -80,10 +98,13 @@ def by_time(
     request = Request(
         method="by_time",
         sizes=sizes,
-        roles=RoleOptions(groups=groups, time=column, per=per),
+        roles=RoleOptions(groups=groups, time=column, per=per, known_at=known_at),
         timing=timing,
         lenient=True,
     )
+    source = None if isinstance(data, Source) else adapt(data)
+    if isinstance(source, LazyFrame):
+        return Split(_FilteredRun(source, request, split_by_time, check_schema))
     return Split(start(data, request, split_by_time, check_schema))
 
 
@@ -91,14 +112,17 @@ def by_time(
 def time_folds(
     data: FrameT,
     column: Values,
-    n_splits: int = 5,
+    n_splits: int = DEFAULT_FOLDS,
     *,
     test_size: GapLength | None = None,
     window: GapLength | None = None,
     gap: GapLength | None = None,
     per: Values = None,
+    at: object = None,
+    step: GapLength | None = None,
+    known_at: Values = None,
 ) -> TimeFolds[FrameT]:
-    """Folds for a backtest: the test parts follow each other up to the last row.
+    """Folds for a backtest: by default, the test parts follow each other up to the last row.
 
     Each fold trains on earlier rows only. Rows of one instant stay together. With one row an
     instant and no options, the folds are those of scikit-learn's ``TimeSeriesSplit``.
@@ -122,7 +146,18 @@ def time_folds(
     per : column name or list, optional
         Cut each series, or each user, on its own, back from its own last row. A fold tests only
         the series that it also has train rows of. One that no fold tests is in train in all of
-        them, and the repr counts it.
+        them, and the repr counts it. With `at`, all are cut at the same instants.
+    at : list of times, optional
+        The first instant of each fold's test part, in place of `n_splits`. Without `test_size`,
+        each runs up to the next, and the last to the end. With `step`, give only the first fold's.
+        The gap and the window end at these instants.
+    step : str, timedelta or number, optional
+        The time from one test part's start to the next. Either of `step` and `test_size` is the
+        other's default, and with a shorter step the test parts overlap. A number counts rows if
+        `test_size` does and there is no `at`. Else it is in the units of a numeric column.
+    known_at : column name, optional
+        When each row's outcome became known, as when a loan was repaid. A row is left out of train
+        if that is missing, or not before the first instant of the next part.
 
     Examples
     --------
@@ -132,15 +167,18 @@ def time_folds(
     TimeFolds of 365 rows along 'day'
       fold 0: train 2025-05-01 to 2025-10-31 (184 rows), test 2025-11-01 to 2025-11-30 (30 rows)
       fold 1: train 2025-06-01 to 2025-11-30 (183 rows), test 2025-12-01 to 2025-12-31 (31 rows)
+    >>> dfsplit.time_folds(df, "day", at=["2025-07-01", "2025-10-01"], test_size="7d")
+    TimeFolds of 365 rows along 'day'
+      fold 0: train 2025-01-01 to 2025-06-30 (181 rows), test 2025-07-01 to 2025-07-07 (7 rows)
+      fold 1: train 2025-01-01 to 2025-09-30 (273 rows), test 2025-10-01 to 2025-10-07 (7 rows)
     """
-    n_folds = read_count("n_splits", n_splits, least=1)
-    if n_folds > MOST_FOLDS:
-        raise ValueError(f"n_splits={n_folds} is too many folds. Use {MOST_FOLDS:,} at most.")
+    read_count("n_splits", n_splits, least=1)
+    sizes, timing = read_folds(n_splits, test_size, window, gap, at, step)
     request = Request(
         method="time_folds",
-        sizes=EqualFolds(n_folds),
-        roles=RoleOptions(time=column, per=per),
-        timing=read_folds(test_size, window, gap),
+        sizes=sizes,
+        roles=RoleOptions(time=column, per=per, known_at=known_at),
+        timing=timing,
         lenient=True,
     )
     return TimeFolds(start(data, request, split_by_time, check_schema))

@@ -12,7 +12,7 @@ from dfsplit._api.views import View
 from dfsplit._messages import brief, read_choice
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._request.types import Values
-from dfsplit._time.assignment import digits
+from dfsplit._time.assignment import Digits
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,7 +26,7 @@ _TRAIN, _TEST, _NEITHER = range(3)
 
 @dataclass(frozen=True)
 class TestedView(View):
-    """Shows the fold that tests each row."""
+    """Shows the last fold that tests each row."""
 
     def shown(self, assignment: Integers) -> Integers:
         return assignment % (len(self.names) + 1)
@@ -40,10 +40,10 @@ class FoldView(View):
     number: int
 
     def shown(self, assignment: Integers) -> Integers:
-        first, no_longer, tested = digits(assignment, self.n_folds)
+        digits = Digits.of(assignment, self.n_folds)
         shown = np.full(len(assignment), _NEITHER, np.int8)
-        shown[(first <= self.number) & (self.number < no_longer)] = _TRAIN
-        shown[tested == self.number] = _TEST
+        shown[digits.trains(self.number)] = _TRAIN
+        shown[digits.tests(self.number)] = _TEST
         return shown
 
     def sizes(self, counts: Integers) -> Integers:
@@ -56,10 +56,8 @@ class HistoryView(View):
     """Shows the first fold's train part, and after it every fold's test part."""
 
     def shown(self, assignment: Integers) -> Integers:
-        n_folds = len(self.names) - 1
-        first, no_longer, tested = digits(assignment, n_folds)
-        in_first_train = (first == 0) & (no_longer > 0)
-        return np.where(in_first_train, _TRAIN, tested + 1)
+        digits = Digits.of(assignment, len(self.names) - 1)
+        return np.where(digits.trains(0), _TRAIN, digits.tested + 1)
 
 
 class TimeFolds(Folds[FrameT_co]):
@@ -68,8 +66,9 @@ class TimeFolds(Folds[FrameT_co]):
     It also serves as ``cv=`` in scikit-learn. Get one from `time_folds`; the constructor is not
     public.
 
-    The train parts overlap, so `labels` gives only the fold that *tests* each row, and is missing
-    for a row that none does. For the train part too, take one fold's: ``folds[0].labels``.
+    The train parts overlap, so `labels` gives only the fold that *tests* each row, or the last if
+    several do. It is missing for a row that none does. For the train part too, take one fold's:
+    ``folds[0].labels``.
 
     Examples
     --------

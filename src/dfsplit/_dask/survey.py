@@ -67,7 +67,14 @@ def _holdings(partition: Partition, positions: Sequence[int]) -> list[Holding]:
 
 
 def _is_read(position: int, roles: Roles) -> bool:
-    with_role = [*roles.time, *roles.groups, *roles.per, *roles.stratify, *roles.keep]
+    with_role = [
+        *roles.time,
+        *roles.known_at,
+        *roles.groups,
+        *roles.per,
+        *roles.stratify,
+        *roles.keep,
+    ]
     return position in with_role or not roles.settings.reason(position)
 
 

@@ -24,6 +24,8 @@ from dfsplit._request.request import Request
 from dfsplit._solver.problem import TRAIN
 from dfsplit._time import route
 from dfsplit._time.assignment import assign_cells
+from dfsplit._time.cuts import first_after_train
+from dfsplit._time.purging import Cuts, Stretches, purge, recount
 from dfsplit._time.route import check_sizes, cut_table, deciding_times, time_position
 from dfsplit._time.scale import Moments, Scale, read_scale, read_times
 from dfsplit._time.tally import Tally, add, tally
@@ -149,7 +151,25 @@ def _cut_as_one_series(
     # The workers need only the cells at which the assignment changes.
     changes = np.concatenate([[True], by_cell[1:] != by_cell[:-1]])
     tasks = for_each(_assign, partitions, clock, cells.instants[changes], by_cell[changes])
-    return dask.persist(*tasks), tally(cells, parts, request.sizes.are_folds)
+    counted = tally(cells, parts, request.sizes.are_folds)
+    if not clock.roles.known_at:
+        return dask.persist(*tasks), counted
+    cuts = Cuts(scale, cells.instants, first_after_train(cells, parts, request.sizes.are_folds))
+    purged = dask.persist(*for_each(_purge, tasks, clock, cuts, request))
+    pieces = [piece for piece in dask.compute(*(each[1] for each in purged)) if piece]
+    stretches = Stretches(*map(np.concatenate, zip(*pieces, strict=True)))
+    return dask.persist(*(each[0] for each in purged)), recount(counted, stretches, request)
+
+
+def _purge(
+    assigned: Assigned, clock: Clock, cuts: Cuts, request: Request
+) -> tuple[Assigned, Stretches | None]:
+    partition, assignment = assigned
+    if not len(assignment):
+        return assigned, None
+    position = clock.roles.known_at[0]
+    assignment = purge(assignment, PandasFrame(partition), position, cuts, None, request)
+    return (partition, assignment), Stretches.of(assignment, clock.deciding_times(partition))
 
 
 def _sorted_times(partition: Partition, clock: Clock) -> Array:

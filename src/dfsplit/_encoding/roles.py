@@ -27,6 +27,7 @@ class RoleOptions:
     key: Any = None
     time: Any = None
     per: Any = None
+    known_at: Any = None
 
     def items(self) -> Iterator[tuple[str, Any]]:
         return ((field.name, getattr(self, field.name)) for field in fields(self))
@@ -54,6 +55,7 @@ class Roles:
     key: list[int]
     time: list[int]
     per: list[int]
+    known_at: list[int]
     #: The inner lists of `disjoint`: columns that hold the same kind of thing.
     inner_lists: list[list[int]]
 
@@ -244,6 +246,8 @@ def read_roles(
         raise ValueError(f"keep={brief(options.keep)} must name one column, of labels.")
     if len(positions["time"]) > 1:
         raise ValueError(f"column={brief(options.time)} must name one column, of times.")
+    if len(positions["known_at"]) > 1:
+        raise ValueError(f"known_at={brief(options.known_at)} must name one column, of times.")
 
     settings = read_settings(table, coding)
     roles = Roles(settings, index, reader.beside, inner_lists=reader.inner_lists, **positions)

@@ -107,3 +107,10 @@ class LazyFrame(ABC):
     @abstractmethod
     def defer(self, make: Callable[[], Any], like: Any) -> Any:
         """A plan that calls `make` for its rows and has the schema of `like`."""
+
+    @abstractmethod
+    def between(self, position: int, start: int | None, stop: int | None, part: str) -> Any:
+        """A plan for the rows whose stored integer in a column is from `start` to before `stop`.
+
+        It raises for a missing value there, and if the `part` that this makes has no row.
+        """

@@ -77,6 +77,28 @@ class PolarsLazyFrame(LazyFrame):
             streamable=False,
         )
 
+    def between(self, position: int, start: int | None, stop: int | None, part: str) -> Any:
+        name, dtype = list(self._plan.collect_schema().items())[position]
+        times, within = pl.nth(position), pl.lit(value=True)
+        if start is not None:
+            within &= times >= pl.lit(start, pl.Int64).cast(dtype)
+        if stop is not None:
+            within &= times < pl.lit(stop, pl.Int64).cast(dtype)
+
+        def check(series: pl.Series) -> pl.Series:
+            if series.null_count():
+                raise ValueError(
+                    f"Column {name!r} has no time for some rows. Fill in their times, or drop "
+                    "those rows first."
+                )
+            if series.is_empty():
+                raise ValueError(f"at leaves no row for {part}. Cut between times that have rows.")
+            return series.is_not_null()
+
+        # A row without a time must pass the filter, or it would be lost without a word.
+        rows = self._plan.filter(within | times.is_null())
+        return rows.filter(times.map_batches(check, return_dtype=pl.Boolean))
+
 
 def map_rows(
     expression: pl.Expr,

@@ -65,6 +65,9 @@ class Length:
             self.number + other.number,
         )
 
+    def __sub__(self, other: "Length") -> "Length":
+        return self + other * -1
+
     def __mul__(self, times: int) -> "Length":
         return Length(
             self.months * times, self.days * times, self.nanoseconds * times, self.number * times

@@ -55,7 +55,7 @@ class Request:
     @property
     def leaves_rows_out(self) -> bool:
         """Whether rows may be in no part."""
-        return bool(self.timing.gap) or self.crossing == "drop"
+        return bool(self.timing.gap) or self.roles.known_at is not None or self.crossing == "drop"
 
     def copy(self) -> "Request":
         """For a run that starts later, by when the caller may have edited the lists in it."""

@@ -1,18 +1,29 @@
 """Reads the options of `by_time` and `time_folds`, as far as is possible without the column."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from dfsplit._messages import brief
+from dfsplit._messages import brief, count
 from dfsplit._request.lengths import Length, as_duration, read_length
-from dfsplit._request.sizes import HeldOut, check_size
+from dfsplit._request.sizes import EqualFolds, HeldOut, check_size
 
 #: The default `test_size` of `by_time`, which `at` takes the place of.
 DEFAULT_SHARE = 0.2
+#: More folds are taken for a mistake. An assignment of so many fits in 64 bits, and one of half as
+#: many also where the test parts overlap.
+MOST_FOLDS = 100_000
+
+
+class _DefaultCount(int):
+    """Tells a count that the caller did not give from the same one, given."""
+
+
+#: The default `n_splits` of `time_folds`, which `at` takes the place of.
+DEFAULT_FOLDS: int = _DefaultCount(5)
 
 
 @dataclass(frozen=True)
@@ -20,6 +31,8 @@ class At:
     """The first instant of a part, as the caller gave it. Only the column can say what it means."""
 
     time: object
+    #: The part starts this long after that time.
+    later: Length = field(default_factory=Length)
 
 
 #: Where a part starts: a count or a share of the rows or a duration before its end, or a given
@@ -39,10 +52,20 @@ class Timing:
     gap: Length = field(default_factory=Length)
     #: The most time that a fold's train part covers; None for all the past.
     window: Length | None = None
+    #: From the start of one fold's test part to the next, if that is not `test`.
+    step: float | Length | None = None
+    #: The start of each fold's test part, if they are given. Else the folds end at the last row.
+    starts: tuple[At, ...] = ()
+
+    @property
+    def instants(self) -> list[At]:
+        """Those that are given, for folds or for a holdout."""
+        return [each for each in (*self.starts, self.valid, self.test) if isinstance(each, At)]
 
     def lengths(self) -> dict[str, Length]:
         """Those that are not zero, by the name of their argument."""
         given = {
+            "step": self.step,
             "test_size": self.test,
             "valid_size": self.valid,
             "gap": self.gap,
@@ -63,7 +86,13 @@ def read_holdout(
                 f"at={brief(at)} and test_size={brief(test_size)} both say where test starts. Drop "
                 "one of the two."
             )
-        *earlier, test = _read_at(at)
+        instants = _read_at(at)
+        if len(instants) not in (1, 2):
+            raise ValueError(
+                f"at={brief(at)} must be the first instant of test, or a pair: the first of valid, "
+                "and the first of test. For more cuts, call `time_folds`."
+            )
+        *earlier, test = instants
         if earlier and valid_size is not None:
             raise ValueError(
                 f"at={brief(at)} and valid_size={brief(valid_size)} both say where valid starts. "
@@ -88,20 +117,58 @@ def read_holdout(
     return sizes, timing
 
 
-def read_folds(test_size: object, window: object, gap: object) -> Timing:
-    """How the folds of `time_folds` are cut."""
-    test: Extent = _read_duration("test_size", test_size)
-    if test is None and test_size is not None:
-        test = check_size("test_size", test_size)
-    if test_size is not None and not test:
-        raise ValueError(f"test_size={brief(test_size)} would leave the folds empty. Use more.")
+def read_folds(
+    n_splits: int, test_size: object, window: object, gap: object, at: object, step: object
+) -> tuple[EqualFolds, Timing]:
+    """The folds of `time_folds`, and how they are cut."""
+    test = _read_size("test_size", test_size)
+    # A number is a count of rows beside such a test_size, and else a time in a column of numbers.
+    counts_rows = isinstance(test, int | float) and at is None
+    stride = _read_size("step", step) if counts_rows or step is None else read_length("step", step)
+    if step is not None and (not stride or (counts_rows and isinstance(stride, Length))):
+        wanted = "rows, as test_size is" if counts_rows else "a time above 0"
+        raise ValueError(f"step={brief(step)} must be {wanted}. Change it, or leave it out.")
+    if isinstance(test, Length) and isinstance(stride, Length) and not stride.is_duration:
+        raise ValueError(f"step={brief(step)} must be a duration, as test_size is, such as '7d'.")
+
+    starts = [] if at is None else _read_at(at)
+    if len(starts) == 1 and isinstance(stride, Length):
+        starts = [At(starts[0].time, stride * fold) for fold in range(min(n_splits, MOST_FOLDS))]
+    elif at is not None:
+        _check_starts(starts, n_splits, step)
+        n_splits = len(starts)
+    most = MOST_FOLDS if step is None and at is None else MOST_FOLDS // 2
+    if n_splits > most:
+        raise ValueError(f"n_splits={n_splits} is too many folds. Use {most:,} at most.")
+
     length = None if window is None else read_length("window", window)
     if length is not None and not length:
         raise ValueError(
             f"window={brief(window)} would leave train empty. Use a longer one, or None for all "
             "the earlier rows."
         )
-    return Timing(test=test, gap=_read_gap(gap), window=length)
+    timing = Timing(test or stride, None, _read_gap(gap), length, stride, tuple(starts))
+    return EqualFolds(int(n_splits)), timing
+
+
+def _check_starts(starts: list[At], n_splits: int, step: object) -> None:
+    if not starts:
+        raise ValueError("at holds no time. Give the first instant of each fold's test part.")
+    if step is not None:
+        raise ValueError(
+            "at and step both say where the later folds start. Drop step, or give only the first "
+            "fold's start in at."
+        )
+    if n_splits is not DEFAULT_FOLDS and n_splits != len(starts):
+        raise ValueError(
+            f"n_splits={n_splits} contradicts at, which starts {count(len(starts), 'fold')}. Drop "
+            "n_splits, or give the first fold's start in at, and a step such as step='1mo'."
+        )
+
+
+def _read_size(argument: str, size: object) -> float | Length | None:
+    """A share, a count of rows or a duration, if one is given."""
+    return None if size is None else _read_duration(argument, size) or check_size(argument, size)
 
 
 def _read_gap(gap: object) -> Length:
@@ -117,19 +184,13 @@ def _read_duration(argument: str, size: object) -> Length | None:
     if not duration:
         raise ValueError(
             f"{argument}={brief(size)} is not a size. Use a share such as 0.2, a number of rows, "
-            "or a duration above 0 such as '30d' or '3mo' (whole months). To cut at a date, call "
-            "`by_time` with at=."
+            "or a duration above 0 such as '30d' or '3mo' (whole months). To cut at a date, give "
+            "it as at=."
         )
     return duration
 
 
 def _read_at(at: Any) -> list[At]:
-    """The start of test, after that of valid if there is one."""
-    is_several = isinstance(at, list | tuple) or getattr(at, "ndim", 0) > 0
-    times = list(at) if is_several else [at]
-    if len(times) not in (1, 2):
-        raise ValueError(
-            f"at={brief(at)} must be the first instant of test, or a pair: the first of valid, and "
-            "the first of test."
-        )
-    return [At(time) for time in times]
+    """One instant, or several."""
+    is_one = isinstance(at, str) or not isinstance(at, Iterable) or getattr(at, "ndim", 1) == 0
+    return [At(time) for time in ([at] if is_one else at)]

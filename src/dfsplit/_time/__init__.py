@@ -4,6 +4,7 @@ Each line imports only from those under it::
 
     route.py      from a table to its assignment; start here
     verdicts.py   the errors, warnings and lines of the repr that a cut calls for
+    purging.py    `known_at`: takes the rows whose outcome came too late out of train
     tally.py      what a cut comes to, in figures that add up over partitions
     assignment.py the part of each row, or its part in every fold
     cuts.py       where the parts of each series start and stop

@@ -65,7 +65,7 @@ def to_utc(local: Integers, zone: dt.tzinfo | None) -> Integers:
 
 
 def go_back(local: Integers, months: int, days: int, *, keep_month_end: bool) -> Integers:
-    """The same time of day, so many months and then days earlier.
+    """The same time of day, so many months and then days earlier. Negative ones go forward.
 
     A day that the earlier month lacks becomes its last. With `keep_month_end`, so does the last
     day of any month: a month before 30 June is then 31 May.
@@ -73,12 +73,12 @@ def go_back(local: Integers, months: int, days: int, *, keep_month_end: bool) ->
     if months:
         day = (local // SECONDS_PER_DAY).astype("datetime64[D]")
         month = day.astype("datetime64[M]")
-        earlier_month = month - np.timedelta64(min(months, _MOST_MONTHS), "M")
+        earlier_month = month - np.timedelta64(max(min(months, _MOST_MONTHS), -_MOST_MONTHS), "M")
         earlier_day = np.minimum(earlier_month + (day - month), _last_day(earlier_month))
         if keep_month_end:
             earlier_day = np.where(day == _last_day(month), _last_day(earlier_month), earlier_day)
         local = local - (day - earlier_day).astype(np.int64) * SECONDS_PER_DAY
-    return local - min(days, _MOST_DAYS) * SECONDS_PER_DAY
+    return local - max(min(days, _MOST_DAYS), -_MOST_DAYS) * SECONDS_PER_DAY
 
 
 def _last_day(months: Array) -> Array:

@@ -34,15 +34,14 @@ class Cut:
 
 def cut(cells: Cells, scale: Scale, request: Request) -> Cut:
     cutter = _Cutter(cells, scale, request.timing)
-    has_series = request.roles.per is not None
-    if request.sizes.are_folds:
-        folds = cutter.folds(len(request.sizes.names))
-        return _with_short_series_in_every_train(folds, cells) if has_series else folds
-    parts = cutter.holdout()
-    # A given instant cuts all the series alike, whatever that leaves of each.
-    if has_series and not isinstance(request.timing.test, At):
-        return _with_short_series_in_train(parts, cells)
-    return parts
+    are_folds = request.sizes.are_folds
+    parts = cutter.folds(len(request.sizes.names)) if are_folds else cutter.holdout()
+    # Given instants cut all the series alike, whatever that leaves of each.
+    if request.roles.per is None or request.timing.instants:
+        return parts
+    if are_folds:
+        return _with_short_series_in_every_train(parts, cells)
+    return _with_short_series_in_train(parts, cells)
 
 
 @dataclass(frozen=True)
@@ -86,39 +85,72 @@ class _Cutter:
         cells, timing = self.cells, self.timing
         starts = np.tile(cells.starts, (2 * n_folds, 1))
         stops, asked = starts.copy(), np.zeros_like(starts)
-        if isinstance(timing.test, Length):
-            # Every fold is measured from the last row, so that missing days do not shift the folds.
-            lengths = [timing.test * (n_folds - fold) for fold in range(n_folds)]
-            starts[TESTS] = [self._reach(cells.stops - 1, x, inclusive=False) for x in lengths]
-        elif timing.test is None:
-            # As in scikit-learn's TimeSeriesSplit, the first train is about as large as a fold.
-            sizes = self._for_each_series(lambda rows: max(rows // (n_folds + 1), 1))
-            starts[TESTS] = self._starts_of_folds(sizes, n_folds)
-        else:
-            assert not isinstance(timing.test, At)
+        sizes = None
+        if isinstance(timing.test, int | float):
             asked[TESTS] = sizes = self._for_each_series(_rows_of(timing.test))
-            starts[TESTS] = self._starts_of_folds(sizes, n_folds)
-        stops[TESTS] = np.vstack([starts[TESTS][1:], cells.stops])
+        if timing.starts:
+            starts[TESTS], stops[TESTS] = self._tests_from_instants(sizes)
+        elif isinstance(timing.test, Length):
+            starts[TESTS], stops[TESTS] = self._tests_of_length(timing.test, n_folds)
+        else:
+            starts[TESTS], stops[TESTS] = self._tests_of_rows(sizes, n_folds)
 
-        stops[TRAINS] = _in_order(self._reach(starts[TESTS], timing.gap, inclusive=True))
+        def before_tests(length: Length) -> Integers:
+            if timing.starts:
+                return np.array([self._before_instant(at, length) for at in timing.starts])
+            return self._reach(starts[TESTS], length, inclusive=True)
+
+        stops[TRAINS] = _in_order(before_tests(timing.gap))
         if timing.window is not None:
-            earliest = self._reach(starts[TESTS], timing.gap + timing.window, inclusive=True)
-            starts[TRAINS] = np.minimum(_in_order(earliest), stops[TRAINS])
+            earliest = _in_order(before_tests(timing.gap + timing.window))
+            starts[TRAINS] = np.minimum(earliest, stops[TRAINS])
         return Cut(starts, stops, asked)
 
-    def _starts_of_folds(self, sizes: Integers, n_folds: int) -> Integers:
+    def _tests_from_instants(self, sizes: Integers | None) -> tuple[Integers, Integers]:
+        """Without a size, each test part runs up to the next, and the last to the end."""
+        cells, instants, length = self.cells, self.timing.starts, self.timing.test
+        starts = np.array([self._before_instant(at, Length()) for at in instants])
+        if isinstance(length, Length):
+            stops = [self._before_instant(at, Length() - length) for at in instants]
+            return starts, _in_order(np.array(stops))
+        if sizes is None:
+            return starts, np.vstack([starts[1:], cells.stops])
+        nearest = cells.nearest(cells.rows_before[starts] + sizes)
+        return starts, np.minimum(np.maximum(nearest, starts + 1), cells.stops)
+
+    def _tests_of_length(self, length: Length, n_folds: int) -> tuple[Integers, Integers]:
+        """Every fold is measured from the last row, so that missing days do not shift the folds."""
+        step = self.timing.step if isinstance(self.timing.step, Length) else length
+        last, from_end = self.cells.stops - 1, range(n_folds - 1, -1, -1)
+        starts = [self._reach(last, step * steps + length, inclusive=False) for steps in from_end]
+        stops = starts[1:]
+        if step != length:
+            stops = [self._reach(last, step * steps, inclusive=False) for steps in from_end[:-1]]
+        return np.array(starts), np.array([*stops, self.cells.stops])
+
+    def _tests_of_rows(self, sizes: Integers | None, n_folds: int) -> tuple[Integers, Integers]:
         """Test parts of `sizes` rows. Those that a series has no rows for start at its start."""
-        cells = self.cells
+        cells, step = self.cells, self.timing.step
+        if sizes is None:
+            # As in scikit-learn's TimeSeriesSplit, the first train is about as large as a fold.
+            sizes = self._for_each_series(lambda rows: max(rows // (n_folds + 1), 1))
+        steps = self._for_each_series(_rows_of(step)) if isinstance(step, int | float) else sizes
         # The folds that each series has rows for, beside one row for train.
-        possible = np.minimum((cells.rows(cells.starts, cells.stops) - 1) // sizes, n_folds)
-        starts, stop = [], cells.stops
-        for from_end in range(1, n_folds + 1):
+        spare = cells.rows(cells.starts, cells.stops) - 1 - sizes
+        possible = np.minimum(spare // steps + 1, n_folds)
+        starts, stops = [cells.stops], [cells.stops]
+        for later in range(n_folds):
             # Counting from the last row keeps the misses at ties from adding up.
-            wanted = cells.rows_before[cells.stops] - from_end * sizes
-            start = self._nearest(wanted, 1 + possible - from_end, stop)
-            stop = np.where(from_end <= possible, start, cells.starts)
-            starts.append(stop)
-        return np.array(starts[::-1])
+            end = cells.rows_before[cells.stops] - later * steps
+            start = self._nearest(end - sizes, possible - later, starts[-1])
+            start = np.where(later < possible, start, cells.starts)
+            stop = starts[-1]
+            if step is not None:
+                own_stop = np.clip(cells.nearest(end), start + 1, stops[-1])
+                stop = np.where(steps == sizes, stop, np.where(later < possible, own_stop, start))
+            starts.append(start)
+            stops.append(stop)
+        return np.array(starts[:0:-1]), np.array(stops[:0:-1])
 
     def _for_each_series(self, size: Callable[[int], int]) -> Integers:
         """The `size` for each series' rows. Few series differ in length, however many there are."""
@@ -149,8 +181,18 @@ class _Cutter:
     def _before_instant(self, at: At, length: Length) -> Integers:
         """The first position of each series that is at most `length` before a given instant."""
         end = np.array([self.scale.key_at(at)], object)
-        reached = self.scale.reach(self.cells.instants, end, length, inclusive=True)
+        reached = self.scale.reach(self.cells.instants, end, length - at.later, inclusive=True)
         return self.cells.positions(reached)
+
+
+def first_after_train(cells: Cells, parts: Cut, are_folds: bool) -> Integers:
+    """The rank of the instant at which the part after train starts, shaped (folds or 1, series).
+
+    Where a series has no such part, it is the number of instants.
+    """
+    trains, following = (TRAINS, TESTS) if are_folds else (slice(0, 1), slice(1, 2))
+    positions = np.maximum(parts.starts[following], parts.stops[trains])
+    return np.where(positions < cells.stops, cells.ranks(positions), len(cells.instants))
 
 
 def held_out(timing: Timing) -> dict[int, Extent]:
@@ -177,15 +219,19 @@ def _in_order(positions: Integers) -> Integers:
 def _with_short_series_in_train(parts: Cut, cells: Cells) -> Cut:
     """A series that cannot fill every part goes to train whole."""
     is_short = (parts.starts == parts.stops).any(axis=0)
-    stops = np.where(is_short, parts.starts, parts.stops)
-    stops[TRAIN, is_short] = cells.stops[is_short]
-    return Cut(parts.starts, stops, np.where(is_short, 0, parts.asked))
+    starts, stops = (np.where(is_short, cells.stops, ends) for ends in (parts.starts, parts.stops))
+    starts[TRAIN] = cells.starts
+    return Cut(starts, stops, np.where(is_short, 0, parts.asked))
 
 
 def _with_short_series_in_every_train(folds: Cut, cells: Cells) -> Cut:
     """A fold tests only the series that it has train rows of. One that none tests is all train."""
     starts, stops, asked = folds.starts.copy(), folds.stops.copy(), folds.asked.copy()
     is_tested = (starts[TRAINS] < stops[TRAINS]) & (starts[TESTS] < stops[TESTS])
+    # The folds that test a row must follow each other, so those that overlap may skip none.
+    has_train = starts[TRAINS] < stops[TRAINS]
+    overlap = (stops[TESTS][:-1] > starts[TESTS][1:]).any(axis=0)
+    is_tested &= ~overlap | np.logical_and.accumulate(has_train[::-1])[::-1]
     stops[TESTS] = np.where(is_tested, stops[TESTS], starts[TESTS])
     asked[TESTS] = np.where(is_tested, asked[TESTS], 0)
     is_short = ~is_tested.any(axis=0)

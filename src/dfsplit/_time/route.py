@@ -1,13 +1,14 @@
 """The route of a split by time, or of folds in time, for a table in memory."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import fit_encoder, group_ids
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import Categorical
+from dfsplit._frames.columns import Categorical, Numbers
 from dfsplit._frames.widened import RememberingTable
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Integers
@@ -17,8 +18,9 @@ from dfsplit._route.pipeline import Outcome, read_table
 from dfsplit._solver.problem import TRAIN
 from dfsplit._time.assignment import assign_cells
 from dfsplit._time.cells import sort_into_cells
-from dfsplit._time.cuts import cut
-from dfsplit._time.scale import Scale, read_scale, read_times
+from dfsplit._time.cuts import cut, first_after_train, held_out
+from dfsplit._time.purging import Cuts, Stretches, purge, read_known, recount
+from dfsplit._time.scale import Scale, Ticks, read_scale, read_times
 from dfsplit._time.tally import Tally, add, tally
 from dfsplit._time.verdicts import Verdict, count_early, warn_of_overlap
 
@@ -55,14 +57,22 @@ def cut_table(
 ) -> tuple[Integers, Tally]:
     """The assignment of a table that has rows, or of a partition that holds whole series."""
     series = group_ids(table, roles.per, np.arange(table.n_rows)) if roles.per else None
-    cells, cell_of_row = sort_into_cells(deciding_times(table, roles, times), series)
+    times = deciding_times(table, roles, times)
+    cells, cell_of_row = sort_into_cells(times, series)
     are_folds = request.sizes.are_folds
-    assignments, tallies = [], []
+    assignments, tallies, cuts = [], [], []
     for block in cells.blocks(math.ceil(BLOCK_PARTS / len(request.sizes.names))):
         parts = cut(block, scale, request)
         assignments.append(assign_cells(block, parts, are_folds))
         tallies.append(tally(block, parts, are_folds))
-    return np.concatenate(assignments)[cell_of_row], add(tallies)
+        if roles.known_at:
+            cuts.append(first_after_train(block, parts, are_folds))
+    assignment, counted = np.concatenate(assignments)[cell_of_row], add(tallies)
+    if not roles.known_at:
+        return assignment, counted
+    all_cuts = Cuts(scale, cells.instants, np.hstack(cuts))
+    assignment = purge(assignment, table, roles.known_at[0], all_cuts, series, request)
+    return assignment, recount(counted, Stretches.of(assignment, times), request)
 
 
 def time_position(roles: Roles, request: Request) -> int:
@@ -90,7 +100,12 @@ def check_schema(empty: Table, roles: Roles, request: Request) -> None:
             f"with `pl.col({brief(name)}).str.to_datetime()`."
         )
     read_times(column, name)
-    read_scale(column, name).check(request.timing)
+    scale = read_scale(column, name)
+    scale.check(request.timing)
+    for position in roles.known_at:
+        # On a Dask frame, only the cells tell what objects are.
+        if empty.dtypes()[position : position + 1] != ["object"]:
+            read_known(table, position, scale)
 
 
 def deciding_times(table: Table, roles: Roles, times: Array) -> Array:
@@ -101,3 +116,24 @@ def deciding_times(table: Table, roles: Roles, times: Array) -> Array:
     last = np.full(groups.max() + 1, times.min(), times.dtype)
     np.maximum.at(last, groups, times)
     return last[groups]
+
+
+def fixed_bounds(
+    empty: Table, roles: Roles, request: Request
+) -> dict[int, tuple[int | None, int | None]]:
+    """Each part's first key and the one after its last, for a holdout whose rows have no say."""
+    timing = request.timing
+    has_other_roles = request.roles.named() != ["time"] or roles.beside or not roles.time
+    if has_other_roles or len(timing.instants) < len(held_out(timing)) or timing.gap.months:
+        return {}
+    column = empty.column(roles.time[0])
+    if not isinstance(column, Numbers) or column.values.dtype.kind != "i":
+        return {}
+    scale = read_scale(column, empty.names[roles.time[0]])
+    gap = timing.gap.nanoseconds / scale.tick if isinstance(scale, Ticks) else timing.gap.number
+    cuts = [Fraction(scale.key_at(at)) for at in timing.instants]
+    starts, stops = [math.ceil(key) for key in cuts], [math.ceil(key - gap) for key in cuts]
+    limits = np.iinfo(column.values.dtype)
+    if stops[0] < limits.min or starts[-1] > limits.max:
+        return {}
+    return dict(enumerate(zip([None, *starts], [*stops, None], strict=True)))

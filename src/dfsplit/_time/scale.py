@@ -10,6 +10,7 @@ import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -36,9 +37,15 @@ class Scale:
         """Raise if a length or an instant in the options does not suit the column."""
         for argument, length in timing.lengths().items():
             self.check_length(argument, length)
-        starts = [self.key_at(part) for part in (timing.valid, timing.test) if isinstance(part, At)]
-        if len(starts) == 2 and starts[0] >= starts[1]:
-            raise ValueError("In at=(valid, test), valid must start before test. Swap the two.")
+        given = [at for at in timing.instants if not at.later]
+        for earlier, later in pairwise(given):
+            if self.key_at(earlier) >= self.key_at(later):
+                raise ValueError(
+                    f"at has {brief(earlier.time)} before {brief(later.time)}, and each part must "
+                    "start before the next. Put them in order of time, each once."
+                )
+        for at in given[:1]:
+            self.key_at(at)
 
     def check_length(self, argument: str, length: Length) -> None:
         if not length.is_duration:
@@ -97,7 +104,7 @@ class Levels(Scale):
 
 
 @dataclass(frozen=True)
-class _Ticks(Scale):
+class Ticks(Scale):
     """Times whose keys count the `ticks` of a numpy dtype, all equally long."""
 
     ticks: str
@@ -121,7 +128,7 @@ class _Ticks(Scale):
 
 
 @dataclass(frozen=True)
-class Durations(_Ticks):
+class Durations(Ticks):
     """The time since some start, or since midnight. A day is 24 hours."""
 
     def check_length(self, argument: str, length: Length) -> None:
@@ -151,7 +158,7 @@ class Durations(_Ticks):
 
 
 @dataclass(frozen=True)
-class Moments(_Ticks):
+class Moments(Ticks):
     """Dates and datetimes. Keys count from 1970, in UTC if there is a `zone`."""
 
     zone: dt.tzinfo | None = None
@@ -174,6 +181,17 @@ class Moments(_Ticks):
         return (nanoseconds + beyond) / self.tick
 
     def reach(self, instants: Array, ends: Array, length: Length, *, inclusive: bool) -> Integers:
+        only_months = length.months and not (length.days or length.nanoseconds)
+        # Three instants are enough to rule most tables out.
+        if (
+            only_months
+            and ends.dtype != object
+            and all(map(self._are_monthly, (instants[:3], instants)))
+        ):
+            months, last = (
+                self._days(keys).astype("M8[M]").view(np.int64) for keys in (instants, ends)
+            )
+            return earliest_within(months, last, Fraction(length.months), inclusive=inclusive)
         # A part that stops at a month's last day, and leaves out the instant that it reaches back
         # to, should be whole months: three months up to 30 June come after 31 March.
         seconds_back = self._seconds_back(ends, length, keep_month_end=not inclusive)
@@ -184,6 +202,16 @@ class Moments(_Ticks):
             distance = (seconds * SECOND + length.nanoseconds) / self.tick
             found[alike] = earliest_within(instants, ends[alike], distance, inclusive=inclusive)
         return found
+
+    def _days(self, keys: Array) -> Array:
+        return calendar.to_local(self._seconds(keys), self.zone).astype("M8[s]").astype("M8[D]")
+
+    def _are_monthly(self, instants: Array) -> bool:
+        """Whether each stands for its month, as the last working days do, whose dates wander."""
+        days = self._days(instants)
+        months = days.astype("M8[M]")
+        within_a_week = np.ptp((days - months).view(np.int64)) < 7
+        return bool(within_a_week and (months[1:] != months[:-1]).all())
 
     def _seconds_back(self, ends: Array, length: Length, *, keep_month_end: bool) -> Integers:
         """How long the months and days of `length` are, just before each of `ends`."""
@@ -232,8 +260,11 @@ class Periods(Scale):
 
     def check(self, timing: Timing) -> None:
         super().check(timing)
-        if timing.gap and timing.window and timing.gap.is_duration != timing.window.is_duration:
-            raise TypeError("Give gap and window both as durations, or both as numbers of periods.")
+        added_up = [timing.gap, timing.window]
+        if timing.starts and timing.step:
+            added_up += [each for each in (timing.step, timing.test) if isinstance(each, Length)]
+        if len({length.is_duration for length in added_up if length}) > 1:
+            raise TypeError("Give gap, window and step all as durations, or as numbers of periods.")
 
     def check_length(self, argument: str, length: Length) -> None:
         """Either kind of length will do."""
@@ -254,11 +285,11 @@ class Periods(Scale):
         if not length.is_duration:
             keys_in_a_period = 1 if isinstance(self.dtype, str) else self.dtype.freq.n
             return super().reach(instants, ends, length * keys_in_a_period, inclusive=inclusive)
-        starts, ends = self._starts(instants), self._starts(ends)
+        starts, end_keys = self._starts(instants), self._starts(ends).view(np.int64)
+        if ends.dtype == object:
+            end_keys = end_keys.astype(object)
         moments = Moments(self.name, str(starts.dtype))
-        return moments.reach(
-            starts.view(np.int64), ends.view(np.int64), length, inclusive=inclusive
-        )
+        return moments.reach(starts.view(np.int64), end_keys, length, inclusive=inclusive)
 
     def _starts(self, keys: Array) -> Array:
         if isinstance(self.dtype, str):

@@ -17,7 +17,7 @@ def earliest_within(
     """For each of `ends`, the position of the first of the sorted `instants` after end - distance.
 
     With `inclusive`, an instant at end - distance counts too. The ends are among the instants, or
-    else they are Python's exact numbers.
+    else they are Python's exact numbers. Only then may the distance be negative.
 
     >>> days = np.array([1, 2, 3, 7, 8])
     >>> earliest_within(days, days[-2:], Fraction(5), inclusive=True).tolist()

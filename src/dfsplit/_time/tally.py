@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dfsplit._numeric.arrays import Array, Integers
-from dfsplit._solver.problem import TRAIN
 from dfsplit._time.cells import Cells
-from dfsplit._time.cuts import TESTS, Cut
+from dfsplit._time.cuts import TESTS, TRAINS, Cut
 
 
 @dataclass(frozen=True)
@@ -17,6 +16,8 @@ class Tally:
     rows: Integers
     asked: Integers
     series_in_part: Integers
+    #: The rows that `known_at` has taken out of each part.
+    purged: Integers
     #: The first and the last time of each part, shaped (parts, 2). An empty part has the table's.
     spans: Array
     #: The table's first and last time, its rows and its series.
@@ -40,17 +41,18 @@ def tally(cells: Cells, cut: Cut, are_folds: bool) -> Tally:
     ranks = np.column_stack([first, last])
     ranks[~has_rows.any(axis=1)] = 0, last_rank
 
-    is_tested = has_rows[TESTS].any(axis=0) if are_folds else has_rows[-1]
+    trains, tests = (TRAINS, TESTS) if are_folds else (slice(0, 1), slice(-1, None))
     return Tally(
         rows=rows.sum(axis=1),
         asked=cut.asked.sum(axis=1),
         series_in_part=has_rows.sum(axis=1),
+        purged=np.zeros(len(rows), np.int64),
         spans=cells.instants[ranks],
         ends=cells.instants[[0, -1]],
         n_rows=int(cells.rows_before[-1]),
         n_series=len(cells.starts),
-        untested=int((~is_tested).sum()),
-        untrained=0 if are_folds else int((is_tested & ~has_rows[TRAIN]).sum()),
+        untested=int((~has_rows[tests].any(axis=0)).sum()),
+        untrained=int((has_rows[tests] & ~has_rows[trains]).any(axis=0).sum()),
         most_rows=int(cells.rows(cells.starts, cells.stops).max()),
         most_instants=int((cells.stops - cells.starts).max()),
     )
@@ -70,6 +72,7 @@ def add(tallies: Sequence[Tally]) -> Tally:
         rows=rows.sum(axis=0),
         asked=np.sum([each.asked for each in tallies], axis=0),
         series_in_part=np.sum([each.series_in_part for each in tallies], axis=0),
+        purged=np.sum([each.purged for each in tallies], axis=0),
         spans=spans,
         ends=ends,
         n_rows=sum(each.n_rows for each in tallies),

@@ -36,6 +36,11 @@ class Verdict:
     def check(self) -> None:
         """Raise if a part is empty, and warn if one is far from its size."""
         fault = self._empty_fold() if self.request.sizes.are_folds else self._empty_part()
+        if (self.tally.purged > 0)[self.tally.rows == 0].any():
+            fault = (
+                "No row of train has a known_at before the cut",
+                "Cut later, or check that known_at is missing only where the outcome is not known",
+            )
         if fault:
             cause, remedy = fault
             first, last = self.scale.texts(self.tally.ends)
@@ -88,6 +93,12 @@ class Verdict:
         if not (lacks_train.any() or lacks_test.any()):
             return None
         n_folds, fold = len(lacks_test), int(np.flatnonzero(lacks_train | lacks_test)[-1])
+        if timing.starts:
+            part = "test" if lacks_test[fold] else "train"
+            return (
+                f"at={brief(timing.starts[fold].time)} leaves no row for {part} in fold {fold}",
+                "Start each fold between times that have rows, or ask for fewer folds",
+            )
         if self._has_series:
             return self._all_too_short(f"have both train and test rows in fold {fold}")
         if tally.most_instants <= n_folds:
@@ -96,8 +107,11 @@ class Verdict:
                 f"rows have {tally.most_instants:,}",
                 "Use fewer folds, or a finer column of times",
             )
-        later_rows = tally.rows[TESTS][fold:].sum()
-        if later_rows == tally.n_rows:
+        if (
+            lacks_train[fold]
+            and tally.spans[TESTS][fold, 0] == tally.ends[0]
+            and (not lacks_test[fold] or tally.spans[TESTS][fold + 1, 0] == tally.ends[0])
+        ):
             return (
                 f"{n_folds:,} test parts of this size leave no row for train in fold {fold}",
                 "Use fewer folds, or a smaller test_size",
@@ -133,9 +147,11 @@ class Verdict:
             missed = {part: names[part] for part in np.flatnonzero(is_missed)[::-1]}
         unit = "instant or group" if self._is_grouped else "instant"
         for part, name in missed.items():
+            ending = ", and a series may end" if self.request.timing.starts else ""
             warn(
-                f"Rows of one {unit} stay together, so {name} has {count(int(rows[part]), 'row')} "
-                f"where {asked[part]:,} were asked for. Choose sizes that they allow."
+                f"Rows of one {unit} stay together{ending}, so {name} has "
+                f"{count(int(rows[part]), 'row')} where {asked[part]:,} were asked for. Choose "
+                "sizes that they allow."
             )
 
     def overview(self, encoding: Encoding) -> Overview:
@@ -146,9 +162,18 @@ class Verdict:
         return Overview(np.append(rows, n_rows - rows.sum()), encoding, self._remarks())
 
     def _remarks(self) -> tuple[str, ...]:
-        """With `per`, what became of the series."""
-        if not self._has_series:
-            return ()
+        remarks = [self._of_series()] if self._has_series else []
+        if self.request.roles.known_at is not None:
+            are_folds = self.request.sizes.are_folds
+            purged = self.tally.purged[TRAINS] if are_folds else self.tally.purged[:1]
+            fewest = f"{purged.min():,} to " if purged.min() < purged.max() else ""
+            train = "each train part" if are_folds else "train"
+            rows = count(int(purged.max()), "row")
+            remarks.append(f"{fewest}{rows} left out of {train}, as the outcome was not yet known")
+        return tuple(remarks)
+
+    def _of_series(self) -> str:
+        """What became of the series."""
         tally = self.tally
         tested = tally.n_series - tally.untested
         notes = [f"{tested:,} of {tally.n_series:,} series tested"]
@@ -156,13 +181,17 @@ class Verdict:
             fewest = int(tally.series_in_part[TESTS].min())
             if fewest < tested:
                 notes[0] += f", at least {fewest:,} in each fold"
-        if tally.untested and isinstance(self.request.timing.test, At):
-            notes.append(f"{tally.untested:,} over before test starts")
+        if tally.untested and self.request.timing.instants:
+            notes.append(
+                f"{tally.untested:,} without a row in test"
+                if self.request.timing.starts
+                else f"{tally.untested:,} over before test starts"
+            )
         elif tally.untested:
             notes.append(f"{tally.untested:,} too short, and left in train")
         if tally.untrained:
             notes.append(f"{tally.untrained:,} tested without a row in train")
-        return ("; ".join(notes),)
+        return "; ".join(notes)
 
     def _fold_spans(self) -> FoldSpans:
         times = self.tally.spans.ravel()
