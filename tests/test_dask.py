@@ -138,7 +138,7 @@ def test_other_methods_are_refused():
     data = dd.from_pandas(DATA, 2)
     with pytest.raises(AttributeError, match="and not 'duplex'"):
         data.split.duplex()
-    with pytest.raises(TypeError, match="Loop over the folds"):
+    with pytest.raises(TypeError, match="Loop over folds"):
         next(data.split.folds().split())
     with pytest.raises(TypeError, match=r"import dfsplit\.dask"):
         dfsplit.support(data)

@@ -9,8 +9,8 @@ from tests.api.small import noise
 @pytest.mark.parametrize(
     ("cells", "cast"),
     [
-        ([f"{1.5 * at}" for at in range(17)] + [" "] * 3, "to_numeric"),
-        ([f"2024-03-{day:02}" for day in range(1, 21)], "to_datetime"),
+        ([f"{1.5 * at}" for at in range(17)] + [" "] * 3, "cast to numbers"),
+        ([f"2024-03-{day:02}" for day in range(1, 21)], "format '%Y-%m-%d'"),
     ],
 )
 def test_text_that_looks_like_something_else_is_named_with_its_cast(make, cells, cast):

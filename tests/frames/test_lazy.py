@@ -10,7 +10,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import dfsplit
-from dfsplit._api import runs as _runs
+from dfsplit._route import methods
 from tests.tables import mixed, skewed
 
 ENGINES = pytest.mark.parametrize("engine", ["in-memory", "streaming"])
@@ -22,8 +22,8 @@ def data():
 
 
 def test_nothing_runs_until_collected_and_then_only_once(data, monkeypatch):
-    runs, solve = [], _runs.split_table
-    monkeypatch.setattr(_runs, "split_table", lambda *args: runs.append("solver") or solve(*args))
+    runs, solve = [], methods.solve
+    monkeypatch.setattr(methods, "solve", lambda *args: runs.append("solver") or solve(*args))
     source = pl.defer(lambda: runs.append("source") or data, schema=data.schema)
     split = source.split.support(0.2, valid_size=0.1, random_state=None)
     parts = [*split, split.mask, split.with_labels()]

@@ -82,7 +82,7 @@ def score(
     >>> import dfsplit, pandas as pd
     >>> df = pd.DataFrame({"fold": [0, 1, 2, 3, 4] * 40, "y": [0, 1, 5, 2] * 50})
     >>> dfsplit.score(df, "fold", lambda train, test: [train["y"].mean()] * len(test), target="y")
-    RMSE 1.87 (95% interval 1.74 to 2.01)
+    RMSE 1.87 (95% interval 1.74 to 2.02)
     """
     # Scoring is loaded on first use, which keeps `import dfsplit` quick.
     from dfsplit._report.given_splits import read_labels, read_parts

@@ -11,7 +11,7 @@ import sklearn.model_selection
 import dfsplit
 from dfsplit._api.mistakes import FOREIGN_OPTIONS
 from dfsplit.model_selection import SupportKFold, SupportShuffleSplit
-from tests.tables import values
+from tests.tables import quiet, values
 
 ROWS = 100
 COLUMNS = {
@@ -87,7 +87,7 @@ FIRST_CALLS = [
     ("df.split.subset(9, weights='x')", "For a weighted draw"),
     ("df.split.subset(9, weights=np.ones(100))", "For a weighted draw"),
     # Guesses
-    ("df.split('label', 0.4)", "df.split(0.2, groups='label')"),
+    ("df.split('label', 0.4)", "df.split(0.2, stratify='label')"),
     ("df.split(0.3, method='random')", "df.split.random() is a function"),
     ("df.split(stratfy='label')", "Did you mean 'stratify'"),
     ("df.split(stratify=True)", "stratify='label'"),
@@ -107,7 +107,8 @@ def test_the_error_says_what_to_write_and_that_runs(typed, said, library):
     message = error_of(typed, names)
     assert said in message
     for code in offered(message):
-        exec(code, names)
+        with quiet():
+            exec(code, names)
 
 
 @pytest.mark.parametrize("code", offered(" ".join(FOREIGN_OPTIONS.values())))

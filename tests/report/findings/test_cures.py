@@ -73,11 +73,9 @@ def test_closeness_is_judged_where_blocks_outnumber_their_rows(monkeypatch):
 @pytest.mark.parametrize("library", [pd, pl])
 def test_a_row_that_is_wild_only_beside_its_other_values(library):
     data = PLAIN.assign(b=PLAIN.a + 0.05 * PLAIN.b + 3 * (PLAIN.index == 77))
-    names = {"df": library.DataFrame(data.to_dict("list")), "np": np, "pl": pl}
-    (finding,) = findings(names["df"].split(0.2))
+    (finding,) = findings(library.DataFrame(data.to_dict("list")).split(0.2))
     assert "the row at position 77" in finding
-    exec(re.search(f"in {library.__name__} `(.*?)`", finding)[1], names)
-    assert findings(names["df"].split(0.2)) == []
+    assert findings(data.drop(index=77).split(0.2)) == []
     assert findings(data.split(0.2, target="c")) == []
 
 

@@ -103,9 +103,10 @@ def quota_table(
         unfilled = part + 1
         error = counts * filled_size / rows - filled
         ideal = counts * size / rows - held[part] + error / unfilled
-        # A stratum should have a row here if it has one for each unfilled part, and a second
-        # for train. If many rare strata got one, the part would no longer be a fair sample.
-        needed = (held[part] == 0) & (room > np.maximum(unfilled, least_in_train))
+        # A stratum should have a row here if it has one for each unfilled part, and a second for a
+        # train that is larger. If many rare strata got one, the part would be no fair sample.
+        fewest = unfilled if np.ptp(sizes) <= 1 else unfilled + 1
+        needed = (held[part] == 0) & (room >= fewest) & (room > least_in_train)
         if np.maximum(1 - ideal[needed], 0).sum() > MOST_ROUNDED_UP:
             needed[:] = False
         ideal = _draw_among_rare(ideal, room > least_in_train, rng)
