@@ -94,14 +94,12 @@ def test_a_few_rows_out_of_many(size, method):
 def test_rare_levels_spread_over_many_blocks_get_their_share(method):
     rng = np.random.default_rng(0)
     level = np.where(rng.random(30_000) < 0.02, rng.integers(1, 31, 30_000), 0)
-    test = (
-        dfsplit.support(np.c_[level, skewed(30_000, 12)], nominal=0, method=method)
-        .test[:, 0]
-        .astype(int)
-    )
-    errors = (np.bincount(test) - np.bincount(level) / 5)[1:]
+    data, errors = np.c_[level, skewed(30_000, 12)], []
+    for seed in range(3):
+        test = dfsplit.support(data, nominal=0, method=method, random_state=seed).test[:, 0]
+        errors.append((np.bincount(test.astype(int)) - np.bincount(level) / 5)[1:])
     # A random split is off by 1.8 rows.
-    assert np.sqrt(np.mean(errors**2)) < 1.4
+    assert np.sqrt(np.mean(np.square(errors))) < 1.4
 
 
 @BOTH

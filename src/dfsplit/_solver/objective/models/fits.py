@@ -32,10 +32,14 @@ class OwnDirections:
 
     def remove(self, vectors: Floats, responses: Integers | slice | int) -> Floats:
         """Take out of each vector the directions of its response."""
-        if not self.directions.size:
+        is_own = self.of_response[responses]
+        # One response of a wide table has only a few of the directions.
+        used = np.atleast_2d(is_own).any(axis=0)
+        if not used.any():
             return vectors
-        along = np.where(self.of_response[responses], product(vectors, self.directions), 0)
-        return vectors - product(along, self.directions.T)
+        directions = self.directions[:, used]
+        along = np.where(is_own[..., used], product(vectors, directions), 0)
+        return vectors - product(along, directions.T)
 
 
 @dataclass(frozen=True)
