@@ -105,10 +105,12 @@ def support(
         missing label: as few as can be found. Shares are then of the rows that remain, sizes and
         strata are met only nearly, and the test part depends on `valid_size`. It takes no `cover`,
         no size for each level, and no other `method`.
-    duplicates : {"free", "together", "near"}
-        Whether identical rows stay in one part; with ``"near"``, also rows that are far closer to
-        each other than to those around them. Columns that `columns` or `exclude` take out are not
-        compared.
+    duplicates : {"free", "together", "near"} or dict
+        With ``"together"``, identical rows stay in one part, and so do rows with the same free
+        text. ``"near"`` adds similar texts and embeddings, and rows that are far closer to each
+        other than to those around them. Neither compares what `columns` or `exclude` take out. A
+        dict gives columns their least similarity, as in ``{"text": 0.8, "vector": 0.98}``: the
+        share of character 4-grams in common (Jaccard), or the cosine.
     keep : column name, optional
         Earlier labels, missing for new rows. Labelled rows stay where they are.
     cover : column name or list, optional

@@ -4,14 +4,14 @@
 
 1. `settings` and `roles` turn the caller's options into positions of columns.
 2. `variables` opens each column into flat variables, and `summary` sums each of them up.
-   `ids` tells row numbers from measurements.
+   `ids` tells row numbers from measurements, and `texts` free text from ids.
 3. `encoder` fits one of the `coders` to each summary, and applies them. `contrasts` has the
    codings of levels, and `record` tells the user what was done.
 4. `order` sorts the rows by the random numbers of `row_hashes`.
 
 Beside that way, `strata`, `tags` and `classes` read the columns to stratify by, `shared_values`
-numbers the values of several columns alike, and `doubts` warns of columns that were probably
-misread.
+numbers the values of several columns alike, `copies` finds rows that are copies, and `doubts` warns
+of columns that were probably misread.
 
 Of dfsplit, this imports `_frames`, `_numeric` and `_messages`.
 """

@@ -19,6 +19,7 @@ from dfsplit._encoding.coders import (
 from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.summary import LevelSummary, Summary
+from dfsplit._encoding.texts import LENGTH
 from dfsplit._encoding.variables import Key, Variable
 from dfsplit._frames.columns import Numbers, Path
 from dfsplit._messages import count
@@ -150,7 +151,9 @@ def _describe(name: Hashable, coders: Mapping[Path, Coder], weight: float | None
     """The record of one column, from the coders of its variables."""
     width = sum(coder.width for coder in coders.values())
     first_path, first = next(iter(coders.items()))
-    if not width or not first_path:
+    if not first_path and LENGTH in coders and coders[LENGTH].width:
+        kind, detail = "text", "free text, balanced by its length"
+    elif not width or not first_path:
         kind, detail = first.kind, first.detail
     else:
         pieces = len({path[0] for path in coders})

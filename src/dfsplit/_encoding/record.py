@@ -20,7 +20,7 @@ class ColumnEncoding:
         The column's name.
     kind : str
         ``"number"``, ``"boolean"``, ``"time"``, ``"ordinal"``, ``"nominal"``, ``"vector"``,
-        ``"struct"`` or ``"left out"``.
+        ``"struct"``, ``"text"`` or ``"left out"``.
     width : int
         The number of coordinates.
     detail : str

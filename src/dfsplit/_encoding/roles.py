@@ -13,6 +13,9 @@ from dfsplit._frames.columns import Column, Unusable, flatten, same_values
 from dfsplit._frames.widened import with_columns, with_index
 from dfsplit._messages import brief, count
 
+#: The reason that an encoding gives for leaving out the columns of `groups` and `disjoint`.
+GROUP_IDS = "group ids"
+
 
 @dataclass(frozen=True)
 class RoleOptions:
@@ -280,7 +283,7 @@ def _settings_for(roles: Roles, own_columns: int, lenient: bool) -> Settings:
         **settings.unbalanced,
         **dict.fromkeys(roles.per, "series ids"),
         **dict.fromkeys(roles.key, "the key"),
-        **dict.fromkeys(roles.groups + roles.disjoint, "group ids"),
+        **dict.fromkeys(roles.groups + roles.disjoint, GROUP_IDS),
     }
     required = settings.required if lenient else settings.required.union(roles.target)
     # The target is read first, so beside the table it comes straight after the table's columns.

@@ -10,6 +10,7 @@ from dfsplit._encoding.ids import is_named_like_row_number
 from dfsplit._encoding.order import Identity, changes, hash_columns, order_rows
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.summary import summarize_variable
+from dfsplit._encoding.texts import is_length, with_lengths
 from dfsplit._encoding.variables import (
     Key,
     Variable,
@@ -20,8 +21,7 @@ from dfsplit._encoding.variables import (
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import as_categorical
 from dfsplit._numeric.arrays import Integers, Keys, Mask
-from dfsplit._numeric.counting import combine, components, first_of_each, renumber
-from dfsplit._numeric.near_copies import near_copies
+from dfsplit._numeric.counting import combine, renumber
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import CHUNK, ONE_THREAD, Workers
 
@@ -52,13 +52,6 @@ class Encoded:
         """Marks the variables of the points that come from the given columns."""
         return np.array([position in positions for position, _ in self.keys], bool)
 
-    def near_copies(self, workers: Workers) -> Integers:
-        """A number that a row shares with its copies and near copies."""
-        copies = renumber(self.copies)
-        distinct = self.points.subset(first_of_each(copies))
-        first, second = near_copies(distinct, workers)
-        return components(first, second, len(distinct))[copies]
-
 
 def group_ids(table: Table, positions: Sequence[int], order: Integers) -> Integers:
     """Number the combinations of values in the rows `order`.
@@ -83,7 +76,7 @@ def fit_encoder(
     variables, unusable = read_variables(frame, settings)
     # Checked once before the summaries, which would take long for a table that is far too wide.
     check_width(len(variables))
-    variables = [keep_spread(variable) for variable in variables]
+    variables = with_lengths([keep_spread(variable) for variable in variables])
     # A short column takes less time to sum up than to hand to a thread.
     summarizers = workers if frame.n_rows >= CHUNK else ONE_THREAD
     keys = [variable.key for variable in variables]
@@ -104,7 +97,7 @@ def encode(
         variables, encoder = fit_encoder(frame, settings, workers.part(0.25))
     else:
         variables, _ = read_variables(frame, settings)
-        variables = [keep_spread(variable) for variable in variables]
+        variables = with_lengths([keep_spread(variable) for variable in variables])
     return arrange(frame, settings, variables, encoder, seed, workers.part(0.75))
 
 
@@ -150,6 +143,7 @@ def _identity(
 ) -> Identity:
     # Rows with equal coordinates may still differ, in an id for one. The same ids must be chosen
     # however the table is ordered, so every column has its say in the end.
+    variables = [variable for variable in variables if not is_length(variable)]
     left_out = [variable for variable in variables if variable.key not in coded]
     # A saved index, or an empty column, must change neither the split nor which rows are copies.
     idle = [each for each in left_out if is_named_like_row_number(each.name) or _is_constant(each)]

@@ -27,7 +27,7 @@ class Numbers:
     values: Array
     #: Marks the missing values that NaN does not, as in integers.
     missing: Mask | None = None
-    #: "number", "boolean", "time", "ordinal", or "vector" for one element of a vector.
+    #: "number", "boolean", "time", "ordinal", "vector" for an element, or "text" for a length.
     kind: str = "number"
     #: The numpy time dtype of which `values` are the ticks, if there is one.
     ticks: str | None = None

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import get_args
@@ -62,7 +63,7 @@ class Request:
         return copy.deepcopy(self)
 
     def __post_init__(self) -> None:
-        read_choice("duplicates", self.duplicates, get_args(Duplicates))
+        self._check_duplicates()
         read_choice("crossing", self.crossing, get_args(Crossing))
         read_choice("spread", self.spread, get_args(Spread))
         if self.method == "ccp":
@@ -87,6 +88,17 @@ class Request:
             raise ValueError(
                 f"n_jobs={brief(self.n_jobs)} must be a number of threads, or None or -1 for "
                 "one on each available core, up to eight."
+            )
+
+    def _check_duplicates(self) -> None:
+        if not isinstance(self.duplicates, Mapping):
+            read_choice("duplicates", self.duplicates, ("free", "together", "near"))
+            return
+        similarities = self.duplicates.values()
+        if not similarities or not all(isinstance(x, Real) and 0 < x <= 1 for x in similarities):
+            raise ValueError(
+                f"duplicates={brief(self.duplicates)} must give each column a similarity above 0 "
+                "and up to 1, as in duplicates={'text': 0.8}."
             )
 
     def _check_dropping(self) -> None:

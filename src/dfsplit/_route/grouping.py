@@ -38,10 +38,11 @@ def read_ends(
     blocks = [value_ids(table, columns, encoded.order) for columns in _disjoint_sets(table, roles)]
     if roles.groups:
         blocks.append(group_ids(table, roles.groups, encoded.order)[:, None])
-    if request.duplicates == "together":
-        blocks.append(encoded.copies[:, None])
-    elif request.duplicates == "near":
-        blocks.append(encoded.near_copies(workers)[:, None])
+    if request.duplicates != "free":
+        # This needs scipy, which is loaded on first use.
+        from dfsplit._encoding.copies import copy_sets
+
+        blocks.append(copy_sets(table, encoded, request.duplicates, workers)[:, None])
 
     # Each block counts from 0, so it is shifted past those before it.
     starts = np.cumsum([0, *(block.max() + 1 for block in blocks[:-1])])

@@ -1,6 +1,6 @@
 """The route of a table: frame, coded matrix, problem, assignment, parts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ from dfsplit._encoding.doubts.collect import doubts
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.record import Encoding, with_notes
 from dfsplit._encoding.roles import Roles, read_roles
+from dfsplit._encoding.settings import ColumnFinder
 from dfsplit._encoding.table import Encoded, encode
 from dfsplit._encoding.variables import read_variables
 from dfsplit._frames.base import Table
@@ -129,4 +130,6 @@ def check_schema(empty: Table, request: Request) -> Roles:
     table = roles.widen(empty)
     roles.check_types(table)
     read_variables(table, roles.settings)
+    if isinstance(request.duplicates, Mapping):
+        ColumnFinder(table.names, table).find("duplicates", list(request.duplicates))
     return roles

@@ -11,6 +11,7 @@ from dfsplit._frames.base import Table
 from dfsplit._messages import brief, count, listing, warn
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.counting import count_keys
+from dfsplit._report.parts import oversized
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import Sizes, Subset
 from dfsplit._route.by_level import as_written
@@ -51,8 +52,14 @@ def check_assignment(
 ) -> None:
     """Warn of, or refuse, an assignment that misses the cover, the sizes or the strata."""
     check_covered(assignment, problem, table, roles)
+    sizes = count_keys(assignment, problem.parts)
+    if problem.groups is not None and not isinstance(request.sizes, Subset):
+        of_copies = not (roles.groups or roles.disjoint)
+        tested = None if problem.folds or not problem.favours_train else int(sizes[1:].max())
+        if fault := oversized(problem.item_sizes, tested, of_copies):
+            warn(" ".join(fault))
     check_sizes(
-        count_keys(assignment, problem.parts),
+        sizes,
         problem.sizes,
         request.sizes.names,
         grouped=problem.groups is not None,

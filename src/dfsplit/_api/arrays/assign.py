@@ -1,6 +1,6 @@
 """From scikit-learn's arrays to the positions of the rows in each part."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from pickle import PicklingError
 from typing import Any, get_args
@@ -47,6 +47,8 @@ def request_for(
     spread: Spread = "even",
 ) -> Request:
     strata = table.names_of.get("stratify")
+    if isinstance(duplicates, Mapping):
+        duplicates = {f"X[{name!r}]": least for name, least in duplicates.items()}
     return Request(
         method=read_choice("method", method, get_args(Method)),
         sizes=sizes,

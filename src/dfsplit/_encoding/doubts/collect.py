@@ -10,6 +10,7 @@ from dfsplit._encoding.doubts import lookalikes, spellings
 from dfsplit._encoding.doubts.misreadings import misreading
 from dfsplit._encoding.ids import is_named_like_id
 from dfsplit._encoding.summary import LevelSummary, Summary
+from dfsplit._encoding.texts import is_free_text
 from dfsplit._encoding.variables import Key, Variable
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Flat, Numbers
@@ -47,7 +48,7 @@ def column_doubts(
                 # The digits of an id measure nothing, so they may as well be text.
                 continue
             casts[cast.kind][variable.name] = cast
-        elif not is_identifier(summary, rows):
+        elif not (is_identifier(summary, rows) or is_free_text(column)):
             changes = spellings.respellings(summary, rows)
             if changes:
                 respelled[variable.name] = changes

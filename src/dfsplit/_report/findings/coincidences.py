@@ -15,6 +15,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from dfsplit._encoding.copies import close_rows
+from dfsplit._encoding.ids import is_named_like_row_number
 from dfsplit._encoding.row_hashes import hash_rows
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import as_categorical
@@ -42,16 +44,22 @@ def exact_copies_are_chance(evidence: Evidence) -> bool:
     shuffled_rows = np.empty(n_rows, np.int64)
     shuffled_rows[encoded.order] = encoded.order[_shuffle(n_rows)]
 
+    # A saved index has no say in which rows are copies.
+    coders = encoded.encoder.coders
+    compared = [
+        variable
+        for variable in encoded.variables
+        if coders[variable.key].width or not is_named_like_row_number(variable.name)
+    ]
+
     def copies_after_shuffling(chosen: Variable) -> Array:
         variables = [
-            variable.take(shuffled_rows) if variable.key == chosen.key else variable
-            for variable in encoded.variables
+            each.take(shuffled_rows) if each.key == chosen.key else each for each in compared
         ]
         return hash_rows(variables, n_rows, named=True)[encoded.order]
 
     # Ids are not balanced, but rows that agree in them too are no coincidence.
-    coders = encoded.encoder.coders
-    left_out = [variable for variable in encoded.variables if not coders[variable.key].width]
+    left_out = [variable for variable in compared if not coders[variable.key].width]
     return _are_chance(encoded.copies, copies_after_shuffling, evidence, left_out[:MOST_CANDIDATES])
 
 
@@ -67,8 +75,7 @@ def near_copies_are_chance(evidence: Evidence, near_ids: Integers) -> bool:
         numbers[:, in_numbers] = numbers[:, in_numbers][order]
         codes[:, in_codes] = codes[:, in_codes][order]
         shuffled = replace(points, numbers=numbers, codes=codes)
-        no_copies = np.arange(len(points))
-        return replace(encoded, points=shuffled, copies=no_copies).near_copies(evidence.workers)
+        return close_rows(shuffled, np.arange(len(points)), evidence.workers)
 
     return _are_chance(near_ids, copies_after_shuffling, evidence, [])
 

@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from dfsplit._messages import count, percent
+from dfsplit._encoding.copies import as_sets, close_rows, measurements, similar_contents
+from dfsplit._encoding.texts import free_texts
+from dfsplit._messages import brief, count, percent
+from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._report.findings.coincidences import exact_copies_are_chance, near_copies_are_chance
 from dfsplit._report.findings.evidence import Evidence
 from dfsplit._report.findings.finding import Finding, split_with
@@ -11,6 +14,8 @@ from dfsplit._report.measures.copies import ALL_FOLDS
 #: The share and the number of held-out rows with a near copy that make a finding. Lower ones
 #: catch smaller leaks, and also rows that are close by chance.
 NEAR_SHARE, FEWEST_NEAR = 0.07, 3
+#: Copies in a smaller share of the held-out rows cannot move a score by much.
+LEAST_SHARE = 0.01
 
 
 def exact_copies(evidence: Evidence) -> list[Finding]:
@@ -35,25 +40,68 @@ def exact_copies(evidence: Evidence) -> list[Finding]:
             f"{rows} {verb} an exact copy in {source} (a random split: {copies.rows_random:,.1f})."
         )
         advice = f"If the copies are accidents, which flatter the score, {cure}."
-        findings.append(Finding.of(fault, advice))
+        held_out = len(evidence.assignment)
+        if part != ALL_FOLDS:
+            held_out = int(np.count_nonzero(evidence.assignment == evidence.names.index(part)))
+        # In a few rows, copies cannot be told from coincidences.
+        matters = evidence.can_show_patterns and copies.rows >= max(
+            FEWEST_NEAR, LEAST_SHARE * held_out
+        )
+        findings.append(Finding.of(fault, advice, matters=matters))
     if findings and evidence.can_show_patterns and exact_copies_are_chance(evidence):
         return []
     return findings
+
+
+def _have_copy(sets: Integers, evidence: Evidence) -> Mask:
+    """For each held-out row in canonical order, whether its model is fitted on one of its set."""
+    return np.isin(sets[evidence.canonical_tested], sets[evidence.canonical_fitted])
 
 
 def near_copies(evidence: Evidence) -> list[Finding]:
     # A split by time has no `duplicates`, and new rows would have such copies too.
     if not evidence.can_show_patterns or evidence.roles.time:
         return []
-    tested, fitted = evidence.canonical_tested, evidence.canonical_fitted
-    near_ids, exact_ids = evidence.encoded.near_copies(evidence.workers), evidence.encoded.copies
-    has_near_copy = np.isin(near_ids[tested], near_ids[fitted])
+    return _copied_contents(evidence) or _close_rows(evidence)
+
+
+def _copied_contents(evidence: Evidence) -> list[Finding]:
+    """Texts and embeddings that are copies, in rows that are not."""
+    encoded = evidence.encoded
+    texts = {variable.name: variable.column for variable in free_texts(encoded.variables)}
     # Rows with an exact copy have a finding of their own.
-    has_exact_copy = np.isin(exact_ids[tested], exact_ids[fitted])
-    leaked, n_tested = int((has_near_copy & ~has_exact_copy).sum()), len(has_near_copy)
-    if leaked < max(FEWEST_NEAR, NEAR_SHARE * n_tested):
+    is_new = ~_have_copy(encoded.copies, evidence)
+    findings = []
+    for name, sets in similar_contents(evidence.table, encoded, evidence.workers):
+        leaks = _have_copy(sets, evidence) & is_new
+        if leaks.sum() < FEWEST_NEAR:
+            continue
+        are_equal = (
+            name in texts and _have_copy(as_sets(texts[name], encoded.order), evidence)[leaks].all()
+        )
+        cure = split_with(f'duplicates="{"together" if are_equal else "near"}"', evidence.method)
+        copy = "a copy" if are_equal else "a near copy"
+        whose = "" if name is None else f" of their {brief(name)}"
+        fault = (
+            f"{count(int(leaks.sum()), 'held-out row')} ({percent(leaks.mean())}) have {copy}"
+            f"{whose} among the rows that the model is fitted on."
+        )
+        advice = f"If new rows will not repeat old ones, which flatters the score, {cure}."
+        findings.append(Finding.of(fault, advice, matters=bool(leaks.mean() >= LEAST_SHARE)))
+    return findings
+
+
+def _close_rows(evidence: Evidence) -> list[Finding]:
+    """Rows whose measurements are far closer to each other than to those around them."""
+    encoded, points = evidence.encoded, measurements(evidence.encoded)
+    if points is None:
         return []
-    if near_copies_are_chance(evidence, near_ids):
+    near_ids = close_rows(points, encoded.copies, evidence.workers)
+    leaks = _have_copy(near_ids, evidence) & ~_have_copy(encoded.copies, evidence)
+    leaked, n_tested = int(leaks.sum()), len(leaks)
+    if leaked < max(FEWEST_NEAR, NEAR_SHARE * n_tested) or near_copies_are_chance(
+        evidence, near_ids
+    ):
         return []
     cure = split_with('duplicates="near"', evidence.method)
     return [

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 #: The methods of `df.split`, which has all the options that a cure may name.
-_TAKE_EVERY_OPTION = ("balanced", "energy", "ccp")
+_TAKE_EVERY_OPTION = ("balanced", "energy")
 
 
 @dataclass(frozen=True)
@@ -12,11 +12,17 @@ class Finding:
     text: str
     #: The cure in one sentence that can be read alone. A report opens with its first finding's.
     advice: str
+    #: False if it is too small to move a score. It is then listed, but is not the thing to do.
+    matters: bool = True
 
     @classmethod
-    def of(cls, fault: str, advice: str) -> "Finding":
+    def of(cls, fault: str, advice: str, *, matters: bool = True) -> "Finding":
         """A finding whose text ends in its advice."""
-        return cls(f"{fault} {advice}", advice)
+        return cls(f"{fault} {advice}", advice, matters)
+
+
+#: What a check returns. None says that it could not look, which the verdict then tells.
+Findings = list[Finding] | None
 
 
 def split_with(options: str, method: str | None) -> str:
