@@ -66,7 +66,11 @@ def test_stored_labels_of_a_split_by_time_give_the_splits_own_figures(make, vali
     assert stored["parts"][-1]["name"] == "in no part"
     assert stored["parts"][-1]["rows"] == (14 if valid_size else 7)
     assert stored["parts"] == [pytest.approx(part) for part in own["parts"]]
-    assert stored["statistics"] == [pytest.approx(each) for each in own["statistics"]]
+    # A split by time lists its column of times last.
+    by_column = [
+        sorted(each["statistics"], key=lambda row: row["column"]) for each in (stored, own)
+    ]
+    assert by_column[0] == [pytest.approx(each) for each in by_column[1]]
 
 
 def test_rows_that_a_mask_lacks_are_in_no_part(make):

@@ -14,6 +14,7 @@ from dfsplit._api.missing_names import MissingAttribute, instead_of_attribute
 from dfsplit._api.runs import Run
 from dfsplit._api.views import Output, View
 from dfsplit._encoding.record import Encoding
+from dfsplit._encoding.roles import GROUP_IDS
 from dfsplit._encoding.table import group_ids
 from dfsplit._encoding.variables import variables_at
 from dfsplit._messages import brief, count, listing, percent, suggest
@@ -251,8 +252,9 @@ class _Result(Generic[FrameT_co]):
         if not overview.spans:
             lines += overview.remarks
         # A split by time balances no column, so it is no news that it leaves one out.
-        if encoding.left_out and not request.by_time:
-            lines.append(f"not balanced: {listing(encoding.left_out)} (see .encoding)")
+        left_out = [name for name, why in encoding.left_out.items() if why != GROUP_IDS]
+        if left_out and not request.by_time:
+            lines.append(f"not balanced: {listing(left_out)} (see .encoding)")
         return lines
 
     def __repr__(self) -> str:

@@ -70,6 +70,7 @@ class Run(ABC):
             self.request.n_jobs,
             outcome.encoder,
             method=self.request.method,
+            groups=outcome.groups,
             progress=self.request.progress,
         )
         return Report(summary, frame)

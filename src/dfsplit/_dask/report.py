@@ -78,7 +78,9 @@ def summarize(
         (variable, _compare(variable, layout, tally, sizes.tolist(), judged))
         for variable in sample.variables
     ]
-    columns = in_report_order(encoder.record, compared, roles.target)
+    columns = in_report_order(
+        encoder.record, compared, roles.target, [*roles.time, *roles.known_at]
+    )
     for place, column in enumerate(columns):
         if column.variable and column.comparison:
             picture = _picture(column.variable, column.comparison, layout.cuts, tally)
@@ -96,6 +98,7 @@ def summarize(
         columns=columns,
         copies={},
         findings=[*absent_levels(compared, names, view.train, roles), NOT_SOUGHT],
+        checked={"new levels": True, "copies": False, "entities": False, "wild rows": False},
         grouped=bool(roles.groups or roles.disjoint),
         sample=sample.coordinates,
         sample_assignment=sample.assignment,

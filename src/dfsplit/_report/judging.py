@@ -7,13 +7,16 @@ import numpy as np
 
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.table import encode
+from dfsplit._encoding.table import encode, group_ids
 from dfsplit._frames.base import Table
 from dfsplit._numeric.arrays import Integers
-from dfsplit._numeric.counting import rank_within
+from dfsplit._numeric.counting import first_of_each, rank_within, renumber
 from dfsplit._numeric.energy import relative_energies
+from dfsplit._numeric.points import Points
 from dfsplit._numeric.progress import working
+from dfsplit._numeric.workers import Workers
 from dfsplit._report.findings.checklist import find_all
+from dfsplit._report.findings.drift import clock_columns
 from dfsplit._report.findings.evidence import Evidence
 from dfsplit._report.measures.copies import count_copies
 from dfsplit._report.measures.pictures import picture_of, timeline_of
@@ -25,6 +28,8 @@ from dfsplit._report.summary import MOST_PICTURED, ColumnSummary, Summary, in_re
 SAMPLE_ROWS = 3000
 #: A small part keeps this many, if it has them. It then shows, but looks larger than it is.
 FEWEST_SAMPLED = 100
+#: The random parts of whole groups that a split by groups is judged against.
+RANDOM_PARTS = 16
 #: Roughly the share of a report's time that each step takes, for the progress bar.
 CODING, ENERGY, COLUMNS, FINDINGS = 0.1, 0.35, 0.15, 0.35
 
@@ -39,13 +44,14 @@ def judge(
     encoder: Encoder | None = None,
     *,
     method: str | None = None,
+    groups: Integers | None = None,
     progress: bool | None = None,
 ) -> Summary:
     """Measure a split, and look for what may make its test score wrong.
 
     `assignment` has each row's part as a place in `names`, or ``len(names)`` for no part.
-    `train` is the part that models are fitted on, or None for folds. `encoder` and `method` are
-    those that made the split, if dfsplit did.
+    `train` is the part that models are fitted on, or None for folds. `encoder`, `method` and each
+    row's number in `groups` are those of the split, if dfsplit made it.
     """
     table = roles.widen(frame)
     assignment, names = _without_empty_parts(assignment, [*names, NO_PART])
@@ -63,13 +69,33 @@ def judge(
         compared = compare_variables(encoded, assignment, judged, workers.part(COLUMNS))
         copies = count_copies(encoded.copies, canonical, names, train)
 
+        if groups is None and roles.groups:
+            groups = group_ids(table, roles.groups, np.arange(table.n_rows))
+        energy_of_groups = None
+        if groups is not None and encoded.points.width and not roles.time:
+            energy_of_groups = _energy_of_groups(
+                encoded.points, groups[encoded.order], canonical, workers
+            )
+
         checking = workers.part(FINDINGS)
         evidence = Evidence(
-            table, roles, encoded, assignment, names, train, method, compared, copies, checking
+            table,
+            roles,
+            encoded,
+            assignment,
+            names,
+            train,
+            method,
+            compared,
+            copies,
+            groups,
+            checking,
         )
-        findings = find_all(evidence)
+        findings, checked = find_all(evidence)
 
-        columns = in_report_order(encoded.encoder.record, compared, roles.target)
+        columns = in_report_order(
+            encoded.encoder.record, compared, roles.target, clock_columns(evidence)
+        )
         columns[:MOST_PICTURED] = workers.map(
             lambda column: _with_picture(column, assignment), columns[:MOST_PICTURED]
         )
@@ -87,10 +113,25 @@ def judge(
         findings=findings,
         method=method,
         grouped=bool(roles.groups or roles.disjoint),
+        energy_of_groups=energy_of_groups,
+        checked=checked,
         sample=encoded.points.take(sample),
         sample_assignment=canonical[sample],
         timeline=timeline_of(table, assignment, roles) if roles.time else None,
     )
+
+
+def _energy_of_groups(
+    points: Points, groups: Integers, assignment: Integers, workers: Workers
+) -> float | None:
+    """The mean relative energy of random parts of whole groups; None if the split divides some."""
+    groups = renumber(groups)
+    if (assignment != assignment[first_of_each(groups)][groups]).any():
+        return None
+    # The energy of a random part, relative to its size, hardly depends on that size.
+    parts = np.random.default_rng(0).permutation(groups.max() + 1) % RANDOM_PARTS
+    energies, _ = relative_energies(points, parts[groups], workers.part(0))
+    return float(np.average(energies, weights=np.bincount(parts[groups])))
 
 
 def sample_sizes(sizes: Integers) -> Integers:

@@ -1,8 +1,8 @@
 """Everything that a report shows. Its text, page, plots and records are all made from this."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from dfsplit._encoding.record import ColumnEncoding, Encoding
@@ -30,6 +30,8 @@ class ColumnSummary:
     #: On a wide table, only the worst columns have one ready.
     picture: Picture | None = None
     is_target: bool = False
+    #: Whether it only tells the time, in a split by time.
+    is_clock: bool = False
 
     @property
     def title(self) -> str:
@@ -70,6 +72,10 @@ class Summary:
     method: str | None = None
     #: Whether the caller named groups that are to stay whole.
     grouped: bool = False
+    #: The relative energy of random parts of whole groups, if the split has kept groups whole.
+    energy_of_groups: float | None = None
+    #: For each subject of the findings, whether it could be checked.
+    checked: Mapping[str, bool] = field(default_factory=dict)
 
     @property
     def relative_energy(self) -> float:
@@ -91,11 +97,15 @@ class Summary:
 
 
 def in_report_order(
-    record: Encoding, compared: Sequence[tuple[Variable, Comparison]], target: Sequence[int]
+    record: Encoding,
+    compared: Sequence[tuple[Variable, Comparison]],
+    target: Sequence[int],
+    clocks: Collection[int],
 ) -> list[ColumnSummary]:
     """Every column of `record`, without a picture: the target, and then the worst first.
 
-    `target` has positions in `record`. A struct or vector shows its worst variable.
+    `target` and `clocks` have positions in `record`. Clocks differ most by design, and so come
+    after the others. A struct or vector shows its worst variable.
     """
     by_position: dict[int, list[tuple[Variable, Comparison]]] = defaultdict(list)
     for variable, comparison in compared:
@@ -107,7 +117,10 @@ def in_report_order(
         is_target = position in target
         if position in by_position:
             variable, comparison = max(by_position[position], key=lambda pair: pair[1].worst())
-            ranked.append(ColumnSummary(encoding, variable, comparison, is_target=is_target))
+            ranked.append(
+                ColumnSummary(encoding, variable, comparison, None, is_target, position in clocks)
+            )
         else:
             left_out.append(ColumnSummary(encoding, None, None, is_target=is_target))
-    return sorted(ranked, key=lambda column: (not column.is_target, -column.difference)) + left_out
+    ranked.sort(key=lambda column: (not column.is_target, column.is_clock, -column.difference))
+    return ranked + left_out

@@ -27,6 +27,7 @@ def test_rows_that_are_alike_by_coincidence_are_no_finding(name):
     data = COARSE[name]
     assert dfsplit.random(data, 0.2).report().to_dict()["copies"][0]["rows"] > 50
     assert copies_found(data) == copies_found(data.assign(id=range(ROWS))) == []
+    assert copies_found(data.reset_index()) == []
 
 
 def test_rows_that_agree_in_their_ids_too_are_no_coincidence():

@@ -9,8 +9,8 @@ PLAIN = DATA[["x", "y", "count"]]
 
 
 def opening(report):
-    """The paragraph with which the text opens, on one line."""
-    return " ".join(repr(report).split("\n\n")[0].split())
+    """The paragraph with which the text opens, up to what was checked, on one line."""
+    return " ".join(repr(report).partition("Checked:")[0].split())
 
 
 def test_the_verdict_comes_first_and_the_energy_is_explained_after_it():

@@ -3,9 +3,18 @@
 from collections.abc import Callable
 
 from dfsplit._encoding.doubts.collect import doubts
-from dfsplit._report.findings import closeness, copies, drift, entities, groups, levels, wild_rows
+from dfsplit._report.findings import (
+    closeness,
+    copies,
+    drift,
+    entities,
+    groups,
+    levels,
+    targets,
+    wild_rows,
+)
 from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding
+from dfsplit._report.findings.finding import Finding, Findings
 
 
 def misread_columns(evidence: Evidence) -> list[Finding]:
@@ -16,23 +25,30 @@ def misread_columns(evidence: Evidence) -> list[Finding]:
     return [Finding(message, advice) for message in messages]
 
 
-#: In the order in which a report shows their findings.
-CHECKS: list[Callable[[Evidence], list[Finding]]] = [
-    misread_columns,
-    groups.divided_groups,
-    copies.exact_copies,
-    copies.near_copies,
-    drift.dependence_in_time,
-    entities.entities_on_both_sides,
-    closeness.close_test_rows,
-    wild_rows.wild_row,
-    levels.levels_that_parts_lack,
+#: In the order in which a report shows their findings. The verdict names those that have a subject.
+CHECKS: list[tuple[str, Callable[[Evidence], Findings]]] = [
+    ("", misread_columns),
+    ("", groups.divided_groups),
+    ("", groups.oversized_groups),
+    ("the target", targets.rare_class),
+    ("", targets.shifted_target),
+    ("copies", copies.exact_copies),
+    ("", copies.near_copies),
+    ("drift", drift.dependence_in_time),
+    ("entities", entities.entities_on_both_sides),
+    ("", closeness.close_test_rows),
+    ("wild rows", wild_rows.wild_row),
+    ("new levels", levels.levels_that_parts_lack),
 ]
 
 
-def find_all(evidence: Evidence) -> list[Finding]:
-    findings = []
-    for check in CHECKS:
-        findings += check(evidence)
+def find_all(evidence: Evidence) -> tuple[list[Finding], dict[str, bool]]:
+    """The findings, those that matter first; and for each subject, whether it could be checked."""
+    findings, checked = [], {}
+    for subject, check in CHECKS:
+        found = check(evidence)
+        findings += found or []
+        if subject:
+            checked[subject] = found is not None
         evidence.workers.advance(1 / len(CHECKS))
-    return findings
+    return sorted(findings, key=lambda finding: not finding.matters), checked

@@ -8,7 +8,7 @@ from dfsplit._frames.widened import with_index
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Floats
 from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding
+from dfsplit._report.findings.finding import Finding, Findings
 from dfsplit._report.findings.ranks import (
     MOST_CANDIDATES,
     STANDARD_ERRORS,
@@ -34,9 +34,10 @@ CALENDAR_SHARE = 0.95
 FEW_VALUES, FEW_VALUES_SHARE = 60, 0.7
 
 
-def dependence_in_time(evidence: Evidence) -> list[Finding]:
+def dependence_in_time(evidence: Evidence) -> Findings:
     """At most one finding, for the first column of moments along which another column moves."""
-    if evidence.roles.time or not evidence.can_show_patterns:
+    if evidence.roles.time:
+        # The verdict of a split by time tells of its drift.
         return []
     table = with_index(evidence.table)
     in_index = variables_at(table, range(len(evidence.table.names), len(table.names)))
@@ -46,11 +47,28 @@ def dependence_in_time(evidence: Evidence) -> list[Finding]:
         for variable in [*evidence.encoded.variables, *in_index]
         if _holds_moments(variable.column) and not variable.key[1]
     ]
+    if not times or not evidence.can_show_patterns:
+        return None
     for time in times[:MOST_CANDIDATES]:
         finding = _dependence_along(time, evidence)
         if finding:
             return [finding]
     return []
+
+
+def clock_columns(evidence: Evidence) -> set[int]:
+    """In a split by time, the positions of the columns that only tell the time."""
+    if not evidence.roles.time:
+        return set()
+    ranks, clocks = evidence.ranks, {*evidence.roles.time, *evidence.roles.known_at}
+    time = evidence.table.column(evidence.roles.time[0])
+    if isinstance(time, Numbers):
+        by_time = np.argsort(time.values[ranks.rows], kind="stable")
+        times = time.values[ranks.rows][by_time]
+        for variable, scores in zip(ranks.variables, ranks.scores, strict=True):
+            if not variable.path and _only_tells_time(variable, scores[by_time], times, time.ticks):
+                clocks.add(variable.position)
+    return clocks - set(evidence.roles.target)
 
 
 def _holds_moments(column: Flat) -> bool:
@@ -114,7 +132,7 @@ def _only_tells_time(variable: Variable, scores: Floats, times: Array, ticks: st
     steps = np.diff(scores)[np.diff(times) > 0]
     if (steps >= 0).all() or (steps <= 0).all():
         return True
-    if not ticks:
+    if not ticks or ticks.startswith("timedelta"):
         return False
     needed = FEW_VALUES_SHARE if len(np.unique(scores)) <= FEW_VALUES else CALENDAR_SHARE
     for field in _calendar_fields(times.astype(np.int64).astype(ticks)):

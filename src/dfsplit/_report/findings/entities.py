@@ -1,19 +1,21 @@
 """Finds columns that look like the id of an entity, such as a patient, and cross the split."""
 
+import re
 from collections.abc import Collection
-from typing import NamedTuple
 
 import numpy as np
 
 from dfsplit._encoding.doubts.lookalikes import find_cast
 from dfsplit._encoding.ids import is_named_like_id
+from dfsplit._encoding.strata import is_whole_valued
 from dfsplit._encoding.variables import Variable, variables_at
 from dfsplit._frames.columns import Categorical, Numbers, as_categorical
 from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Floats, Integers
+from dfsplit._numeric.counting import distinct, renumber
 from dfsplit._report.findings import pairs
 from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding, split_with
+from dfsplit._report.findings.finding import Finding, Findings, split_with
 from dfsplit._report.findings.ranks import (
     MOST_CANDIDATES,
     STANDARD_ERRORS,
@@ -25,44 +27,32 @@ from dfsplit._report.findings.ranks import (
 #: A finding needs this many values on both sides, and one in every so many held-out rows to have
 #: one of them. Fewer leak too little to matter.
 FEWEST_CROSSING, ONE_ROW_IN = 5, 20
-#: A column that is not named like an id is taken for one if this many of its values repeat, with
-#: no more rows each on average. Looser limits would take ordinary categories for entities.
-FEWEST_ENTITIES, MOST_ROWS_EACH = 20, 100
+#: A column that is not named like an id is taken for one if this many of its values repeat, with no
+#: more rows each on average. Looser limits would take ordinary categories for entities.
+FEWEST_ENTITIES, MOST_ROWS_EACH = 10, 100
 #: Its values must also explain this share of another column's variance. A lower share finds
 #: weaker entities, and more columns that are merely good predictors.
-ALIKE = 0.5
-#: Whole numbers may be a measurement, such as an age, whose neighbouring values have rows that are
-#: alike too. Those of an id may explain this part of what the single values do. A larger part
-#: finds ids that were dealt out in some order, and takes more measurements for ids.
-NEIGHBOURS_ALIKE = 0.5
-#: Whole numbers must also have this many rows each, and lie no further apart on average. A
-#: measurement repeats by accident, and spreads more widely than numbers that were dealt out.
-FEWEST_ROWS_EACH, WIDEST_STEP = 3, 50
-#: Nor may one value have over this many times the mean rows, as a measurement's 0 often does.
-LARGEST_HEAP = 8
+ALIKE = 0.3
+#: A measurement repeats by accident, and in few rows. Numbers need repeats in this share of them.
+LEAST_REPEATING = 0.7
+#: Half of all squares of a standard normal number lie below this.
+MEDIAN_SQUARE = 0.455
+#: The rows of one year are alike too, but the cure for that is a split by time.
+_TIME = re.compile(r"(?<![a-z])(year|yr|month|week|day|date|time|period|wave|age)s?(?![a-z])", re.I)
 #: The most columns that are reported for their names. More would bury the other findings.
 MOST_NAMED = 3
-#: The rows that are read to see whether a column holds whole numbers.
-PEEKED_ROWS = 100
 
 
-class _Likeness(NamedTuple):
-    """How alike the rows of one value are: the column that shows it best, and the evidence."""
-
-    title: str
-    #: The share of that column's variance that the values explain.
-    share: float
-
-
-def entities_on_both_sides(evidence: Evidence) -> list[Finding]:
+def entities_on_both_sides(evidence: Evidence) -> Findings:
     """Entities in pairs of columns, in columns named like ids, or else in the likeliest column."""
-    if not evidence.can_show_patterns:
-        return []
+    # In time, the entities that come again are those that the model will meet.
+    if not evidence.can_show_patterns or evidence.roles.time:
+        return None
     findings, paired = pairs.entities_across_columns(evidence)
     roles = evidence.roles
     # The caller has said already what these columns are.
     has_role = [*roles.groups, *roles.disjoint, *roles.stratify, *roles.target, *roles.cover]
-    skipped = {*has_role, *roles.time, *roles.per, *paired}
+    skipped = {*has_role, *paired}
 
     named = [
         position
@@ -79,20 +69,16 @@ def entities_on_both_sides(evidence: Evidence) -> list[Finding]:
 
 def _unnamed_entity(evidence: Evidence, skipped: Collection[int]) -> list[Finding]:
     """One finding at most, as several such columns are mostly attributes of the same entity."""
-    candidates = []
-    for variable in evidence.ranks.variables:
-        if variable.position in skipped or not _can_be_id(variable):
+    ranks, candidates = evidence.ranks, []
+    for variable in ranks.variables:
+        if variable.position in skipped or not _can_be_id(variable) or _TIME.search(variable.title):
             continue
-        if likeness := _likeness(variable, evidence.ranks):
-            candidates.append((variable, likeness))
+        if likeness := _likeness(variable, ranks):
+            candidates.append((variable, *likeness))
 
-    def likeliest_first(candidate: tuple[Variable, _Likeness]) -> tuple[bool, float]:
-        variable, likeness = candidate
-        # Text is never a measurement. Shares are rounded, so that of equals the first column wins.
-        return isinstance(variable.column, Numbers), -round(likeness.share, 2)
-
-    for variable, likeness in sorted(candidates, key=likeliest_first):
-        reason = f", as rows of one value are alike in {brief(likeness.title)}"
+    # The entity is what explains most. Its attributes explain less, or as much with fewer values.
+    for variable, _, alike_in in sorted(candidates, key=lambda candidate: -candidate[1]):
+        reason = f", as rows of one value are alike in {brief(alike_in)}"
         if findings := _crossing(variable, evidence, reason):
             return findings
     return []
@@ -105,8 +91,7 @@ def _can_be_id(variable: Variable) -> bool:
         return False
     if isinstance(column, Categorical):
         return True
-    values = column.values[:PEEKED_ROWS][~column.is_missing()[:PEEKED_ROWS]]
-    return column.kind == "number" and bool((values == np.floor(values)).all())
+    return column.kind == "number" and is_whole_valued(column)
 
 
 def _crossing(variable: Variable, evidence: Evidence, reason: str) -> list[Finding]:
@@ -125,40 +110,57 @@ def _crossing(variable: Variable, evidence: Evidence, reason: str) -> list[Findi
         f"{count(n_values, 'value')} are on both sides of the split, and {len(leaked):,} of "
         f"{count(len(tested), 'held-out row')} have one of those."
     )
-    # A split by time takes groups too, and stays one in time.
-    cure = split_with(f"groups={variable.name!r}", None if evidence.roles.time else evidence.method)
+    cure = split_with(f"groups={variable.name!r}", evidence.method)
     return [Finding.of(fault, f"If the model is to work for new values of {name}, {cure}.")]
 
 
-def _likeness(variable: Variable, ranks: Ranks) -> _Likeness | None:
-    """None unless the variable has many values, whose rows are alike in some other column."""
+def _likeness(variable: Variable, ranks: Ranks) -> tuple[float, str] | None:
+    """If rows of one value are alike: the variance that this explains, and where it shows best.
+
+    The rows of one age are alike too, but so are those of the next age. An id says nothing of the
+    next id. So the test is of the differences between the means of successive values (von Neumann,
+    1941). It takes their median, which a few steps or one odd value do not move.
+    """
     column = variable.column.take(ranks.rows)
-    distinct = as_categorical(column)
-    codes = distinct.codes.astype(np.int64)
-    # Only the values that repeat can show anything.
-    repeats = (codes >= 0) & (np.bincount(codes + 1)[codes + 1] > 1)
-    values, entities = np.unique(codes[repeats], return_inverse=True)
-    if len(values) < max(FEWEST_ENTITIES, len(entities) / MOST_ROWS_EACH):
-        return None
     if isinstance(column, Categorical) and _holds_dates(column):
         return None
-    if isinstance(column, Numbers) and not _could_be_dealt_out(distinct):
+    codes = as_categorical(column).codes.astype(np.int64) + 1
+    # Only the values that repeat can show anything. A heap, as of zeros, is no entity.
+    rows = np.bincount(codes)[codes]
+    repeats = (codes > 0) & (rows > 1) & (rows < max(len(codes) / 5, 3))
+    _, entities = distinct(codes[repeats])
+    sizes = np.bincount(entities)
+    if len(sizes) < max(FEWEST_ENTITIES, len(entities) / MOST_ROWS_EACH):
         return None
+    if isinstance(column, Numbers) and repeats.mean() < LEAST_REPEATING:
+        return None
+    if isinstance(column, Categorical):
+        # Levels have no order, and take that of the shuffled rows.
+        entities = renumber(entities)
+        sizes = np.bincount(entities)
 
     scores = standardize(ranks.scores[:, repeats])
-    shares, error = variance_between(scores, entities)
-    is_alike = shares > max(ALIKE, STANDARD_ERRORS * error)
-    alike = [
-        index
-        for index in np.flatnonzero(is_alike)
-        if not _says_the_same(ranks.variables[index], scores[index], entities)
+    others = [
+        at
+        for at, other in enumerate(ranks.variables)
+        if not _says_the_same(other, scores[at], entities)
     ]
-    if not alike:
+    if not others:
         return None
-    best = max(alike, key=lambda index: round(float(shares[index]), 2))
-    if isinstance(column, Numbers) and _goes_by_size(scores[best], entities, shares[best]):
+    # A chick's weights are alike only once its age is allowed for, so residuals count too.
+    scores = scores[others]
+    correlations = scores @ scores.T / len(entities) + 0.01 * np.eye(len(scores))
+    scores = np.vstack([scores, standardize(np.linalg.inv(correlations) @ scores)])
+    shares, error = variance_between(scores, entities)
+
+    means = np.array([np.bincount(entities, each) for each in scores]) / sizes
+    by_chance = np.outer(1 - shares, 1 / sizes[1:] + 1 / sizes[:-1])
+    steps = np.median(np.diff(means) ** 2 / (2 * ALIKE + by_chance), axis=1)
+    is_alike = (steps > MEDIAN_SQUARE) & (shares > max(ALIKE, STANDARD_ERRORS * error))
+    if not is_alike.any():
         return None
-    return _Likeness(ranks.variables[best].title, float(shares[best]))
+    best = others[int(np.where(is_alike, shares.round(2), 0).argmax()) % len(others)]
+    return round(float(shares[is_alike].sum()), 2), ranks.variables[best].title
 
 
 def _holds_dates(column: Categorical) -> bool:
@@ -167,33 +169,9 @@ def _holds_dates(column: Categorical) -> bool:
     return cast is not None and cast.kind == "dates"
 
 
-def _could_be_dealt_out(numbers: Categorical) -> bool:
-    """The levels are whole numbers, in ascending order."""
-    n_values = len(numbers.levels)
-    sizes = np.bincount(numbers.codes[~numbers.is_missing()])
-    step = (numbers.levels[-1] - numbers.levels[0]) / n_values
-    are_even = sizes.max() <= LARGEST_HEAP * sizes.mean()
-    return bool(sizes.mean() >= FEWEST_ROWS_EACH and step <= WIDEST_STEP and are_even)
-
-
 def _says_the_same(other: Variable, scores: Floats, entities: Integers) -> bool:
-    """Whether `other`, with these `scores`, only spells out the entities, and so shows nothing.
-
-    The column itself does, as does a name beside its code, or the dummy of one value.
-    """
+    """Whether `other`, with these `scores`, only spells out the entities, as a name does a code."""
     _, values = np.unique(scores, return_inverse=True)
-    n_entities, n_values = entities.max() + 1, values.max() + 1
-    combinations = np.unique(values * n_entities + entities)
-    if len(combinations) > n_entities:
-        return False
-    is_dummy = n_values == 2 and np.bincount(combinations // n_entities).min() == 1
-    return bool(is_dummy or (n_values == n_entities and _can_be_id(other)))
-
-
-def _goes_by_size(scores: Floats, entities: Integers, share: float) -> bool:
-    """Whether the rows of neighbouring values are alike too. `entities` are in order of value."""
-    means = np.bincount(entities, scores) / np.bincount(entities)
-    means -= means.mean()
-    # The covariance of neighbouring means is the variance that they have in common.
-    in_common = (means[1:] * means[:-1]).mean()
-    return bool(in_common > NEIGHBOURS_ALIKE * min(share, means.var()))
+    n_entities = entities.max() + 1
+    is_one_to_one = values.max() + 1 == n_entities == len(np.unique(values * n_entities + entities))
+    return bool(is_one_to_one and _can_be_id(other))

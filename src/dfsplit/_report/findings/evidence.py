@@ -45,6 +45,8 @@ class Evidence:
     compared: list[tuple[Variable, Comparison]]
     #: As `count_copies` gives them.
     copies: dict[str, Copies]
+    #: Each row's group, where the split was meant to keep rows together.
+    groups: Integers | None
     workers: Workers
 
     @property

@@ -1,4 +1,4 @@
-"""Finds groups, among those that the caller named, that have rows in more than one part."""
+"""Finds groups, among those that the caller named, that are divided or too large."""
 
 from collections.abc import Hashable
 
@@ -11,7 +11,7 @@ from dfsplit._messages import count, listing
 from dfsplit._numeric.arrays import Integers
 from dfsplit._report.findings.evidence import Evidence
 from dfsplit._report.findings.finding import Finding
-from dfsplit._report.parts import count_labelled_parts
+from dfsplit._report.parts import count_labelled_parts, held_out_parts, oversized
 
 
 def divided_groups(evidence: Evidence) -> list[Finding]:
@@ -28,13 +28,25 @@ def divided_groups(evidence: Evidence) -> list[Finding]:
         findings += _divided(groups, parts, _names(table, roles.groups), cure)
 
     sets = roles.disjoint_sets
-    if len(roles.groups) > 1:
+    if len(roles.groups) > 1 and not roles.time:
         # Whole combinations of several columns may still divide the values of each column.
         sets = sorted(sets + [[each] for each in roles.groups if each not in roles.disjoint])
     for positions in sets:
         values, cure = value_ids(table, positions, rows), _argument(table, "disjoint", sets)
         findings += _divided(values, parts, _names(table, positions), cure)
     return findings
+
+
+def oversized_groups(evidence: Evidence) -> list[Finding]:
+    roles, tested_rows = evidence.roles, None
+    if evidence.groups is None or roles.time:
+        return []
+    if evidence.train is not None:
+        sizes = np.bincount(evidence.assignment)
+        tested_rows = int(sizes[held_out_parts(evidence.names, evidence.train)].max(initial=0))
+    of_copies = not (roles.groups or roles.disjoint)
+    fault = oversized(np.bincount(evidence.groups), tested_rows, of_copies)
+    return [Finding.of(*fault)] if fault else []
 
 
 def _names(table: Table, positions: list[int]) -> list[Hashable]:

@@ -25,6 +25,7 @@ MOST_DESCRIBED = 5
 #: expects to have seen those. More rows would also pass over some columns that people encode.
 FEWEST_ROWS_EACH = 2.5
 #: Of very many levels some are always unseen, so a finding needs this share of the tested rows.
+#: Of fewer levels, it matters from that share.
 LEAST_UNSEEN = 0.05
 #: A held-out part misses a level if its share of the level comes to this many rows, or to one for
 #: the target. Below one, `stratify` need not give it any. Lower limits report more trifles.
@@ -109,7 +110,7 @@ def _unseen_levels(columns: Columns, split: _Split) -> list[Finding]:
     """One finding for all the columns in which a model is tested on levels that it never saw."""
     names, train = split.names, split.train
     held_out = held_out_parts(names, train)
-    descriptions, lacking = [], []
+    descriptions, lacking, matters = [], [], False
     for variable, levels in columns:
         counts = levels.counts[real_parts(names)]
         totals = counts.sum(axis=0)
@@ -122,7 +123,9 @@ def _unseen_levels(columns: Columns, split: _Split) -> list[Finding]:
         # A level that only rows in no part have is never tested.
         unseen &= totals > 0
         unseen_rows = int(totals[unseen].sum())
-        if _is_worth_saying(totals, unseen_rows, int(levels.counts[held_out].sum())):
+        tested_rows = int(levels.counts[held_out].sum())
+        if _is_worth_saying(totals, unseen_rows, tested_rows):
+            matters |= unseen_rows >= max(FEWEST_DUE, LEAST_UNSEEN * tested_rows)
             descriptions.append(_describe(variable, levels, unseen, unseen_rows))
             lacking.append((variable, levels))
     if not lacking:
@@ -132,6 +135,7 @@ def _unseen_levels(columns: Columns, split: _Split) -> list[Finding]:
             f"A model will be tested on levels that it was not fitted on, in "
             f"{_joined(descriptions)}. New data will bring such levels too.",
             f"If your model cannot take new levels, {_cure_unseen(lacking, split)}.",
+            matters=matters,
         )
     ]
 
@@ -199,6 +203,7 @@ def _untested_levels(
             f"Some levels have no row in {where}, so the score says nothing of them: "
             f"{_joined(descriptions)}.",
             f"To test those levels of {brief(to_stratify[0])}, {cure}.",
+            matters=columns[0][0].name == to_stratify[0] and columns[0][0].position in roles.target,
         )
     ]
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from dfsplit._encoding.texts import LENGTH
 from dfsplit._frames.columns import Numbers
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Floats32, Integers, Mask
 from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding
+from dfsplit._report.findings.finding import Finding, Findings
 
 #: A row is wild if it has this share of a column's squared error, and so many times the next
 #: row's. Lower values would report the largest row of any long tail.
@@ -28,12 +29,13 @@ ROWS_PER_FITTED = 10
 RIDGE = 1e-3
 
 
-def wild_row(evidence: Evidence) -> list[Finding]:
+def wild_row(evidence: Evidence) -> Findings:
     """The error is taken about the column's mean, and then about a linear fit on the others."""
     if not evidence.can_show_patterns:
-        return []
+        return None
     encoded, target = evidence.encoded, evidence.roles.target
     coordinates = _measurements(encoded.points.numbers)
+    coordinates = coordinates[[encoded.keys[each][1] != LENGTH for each in coordinates]]
     if not len(coordinates):
         return []
     # Shaped (coordinates, rows). They are centred, so they are their own errors about the mean.
@@ -110,4 +112,8 @@ def _describe(evidence: Evidence, coordinate: int, canonical_row: int, share: fl
         f"{share:.0%} of that column's squared error, so it will decide an RMSE{when}. No split "
         "can share out one row. Correct it, or drop it."
     )
-    return Finding(text, f"Check the value of {name} in the row at position {position}.")
+    return Finding(
+        text,
+        f"Check the value of {name} in the row at position {position}.",
+        bool(evidence.roles.target),
+    )

@@ -27,7 +27,7 @@ MEASURES = ("mean_difference", "spread_ratio", "ks_distance", "level_gap", "miss
 SHARE_DIFFERENCES = ("level_gap", "missing_gap")
 #: A share of the summed squares so small that it is only rounding error.
 NEGLIGIBLE = 1e-20
-#: The rows in no part differ clearly if some share differs by this much. Less hardly matters.
+#: A part differs clearly if some share differs by this much. Less hardly matters.
 CLEAR_DIFFERENCE = 0.1
 #: It must also pass this critical value of the Kolmogorov-Smirnov test, which chance does about
 #: once in 1,500 columns.
@@ -107,15 +107,20 @@ def compare(
     return Comparison(numbers, levels, sizes, missing, worst, by_part[worst])
 
 
+def is_clear(comparison: Comparison) -> bool:
+    """Whether the part that differs most does so by enough to matter, and beyond chance."""
+    error = standard_error(comparison.sizes[comparison.part], sum(comparison.sizes))
+    return comparison.worst().observed > max(CLEAR_DIFFERENCE, CRITICAL_VALUE * error)
+
+
 def unlike_the_unlabelled(compared: Iterable[tuple[Hashable, Comparison]]) -> list[Hashable]:
     """The names of those in which the last part clearly differs from the rest, the worst first."""
     differences = []
     for name, comparison in compared:
         sizes = comparison.sizes
         of_last = compare(comparison.numbers, comparison.levels, sizes, judged=[len(sizes) - 1])
-        by_chance = CRITICAL_VALUE * standard_error(sizes[-1], sum(sizes))
-        if (difference := of_last.worst().observed) > max(CLEAR_DIFFERENCE, by_chance):
-            differences.append((difference, name))
+        if is_clear(of_last):
+            differences.append((of_last.worst().observed, name))
     differences.sort(key=lambda entry: -entry[0])
     # The elements of a vector may have one name.
     return list(dict.fromkeys(name for _, name in differences))

@@ -68,6 +68,7 @@ def to_fragment(summary: Summary) -> str:
     body = [
         tag("p", verdict.likeness, class_="verdict"),
         tag("p", *_with_code(verdict.advice), class_="advice"),
+        tag("p", *_with_code(verdict.scope)),
         tag("p", verdict.energy),
         _parts(summary),
     ]

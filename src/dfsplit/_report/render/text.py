@@ -22,7 +22,7 @@ MOST_FINDINGS, MOST_STATISTICS, MOST_DISTANCES, MOST_LEFT_OUT = 12, 5, 30, 12
 def to_text(summary: Summary) -> str:
     verdict, parts = verdict_of(summary), ", ".join(wording.describe_parts(summary))
     sections = [
-        [_wrap(verdict.likeness), _wrap(verdict.advice)],
+        [_wrap(verdict.likeness), _wrap(verdict.advice), _wrap(verdict.scope)],
         [_wrap(text) for text in (verdict.energy, parts, verdict.unlabelled) if text],
         _findings([finding.text for finding in summary.findings]),
         _statistics(summary),

@@ -1,11 +1,12 @@
 """The sentences with which a report opens."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
+from dfsplit._encoding.roles import GROUP_IDS
 from dfsplit._frames.columns import Numbers
 from dfsplit._messages import brief, count, listing, percent
-from dfsplit._report.measures.columns import unlike_the_unlabelled
+from dfsplit._report.measures.columns import is_clear, unlike_the_unlabelled
 from dfsplit._report.measures.ticks import counts_moments
 from dfsplit._report.parts import NO_PART, real_parts
 from dfsplit._report.render.wording import DECIMALS, significant
@@ -14,6 +15,8 @@ from dfsplit._report.summary import ColumnSummary, Summary
 #: Within this factor of a random split's energy, a split is called as close as one. A smaller
 #: factor would call more of the random splits themselves better or worse than random.
 LIKE_RANDOM = 1.5
+#: The reasons for leaving a column out that are no news.
+_NOTHING_TO_COMPARE = ("constant", "all missing", "the labels", "earlier labels", GROUP_IDS)
 
 
 @dataclass(frozen=True)
@@ -24,41 +27,98 @@ class Verdict:
     likeness: str
     #: The one thing to do, or that there is none.
     advice: str
+    #: What was checked, and what could not be.
+    scope: str
     #: The relative energy, and what it means.
     energy: str
     #: How many rows are in no part, and whether they differ. It is empty if there are none.
     unlabelled: str
 
     def sentences(self) -> list[str]:
-        return [text for text in (self.likeness, self.advice, self.energy, self.unlabelled) if text]
+        return [text for text in astuple(self) if text]
 
 
 def verdict_of(summary: Summary) -> Verdict:
-    return Verdict(_likeness(summary), _advice(summary), _energy(summary), _unlabelled(summary))
+    return Verdict(
+        _likeness(summary),
+        _advice(summary),
+        _scope(summary),
+        _energy(summary),
+        _unlabelled(summary),
+    )
 
 
 def _likeness(summary: Summary) -> str:
     energy = summary.relative_energy
     if math.isnan(energy):
         return "No column varies, so there is nothing to compare."
+    if summary.timeline:
+        return _drift(summary)
+    random = "a typical random split"
+    if summary.energy_of_groups:
+        energy, random = energy / summary.energy_of_groups, f"{random} of the same groups"
     if energy > LIKE_RANDOM:
         times = significant(energy, 2)
         return (
             f"{_least_like_part(summary)} differs from the whole table, {times} times as much as "
-            f"in a typical random split.{_reason(summary)}"
+            f"in {random}.{_reason(summary)}"
         )
 
     only_two = len(summary.names) == 2
     subject = _least_like_part(summary) if only_two else "Every part"
+    # What is said of a table with free text holds only for the rest of it.
+    table = (
+        "the whole table, apart from what its text says" if _texts(summary) else "the whole table"
+    )
     if energy < 10**-DECIMALS:
-        return f"{subject} is distributed exactly like the whole table."
+        return f"{subject} is distributed exactly like {table}."
     if energy < 1 / LIKE_RANDOM:
         times = significant(1 / energy, 2) if only_two else f"at least {significant(1 / energy, 2)}"
-        return (
-            f"{subject} is like the whole table: {times} times closer to it than in a typical "
-            "random split."
+        return f"{subject} is like {table}: {times} times closer to it than in {random}."
+    return f"{subject} is about as like the whole table as in {random}."
+
+
+def _drift(summary: Summary) -> str:
+    """How the target and the inputs change along a split by time."""
+    drifting = [
+        column
+        for column in summary.compared_columns
+        if column.comparison and not column.is_clock and is_clear(column.comparison)
+    ]
+    if not drifting:
+        return "Apart from the time itself, no column changes clearly from train to test."
+    named = [f"{brief(column.title)} ({column.difference:.0%})" for column in drifting[:3]]
+    more = f" and {len(drifting) - 3:,} more" if len(drifting) > 3 else ""
+    return (
+        f"Over time, the parts differ in {', '.join(named)}{more}, by these shares of their rows. "
+        "The score includes that drift, as one on new rows will."
+    )
+
+
+def _texts(summary: Summary) -> list[str]:
+    return [str(each.encoding.name) for each in summary.columns if each.encoding.kind == "text"]
+
+
+def _scope(summary: Summary) -> str:
+    checked = [count(len(summary.compared_columns), "column")]
+    checked += [subject for subject, was_checked in summary.checked.items() if was_checked]
+    unchecked = [subject for subject, was_checked in summary.checked.items() if not was_checked]
+    left_out = [
+        column.encoding.name
+        for column in summary.columns
+        if not column.comparison and column.encoding.detail not in _NOTHING_TO_COMPARE
+    ]
+    if left_out:
+        unchecked.append(listing(left_out, 3))
+    scope = f"Checked: {', '.join(checked)}."
+    if unchecked:
+        scope += f" Not checked: {', '.join(unchecked)}."
+    if texts := _texts(summary):
+        scope += (
+            f" Of {listing(texts, 3)}, only the length is balanced. To balance the content, add an "
+            "embedding, as in `df.assign(vector=list(model.encode(texts)))`."
         )
-    return f"{subject} is about as like the whole table as in a typical random split."
+    return scope
 
 
 def _least_like_part(summary: Summary) -> str:
@@ -104,21 +164,24 @@ def _reason(summary: Summary) -> str:
     """A further sentence, on why a part differs or where."""
     if _is_by_time(summary):
         return " That is usual for a split by time."
-    if summary.grouped:
+    if summary.grouped and not summary.energy_of_groups:
         return " That is usual where whole groups are held out."
     worst = max(summary.columns, key=lambda column: column.difference)
     return f" The largest difference is in {brief(worst.title)}."
 
 
 def _advice(summary: Summary) -> str:
-    if summary.findings:
+    if summary.findings and summary.findings[0].matters:
         return f"To do: {_in_lower_case(summary.findings[0].advice)}"
     # A split by time or in groups is meant to differ, and a balanced one can do no better.
-    could_be_closer = not (_is_by_time(summary) or summary.grouped or summary.method == "balanced")
+    is_grouped = summary.grouped or summary.energy_of_groups
+    could_be_closer = not (_is_by_time(summary) or is_grouped or summary.method == "balanced")
     if could_be_closer and summary.relative_energy > LIKE_RANDOM:
         are_folds = summary.names[0].startswith("fold ")
         call = "df.split.folds()" if are_folds else "df.split()"
         return f"To do: unless that is intended, split with `{call}` and its default method."
+    if summary.findings:
+        return "The report found nothing large enough to move a score."
     return "The report found nothing to change."
 
 
@@ -128,13 +191,17 @@ def _in_lower_case(sentence: str) -> str:
 
 def _energy(summary: Summary) -> str:
     energy = summary.relative_energy
-    if math.isnan(energy):
+    # In a split by time, the energy is mostly that of the time itself.
+    if math.isnan(energy) or summary.timeline:
         return ""
     figure = significant(energy) if summary.exact else f"about {significant(energy)} (an estimate)"
     part = "a part" if len(summary.names) == 2 else "the furthest part"
+    random = "1 is a typical random split"
+    if summary.energy_of_groups:
+        random += f" of rows. One of these groups has {significant(summary.energy_of_groups, 2)}"
     return (
         f"Relative energy {figure}: how far {part} lies from the whole table, over all columns at "
-        "once. 0 is a perfect match, and 1 is a typical random split."
+        f"once. 0 is a perfect match, and {random}."
     )
 
 
