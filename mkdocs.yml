@@ -17,7 +17,7 @@ nav:
   - Lazy pipelines: lazy.md
   - Dask: dask.md
   - How it works: method.md
-  - Limits: limits.md
+  - Limits: rules.md
   - Benchmarks: benchmarks.md
   - The paper's experiments: paper.md
   - Coming from another library: migrating.md
