@@ -138,9 +138,9 @@ def test_the_report_does_not_call_the_drift_a_fault(make):
 
 def test_the_report_expects_each_series_on_both_sides():
     table = pd.DataFrame(SALES).assign(user=DAY % 10)
-    for per, is_found in ((None, True), ("user", False)):
-        findings = table.split.by_time("date", per=per).report().to_dict()["findings"]
-        assert ("id of an entity" in str(findings)) == is_found
+    assert "id of an entity" in str(table.split.random().report().findings)
+    for per in (None, "user"):
+        assert table.split.by_time("date", per=per).report().findings == []
     split = table.split.by_time("date", per="user")
     assert "series ids" in str(split.encoding)
     assert "left out" not in repr(split)

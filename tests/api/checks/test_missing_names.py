@@ -92,5 +92,5 @@ def test_a_dask_frame_is_offered_only_its_own_methods():
 def test_a_failing_property_keeps_its_own_error(monkeypatch):
     split = DF.split(0.2)
     monkeypatch.setattr(split, "_run", None)
-    with pytest.raises(AttributeError, match="'NoneType' object has no attribute 'encoding'"):
+    with pytest.raises(AttributeError, match="'NoneType' object has no attribute 'overview'"):
         _ = split.encoding

@@ -50,8 +50,9 @@ def test_the_one_thing_to_do_is_the_cure_of_the_first_finding():
 def test_a_difference_that_was_asked_for_is_not_to_be_cured():
     data = PLAIN.assign(shop=PLAIN["x"].rank() // 81)
     by_time, by_shop = data.split.by_time("x").report(), data.split(0.2, groups="shop").report()
-    assert "usual for a split by time. The report found nothing" in opening(by_time)
-    assert "whole groups are held out. The report found nothing" in opening(by_shop)
+    assert "will drift too. The report found nothing" in opening(by_time)
+    assert "of the same groups" in opening(by_shop)
+    assert "To do" not in opening(by_shop)
 
 
 def test_no_cure_is_the_method_that_made_the_split():

@@ -8,6 +8,7 @@ import numpy as np
 from dfsplit._encoding.doubts.lookalikes import find_cast
 from dfsplit._encoding.ids import is_named_like_id
 from dfsplit._encoding.strata import is_whole_valued
+from dfsplit._encoding.texts import is_free_text
 from dfsplit._encoding.variables import Variable, variables_at
 from dfsplit._frames.columns import Categorical, Numbers, as_categorical
 from dfsplit._messages import brief, count
@@ -90,7 +91,8 @@ def _can_be_id(variable: Variable) -> bool:
     if variable.path or variable.categorical:
         return False
     if isinstance(column, Categorical):
-        return True
+        # Repeated texts are copies, which have a finding of their own.
+        return not is_free_text(column)
     return column.kind == "number" and is_whole_valued(column)
 
 

@@ -90,8 +90,8 @@ def _drift(summary: Summary) -> str:
     named = [f"{brief(column.title)} ({column.difference:.0%})" for column in drifting[:3]]
     more = f" and {len(drifting) - 3:,} more" if len(drifting) > 3 else ""
     return (
-        f"Over time, the parts differ in {', '.join(named)}{more}, by these shares of their rows. "
-        "The score includes that drift, as one on new rows will."
+        f"Over time, the parts differ in {', '.join(named)}{more}, where 100% is no overlap. "
+        "That is usual in a split by time, and new rows will drift too."
     )
 
 
