@@ -31,6 +31,12 @@ CALLS = {
     '`time_folds(3, test_size="1mo", window="6mo", gap="7d", per=)`': partial(
         dfsplit.time_folds, n_splits=3, test_size="1mo", window="6mo", gap="7d", per="series"
     ),
+    '`time_folds(5, at=, step="1mo", test_size="2mo")`': partial(
+        dfsplit.time_folds, n_splits=5, at="2024-07-01", step="1mo", test_size="2mo"
+    ),
+    "`time_folds(5, per=, known_at=)`": partial(
+        dfsplit.time_folds, n_splits=5, per="series", known_at="known"
+    ),
     "`time_folds(5)`": partial(dfsplit.time_folds, n_splits=5),
 }
 
@@ -41,10 +47,12 @@ def panel(rows, unit, zone=None, id_type=int):
     seconds = rng.integers(366 * 86_400, size=rows)
     times = (np.datetime64("2024-01-01", "s") + seconds).astype(f"datetime64[{unit}]")
     times = pd.DatetimeIndex(times).as_unit("us")
+    times = times.tz_localize("UTC").tz_convert(zone) if zone else times
     return pd.DataFrame(
         {
             "series": (rng.permutation(rows) // ROWS_IN_A_SERIES).astype(id_type),
-            "time": times.tz_localize("UTC").tz_convert(zone) if zone else times,
+            "time": times,
+            "known": times + pd.to_timedelta(rng.integers(30, size=rows), unit="D"),
             "price": rng.exponential(size=rows),
             "sold": rng.poisson(5, rows),
         }
