@@ -1,6 +1,6 @@
 """The random number that ``random(key=...)`` gives each row.
 
-This is a stored format, defined in docs/stability.md: people rely on a key keeping its part in
+This is a stored format, defined in docs/rules.md: people rely on a key keeping its part in
 every release. So it shares no code with the package's other hashes, which are free to change.
 """
 

@@ -30,7 +30,7 @@ def mix(z):
 
 
 def word(value):
-    """The table of docs/stability.md, line by line."""
+    """The table of docs/rules.md, line by line."""
     if isinstance(value, str | UUID):
         return int.from_bytes(hashlib.sha256(str(value).encode()).digest()[:8], "big")
     if isinstance(value, dt.datetime):
@@ -79,7 +79,7 @@ PINNED = [
 @pytest.mark.parametrize(("key", "bits"), PINNED)
 def test_the_numbers_of_these_keys_never_change(key, bits):
     assert numbers(objects([key])) == [slow_number(key)] == [bits / 2**53]
-    assert f"| {bits} |" in (Path(__file__).parents[3] / "docs/stability.md").read_text("utf-8")
+    assert f"| {bits} |" in (Path(__file__).parents[3] / "docs/rules.md").read_text("utf-8")
 
 
 def test_the_parts_of_these_keys_never_change():
