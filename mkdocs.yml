@@ -3,26 +3,28 @@ theme:
   name: material
   font: false
 nav:
-  - Start: index.md
-  - Common questions: questions.md
-  - Recipes: recipes.md
-  - Groups and pairs: groups.md
-  - Splits in time: time.md
-  - Keeping a split: stability.md
-  - How columns are coded: encoding.md
-  - Files as they come: files.md
-  - Reports and plots: reports.md
-  - An example report: example-report.html
+  - Tutorial: index.md
   - A tour in a notebook: notebook.md
-  - Lazy pipelines: lazy.md
-  - Dask: dask.md
-  - How it works: method.md
-  - Limits: rules.md
-  - Benchmarks: benchmarks.md
-  - The paper's experiments: paper.md
-  - Coming from another library: migrating.md
-  - API: api.md
-  - Architecture and contributing: contributing.md
+  - Guides:
+      - Scores: scores.md
+      - Recipes: recipes.md
+      - Groups and copies: groups.md
+      - Splits in time: time.md
+      - Reports and plots: reports.md
+      - Keeping a split: stability.md
+      - Lazy pipelines: lazy.md
+      - Dask: dask.md
+      - Common questions: questions.md
+  - Reference:
+      - API: api.md
+      - Rules and limits: rules.md
+      - Columns and files: encoding.md
+      - Coming from another library: migrating.md
+      - An example report: example-report.html
+      - How it works: method.md
+      - Benchmarks: benchmarks.md
+      - The paper's experiments: paper.md
+      - Architecture and contributing: contributing.md
 exclude_docs: hooks.py
 hooks:
   - docs/hooks.py

@@ -67,6 +67,8 @@ def support(
     until the parts match the table in their energy distance (Joseph and Vakayil, "SPlit",
     Technometrics, 2021), in each column, and in how hard their rows are to predict.
 
+    Most tables need only the arguments under Parameters. The other parameters are rarely needed.
+
     Parameters
     ----------
     data : DataFrame, LazyFrame, Table or ndarray
@@ -81,12 +83,6 @@ def support(
     target : column name or list, optional
         The columns to be predicted, numbers or classes. Their errors under a few quick models are
         balanced too, which brings a test score nearer still to its mean over random splits.
-    method : {"balanced", "energy", "ccp"}
-        ``"balanced"`` is for scoring a model. ``"energy"`` minimizes the energy distance alone,
-        which gives the closest likeness but flatters test scores. ``"ccp"`` is the published
-        algorithm; it takes no `stratify`, `groups`, `disjoint`, `duplicates` or `keep`.
-    effort : float
-        Multiplies the work that ``method="energy"`` spends on a lower energy.
     stratify : column name or list, optional
         Each level, or combination of levels, gets its share of each part to within one row. A
         level with rows enough gets one in every part, even if train is then off its share by a
@@ -95,6 +91,27 @@ def support(
     groups : column name or list, optional
         Rows with the same id, or combination of ids, stay in one part. A row with no part of an
         id is a group of its own. Sizes still count rows, and strata come before them.
+    duplicates : {"free", "together", "near"} or dict
+        With ``"together"``, identical rows stay in one part, and so do rows with the same free
+        text. ``"near"`` adds similar texts and embeddings, and rows that are far closer to each
+        other than to those around them. Neither compares what `columns` or `exclude` take out. A
+        dict gives columns their least similarity, as in ``{"text": 0.8, "vector": 0.98}``: the
+        share of character 4-grams in common (Jaccard), or the cosine.
+    keep : column name, optional
+        Earlier labels, missing for new rows. Labelled rows stay where they are.
+    exclude : column name or list, optional
+        Columns that are not balanced. The parts always carry every column.
+    random_state : int, Generator, RandomState or None
+        The default gives the same rows on every run. None draws afresh.
+
+    Other Parameters
+    ----------------
+    method : {"balanced", "energy", "ccp"}
+        ``"balanced"`` is for scoring a model. ``"energy"`` minimizes the energy distance alone,
+        which gives the closest likeness but flatters test scores. ``"ccp"`` is the published
+        algorithm; it takes no `stratify`, `groups`, `disjoint`, `duplicates` or `keep`.
+    effort : float
+        Multiplies the work that ``method="energy"`` spends on a lower energy.
     disjoint : column name or list, optional
         No value of any of these columns is in two parts. An inner list, as in
         ``[["home", "away"]]``, names columns that hold the same kind of thing: a value is then in
@@ -105,14 +122,6 @@ def support(
         missing label: as few as can be found. Shares are then of the rows that remain, sizes and
         strata are met only nearly, and the test part depends on `valid_size`. It takes no `cover`,
         no size for each level, and no other `method`.
-    duplicates : {"free", "together", "near"} or dict
-        With ``"together"``, identical rows stay in one part, and so do rows with the same free
-        text. ``"near"`` adds similar texts and embeddings, and rows that are far closer to each
-        other than to those around them. Neither compares what `columns` or `exclude` take out. A
-        dict gives columns their least similarity, as in ``{"text": 0.8, "vector": 0.98}``: the
-        share of character 4-grams in common (Jaccard), or the cosine.
-    keep : column name, optional
-        Earlier labels, missing for new rows. Labelled rows stay where they are.
     cover : column name or list, optional
         Every value of these columns that is tested is in train too. A row that alone holds a value
         is then never tested. By default that is done only for columns of at most 50 levels, and
@@ -120,8 +129,8 @@ def support(
     key : column name or list, optional
         Columns that identify a row, and are not balanced. A row's random number comes from them
         and not from its other values, so most test rows stay when columns come and go.
-    columns, exclude : column name or list, optional
-        Which columns are balanced: by default all. The parts always carry every column.
+    columns : column name or list, optional
+        Balance only these columns.
     nominal : column name or list, optional
         Columns to treat as unordered levels, whatever their dtype.
     ordinal : dict, optional
@@ -130,8 +139,6 @@ def support(
         The contrasts for nominal columns.
     weights : dict, optional
         For each column, a factor on its standardized coordinates.
-    random_state : int, Generator, RandomState or None
-        The default gives the same rows on every run. None draws afresh.
     progress : bool, optional
         By default a bar appears after two seconds, in a terminal or notebook.
     n_jobs : int, optional
