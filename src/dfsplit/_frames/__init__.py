@@ -1,9 +1,10 @@
 """Adapters between frame libraries and the rest of the package: columns in, rows out.
 
 - `base` says what an adapter does, and `columns` what it returns.
-- `pandas`, `polars`, `polars_lazy`, `arrow`, `datasets` and `numpy` are the adapters.
+- `pandas`, `polars`, `polars_lazy`, `arrow` and `numpy` are the adapters.
 - `objects` reads columns of Python objects, and `exact` holds values that no dtype can.
 - `joined`, `stacked` and `partitions` make one table of several, and `widened` adds columns to one.
+- `periods` reads pandas periods, and `key_hash` is the stored hash of ``random(key=)``.
 - `register` attaches the ``split`` accessor.
 
 Nothing else imports pandas, polars or pyarrow. An adapter is imported when its library is first
