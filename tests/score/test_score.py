@@ -287,3 +287,15 @@ def test_names_stay_text_in_html_and_in_the_plot():
 def test_the_fits_show_on_a_progress_bar(capsys):
     pd.DataFrame(NUMBERS).split.folds(target="y").score(LinearRegression(), progress=True)
     assert "100%" in capsys.readouterr().err
+
+
+def test_one_number_in_place_of_predictions_is_told_the_remedy():
+    split = dfsplit.split(pd.DataFrame(NUMBERS), 0.2, target="y")
+    with pytest.raises(TypeError, match=r"'naive'.*\[value\] \* len\(test\)"):
+        split.score({"naive": lambda train, test: train["y"].mean()})
+
+
+def test_stored_rows_without_a_label_are_counted():
+    stored = pd.DataFrame(NUMBERS).assign(split=["train"] * 150 + ["test"] * 43 + [None] * 7)
+    score = dfsplit.score(stored, "split", LinearRegression(), target="y")
+    assert repr(score).endswith("without the 7 rows in no part")

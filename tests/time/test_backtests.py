@@ -191,6 +191,7 @@ def test_dates_are_compared_exactly_with_finer_times(dates_in):
         ({"at": ["soon"]}, "is no time of column"),
         ({"step": 0}, "above 0"),
         ({"step": 7}, "step='7d'"),
+        ({"at": "2025-02-01", "step": "1mo"}, "how many folds"),
         ({"step": "7d", "test_size": 7}, "must be rows"),
         ({"step": 7, "test_size": "7d"}, "must be a duration"),
         ({"known_at": "number"}, "same dtype"),

@@ -106,6 +106,7 @@ def score(
     ids = None
     if roles.groups:
         ids = group_ids(roles.widen(frame), roles.groups, np.arange(frame.n_rows))
-    design = Design(fits_of(assignment, names, first, part), ids)
+    unlabelled = int(np.count_nonzero(assignment == len(names)))
+    design = Design(fits_of(assignment, names, first, part), ids, unlabelled=unlabelled)
     options = Options(metric, target, inputs, level, progress, n_jobs)
     return evaluate(frame, replace(roles, keep=label_columns), design, models, options)

@@ -149,8 +149,8 @@ def time_folds(
         them, and the repr counts it. With `at`, all are cut at the same instants.
     at : list of times, optional
         The first instant of each fold's test part, in place of `n_splits`. Without `test_size`,
-        each runs up to the next, and the last to the end. With `step`, give only the first fold's.
-        The gap and the window end at these instants.
+        each runs up to the next, and the last to the end. Or give only the first fold's, with
+        `step` and `n_splits`. The gap and the window end at these instants.
     step : str, timedelta or number, optional
         The time from one test part's start to the next. Either of `step` and `test_size` is the
         other's default, and with a shorter step the test parts overlap. A number counts rows if

@@ -133,6 +133,11 @@ def read_folds(
 
     starts = [] if at is None else _read_at(at)
     if len(starts) == 1 and isinstance(stride, Length):
+        if n_splits is DEFAULT_FOLDS:
+            # Five folds would stop short of the table's end without a word.
+            raise ValueError(
+                "With one instant in at and a step, say how many folds there are, as in n_splits=6."
+            )
         starts = [At(starts[0].time, stride * fold) for fold in range(min(n_splits, MOST_FOLDS))]
     elif at is not None:
         _check_starts(starts, n_splits, step)

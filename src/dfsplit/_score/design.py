@@ -36,6 +36,8 @@ class Design:
     times: Flat | None = None
     #: False where the tested rows were not meant to be like the rest.
     is_sample: bool = True
+    #: The rows of another tool's split that have no label, which may be an oversight.
+    unlabelled: int = 0
 
     def units(self, rows: Integers) -> Integers:
         """The unit of each of these rows, numbered from 0."""

@@ -103,7 +103,7 @@ def _find_target(frame: Frame, roles: Roles, given: object) -> tuple[Table, int]
     if len(positions) != 1:
         raise ValueError(
             "score needs the one column that the models predict. Name it, as in "
-            f"`score(model, target={brief(frame.names[-1])})`."
+            "`score(model, target='price')`."
         )
     return table, positions[0]
 
@@ -192,6 +192,8 @@ def _remarks(design: Design, left_out: int) -> tuple[str, ...]:
     remarks = []
     if design.times is not None:
         remarks.append("for the tested period")
+    if design.unlabelled:
+        remarks.append(f"without the {count(design.unlabelled, 'row')} in no part")
     if left_out:
         remarks.append(f"without the {count(left_out, 'tested row')} whose target is missing")
     return tuple(remarks)

@@ -24,6 +24,11 @@ def read_predictions(
     who: str, given: Any, tested: Table, known: Mask, truth: Truth, metric: Metric
 ) -> Array:
     """Those for the `known` of the `tested` rows. Errors begin with `who`."""
+    if given is None or np.isscalar(given):
+        raise TypeError(
+            f"{who}: {brief(given)} is not a prediction for each tested row. For a constant one, "
+            "return `[value] * len(test)`."
+        )
     if isinstance(given, list | tuple) and given and np.ndim(given[0]):
         given = np.asarray(given)
     table = adapt_values(who, given)

@@ -90,6 +90,11 @@ def test_values_that_cross_are_counted_for_each_group_column():
         assert "disjoint=['speaker', 'sentence']" in finding
 
 
+def test_an_id_that_starts_anew_in_each_centre_is_no_leak():
+    data = PLAIN.assign(centre=np.arange(500) // 250, patient=np.arange(500) // 5 % 50)
+    assert findings(data.split(0.2, groups=["centre", "patient"])) == []
+
+
 def test_patterns_are_sought_from_fifty_rows():
     data = PLAIN.assign(a=PLAIN.a + 100 * (PLAIN.index == 7))
     assert findings(data[:49].split(0.2)) == []

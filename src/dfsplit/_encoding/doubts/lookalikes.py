@@ -103,9 +103,9 @@ def advice(casts: Mapping[Hashable, Cast], use: str = "balanced") -> str:
     """The message for columns that all look like one kind, and so cannot be `use`d as it."""
     kind = next(iter(casts.values())).kind
     if len(casts) == 1:
-        subject = f"Column {listing(casts)} is text, but its values look like {kind}, so it is"
+        subject = f"Column {listing(casts)} is text, though its values look like {kind}. It is"
     else:
-        subject = f"Columns {listing(casts)} are text, but look like {kind}, so they are"
+        subject = f"Columns {listing(casts)} are text, though they look like {kind}. They are"
     sentences = [f"{subject} not {use} as {kind}."]
     # Columns that are cast alike share a sentence.
     names_by_way = defaultdict(list)

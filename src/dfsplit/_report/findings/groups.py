@@ -28,8 +28,8 @@ def divided_groups(evidence: Evidence) -> list[Finding]:
         findings += _divided(groups, parts, _names(table, roles.groups), cure)
 
     sets = roles.disjoint_sets
-    if len(roles.groups) > 1 and not roles.time:
-        # Whole combinations of several columns may still divide the values of each column.
+    if len(roles.groups) > 1 and not roles.time and len(np.unique(groups)) >= len(rows) / 2:
+        # Combinations of a row or two keep little together, so each column was likely meant.
         sets = sorted(sets + [[each] for each in roles.groups if each not in roles.disjoint])
     for positions in sets:
         values, cure = value_ids(table, positions, rows), _argument(table, "disjoint", sets)

@@ -109,7 +109,7 @@ def _scope(summary: Summary) -> str:
         if not column.comparison and column.encoding.detail not in _NOTHING_TO_COMPARE
     ]
     if left_out:
-        unchecked.append(listing(left_out, 3))
+        unchecked.append(f"the balance of {listing(left_out, 3)}")
     scope = f"Checked: {', '.join(checked)}."
     if unchecked:
         scope += f" Not checked: {', '.join(unchecked)}."
@@ -198,7 +198,8 @@ def _energy(summary: Summary) -> str:
     part = "a part" if len(summary.names) == 2 else "the furthest part"
     random = "1 is a typical random split"
     if summary.energy_of_groups:
-        random += f" of rows. One of these groups has {significant(summary.energy_of_groups, 2)}"
+        of_groups = significant(summary.energy_of_groups, 2)
+        random += f" of rows. A random split of whole groups has {of_groups}"
     return (
         f"Relative energy {figure}: how far {part} lies from the whole table, over all columns at "
         f"once. 0 is a perfect match, and {random}."
