@@ -83,6 +83,19 @@ def measure(name, table, with_memory):
     }
 
 
+def cost_of_scoring(most):
+    """Predictions are scored, so that no fit is counted."""
+    heading("nine numbers", "`score` over the holdout", "over the folds")
+    for rows in (rows for rows in (1000, 30_000, 1_000_000) if rows <= most):
+        table, ratios = tables.synthetic(rows, 9), []
+        for splitter in dfsplit.split, dfsplit.folds:
+            make = partial(splitter, table, target="x0", n_jobs=1)
+            scoring = partial(make().score, lambda train, test: test["x1"], n_jobs=1)
+            to_split, to_score = least_seconds([make, scoring], repeats=2)
+            ratios.append(to_score / to_split)
+        row(rows, *ratios)
+
+
 def draw(found, path):
     measures = found.columns[2:]
     figure, axes = plt.subplots(2, 2, figsize=(9, 6), sharex=True, layout="constrained")
@@ -118,6 +131,7 @@ def main():
                 heading(*found[0])
             row(*found[-1].values())
             rows *= 2
+    cost_of_scoring(most)
     if options.plot:
         draw(pd.DataFrame(found), options.plot)
 

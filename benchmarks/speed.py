@@ -92,10 +92,11 @@ def by_threads(name, build):
     heading(name, "one thread, s", "two threads, s", "ratio")
     runs = {
         "dfsplit": [partial(ours, n_jobs=count) for count in (1, 2)],
+        "with `target`": [partial(ours, target="x0", n_jobs=count) for count in (1, 2)],
         "the bare arithmetic": [partial(bare_arithmetic, threads=count) for count in (1, 2)],
     }
     for label, both in runs.items():
-        turns = [[measures.timed(run, table)[1] for run in both] for _ in range(2 * REPEATS)]
+        turns = [[measures.timed(run, table)[1] for run in both] for _ in range(REPEATS)]
         one, two = np.median(turns, axis=0)
         row(label, one, two, one / two)
 

@@ -71,7 +71,7 @@ def test_groups_are_judged_against_random_splits_of_the_same_groups():
     assert "'shop'" not in said + repr(split)
     at_random = [table.split.random(groups="shop", random_state=seed) for seed in range(12)]
     expected = np.mean([each.report().relative_energy for each in at_random])
-    assert float(re.search(r"these groups has ([.\d]+\d)", said)[1]) == pytest.approx(
+    assert float(re.search(r"whole groups has ([.\d]+\d)", said)[1]) == pytest.approx(
         expected, rel=0.35
     )
 

@@ -238,7 +238,7 @@ def test_bad_input_is_told_the_remedy(columns, models, options, message):
 
 
 def test_a_split_without_a_target_needs_one_named():
-    with pytest.raises(ValueError, match=r"score\(model, target='y'\)"):
+    with pytest.raises(ValueError, match=r"score\(model, target='price'\)"):
         pd.DataFrame(NUMBERS).split().score(LinearRegression())
 
 
