@@ -49,7 +49,9 @@ def entities(table, planted, rng):
     """Five rows to each value of a column, whose name is no hint. They share half their values."""
     ids = np.arange(len(table)) // 5
     shared = table.columns[::2] if planted else []
-    table = table.assign(**{name: table[name].to_numpy()[ids] for name in shared})
+    table = table.copy()
+    for name in shared:
+        table[name] = table[name].to_numpy()[ids]
     return table.assign(batch=rng.permutation(len(table))[ids])
 
 

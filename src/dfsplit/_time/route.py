@@ -12,6 +12,7 @@ from dfsplit._frames.columns import Categorical, Numbers
 from dfsplit._frames.widened import RememberingTable
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._numeric.counting import distinct
 from dfsplit._numeric.progress import working
 from dfsplit._request.request import Request
 from dfsplit._route.pipeline import Outcome, read_table
@@ -56,7 +57,7 @@ def cut_table(
     table: Table, roles: Roles, times: Array, scale: Scale, request: Request
 ) -> tuple[Integers, Tally]:
     """The assignment of a table that has rows, or of a partition that holds whole series."""
-    series = group_ids(table, roles.per, np.arange(table.n_rows)) if roles.per else None
+    series = _series_ids(table, roles.per) if roles.per else None
     times = deciding_times(table, roles, times)
     cells, cell_of_row = sort_into_cells(times, series)
     are_folds = request.sizes.are_folds
@@ -73,6 +74,19 @@ def cut_table(
     all_cuts = Cuts(scale, cells.instants, np.hstack(cuts))
     assignment = purge(assignment, table, roles.known_at[0], all_cuts, series, request)
     return assignment, recount(counted, Stretches.of(assignment, times), request)
+
+
+def _series_ids(table: Table, positions: list[int]) -> Integers:
+    """Number the series from 0. A row with a missing id is a series of its own."""
+    column = table.column(positions[0])
+    # For the usual one column without missing values, this saves a fifth of a call's time.
+    if (
+        len(positions) == 1
+        and isinstance(column, Numbers | Categorical)
+        and not column.is_missing().any()
+    ):
+        return distinct(column.keys if isinstance(column, Numbers) else column.codes)[1]
+    return group_ids(table, positions, np.arange(table.n_rows))
 
 
 def time_position(roles: Roles, request: Request) -> int:
