@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from dfsplit._numeric.arrays import Floats32, Integers, Mask, Reals
 from dfsplit._numeric.exact import distances, factors, snap
 from dfsplit._numeric.points import Points
-from dfsplit._numeric.workers import Workers
+from dfsplit._numeric.workers import Workers, chunks
 
 #: Subsets for each coordinate, within the two ends. More find more neighbours, and take longer.
 #: In few coordinates, few rows surround a row.
@@ -116,47 +116,49 @@ def k_nearest(
     `blocks` is from `partition`. Each of `views` marks the coordinates that one search uses. Rows
     of a row's own group come last.
     """
-    count = min(count, blocks.shape[1] - 1)
+    size = blocks.shape[1]
+    count = min(count, size - 1)
     found = np.empty((len(views), count, len(points)), np.int32)
 
-    def search(padded: Integers) -> None:
-        rows = np.sort(padded) % len(points)
-        real = int((padded < len(points)).sum())
-        (grid,), _ = snap(points.take(rows))
+    def search(batch: slice) -> None:
+        padded = np.sort(blocks[batch])
+        rows, real = padded % len(points), padded < len(points)
+        (grid,), _ = snap(points.take(rows.ravel()).reshape(*rows.shape, -1))
         own_groups = None if groups is None else groups[rows]
+        first_of_block = np.arange(0, rows.size, size)[:, None, None]
         for at, view in enumerate(views):
-            nearest_first = _nearest_in_block(grid[:, view], count, own_groups, real)
-            found[at][:, rows[:real]] = rows[nearest_first[:real]].T
+            places = _nearest_in_blocks(grid[..., view], count, own_groups, real) + first_of_block
+            found[at][:, rows[real]] = rows.take(places[real]).T
 
-    for _ in workers.map(search, blocks):
-        workers.advance(1 / len(blocks))
+    # Small blocks go several at a time. One by one, threads would mostly wait for each other.
+    batches = list(chunks(len(blocks), max(1, CACHED_PAIRS // size**2)))
+    for _ in workers.map(search, batches):
+        workers.advance(1 / len(batches))
     return found
 
 
-def _nearest_in_block(grid: Floats32, count: int, groups: Integers | None, real: int) -> Integers:
-    """Shaped (rows, count). The rows from `real` on are padding, and come last."""
-    size = len(grid)
+def _nearest_in_blocks(grid: Floats32, count: int, groups: Integers | None, real: Mask) -> Integers:
+    """From (blocks, size, width) to (blocks, size, count). Rows that are not `real` come last."""
+    blocks, size, _ = grid.shape
     left, right = factors(grid, grid)
     # The last bits of a squared distance are replaced by how far on the other row is. So ties
     # are broken alike on every processor, and copies do not all lean on the first among them.
     low_bits = np.int32((1 << size.bit_length()) - 1)
     steps_on = sliding_window_view(np.arange(2 * size, dtype=np.int32) % size, size)[::-1]
 
-    found = np.empty((size, count), np.int32)
-    strip = max(16, CACHED_PAIRS // 4 // size)
-    for start in range(0, size, strip):
-        rows = np.arange(start, min(start + strip, size))
-        span = slice(start, start + len(rows))
-        squares = left[span] @ right
-        squares[:, real:] += _FAR
+    found = np.empty((blocks, size, count), np.int32)
+    for strip in chunks(size, max(NARROWEST_STRIP, CACHED_PAIRS // 4 // size)):
+        rows = np.arange(size)[strip]
+        squares = left[:, strip] @ right
+        squares.swapaxes(1, 2)[~real] += _FAR
         if groups is not None:
-            squares += (groups[span, None] == groups) * _FAR
-        squares[rows - start, rows] = 4 * _FAR
+            squares += (groups[:, strip, None] == groups[:, None]) * _FAR
+        squares[:, rows - strip.start, rows] = 4 * _FAR
         keys = squares.view(np.int32)
         keys &= ~low_bits
-        keys |= steps_on[span]
+        keys |= steps_on[:size][strip]
         keys.partition(count - 1)
-        found[span] = ((np.sort(keys[:, :count]) & low_bits) + rows[:, None]) % size
+        found[:, strip] = ((np.sort(keys[..., :count]) & low_bits) + rows[:, None]) % size
     return found
 
 
