@@ -80,7 +80,8 @@ def test_the_bar_appears_during_a_step_that_counts_nothing(monkeypatch):
 @pytest.mark.usefixtures("small_blocks")
 def test_ctrl_c_drops_the_remaining_work_and_leaves_no_thread(monkeypatch):
     monkeypatch.setattr(budget, "PAIRS_IN_A_SEARCH", 1)
-    searched, nearest = [], neighbours._nearest_in_block
+    monkeypatch.setattr(neighbours, "CACHED_PAIRS", budget.SMALLEST_BLOCK**2 * 4)
+    searched, nearest = [], neighbours._nearest_in_blocks
 
     def interrupted(*args):
         searched.append(1)
@@ -88,7 +89,7 @@ def test_ctrl_c_drops_the_remaining_work_and_leaves_no_thread(monkeypatch):
             _thread.interrupt_main()
         return nearest(*args)
 
-    monkeypatch.setattr(neighbours, "_nearest_in_block", interrupted)
+    monkeypatch.setattr(neighbours, "_nearest_in_blocks", interrupted)
     with pytest.raises(KeyboardInterrupt):
         dfsplit.support(skewed(8000, 2), target=0, n_jobs=2, progress=True)
     assert len(searched) <= 6

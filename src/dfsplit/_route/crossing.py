@@ -15,8 +15,6 @@ from dfsplit._frames.base import Table
 from dfsplit._messages import count, listing, percent
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.workers import ONE_THREAD, Workers
-from dfsplit._report.measures.columns import unlike_the_unlabelled
-from dfsplit._report.measures.table import compare_variables
 from dfsplit._request.request import Request
 from dfsplit._route.grouping import as_typed, pieces_of
 from dfsplit._route.keep import part_of_each, read_kept
@@ -130,6 +128,10 @@ def _as_tags(strata: Strata) -> sparse.csr_array:
 
 def describe_dropped(is_dropped: Mask, encoded: Encoded) -> tuple[str, ...]:
     """How many rows were dropped, and whether they differ. The mask is in canonical order."""
+    # Every split loads this module, and few need the report's measures.
+    from dfsplit._report.measures.columns import unlike_the_unlabelled
+    from dfsplit._report.measures.table import compare_variables
+
     if not is_dropped.any():
         return ("no row was dropped",)
     dropped = f"{count(int(is_dropped.sum()), 'row')} ({percent(is_dropped.mean())})"
