@@ -56,7 +56,8 @@ def ratings():
     """1,500 movies have one row, 500 have two, and 100 have twenty-five."""
     counts = np.repeat([1, 2, 25], [1500, 500, 100])
     movie = np.repeat(np.arange(len(counts)), counts)
-    return {"movie": [f"m{at}" for at in movie], "x": RNG.normal(size=5000)}, counts[movie]
+    x = np.random.default_rng(0).normal(size=5000)
+    return {"movie": [f"m{at}" for at in movie], "x": x}, counts[movie]
 
 
 @pytest.mark.parametrize("share", [0.2, 0.8])
@@ -80,6 +81,8 @@ def test_so_they_are_on_dask_in_groups_as_tags_and_in_a_subset():
             frame.index.isin(frame.split.subset(0.2, stratify="movie").index),
         ]
     assert [mask[counts == 1].mean() for mask in masks] == pytest.approx([0.2] * 4, abs=0.07)
+    # Each movie of two rows is one whole group.
+    assert masks[1][counts == 2].mean() == pytest.approx(0.2, abs=0.05)
 
 
 def test_a_few_such_strata_stay_in_train_and_so_do_many_under_cover(make):

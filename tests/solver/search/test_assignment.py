@@ -132,7 +132,7 @@ def test_trades_alone_even_out_many_folds():
 def test_rare_strata_that_share_a_counter_are_not_due_a_test_row(monkeypatch):
     monkeypatch.setattr("dfsplit._solver.search.counts.MOST_COLUMNS", 10)
     rows = np.arange(100)
-    problem = Problem(np.array([80, 20]), rows // 2, np.full(100, FREE), None, rows // 4)
+    problem = Problem(np.array([80, 20]), rows // 2, np.full(100, FREE), None, rows % 25)
     counts = Counts.of(problem, np.array([[1, 1]] * 20 + [[2, 0]] * 30).T, np.ones(2, bool))
     assert counts.required[:, :-1].tolist() == [[True] * 10, [False] * 10]
 

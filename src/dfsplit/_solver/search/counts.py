@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Integers, Mask
+from dfsplit._numeric.counting import distinct
 from dfsplit._numeric.exact import round_by_length
 from dfsplit._solver.problem import MOST_BARRED, TRAIN, Problem
 from dfsplit._solver.start.quotas import MOST_ROUNDED_UP, tag_table
@@ -70,7 +71,17 @@ def _tag_columns(problem: Problem, tags: sparse.csr_array) -> _Columns:
 
 
 def _stratum_columns(problem: Problem, quotas: Integers) -> _Columns:
-    column_of_stratum = np.arange(quotas.shape[1]) % MOST_COLUMNS
+    column_of_stratum = np.arange(quotas.shape[1])
+    if problem.groups is not None and problem.quotas is None:
+        # A stratum that lies in one group is always nearest to its quota in the largest part. Many
+        # of them share a column, so that each part takes its share of them whole.
+        group_of_stratum = np.empty(quotas.shape[1], np.int64)
+        group_of_stratum[problem.strata] = problem.groups
+        is_whole = np.ones(quotas.shape[1], bool)
+        is_whole[problem.strata[group_of_stratum[problem.strata] != problem.groups]] = False
+        if np.count_nonzero(is_whole) > MOST_BARRED:
+            _, column_of_stratum = distinct(np.where(is_whole, -1, column_of_stratum))
+    column_of_stratum = column_of_stratum % MOST_COLUMNS
     by_row = _one_in_each_row(column_of_stratum[problem.strata])
     targets = np.array([np.bincount(column_of_stratum, of_part) for of_part in quotas], np.float64)
     # This is decided by stratum, so that rare ones do not become due a row by sharing a column.
