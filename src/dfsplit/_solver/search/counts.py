@@ -71,7 +71,7 @@ def _tag_columns(problem: Problem, tags: sparse.csr_array) -> _Columns:
 
 
 def _stratum_columns(problem: Problem, quotas: Integers) -> _Columns:
-    column_of_stratum = np.arange(quotas.shape[1])
+    column_of_stratum: Integers = np.arange(quotas.shape[1])
     if problem.groups is not None and problem.quotas is None:
         # A stratum that lies in one group is always nearest to its quota in the largest part. Many
         # of them share a column, so that each part takes its share of them whole.
