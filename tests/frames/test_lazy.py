@@ -2,7 +2,9 @@ import os
 import subprocess
 import sys
 import textwrap
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -124,6 +126,26 @@ def test_several_parts_in_one_query_do_not_deadlock(threads):
         subprocess.run([sys.executable, "-c", IN_ONE_QUERY], env=variables, timeout=90).returncode
         == 0
     )
+
+
+@ENGINES
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the name of a native thread")
+def test_a_part_is_not_made_on_a_thread_of_polars_pool(engine, monkeypatch):
+    """Such a thread takes other work while it waits for the source.
+
+    Once in some hundreds of queries that is another part, which then waits for the first for ever.
+    """
+    names, assign = [], methods.assign
+
+    def noting(*arguments, **options):
+        names.append(Path(f"/proc/self/task/{threading.get_native_id()}/comm").read_text())
+        return assign(*arguments, **options)
+
+    monkeypatch.setattr(methods, "assign", noting)
+    folds = pl.LazyFrame({"x": range(60)}).split.folds(6)
+    pl.concat([fold.test for fold in folds]).collect(engine=engine)
+    (name,) = names
+    assert not name.startswith("polars-")
 
 
 @ENGINES
