@@ -85,6 +85,14 @@ def test_so_they_are_on_dask_in_groups_as_tags_and_in_a_subset():
     assert masks[1][counts == 2].mean() == pytest.approx(0.2, abs=0.05)
 
 
+def test_strata_that_lie_in_one_group_are_tested_like_the_rest_on_dask():
+    columns, counts = ratings()
+    frame = dd.from_pandas(pd.DataFrame(columns).assign(pair=np.arange(5000) // 2), 3)
+    with quiet():
+        tested = frame.split(stratify="movie", groups="pair").mask.compute()
+    assert [tested[counts == n].mean() for n in (1, 2, 25)] == pytest.approx([0.2] * 3, abs=0.07)
+
+
 def test_a_few_such_strata_stay_in_train_and_so_do_many_under_cover(make):
     few = make({"kind": ["a", "b", "c"] + ["d"] * 57, "x": VISITS["x"][:60]})
     columns, counts = ratings()

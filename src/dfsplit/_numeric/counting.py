@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._numeric.arrays import Array, Integers, Mask
 from dfsplit._numeric.workers import CHUNK, chunks
 
 #: A table with a slot for each possible key is quicker than a sort, until the keys are this many
@@ -70,6 +70,20 @@ def first_of_each(keys: Integers) -> Integers:
     first = np.full(keys.max(initial=-1) + 1, len(keys))
     np.minimum.at(first, keys, np.arange(len(keys)))
     return first
+
+
+def is_mixed(keys: Integers, values: Integers, length: int) -> Mask:
+    """For each key below `length`, whether its entries have more than one value.
+
+    >>> is_mixed(np.array([0, 0, 1, 1]), np.array([5, 5, 5, 7]), 2).tolist()
+    [False, True]
+    """
+    # Note the value of any one entry of each key. The key is mixed if another entry disagrees.
+    noted = np.zeros(length, values.dtype)
+    noted[keys] = values
+    mixed = np.zeros(length, bool)
+    mixed[keys[noted[keys] != values]] = True
+    return mixed
 
 
 def distinct(values: Array) -> tuple[Array, Integers]:

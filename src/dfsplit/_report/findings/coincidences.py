@@ -21,6 +21,7 @@ from dfsplit._encoding.row_hashes import hash_rows
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import as_categorical
 from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._numeric.counting import is_mixed
 from dfsplit._report.findings.evidence import Evidence
 from dfsplit._report.findings.ranks import MOST_CANDIDATES
 
@@ -131,8 +132,4 @@ def _agreement(variable: Variable, rows: Integers) -> float:
 def _rows_with_new_copy(ids: Integers, shuffled_ids: Array) -> int:
     """The rows that after the shuffle are a copy of some row of which they were none before."""
     _, sets = np.unique(shuffled_ids, return_inverse=True)
-    # Note the old id of any one row of each new set. The set is mixed if another row disagrees.
-    noted_id = np.zeros(sets.max() + 1, ids.dtype)
-    noted_id[sets] = ids
-    mixed_sets = sets[noted_id[sets] != ids]
-    return int(np.isin(sets, mixed_sets).sum())
+    return int(is_mixed(sets, ids, sets.max() + 1)[sets].sum())

@@ -9,6 +9,7 @@ from dfsplit._encoding.table import group_ids
 from dfsplit._frames.base import Table
 from dfsplit._messages import count, listing
 from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.counting import is_mixed
 from dfsplit._report.findings.evidence import Evidence
 from dfsplit._report.findings.finding import Finding
 from dfsplit._report.parts import count_labelled_parts, held_out_parts, oversized
@@ -63,10 +64,8 @@ def _argument(table: Table, option: str, sets: list[list[int]]) -> str:
 
 def _divided(groups: Integers, parts: Integers, names: list[Hashable], cure: str) -> list[Finding]:
     """`groups` has the groups that each row belongs to, shaped (rows, one or more)."""
-    # Note the part of any one row of each group. The group is divided if another row disagrees.
-    noted_part = np.zeros(groups.max() + 1, parts.dtype)
-    noted_part[groups] = parts[:, None]
-    divided = len(np.unique(groups[noted_part[groups] != parts[:, None]]))
+    part_of_entry = np.repeat(parts, groups.shape[1])
+    divided = int(is_mixed(groups.ravel(), part_of_entry, groups.max() + 1).sum())
     if not divided:
         return []
     verb = "is" if divided == 1 else "are"

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Integers, Mask
-from dfsplit._numeric.counting import distinct
+from dfsplit._numeric.counting import distinct, is_mixed
 from dfsplit._numeric.exact import round_by_length
 from dfsplit._solver.problem import MOST_BARRED, TRAIN, Problem
 from dfsplit._solver.start.quotas import MOST_ROUNDED_UP, tag_table
@@ -72,13 +72,11 @@ def _tag_columns(problem: Problem, tags: sparse.csr_array) -> _Columns:
 
 def _stratum_columns(problem: Problem, quotas: Integers) -> _Columns:
     column_of_stratum: Integers = np.arange(quotas.shape[1])
-    if problem.groups is not None and problem.quotas is None:
+    if problem.groups is not None and problem.mixture is None:
         # A stratum that lies in one group is always nearest to its quota in the largest part. Many
-        # of them share a column, so that each part takes its share of them whole.
-        group_of_stratum = np.empty(quotas.shape[1], np.int64)
-        group_of_stratum[problem.strata] = problem.groups
-        is_whole = np.ones(quotas.shape[1], bool)
-        is_whole[problem.strata[group_of_stratum[problem.strata] != problem.groups]] = False
+        # of them share a column, so that each part takes its share of them whole. That would undo
+        # sizes by level, which give each stratum a share of its own.
+        is_whole = ~is_mixed(problem.strata, problem.groups, quotas.shape[1])
         if np.count_nonzero(is_whole) > MOST_BARRED:
             _, column_of_stratum = distinct(np.where(is_whole, -1, column_of_stratum))
     column_of_stratum = column_of_stratum % MOST_COLUMNS
