@@ -126,3 +126,17 @@ def test_a_row_in_no_part_divides_no_group():
     data = pd.DataFrame({"x": range(6), "shop": [1, 1, 1, 2, 2, 2]})
     report = data.split.report(["train", "train", None, "test", "test", "test"], groups="shop")
     assert report.findings == []
+
+
+@pytest.mark.parametrize(
+    "data",
+    [pd.concat([PLAIN, PLAIN[:200]], ignore_index=True), PLAIN.assign(patient_id=IDS)],
+    ids=["copies", "an entity"],
+)
+def test_the_cure_for_stored_labels_that_leak_drops_them(data):
+    stored = data.split.random(0.2).with_labels("part")
+    (finding,) = findings(stored.split(0.2, keep="part"))
+    option = re.search(r"split with (\S+) in place of keep", finding)[1]
+    with pytest.raises(ValueError, match="keep has rows in different parts"):
+        eval(f"df.split(0.2, keep='part', {option})", {"df": stored})
+    assert findings(eval(f"df.split(0.2, {option})", {"df": stored})) == []

@@ -19,7 +19,7 @@ LEAST_SHARE = 0.01
 
 
 def exact_copies(evidence: Evidence) -> list[Finding]:
-    cure = split_with('duplicates="together"', evidence.method)
+    cure = split_with('duplicates="together"', evidence.method, evidence.roles)
     if evidence.roles.time:
         # A split by time has no such option, and any other split would lose its order.
         cure = "drop them first"
@@ -79,7 +79,9 @@ def _copied_contents(evidence: Evidence) -> list[Finding]:
         are_equal = (
             name in texts and _have_copy(as_sets(texts[name], encoded.order), evidence)[leaks].all()
         )
-        cure = split_with(f'duplicates="{"together" if are_equal else "near"}"', evidence.method)
+        cure = split_with(
+            f'duplicates="{"together" if are_equal else "near"}"', evidence.method, evidence.roles
+        )
         copy = "a copy" if are_equal else "a near copy"
         whose = "" if name is None else f" of their {brief(name)}"
         fault = (
@@ -103,7 +105,7 @@ def _close_rows(evidence: Evidence) -> list[Finding]:
         evidence, near_ids
     ):
         return []
-    cure = split_with('duplicates="near"', evidence.method)
+    cure = split_with('duplicates="near"', evidence.method, evidence.roles)
     return [
         Finding.of(
             f"{count(leaked, 'held-out row')} ({percent(leaked / n_tested)}) have a near copy "

@@ -112,7 +112,7 @@ def _crossing(variable: Variable, evidence: Evidence, reason: str) -> list[Findi
         f"{count(n_values, 'value')} are on both sides of the split, and {len(leaked):,} of "
         f"{count(len(tested), 'held-out row')} have one of those."
     )
-    cure = split_with(f"groups={variable.name!r}", evidence.method)
+    cure = split_with(f"groups={variable.name!r}", evidence.method, evidence.roles)
     return [Finding.of(fault, f"If the model is to work for new values of {name}, {cure}.")]
 
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from dfsplit._encoding.roles import Roles
+
 #: The methods of `df.split`, which has all the options that a cure may name.
 _TAKE_EVERY_OPTION = ("balanced", "energy")
 
@@ -25,8 +27,9 @@ class Finding:
 Findings = list[Finding] | None
 
 
-def split_with(options: str, method: str | None) -> str:
+def split_with(options: str, method: str | None, roles: Roles) -> str:
     """A cure that passes `options`. It names the call too, if `method` might not take them."""
-    if method is None or method in _TAKE_EVERY_OPTION:
-        return f"split with {options}"
-    return f"split with `df.split({options})`"
+    takes_them = method is None or method in _TAKE_EVERY_OPTION
+    cure = f"split with {options}" if takes_them else f"split with `df.split({options})`"
+    # Rows that keep their labels keep the fault too.
+    return f"{cure} in place of keep" if roles.keep else cure

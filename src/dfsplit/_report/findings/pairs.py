@@ -165,7 +165,7 @@ def _leak(members: Sequence[_Candidate], evidence: Evidence) -> Finding | None:
     if _largest_piece(entities) > np.bincount(evidence.assignment).max():
         # No part could hold all the rows that are linked through their values.
         options += ', crossing="drop"'
-    cure = split_with(options, evidence.method)
+    cure = split_with(options, evidence.method, evidence.roles)
     n_values = len(np.unique(tested[leaks]))
     return Finding.of(
         f"Columns {listing(names)} hold the same kind of thing. {n_leaking:,} of "

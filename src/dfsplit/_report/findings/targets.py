@@ -60,7 +60,9 @@ def shifted_target(evidence: Evidence) -> Findings:
             SHIFT, TIMES_RANDOM * by_chance
         ):
             continue
-        cure = split_with(f"target={variable.name!r}", evidence.method or "another tool")
+        cure = split_with(
+            f"target={variable.name!r}", evidence.method or "another tool", evidence.roles
+        )
         if evidence.groups is not None:
             cure = "score on `df.split.folds()` with the same groups"
         fault = (
