@@ -26,6 +26,8 @@ from dfsplit._numeric.workers import Workers, chunks
 PER_COORDINATE, FEWEST, MOST = 6, 16, 32
 #: Distances held at a time, few enough to stay in cache.
 CACHED_PAIRS = 1 << 19
+#: The same for the exact search, whose partial sort goes over them several times.
+PARTITIONED_PAIRS = 1 << 17
 #: Rows are searched at least this many at a time, as a narrower matrix product is inefficient.
 NARROWEST_STRIP = 16
 #: Rows that `near_rows` searches for each one that it may return. More find nearer ones, slowly.
@@ -147,12 +149,13 @@ def _nearest_in_blocks(grid: Floats32, count: int, groups: Integers | None, real
     steps_on = sliding_window_view(np.arange(2 * size, dtype=np.int32) % size, size)[::-1]
 
     found = np.empty((blocks, size, count), np.int32)
-    for strip in chunks(size, max(NARROWEST_STRIP, CACHED_PAIRS // 4 // size)):
+    for strip in chunks(size, max(NARROWEST_STRIP, PARTITIONED_PAIRS // size)):
         rows = np.arange(size)[strip]
         squares = left[:, strip] @ right
         squares.swapaxes(1, 2)[~real] += _FAR
         if groups is not None:
-            squares += (groups[:, strip, None] == groups[:, None]) * _FAR
+            same_group = groups[:, strip, None] == groups[:, None]
+            squares[same_group] += _FAR
         squares[:, rows - strip.start, rows] = 4 * _FAR
         keys = squares.view(np.int32)
         keys &= ~low_bits

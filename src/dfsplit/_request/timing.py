@@ -122,14 +122,7 @@ def read_folds(
 ) -> tuple[EqualFolds, Timing]:
     """The folds of `time_folds`, and how they are cut."""
     test = _read_size("test_size", test_size)
-    # A number is a count of rows beside such a test_size, and else a time in a column of numbers.
-    counts_rows = isinstance(test, int | float) and at is None
-    stride = _read_size("step", step) if counts_rows or step is None else read_length("step", step)
-    if step is not None and (not stride or (counts_rows and isinstance(stride, Length))):
-        wanted = "rows, as test_size is" if counts_rows else "a time above 0"
-        raise ValueError(f"step={brief(step)} must be {wanted}. Change it, or leave it out.")
-    if isinstance(test, Length) and isinstance(stride, Length) and not stride.is_duration:
-        raise ValueError(f"step={brief(step)} must be a duration, as test_size is, such as '7d'.")
+    stride = None if step is None else _read_step(step, test, at)
 
     starts = [] if at is None else _read_at(at)
     if len(starts) == 1 and isinstance(stride, Length):
@@ -154,6 +147,24 @@ def read_folds(
         )
     timing = Timing(test or stride, None, _read_gap(gap), length, stride, tuple(starts))
     return EqualFolds(int(n_splits)), timing
+
+
+def _read_step(step: object, test: float | Length | None, at: object) -> float | Length:
+    """A count of rows beside a `test_size` that is one, and else a length of time."""
+    if isinstance(test, int | float) and at is None:
+        rows = _read_size("step", step)
+        if not rows or isinstance(rows, Length):
+            raise ValueError(
+                f"step={brief(step)} must be rows, as test_size is. Change it, or leave it out."
+            )
+        return rows
+
+    length = read_length("step", step)
+    if not length:
+        raise ValueError(f"step={brief(step)} must be a time above 0. Change it, or leave it out.")
+    if isinstance(test, Length) and not length.is_duration:
+        raise ValueError(f"step={brief(step)} must be a duration, as test_size is, such as '7d'.")
+    return length
 
 
 def _check_starts(starts: list[At], n_splits: int, step: object) -> None:
