@@ -16,6 +16,7 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.joined import JoinedTable
 from dfsplit._messages import count, warn
 from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._numeric.counting import is_mixed
 
 #: The columns of a table that are compared. More take longer, and seldom tell more.
 MOST_COLUMNS = 32
@@ -103,10 +104,7 @@ def warn_of_divided_groups(groups: object, assignment: Integers, in_a_fold: Mask
     # LightGBM puts all the rows in one group when it has none.
     if n_groups == 1:
         return
-    # Each group is given the fold of one of its rows. It is divided if another row disagrees.
-    fold_of_group = np.zeros(ids.max() + 1, assignment.dtype)
-    fold_of_group[ids] = assignment
-    divided = len(np.unique(ids[fold_of_group[ids] != assignment]))
+    divided = int(is_mixed(ids, assignment, ids.max() + 1).sum())
     if divided:
         warn(
             f"These folds divide {divided:,} of the {n_groups:,} groups, which flatters the score. "

@@ -16,7 +16,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._numeric.counting import first_of_each, stable_order
+from dfsplit._numeric.counting import first_of_each, is_mixed, stable_order
 from dfsplit._solver.problem import FREE, TRAIN, Problem
 
 #: Where a level has no row to offer.
@@ -29,11 +29,7 @@ PARTNER_DRAWS = 6
 
 def _varies(levels: Integers, values: Integers) -> Mask:
     """For each level, whether its rows differ in `values`. One more entry, for -1, is True."""
-    # Any one of a level's values will do, to compare the others with.
-    one_value = np.zeros(levels.max() + 2, values.dtype)
-    one_value[levels] = values
-    varies = np.zeros(len(one_value), bool)
-    varies[levels[one_value[levels] != values]] = True
+    varies = is_mixed(levels, values, levels.max() + 2)
     varies[-1] = True
     return varies
 

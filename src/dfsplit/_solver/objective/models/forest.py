@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats32, Integers, Mask
+from dfsplit._numeric.counting import is_mixed
 from dfsplit._numeric.workers import Workers
 
 #: The fewest rows of the bag in a leaf. Fewer are more like a forest, and more like boosting.
@@ -152,11 +153,7 @@ def _grow_trees(ranks: Integers, y: Integers, bags: Mask, rng: np.random.Generat
 
 def _can_be_cut(nodes: Integers, y: Integers, count: int) -> Mask:
     """Which nodes have rows enough for two leaves, and more than one value of the response."""
-    one_value = np.zeros(count, y.dtype)
-    one_value[nodes] = y
-    varies = np.zeros(count, bool)
-    varies[nodes[one_value[nodes] != y]] = True
-    return varies & (np.bincount(nodes, minlength=count) >= 2 * SMALLEST_LEAF)
+    return is_mixed(nodes, y, count) & (np.bincount(nodes, minlength=count) >= 2 * SMALLEST_LEAF)
 
 
 def _best_cuts(
