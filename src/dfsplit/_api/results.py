@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from dfsplit._api.as_cv import RowCheck, warn_of_divided_groups
 from dfsplit._api.missing_names import MissingAttribute, instead_of_attribute
+from dfsplit._api.mistakes import suggesting
 from dfsplit._api.runs import Run
 from dfsplit._api.views import Output, View
 from dfsplit._encoding.record import Encoding
@@ -166,6 +167,7 @@ class _Result(Generic[FrameT_co]):
         progress: bool | None = ...,
         n_jobs: int | None = ...,
     ) -> "Score": ...
+    @suggesting
     def score(
         self,
         models: object,

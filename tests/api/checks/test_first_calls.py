@@ -61,6 +61,7 @@ FIRST_CALLS = [
     ("dfsplit.train_test_split(df, val_size=0.1)", "It belongs to support()"),
     ("dfsplit.train_test_split(df, groups='id')", "df.split(0.2, groups='id')"),
     ("df.split.score('label', None, scoring='auc')", "Did you mean 'metric'"),
+    ("df.split(0.2).score(None, scoring='auc')", "Did you mean 'metric'"),
     # rsample
     ("df.split(prop=0.8)", "Give test_size instead"),
     ("df.split(strata='label', breaks=4)", "Did you mean 'stratify'?\nThere is no option 'breaks'"),
