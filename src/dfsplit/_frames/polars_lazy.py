@@ -30,6 +30,13 @@ def _as_frame(made: pl.DataFrame | pl.Series) -> pl.DataFrame:
     return made.to_frame() if isinstance(made, pl.Series) else made
 
 
+def _as_table(series: pl.Series, name: str | None) -> Frame:
+    """The fields of a struct, or else the one column. Under `.over` that has lost its `name`."""
+    if series.dtype == pl.Struct:
+        return PolarsFrame(series.struct.unnest())
+    return PolarsFrame(series.alias(series.name or name or "").to_frame())
+
+
 def _check_interrupt() -> None:
     # Python raises for Ctrl-C only on the main thread, but after it any polars operation raises
     # on this one. So a trivial operation serves as the check.
@@ -114,11 +121,7 @@ def map_rows(
     name = expression.meta.output_name(raise_if_undetermined=False)
 
     def apply(series: pl.Series) -> pl.Series:
-        if series.dtype == pl.Struct:
-            frame = PolarsFrame(series.struct.unnest())
-        else:
-            # Under `.over` the series has lost its name.
-            frame = PolarsFrame(series.alias(series.name or name or "").to_frame())
+        frame = _as_table(series, name)
         assignment = _interruptible(lambda: label(frame)) if len(series) else no_rows
         return make(frame, assignment).alias(series.name)
 
@@ -138,15 +141,10 @@ def map_each_batch(expression: pl.Expr, compute: Callable[[Frame], Any], like: A
     It gets the column, or the fields of a struct, as a table. That may hold any of the rows, so a
     row's value must not depend on the others.
     """
-    name = expression.meta.output_name(raise_if_undetermined=False) or ""
+    name = expression.meta.output_name(raise_if_undetermined=False)
 
     def on_batch(series: pl.Series) -> pl.Series:
-        if series.dtype == pl.Struct:
-            batch = series.struct.unnest()
-        else:
-            # Under `.over` the series has lost its name.
-            batch = series.alias(series.name or name).to_frame()
-        return compute(PolarsFrame(batch)).alias(series.name)
+        return compute(_as_table(series, name)).alias(series.name)
 
     return expression.map_batches(on_batch, return_dtype=like.dtype, is_elementwise=True)
 
