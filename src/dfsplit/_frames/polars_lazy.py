@@ -31,7 +31,10 @@ def _as_frame(made: pl.DataFrame | pl.Series) -> pl.DataFrame:
 
 
 def _as_table(series: pl.Series, name: str | None) -> Frame:
-    """The fields of a struct, or else the one column. Under `.over` that has lost its `name`."""
+    """A table of a struct's fields, or else of the series as its one column.
+
+    Under `.over`, polars passes a series without a name. The column is then called `name`.
+    """
     if series.dtype == pl.Struct:
         return PolarsFrame(series.struct.unnest())
     return PolarsFrame(series.alias(series.name or name or "").to_frame())
