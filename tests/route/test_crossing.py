@@ -133,6 +133,12 @@ def test_the_repr_counts_the_dropped_rows_and_says_how_they_differ():
     assert "the dropped rows differ from the kept ones in 'kind'\n" in repr(split)
 
 
+def test_a_column_may_have_no_value_among_the_rows_that_are_compared(monkeypatch):
+    monkeypatch.setattr("dfsplit._route.crossing.COMPARED_ROWS", 20)
+    data = pd.DataFrame(games()).assign(rare=[1.0, 2.0] + [None] * 998)
+    assert "dropped" in repr(data.split(**PAIRS))
+
+
 def test_nothing_is_dropped_if_whole_pieces_meet_the_sizes():
     data = pd.DataFrame({"a": np.arange(100) // 2, "b": 50 + np.arange(100) // 4})
     data["x"] = np.sin(np.arange(100))

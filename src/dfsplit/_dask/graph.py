@@ -38,9 +38,9 @@ def compute_each(
     return list(dask.compute(*for_each(work, pieces, *shared)))
 
 
-def merged(merge: Callable[[list[Result]], Result], pieces: Sequence[Delayed]) -> Delayed:
-    """Merges on the workers, in a tree, so that only one result reaches the client."""
+def merged(merge: Callable[..., Any], pieces: Sequence[Delayed], *shared: object) -> Delayed:
+    """Calls ``merge(some, *shared)`` on the workers, in a tree, until one result is left."""
     while len(pieces) > 1:
-        starts = range(0, len(pieces), FAN_IN)
-        pieces = [dask.delayed(merge)(list(pieces[start : start + FAN_IN])) for start in starts]
+        batches = [list(pieces[start : start + FAN_IN]) for start in range(0, len(pieces), FAN_IN)]
+        pieces = for_each(merge, batches, *shared)
     return pieces[0]

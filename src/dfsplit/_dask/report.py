@@ -10,12 +10,12 @@ from dfsplit._api.views import View
 from dfsplit._dask import tallies
 from dfsplit._dask.graph import Assigned, Delayed, for_each, merged, whole
 from dfsplit._dask.pilot import in_sample, sample_rate
-from dfsplit._dask.tallies import Layout, NumberTally, Tally
+from dfsplit._dask.tallies import Layout, TableTally
 from dfsplit._dask.timeline import times_of
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import NumberSummary
-from dfsplit._encoding.variables import Key, Variable, read_variables
+from dfsplit._encoding.variables import Variable, read_variables
 from dfsplit._frames.columns import Categorical, Numbers
 from dfsplit._frames.pandas import stack
 from dfsplit._numeric.arrays import Array, Floats, Floats32, Integers
@@ -25,13 +25,9 @@ from dfsplit._report import judging
 from dfsplit._report.findings.finding import Finding
 from dfsplit._report.findings.levels import absent_levels
 from dfsplit._report.measures.columns import Comparison, compare
-from dfsplit._report.measures.distributions import (
-    NumberParts,
-    commonest_first,
-    extreme_ranks,
-    random_distance,
-)
+from dfsplit._report.measures.distributions import commonest_first
 from dfsplit._report.measures.pictures import Picture, Timeline, bars, picture_numbers, time_edges
+from dfsplit._report.measures.tallies import describe
 from dfsplit._report.parts import NO_PART, judged_parts
 from dfsplit._report.summary import Summary, in_report_order
 
@@ -71,7 +67,7 @@ def summarize(
         roles, encoder, view, len(sizes), cuts={}, levels={}, slices=None, time_edges=None
     )
     layout, sample = dask.delayed(_lay_out)(drawn, whole(bare), sizes).compute()
-    tally = merged(tallies.add, for_each(tallies.tally, assigned, layout)).compute()
+    tally = merged(tallies.add, for_each(tallies.tally, assigned, layout), layout).compute()
 
     judged = judged_parts(names, view.train)
     compared = [
@@ -83,7 +79,7 @@ def summarize(
     )
     for place, column in enumerate(columns):
         if column.variable and column.comparison:
-            picture = _picture(column.variable, column.comparison, layout.cuts, tally)
+            picture = _picture(column.variable, column.comparison, tally)
             columns[place] = replace(column, picture=picture)
 
     energies = np.full(len(names), np.nan)
@@ -164,12 +160,12 @@ def _few_levels(variable: Variable) -> Variable:
 
 
 def _compare(
-    variable: Variable, layout: Layout, tally: Tally, sizes: list[int], judged: list[int]
+    variable: Variable, layout: Layout, tally: TableTally, sizes: list[int], judged: list[int]
 ) -> Comparison:
     key, column, summary = variable.key, variable.column, layout.encoder.summaries[variable.key]
     numbers = levels = None
     if isinstance(column, Numbers) and isinstance(summary, NumberSummary):
-        numbers = _describe_numbers(tally.numbers[key], summary, column.ticks)
+        numbers = describe(tally.numbers[key], summary, column.ticks)
     if key in tally.levels:
         counts, listed = tally.levels[key], layout.levels[key]
         scores = np.arange(len(listed), dtype=np.float64) if variable.categorical else None
@@ -177,63 +173,18 @@ def _compare(
     return compare(numbers, levels, sizes, judged)
 
 
-def _describe_numbers(tally: NumberTally, whole: NumberSummary, ticks: str | None) -> NumberParts:
-    present = tally.counts.sum(axis=1)
-    sums, squares, fourth_powers = tally.powers
-    mean_offsets = sums / np.maximum(present, 1)
-    # The table's rows up to the end of each cell that has any.
-    running = tally.counts.sum(axis=0).cumsum()
-    steps = np.unique(running[running > 0])
-
-    # A random part of each size typically lacks this many of the table's values at either end.
-    lacked = extreme_ranks(present)[:, 0]
-    ranks = np.minimum(lacked, len(tally.extremes) // 2 - 1).clip(0)
-    random_ranges = np.column_stack([tally.extremes[ranks], tally.extremes[-1 - ranks]])
-    variance_squared = squares.sum() ** 2
-    kurtosis = fourth_powers.sum() * whole.present / variance_squared if variance_squared else 0
-    return NumberParts(
-        whole=whole,
-        ticks=ticks,
-        distinct=len(steps),
-        present=present.tolist(),
-        means=(whole.mean + mean_offsets).tolist(),
-        squares=np.maximum(squares - sums * mean_offsets, 0).tolist(),
-        ranges=[ends[[0, -1]].tolist() if len(ends) else [0, 0] for ends in tally.ends],
-        random_ranges=random_ranges.tolist(),
-        distances=_ks_distances(tally.counts, whole.present).tolist(),
-        random_distance=random_distance(steps),
-        kurtosis=float(kurtosis),
-    )
-
-
-def _ks_distances(counts: Integers, total: int) -> Floats:
-    """Each part's Kolmogorov-Smirnov distance from the other rows. `counts` is (parts, cells).
-
-    Up to some cell, let a part have a of its n rows, and the table b of its N. The part's share and
-    the others' then differ by a / n - (b - a) / (N - n), which is (a N - b n) / (n (N - n)).
-    """
-    in_part = counts.sum(axis=1).astype(float)
-    running_in_part, running_in_table = counts.cumsum(axis=1), counts.sum(axis=0).cumsum()
-    numerators = running_in_part * float(total) - running_in_table * in_part[:, None]
-    return np.abs(numerators).max(axis=1) / np.maximum(in_part * (total - in_part), 1)
-
-
-def _picture(
-    variable: Variable, comparison: Comparison, cuts: dict[Key, Array], tally: Tally
-) -> Picture:
+def _picture(variable: Variable, comparison: Comparison, tally: TableTally) -> Picture:
     sizes = np.array(comparison.sizes)
     if comparison.levels:
         return bars(comparison)
     assert comparison.numbers
     assert isinstance(variable.column, Numbers)
-    # Each cell of each part is drawn as one row, weighted by its count.
-    counts = tally.numbers[variable.key].counts
-    parts, cells = np.nonzero(counts)
-    column = replace(variable.column, values=cuts[variable.key][cells], missing=None)
-    return picture_numbers(column, comparison.numbers, parts, sizes, counts[parts, cells])
+    values, parts, rows = tally.numbers[variable.key].entries
+    column = replace(variable.column, values=values, missing=None)
+    return picture_numbers(column, comparison.numbers, parts, sizes, rows)
 
 
-def _timeline(layout: Layout, sample: _Sample, tally: Tally, spans: Floats) -> Timeline:
+def _timeline(layout: Layout, sample: _Sample, tally: TableTally, spans: Floats) -> Timeline:
     position = layout.roles.time[0]
     ticks = None
     for variable in sample.variables:

@@ -12,7 +12,7 @@ from dfsplit._dask.graph import Assigned
 from dfsplit._dask.timeline import times_of
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.summary import LevelSummary, NumberSummary, to_unit
+from dfsplit._encoding.summary import LevelSummary, NumberSummary
 from dfsplit._encoding.variables import Key, Variable, read_variables
 from dfsplit._frames.columns import Categorical, Numbers
 from dfsplit._frames.pandas import PandasFrame
@@ -20,10 +20,7 @@ from dfsplit._numeric.arrays import Array, Floats, Integers
 from dfsplit._numeric.counting import tabulate
 from dfsplit._numeric.energy import Slices
 from dfsplit._numeric.workers import Workers
-
-#: The least and greatest values that are kept, from which a random part's range is read.
-#: More serve parts that are a smaller share of the table, and lengthen every tally.
-EXTREMES = 128
+from dfsplit._report.measures import tallies
 
 
 @dataclass(frozen=True)
@@ -43,20 +40,8 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class NumberTally:
-    #: Shaped (parts, cells).
-    counts: Integers
-    #: Sums of the first, second and fourth power about the table's mean, shaped (3, parts).
-    powers: Floats
-    #: Each part's least and greatest value.
-    ends: list[Array]
-    #: The least and greatest EXTREMES values of all the parts together, in order.
-    extremes: Array
-
-
-@dataclass(frozen=True)
-class Tally:
-    numbers: dict[Key, NumberTally]
+class TableTally:
+    numbers: dict[Key, tallies.Tally]
     #: Shaped (parts, levels), with one more for the levels that are not listed.
     levels: dict[Key, Integers]
     #: Counts along the layout's slices, and in its bins of time. 0 if there are none to add.
@@ -71,18 +56,19 @@ def listed_levels(variable: Variable, whole: NumberSummary | LevelSummary) -> li
     return list(whole.counts) if isinstance(whole, LevelSummary) else None
 
 
-def tally(assigned: Assigned, layout: Layout) -> Tally:
+def tally(assigned: Assigned, layout: Layout) -> TableTally:
     partition, assignment = assigned
     frame, assignment = PandasFrame(partition), layout.view.shown(assignment)
     if not frame.n_rows:
-        return Tally({}, {})
+        return TableTally({}, {})
 
     variables, _ = read_variables(frame, layout.roles.settings)
     numbers, levels = {}, {}
     for variable in variables:
         key, column, whole = variable.key, variable.column, layout.encoder.summaries[variable.key]
         if key in layout.cuts and isinstance(column, Numbers) and isinstance(whole, NumberSummary):
-            numbers[key] = _tally_numbers(column, whole, layout.cuts[key], assignment, layout.parts)
+            of_every_row = tallies.tally(column, whole, assignment, layout.parts)
+            numbers[key] = tallies.add([of_every_row], layout.cuts[key])
         # An ordinal variable is counted both as numbers and by its levels.
         named = variable.categorical or column
         if key in layout.levels and isinstance(named, Categorical):
@@ -96,33 +82,7 @@ def tally(assigned: Assigned, layout: Layout) -> Tally:
     if (edges := layout.time_edges) is not None:
         bins = np.searchsorted(edges[1:-1], times_of(frame, layout.roles).values, "right")
         timeline = tabulate(assignment, bins, (layout.parts, len(edges) - 1))
-    return Tally(numbers, levels, energy, timeline)
-
-
-def _ends(values: Array, kept: int) -> Array:
-    """The `kept` least and the `kept` greatest values, in order."""
-    values = np.sort(values)
-    if len(values) <= 2 * kept:
-        return values
-    return np.concatenate([values[:kept], values[-kept:]])
-
-
-def _tally_numbers(
-    column: Numbers, whole: NumberSummary, cuts: Array, assignment: Integers, parts: int
-) -> NumberTally:
-    present = ~column.is_missing()
-    values, assignment = column.values[present], assignment[present]
-    if whole.infinite:
-        values = np.clip(values, whole.low, whole.high)
-    offsets = to_unit(values, whole.low, whole.high) - whole.mean
-    squares = np.square(offsets)
-    sums = [np.bincount(assignment, power, parts) for power in (offsets, squares, squares**2)]
-    return NumberTally(
-        counts=tabulate(assignment, np.searchsorted(cuts[:-1], values), (parts, len(cuts))),
-        powers=np.array(sums, float),
-        ends=[_ends(values[assignment == part], 1) for part in range(parts)],
-        extremes=_ends(values, EXTREMES),
-    )
+    return TableTally(numbers, levels, energy, timeline)
 
 
 def _tally_levels(
@@ -134,27 +94,17 @@ def _tally_levels(
     return tabulate(assignment[present], places[column.codes[present]], (parts, len(listed) + 1))
 
 
-def add(tallies: Sequence[Tally]) -> Tally:
-    """A variable may be in only some of the tallies."""
+def add(pieces: Sequence[TableTally], layout: Layout) -> TableTally:
+    """A variable may be in only some of the pieces."""
     numbers, levels = defaultdict(list), defaultdict(list)
-    for piece in tallies:
+    for piece in pieces:
         for key, number_tally in piece.numbers.items():
             numbers[key].append(number_tally)
         for key, counts in piece.levels.items():
             levels[key].append(counts)
-    return Tally(
-        numbers={key: _add_numbers(pieces) for key, pieces in numbers.items()},
-        levels={key: np.sum(pieces, axis=0) for key, pieces in levels.items()},
-        energy=sum(piece.energy for piece in tallies),
-        timeline=sum(piece.timeline for piece in tallies),
-    )
-
-
-def _add_numbers(pieces: Sequence[NumberTally]) -> NumberTally:
-    ends_by_part = zip(*(piece.ends for piece in pieces), strict=True)
-    return NumberTally(
-        counts=np.sum([piece.counts for piece in pieces], axis=0),
-        powers=np.sum([piece.powers for piece in pieces], axis=0),
-        ends=[_ends(np.concatenate(ends), 1) for ends in ends_by_part],
-        extremes=_ends(np.concatenate([piece.extremes for piece in pieces]), EXTREMES),
+    return TableTally(
+        numbers={key: tallies.add(each, layout.cuts[key]) for key, each in numbers.items()},
+        levels={key: np.sum(each, axis=0) for key, each in levels.items()},
+        energy=sum(piece.energy for piece in pieces),
+        timeline=sum(piece.timeline for piece in pieces),
     )

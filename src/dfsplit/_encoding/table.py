@@ -23,7 +23,7 @@ from dfsplit._frames.columns import as_categorical
 from dfsplit._numeric.arrays import Integers, Keys, Mask
 from dfsplit._numeric.counting import combine, renumber
 from dfsplit._numeric.points import Points
-from dfsplit._numeric.workers import CHUNK, ONE_THREAD, Workers
+from dfsplit._numeric.workers import ONE_THREAD, Workers
 
 #: The first rows in canonical order, which are nearly always enough to tell the columns apart.
 HASHED_ROWS = 10_000
@@ -47,6 +47,11 @@ class Encoded:
     @property
     def distinct_rows(self) -> int:
         return int(self.copies.max()) + 1
+
+    @property
+    def coded_variables(self) -> list[Variable]:
+        """Those that have coordinates, which leaves out ids and constants."""
+        return [variable for variable in self.variables if self.encoder.coders[variable.key].width]
 
     def variables_of(self, positions: Sequence[int]) -> Mask:
         """Marks the variables of the points that come from the given columns."""
@@ -77,11 +82,9 @@ def fit_encoder(
     # Checked once before the summaries, which would take long for a table that is far too wide.
     check_width(len(variables))
     variables = with_lengths([keep_spread(variable) for variable in variables])
-    # A short column takes less time to sum up than to hand to a thread.
-    summarizers = workers if frame.n_rows >= CHUNK else ONE_THREAD
     keys = [variable.key for variable in variables]
-    summaries = dict(zip(keys, summarizers.map(summarize_variable, variables), strict=True))
-    workers.advance(1)
+    in_order = workers.for_columns(frame.n_rows).run(summarize_variable, variables)
+    summaries = dict(zip(keys, in_order, strict=True))
     return variables, fit(frame.names, summaries, frame.n_rows, settings, unusable)
 
 

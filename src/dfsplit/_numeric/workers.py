@@ -21,6 +21,8 @@ MOST_THREADS = 8
 #: Cells in one call to numpy, where a long column is worked through in pieces. Fewer stay in cache,
 #: and more keep the threads from waiting for each other.
 CHUNK = 1 << 17
+#: A shorter column takes less time to work through than to hand to a thread.
+FEWEST_ROWS_FOR_THREADS = 1 << 15
 #: Called between tasks. Ctrl-C reaches only the main thread, so on others this should raise for it.
 CHECK_INTERRUPT: ContextVar[Callable[[], object]] = ContextVar("interrupt", default=lambda: None)
 
@@ -97,10 +99,17 @@ class Workers:
         while running:
             yield running.popleft().result()
 
-    def run(self, work: Callable[[Task], object], tasks: Sequence[Task]) -> None:
-        """Do tasks that return nothing, and count them as the whole of this job."""
-        for _ in self.map(work, tasks):
+    def run(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+        """All the results. The tasks count as the whole of this job."""
+        results = []
+        for result in self.map(work, tasks):
+            results.append(result)
             self.advance(1 / len(tasks))
+        return results
+
+    def for_columns(self, rows: int) -> "Workers":
+        """Workers for a task on each column of a table with so many rows."""
+        return self if rows >= FEWEST_ROWS_FOR_THREADS else replace(self, pool=None)
 
 
 #: For work that is not worth threads, or that already runs in one.

@@ -140,7 +140,9 @@ def describe_dropped(is_dropped: Mask, encoded: Encoded) -> tuple[str, ...]:
     # The canonical order is a shuffle, so the first rows are a random sample.
     sides = [encoded.order[side][:COMPARED_ROWS] for side in (~is_dropped, is_dropped)]
     rows, side_of_row = np.concatenate(sides), np.repeat([0, 1], [len(side) for side in sides])
-    sample = replace(encoded, variables=[variable.take(rows) for variable in encoded.variables])
+    sampled = [variable.take(rows) for variable in encoded.coded_variables]
+    with_values = [variable for variable in sampled if not variable.column.is_missing().all()]
+    sample = replace(encoded, variables=with_values)
     compared = compare_variables(sample, side_of_row, [1], ONE_THREAD)
     if names := unlike_the_unlabelled((each.name, comparison) for each, comparison in compared):
         lines.append(f"the dropped rows differ from the kept ones in {listing(names, 3)}")

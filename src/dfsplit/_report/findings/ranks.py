@@ -12,7 +12,6 @@ from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import Categorical, Flat
 from dfsplit._numeric.arrays import Array, Floats, Integers
 from dfsplit._numeric.counting import renumber
-from dfsplit._report.measures.table import coded_variables
 
 #: The most rows and variables that are ranked, and the most columns that are tried as times or as
 #: ids. More find weaker dependence in larger tables, and make every report slower.
@@ -35,7 +34,7 @@ class Ranks:
 def rank_variables(encoded: Encoded) -> Ranks:
     # The canonical order is a shuffle, so its first rows are a random sample.
     rows = encoded.order[:MOST_ROWS]
-    coded = coded_variables(encoded)
+    coded = encoded.coded_variables
     step = len(coded) // MOST_VARIABLES + 1
     variables, scores = [], []
     for variable in coded[::step]:
