@@ -19,7 +19,7 @@ from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Numbers, Unusable, as_categorical, flatten
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._numeric.arrays import Integers
-from dfsplit._numeric.counting import combine, first_of_each, tabulate
+from dfsplit._numeric.counting import combine, first_of_each, indicator, tabulate
 from dfsplit._request.sizes import Sizes
 from dfsplit._route.grouping import unless_all_alone
 from dfsplit._route.keep import follow_groups, read_kept
@@ -106,8 +106,7 @@ def _common_tags(
     matrices, names = [], []
     for variable in variables:
         codes = combine([as_categorical(variable.column).codes], rows)
-        one_hot = sparse.csr_array((np.ones(rows, np.int64), (np.arange(rows), codes)))
-        matrices.append(one_hot)
+        matrices.append(indicator(codes, int(codes.max()) + 1, np.int64).T)
         names += [(variable.title, *level) for level in levels_at([variable], first_of_each(codes))]
     for position in roles.stratify:
         for _, column in flatten(frame.column(position)):

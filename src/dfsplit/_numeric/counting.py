@@ -1,12 +1,15 @@
 """Counting, ranking and linking by key. Keys are integers from 0, one for each entry."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dfsplit._numeric.arrays import Array, Integers, Mask
 from dfsplit._numeric.workers import CHUNK, chunks
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 #: A table with a slot for each possible key is quicker than a sort, until the keys are this many
 #: times as large as the entries are many.
@@ -70,6 +73,31 @@ def first_of_each(keys: Integers) -> Integers:
     first = np.full(keys.max(initial=-1) + 1, len(keys))
     np.minimum.at(first, keys, np.arange(len(keys)))
     return first
+
+
+def ends_by_key(keys: Integers, values: Array, length: int) -> Array:
+    """The least and the greatest value for each key below `length`, shaped (length, 2).
+
+    A key that does not occur has the greatest and the least of all, in that order.
+    """
+    least, greatest = (np.full(length, end, values.dtype) for end in (values.max(), values.min()))
+    np.minimum.at(least, keys, values)
+    np.maximum.at(greatest, keys, values)
+    return np.column_stack([least, greatest])
+
+
+def indicator(keys: Integers, length: int, dtype: type = np.float64) -> "sparse.csc_array":
+    """Shaped (length, entries), with a 1 where the entry has the key. A product sums by key.
+
+    It adds the entries one after another, so unlike BLAS it rounds alike on every processor.
+    """
+    from scipy import sparse
+
+    column_starts = np.arange(len(keys) + 1, dtype=np.int32)
+    ones: Array = np.ones(len(keys), dtype)
+    return sparse.csc_array(
+        (ones, keys.astype(np.int32, copy=False), column_starts), (length, len(keys))
+    )
 
 
 def is_mixed(keys: Integers, values: Integers, length: int) -> Mask:

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
+from dfsplit._numeric.counting import indicator
 from dfsplit._numeric.workers import CHUNK, chunks
 
 Real = TypeVar("Real", bound=np.floating[Any])
@@ -223,13 +224,4 @@ def sum_by_owner(values: Floats32, owners: Integers | None, count: int) -> Float
 
     Without owners, each row is its own.
     """
-    if owners is None:
-        return values
-    from scipy import sparse
-
-    # Column i of this matrix has a single 1, in the row of its owner. A sparse product adds the
-    # rows one after another, so unlike BLAS it rounds alike on every processor.
-    ones = np.ones(len(values), np.float32)
-    column_starts = np.arange(len(values) + 1, dtype=np.int32)
-    entries = (ones, owners.astype(np.int32, copy=False), column_starts)
-    return sparse.csc_array(entries, (count, len(values))) @ values
+    return values if owners is None else indicator(owners, count, np.float32) @ values

@@ -6,7 +6,6 @@ Such a row is assigned the number that follows the last part's.
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.strata import Strata, read_strata
@@ -14,6 +13,7 @@ from dfsplit._encoding.table import Encoded
 from dfsplit._frames.base import Table
 from dfsplit._messages import count, listing, percent
 from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._numeric.counting import indicator
 from dfsplit._numeric.workers import ONE_THREAD, Workers
 from dfsplit._request.request import Request
 from dfsplit._route.grouping import as_typed, pieces_of
@@ -114,16 +114,9 @@ def _features(
         target = encoded.points.select(np.flatnonzero(is_target))
         blocks.append(features.of_points(target, features.NAMED_VARIANCE, rng, workers))
     if roles.stratify:
-        blocks.append(features.of_tags(_as_tags(strata), rng))
+        as_tags = indicator(strata.codes, int(strata.codes.max()) + 1).T
+        blocks.append(features.of_tags(as_tags if strata.tags is None else strata.tags, rng))
     return blocks
-
-
-def _as_tags(strata: Strata) -> sparse.csr_array:
-    """Which strata or tags each row has, shaped (rows, tags)."""
-    if strata.tags is not None:
-        return strata.tags
-    rows = len(strata.codes)
-    return sparse.csr_array((np.ones(rows, np.int8), strata.codes, np.arange(rows + 1)))
 
 
 def describe_dropped(is_dropped: Mask, encoded: Encoded) -> tuple[str, ...]:

@@ -5,7 +5,6 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from dfsplit._numeric.workers import ONE_THREAD, start_workers
 from dfsplit._solver.crossing import coarsen, few_nodes, moves
 from dfsplit._solver.crossing.graph import Graph
 from dfsplit._solver.crossing.score import Goal
@@ -98,15 +97,11 @@ def test_a_value_that_occurs_with_only_one_other_follows_it():
     assert coarsen.followers_with_leaders(graph).tolist() == [0, 1, 2, 0, 3]
 
 
-def test_clusters_keep_their_limits_and_do_not_depend_on_the_threads(rows, monkeypatch):
-    monkeypatch.setattr(coarsen, "CHUNK", 1)
+def test_clusters_keep_their_limits(rows):
     fixed = np.arange(NODES) % 3 - 1
     graph = Graph.of(*rows, fixed)
     limit = 2 * int(graph.volumes.max())
-    clusters = coarsen.clusters_of(graph, limit, np.random.default_rng(0), ONE_THREAD)
+    clusters = coarsen.clusters_of(graph, limit, np.random.default_rng(0))
     assert clusters.max() + 1 < NODES
     assert np.bincount(clusters, graph.volumes).max() <= limit
     np.testing.assert_array_equal(graph.merged(clusters).fixed[clusters], fixed)
-    with start_workers(3) as workers:
-        threaded = coarsen.clusters_of(graph, limit, np.random.default_rng(0), workers)
-    np.testing.assert_array_equal(threaded, clusters)

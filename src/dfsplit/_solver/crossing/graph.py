@@ -81,7 +81,7 @@ class Graph:
     @classmethod
     def of(cls, ends: Integers, weights: Integers, fixed: Integers) -> "Graph":
         """From any edges. Those with the same ends become one."""
-        ends = _sorted_within_rows(ends)
+        ends = np.sort(ends.astype(np.int32), axis=1)
         is_inner = ends[:, 0] == ends[:, -1]
         inner_weights = sum_by_key(np.where(is_inner, ends[:, 0], -1), weights, len(fixed))
         if is_inner.all():
@@ -110,13 +110,6 @@ class Graph:
         """The summed weights of the rows that each part keeps, shaped (parts, weights)."""
         between_nodes = sum_by_key(common_part(assignment[self.ends]), self.weights, parts)
         return between_nodes + sum_by_key(assignment, self.inner_weights, parts)
-
-    def part_rows(self, assignment: Integers, parts: int) -> Integers:
-        """The rows that each part keeps. It is quicker than `totals`, as it sums no features."""
-        rows_only = Graph(
-            self.ends, self.weights[:, [ROWS]], self.inner_weights[:, [ROWS]], self.fixed
-        )
-        return rows_only.totals(assignment, parts)[:, ROWS]
 
     @cached_property
     def links(self) -> Links:
@@ -150,11 +143,3 @@ class Graph:
     def stakes(self) -> Floats:
         """About how many rows a move of each node wins or loses, among parts drawn at random."""
         return np.sqrt(np.bincount(self.links.owners, self.links.rows**2, self.nodes) + 1)
-
-
-def _sorted_within_rows(ends: Integers) -> Integers:
-    ends = ends.astype(np.int32)
-    if ends.shape[1] != 2:
-        return np.sort(ends, axis=1)
-    # For pairs, this is several times quicker.
-    return np.column_stack([np.minimum(*ends.T), np.maximum(*ends.T)])

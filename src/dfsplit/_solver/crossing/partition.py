@@ -8,7 +8,7 @@ from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver.crossing.coarsen import clusters_of, followers_with_leaders
 from dfsplit._solver.crossing.few_nodes import best_of_all, can_climb, can_try_all, climb
-from dfsplit._solver.crossing.graph import CROSSES, Graph, common_part
+from dfsplit._solver.crossing.graph import CROSSES, ROWS, Graph, common_part
 from dfsplit._solver.crossing.moves import Schedule, anneal
 from dfsplit._solver.crossing.score import Goal
 from dfsplit._solver.problem import FREE
@@ -74,7 +74,7 @@ def _search(
     graph: Graph, goal: Goal, rng: np.random.Generator, workers: Workers
 ) -> tuple[Integers, float]:
     """An assignment of the graph's nodes, and its score."""
-    levels = _levels(graph, goal, rng, workers)
+    levels = _levels(graph, goal, rng)
     workers.advance(0.5)
 
     final_stiffness = min(max(graph.nodes, LEAST_STIFFNESS), MOST_STIFFNESS)
@@ -108,14 +108,14 @@ def _assign(
     return max(results, key=lambda result: result[1])
 
 
-def _levels(graph: Graph, goal: Goal, rng: np.random.Generator, workers: Workers) -> list[_Level]:
+def _levels(graph: Graph, goal: Goal, rng: np.random.Generator) -> list[_Level]:
     """The graphs to anneal, from this one to the coarsest."""
     levels: list[_Level] = []
     # `clusters` leads from the nodes of `finer` to those of `graph`, over any levels between.
     finer = graph
     clusters: Integers = np.arange(graph.nodes)
     while True:
-        merges = clusters_of(graph, _most_volume(graph, goal), rng, workers)
+        merges = clusters_of(graph, _most_volume(graph, goal), rng)
         is_coarsest = merges.max() + 1 > STALLED * graph.nodes
         is_cheap = _sweeps(graph) == MOST_SWEEPS or THINNING * _work(graph) <= _work(finer)
         if graph is not finer and (is_coarsest or is_cheap):
@@ -161,7 +161,7 @@ def _fill_empty_parts(
     """Give each empty part all the ends of some edge, as no move of one node would keep a row."""
 
     def is_empty(candidate: Integers) -> Mask:
-        return graph.part_rows(candidate, goal.parts) == 0
+        return graph.totals(candidate, goal.parts)[:, ROWS] == 0
 
     for part in np.flatnonzero(is_empty(assignment)):
         movable = np.isin(graph.fixed[graph.ends], [FREE, int(part)]).all(axis=1)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Integers, Reals
+from dfsplit._numeric.counting import indicator
 from dfsplit._solver.objective.terms import PairTerms
 from dfsplit._solver.problem import Problem
 
@@ -30,8 +31,7 @@ class Pairs:
         self._weights, self._items = weights, problem.items
         self._item_of_row = problem.item_of_row[rows]
         self._rows_are_items = problem.groups is None and len(rows) == problem.rows
-        entries = np.ones(len(rows)), self._item_of_row, np.arange(len(rows) + 1)
-        self._members = sparse.csr_array(sparse.csc_array(entries, (self._items, len(rows))))
+        self._members = indicator(self._item_of_row, self._items).tocsr()
 
         everything = np.arange(self._items)
         own = []

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Integers, Mask
-from dfsplit._numeric.counting import distinct, is_mixed
+from dfsplit._numeric.counting import distinct, indicator, is_mixed
 from dfsplit._numeric.exact import round_by_length
 from dfsplit._solver.problem import MOST_BARRED, TRAIN, Problem
 from dfsplit._solver.start.quotas import MOST_ROUNDED_UP, tag_table
@@ -80,7 +80,8 @@ def _stratum_columns(problem: Problem, quotas: Integers) -> _Columns:
         if np.count_nonzero(is_whole) > MOST_BARRED:
             _, column_of_stratum = distinct(np.where(is_whole, -1, column_of_stratum))
     column_of_stratum = column_of_stratum % MOST_COLUMNS
-    by_row = _one_in_each_row(column_of_stratum[problem.strata])
+    columns = column_of_stratum[problem.strata]
+    by_row = indicator(columns, int(columns.max()) + 1).T
     targets = np.array([np.bincount(column_of_stratum, of_part) for of_part in quotas], np.float64)
     # This is decided by stratum, so that rare ones do not become due a row by sharing a column.
     by_stratum = _required(problem, quotas)
@@ -93,10 +94,6 @@ def _required(problem: Problem, targets: Floats | Integers) -> Mask:
         # The caller's own quotas may keep a stratum out of a part.
         return targets > 0
     return _due_a_row(problem, targets.sum(axis=0, dtype=np.float64))
-
-
-def _one_in_each_row(columns: Integers) -> sparse.csr_array:
-    return sparse.csr_array((np.ones(len(columns)), (np.arange(len(columns)), columns)))
 
 
 @dataclass(frozen=True)
@@ -131,9 +128,7 @@ class Counts:
         size_column = sparse.csr_array(np.ones((problem.rows, 1)))
         matrix = sparse.hstack([columns.by_row, size_column], format="csr")
         if problem.groups is not None:
-            entries = np.ones(problem.rows), (problem.groups, np.arange(problem.rows))
-            rows_of_groups = sparse.csr_array(entries)
-            matrix = rows_of_groups @ matrix
+            matrix = indicator(problem.groups, problem.items).tocsr() @ matrix
         chi_squared_weights = problem.rows / np.maximum(columns.targets.sum(axis=0), 1)
         return cls(
             matrix=sparse.csr_array(matrix),
@@ -149,10 +144,7 @@ class Counts:
 
     def held(self, assignment: Integers) -> Floats:
         """What each part has, shaped (parts, columns)."""
-        entries = np.ones(len(assignment)), assignment, np.arange(len(assignment) + 1)
-        # Shaped (parts, items), with a 1 where the part holds the item.
-        members = sparse.csc_array(entries, (len(self.targets), len(assignment)))
-        return (members @ self.matrix).toarray()
+        return (indicator(assignment, len(self.targets)) @ self.matrix).toarray()
 
     def holding(self, assignment: Integers) -> "Counts":
         """These counts, with what `assignment` reaches as the targets."""
