@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from dfsplit._api.balanced import folds, parts, subset, support
 from dfsplit._api.classic import duplex, kennard_stone, spxy
-from dfsplit._api.keyed import KeyedExpressionRun
 from dfsplit._api.missing_names import MissingAttribute, instead_of_method
 from dfsplit._api.random import random
 from dfsplit._api.report import report
@@ -15,6 +14,7 @@ from dfsplit._api.runs import ExpressionRun, Run, Source
 from dfsplit._api.score import score
 from dfsplit._api.time import by_time, time_folds
 from dfsplit._request.request import Request
+from dfsplit._route.key import KeyedExpressionRun
 
 #: The functions that an expression has too, as their results fit in one column.
 SPLITTERS: tuple[Callable[..., Any], ...] = (support, folds, random, kennard_stone, duplex, spxy)

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from dfsplit._api.arguments import read_seed
-from dfsplit._api.keyed import start_by_key
 from dfsplit._api.mistakes import suggesting
 from dfsplit._api.results import Split
 from dfsplit._api.runs import start
@@ -18,6 +17,7 @@ from dfsplit._request.types import (
     Size,
     Values,
 )
+from dfsplit._route.key import start_by_key
 
 
 @suggesting

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from dfsplit._api.keyed import KeyRule, find_key
 from dfsplit._dask.graph import Partition
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._messages import warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.request import Request
+from dfsplit._route.key import KeyRule, find_key
 
 #: For each type of object, what turns its text back into one.
 _PARSERS: dict[type, Callable[[str], object]] = {

@@ -126,7 +126,7 @@ def test_a_table_that_streams_takes_no_values_as_its_key():
 
 
 def test_a_lazy_frame_is_not_run_until_a_part_is_and_then_goes_batch_by_batch(monkeypatch):
-    runs, batches, hashed = [], [], dfsplit._api.keyed.key_numbers
+    runs, batches, hashed = [], [], dfsplit._route.key.key_numbers
 
     def source():
         runs.append(1)
@@ -136,7 +136,7 @@ def test_a_lazy_frame_is_not_run_until_a_part_is_and_then_goes_batch_by_batch(mo
         batches.append(table.n_rows)
         return hashed(table, *rest)
 
-    monkeypatch.setattr(dfsplit._api.keyed, "key_numbers", counting)
+    monkeypatch.setattr(dfsplit._route.key, "key_numbers", counting)
     plan = pl.concat([pl.defer(source, schema=pl.DataFrame(COLUMNS).schema)] * 3)
     split = plan.split.random(**OPTIONS)
     test, _, _ = split.test, split.with_labels(), repr(split)
