@@ -4,6 +4,7 @@ Passes over the partitions fix a common encoding and exact quotas. The workers t
 partitions, small neighbouring ones together. Only summaries reach the client.
 """
 
+from functools import partial
 from typing import Any
 
 from dfsplit._api.accessors import Accessor, FrameAccessor
@@ -29,29 +30,24 @@ __all__: list[str] = []
 _ON_ONE_MACHINE = "Call `.compute()` first, on the table or on a sample of it."
 
 
-class _DaskSource(Source):
-    def __init__(self, data: Any) -> None:
-        self._data = data
-
-    def start(self, request: Request) -> Run:
-        sizes, grouped = request.sizes, request.roles.groups is not None
-        refused = {
-            "disjoint=...": request.roles.disjoint is not None,
-            "test_size={...} with groups": sizes.by_level and grouped,
-            f"duplicates={request.duplicates!r}": request.duplicates != "free",
-            "method='ccp'": request.method == "ccp",
-            "test_size='auto'": isinstance(sizes, HeldOut) and sizes.test is None,
-        }
-        for option, is_asked in refused.items():
-            if is_asked:
-                raise ValueError(
-                    f"{option} is not available on a Dask frame, whose partitions are solved "
-                    f"apart. {_ON_ONE_MACHINE}"
-                )
-        return PartitionedRun(self._data, request)
-
-    def start_by_key(self, request: Request) -> Run:
-        return KeyedRun(self._data, request)
+def _start(data: Any, request: Request) -> Run:
+    if request.by_key:
+        return KeyedRun(data, request)
+    sizes, grouped = request.sizes, request.roles.groups is not None
+    refused = {
+        "disjoint=...": request.roles.disjoint is not None,
+        "test_size={...} with groups": sizes.by_level and grouped,
+        f"duplicates={request.duplicates!r}": request.duplicates != "free",
+        "method='ccp'": request.method == "ccp",
+        "test_size='auto'": isinstance(sizes, HeldOut) and sizes.test is None,
+    }
+    for option, is_asked in refused.items():
+        if is_asked:
+            raise ValueError(
+                f"{option} is not available on a Dask frame, whose partitions are solved apart. "
+                + _ON_ONE_MACHINE
+            )
+    return PartitionedRun(data, request)
 
 
 _OFFERED = (support, folds, parts, by_time, time_folds, random)
@@ -61,7 +57,7 @@ class _DaskAccessor(Accessor, functions=_OFFERED):
     """Splits this table: ``train, test = ddf.split.support(0.2)``."""
 
     def _source(self) -> Source:
-        return _DaskSource(self._data)
+        return Source(partial(_start, self._data))
 
     def _advise(self, name: str) -> str:
         if name not in vars(FrameAccessor):

@@ -5,7 +5,7 @@ The functions are in `balanced.py`, `random.py`, `time.py`, `classic.py`, `repor
 What they share is below::
 
     results.py, time_folds.py       Split, Parts, Folds and TimeFolds; as_cv.py checks their X
-    runs.py, keyed.py               apply a request now, or later for a lazy frame
+    runs.py                         apply a request now, or later for a lazy frame
     views.py                        cuts parts and labels from an assignment
     arguments.py                    reads single arguments
     mistakes.py, missing_names.py   tell a mistaken call what to write instead

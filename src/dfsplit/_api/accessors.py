@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from dfsplit._api.balanced import folds, parts, subset, support
@@ -10,11 +11,9 @@ from dfsplit._api.missing_names import MissingAttribute, instead_of_method
 from dfsplit._api.random import random
 from dfsplit._api.report import report
 from dfsplit._api.results import Split
-from dfsplit._api.runs import ExpressionRun, Run, Source
+from dfsplit._api.runs import ExpressionRun, Source
 from dfsplit._api.score import score
 from dfsplit._api.time import by_time, time_folds
-from dfsplit._request.request import Request
-from dfsplit._route.key import KeyedExpressionRun
 
 #: The functions that an expression has too, as their results fit in one column.
 SPLITTERS: tuple[Callable[..., Any], ...] = (support, folds, random, kennard_stone, duplex, spxy)
@@ -59,7 +58,7 @@ class Accessor:
         if args and args[0] is self._data:
             # pandas calls whatever can be called, as in `df[df.split]`.
             self._not_a_column()
-        return self.support(*args, **options)
+        return self._shown(support(self._source(), *args, **options))
 
     __call__.__signature__ = _as_method(support)  # type: ignore[attr-defined]
 
@@ -112,24 +111,13 @@ class FrameAccessor(
     """Splits this table: ``train, test = df.split(0.2)``, which is short for `support`."""
 
 
-class _Expression(Source):
-    def __init__(self, expression: Any) -> None:
-        self._expression = expression
-
-    def start(self, request: Request) -> Run:
-        return ExpressionRun(self._expression, request)
-
-    def start_by_key(self, request: Request) -> Run:
-        return KeyedExpressionRun(self._expression, request)
-
-
 class ExpressionAccessor(Accessor, functions=SPLITTERS):
     """Splits the rows of this column or struct: True for test rows, or each row's fold."""
 
     _written = "expr.split"
 
     def _source(self) -> Source:
-        return _Expression(self._data)
+        return Source(partial(ExpressionRun, self._data))
 
     def _shown(self, result: Any) -> Any:
         return result.mask if isinstance(result, Split) else result.labels

@@ -28,7 +28,7 @@ from dfsplit._request.types import (
     Values,
     Weights,
 )
-from dfsplit._route.like import CHOSEN, split_like
+from dfsplit._route.like import CHOSEN
 
 
 @suggesting
@@ -373,5 +373,4 @@ def subset(
         progress=progress,
         n_jobs=n_jobs,
     )
-    run = start(data, request) if like is None else start(data, request, split_like)
-    return run.make(Output(View(request.sizes.names), "part", part=CHOSEN))
+    return start(data, request).make(Output(View(request.sizes.names), "part", part=CHOSEN))

@@ -10,14 +10,7 @@ from dfsplit._api.runs import start
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import HeldOut
-from dfsplit._request.types import (
-    Crossing,
-    FrameT,
-    Seed,
-    Size,
-    Values,
-)
-from dfsplit._route.key import start_by_key
+from dfsplit._request.types import Crossing, FrameT, Seed, Size, Values
 
 
 @suggesting
@@ -66,6 +59,4 @@ def random(
         seed=read_seed(random_state),
         lenient=True,
     )
-    if request.by_key:
-        return Split(start_by_key(data, request))
     return Split(start(data, request))

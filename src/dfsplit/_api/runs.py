@@ -4,25 +4,25 @@ import copy
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dfsplit._api.views import Output, View
-from dfsplit._encoding.roles import Roles
 from dfsplit._frames import adapt
 from dfsplit._frames.base import Frame, LazyFrame, Table
 from dfsplit._messages import warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.request import Request
-from dfsplit._route.pipeline import Outcome, Overview, Route, check_schema, split_table
+from dfsplit._route.key import KeyRule, find_key, split_by_key
+from dfsplit._route.like import split_like
+from dfsplit._route.pipeline import Outcome, Overview, check_schema, split_table
+from dfsplit._time.route import check_dtypes, fixed_bounds, split_by_time
 
 if TYPE_CHECKING:
     from dfsplit._report.report import Report
-
-#: Raises for what a table without rows shows to be wrong, beyond what every route checks.
-SchemaCheck = Callable[[Table, Roles, Request], None]
 
 
 class Run(ABC):
@@ -85,16 +85,30 @@ def check_none_empty(sizes: Integers, names: tuple[str, ...]) -> None:
         )
 
 
-class Source(ABC):
+@dataclass(frozen=True)
+class Source:
     """Stands in for the table, where that is a Dask frame or a polars expression."""
 
-    @abstractmethod
-    def start(self, request: Request) -> Run:
-        """Apply the request."""
+    start: Callable[[Request], Run]
 
-    @abstractmethod
-    def start_by_key(self, request: Request) -> Run:
-        """Apply a request under which each row's key alone decides its part."""
+
+def start(data: object, request: Request) -> Run:
+    """Apply the request to the caller's table."""
+    if isinstance(data, Source):
+        return data.start(request)
+    source = adapt(data)
+    if isinstance(source, Frame):
+        return EagerRun(source, request, _route_of(request)(source, request))
+    return StreamedRun(data, source, request) if request.by_key else LazyRun(source, request)
+
+
+def _route_of(request: Request) -> Callable[[Table, Request], Outcome]:
+    """The way from a table in memory to its parts."""
+    if request.by_time:
+        return split_by_time
+    if request.by_key:
+        return split_by_key
+    return split_table if request.like is None else split_like
 
 
 class EagerRun(Run):
@@ -138,16 +152,13 @@ class LazyRun(Run):
     each ran it would overlap.
     """
 
-    def __init__(
-        self, source: LazyFrame, request: Request, route: Route, check: SchemaCheck | None = None
-    ) -> None:
-        self._route = route
+    def __init__(self, source: LazyFrame, request: Request) -> None:
         self._source = source
         self._empty = source.empty()
         self.names = self._empty.names
         self._roles = roles = check_schema(self._empty, request)
-        if check:
-            check(self._empty, roles, request)
+        if request.by_time:
+            check_dtypes(self._empty, roles, request)
         self.kept = roles.keep
         self.request = request.copy()
         self._lock = threading.Lock()
@@ -157,11 +168,18 @@ class LazyRun(Run):
         with self._lock:
             if self._done is None:
                 frame = self._source.collect()
-                self._done = EagerRun(frame, self.request, self._route(frame, self.request))
+                outcome = _route_of(self.request)(frame, self.request)
+                self._done = EagerRun(frame, self.request, outcome)
                 self.is_done = True
             return self._done
 
     def make(self, output: Output) -> Any:
+        if output.kind == "part" and self.request.method == "by_time":
+            # Where instants alone decide a part, it is a filter, which polars can push into a scan.
+            bounds = fixed_bounds(self._empty, self._roles, self.request)
+            if output.part in bounds:
+                name = self.request.sizes.names[output.part]
+                return self._source.between(self._roles.time[0], *bounds[output.part], name)
         like = output.make(self._empty, np.zeros(0, np.int32))
         return self._source.defer(_Deferred(lambda: self._collected().make(output)), like)
 
@@ -177,26 +195,56 @@ class LazyRun(Run):
         return self._collected().outcome()
 
 
-def check_two_parts(request: Request) -> None:
-    drops_rows = request.crossing == "drop"
-    if (len(request.sizes.names) > 2 or drops_rows) and not request.sizes.are_folds:
-        option = "crossing='drop'" if drops_rows else "valid_size"
-        method = "random" if request.method == "random" else "support"
-        raise ValueError(
-            f"{option} needs three labels, and an expression is only True or False. Use "
-            f"`frame.split.{method}(...).with_labels()`."
-        )
+class StreamedRun(Run):
+    """A split by key, as a step of a polars plan. Each part runs the plan, and holds nothing."""
+
+    def __init__(self, plan: Any, source: LazyFrame, request: Request) -> None:
+        self._plan = plan
+        self._source = source
+        empty = source.empty()
+        self._rule = KeyRule.read(request)
+        self._key = find_key(empty, request)
+        # Raises now if the key's dtypes will not do.
+        self._rule.assign(empty, self._key)
+        self.request = request.copy()
+        self.names = empty.names
+
+    def make(self, output: Output) -> Any:
+        from dfsplit._frames.polars_lazy import map_rows, struct_of
+
+        # The struct has the key columns and no others.
+        assign = partial(self._rule.assign, positions=list(range(len(self._key))))
+        column = map_rows(struct_of(self._key), assign, output.column, elementwise=True)
+        if output.kind == "part":
+            return self._plan.filter(column)
+        if output.kind == "with_labels":
+            return self._plan.with_columns(column.alias(output.name))
+        return self._plan.select(column.alias(output.name))
+
+    def outcome(self) -> tuple[Frame, Outcome]:
+        frame = self._source.collect()
+        return frame, split_by_key(frame, self.request)
 
 
 class ExpressionRun(Run):
     """Splits whatever rows a polars expression meets: all of them, or each group's."""
 
     def __init__(self, expression: Any, request: Request) -> None:
-        check_two_parts(request)
+        self._rule = KeyRule.read(request) if request.by_key else None
+        drops_rows = request.crossing == "drop"
+        if (len(request.sizes.names) > 2 or drops_rows) and not request.sizes.are_folds:
+            option = "crossing='drop'" if drops_rows else "valid_size"
+            method = "random" if request.method == "random" else "support"
+            raise ValueError(
+                f"{option} needs three labels, and an expression is only True or False. Use "
+                f"`frame.split.{method}(...).with_labels()`."
+            )
         self._expression = expression
         self.request = request.copy()
 
     def _assign(self, frame: Frame) -> Integers:
+        if self._rule:
+            return self._rule.assign(frame, find_key(frame, self.request))
         if frame.n_rows == 1 and not self.request.sizes.are_folds:
             # Under `.over`, one small group should not stop the whole query.
             check_schema(frame, self.request)
@@ -207,19 +255,5 @@ class ExpressionRun(Run):
     def make(self, output: Output) -> Any:
         from dfsplit._frames.polars_lazy import map_rows
 
-        return map_rows(self._expression, self._assign, output.make)
-
-
-def start(
-    data: object, request: Request, route: Route = split_table, check: SchemaCheck | None = None
-) -> Run:
-    """Apply the request to the caller's table, by this `route`.
-
-    A lazy frame follows the route later, so its schema gets the route's `check` now.
-    """
-    if isinstance(data, Source):
-        return data.start(request)
-    source = adapt(data)
-    if isinstance(source, Frame):
-        return EagerRun(source, request, route(source, request))
-    return LazyRun(source, request, route, check)
+        by_key = self.request.by_key
+        return map_rows(self._expression, self._assign, output.column, elementwise=by_key)

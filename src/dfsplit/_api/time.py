@@ -1,35 +1,14 @@
 """The functions that split by time. They are also methods of the ``split`` accessor."""
 
-from typing import Any
-
 from dfsplit._api.arguments import read_count
 from dfsplit._api.mistakes import suggesting
 from dfsplit._api.results import Split
-from dfsplit._api.runs import LazyRun, Source, start
+from dfsplit._api.runs import start
 from dfsplit._api.time_folds import TimeFolds
-from dfsplit._api.views import Output
 from dfsplit._encoding.roles import RoleOptions
-from dfsplit._frames import adapt
-from dfsplit._frames.base import LazyFrame
 from dfsplit._request.request import Request
 from dfsplit._request.timing import DEFAULT_FOLDS, DEFAULT_SHARE, At, read_folds, read_holdout
-from dfsplit._request.types import (
-    FrameT,
-    GapLength,
-    Values,
-)
-from dfsplit._time.route import check_schema, fixed_bounds, split_by_time
-
-
-class _FilteredRun(LazyRun):
-    """Where instants alone decide a part, it is a filter, which polars can push into a scan."""
-
-    def make(self, output: Output) -> Any:
-        bounds = fixed_bounds(self._empty, self._roles, self.request)
-        if output.kind != "part" or output.part not in bounds:
-            return super().make(output)
-        name = self.request.sizes.names[output.part]
-        return self._source.between(self._roles.time[0], *bounds[output.part], name)
+from dfsplit._request.types import FrameT, GapLength, Values
 
 
 @suggesting
@@ -102,10 +81,7 @@ def by_time(
         timing=timing,
         lenient=True,
     )
-    source = None if isinstance(data, Source) else adapt(data)
-    if isinstance(source, LazyFrame):
-        return Split(_FilteredRun(source, request, split_by_time, check_schema))
-    return Split(start(data, request, split_by_time, check_schema))
+    return Split(start(data, request))
 
 
 @suggesting
@@ -181,4 +157,4 @@ def time_folds(
         timing=timing,
         lenient=True,
     )
-    return TimeFolds(start(data, request, split_by_time, check_schema))
+    return TimeFolds(start(data, request))

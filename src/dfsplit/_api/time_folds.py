@@ -1,12 +1,12 @@
 """What `time_folds` returns."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from dfsplit._api.results import Folds, FrameT_co, Split
+from dfsplit._api.results import Folds, FrameT_co
 from dfsplit._api.runs import Run
 from dfsplit._api.views import View
 from dfsplit._messages import brief, read_choice
@@ -24,31 +24,31 @@ if TYPE_CHECKING:
 _TRAIN, _TEST, _NEITHER = range(3)
 
 
-@dataclass(frozen=True)
 class TestedView(View):
     """Shows the last fold that tests each row."""
 
     def shown(self, assignment: Integers) -> Integers:
         return assignment % (len(self.names) + 1)
 
+    def of_fold(self, fold: int) -> View:
+        return FoldView(("train", "test"), fold=fold, leaves_rows_out=True, n_folds=len(self.names))
 
-@dataclass(frozen=True, kw_only=True)
+
 class FoldView(View):
     """Shows one fold: its train, its test, and the rows in neither."""
 
-    n_folds: int
-    number: int
+    fold: int
 
     def shown(self, assignment: Integers) -> Integers:
         digits = Digits.of(assignment, self.n_folds)
         shown = np.full(len(assignment), _NEITHER, np.int8)
-        shown[digits.trains(self.number)] = _TRAIN
-        shown[digits.tests(self.number)] = _TEST
+        shown[digits.trains(self.fold)] = _TRAIN
+        shown[digits.tests(self.fold)] = _TEST
         return shown
 
     def sizes(self, counts: Integers) -> Integers:
         """`counts` has the rows in each fold's train and test, and last those of the table."""
-        own = counts[2 * self.number : 2 * self.number + 2]
+        own = counts[2 * self.fold : 2 * self.fold + 2]
         return np.append(own, counts[-1] - own.sum())
 
 
@@ -82,14 +82,9 @@ class TimeFolds(Folds[FrameT_co]):
         names = run.request.sizes.names
         super().__init__(run, TestedView(names, numbered=True, leaves_rows_out=True))
 
-    def _fold_view(self, fold: int) -> FoldView:
-        return FoldView(("train", "test"), leaves_rows_out=True, n_folds=len(self), number=fold)
-
-    def __getitem__(self, fold: int) -> Split[FrameT_co]:
-        # This raises if there is no such fold.
-        super().__getitem__(fold)
-        number = fold % len(self)
-        return Split(self._run, self._fold_view(number))
+    def _masks(self, assignment: Integers, fold: int) -> tuple[Mask, Mask]:
+        parts = self._view.of_fold(fold).shown(assignment)
+        return parts == _TRAIN, parts == _TEST
 
     def split(
         self, X: object = None, y: object = None, groups: Values = None
@@ -101,18 +96,14 @@ class TimeFolds(Folds[FrameT_co]):
         """
         assignment = self._checked_assignment(X, y)
         for fold in range(len(self)):
-            parts = self._fold_view(fold).shown(assignment)
-            yield np.flatnonzero(parts == 0), np.flatnonzero(parts == 1)
+            train, test = self._masks(assignment, fold)
+            yield np.flatnonzero(train), np.flatnonzero(test)
 
     def _fits(self, assignment: Integers, part: str) -> "Fits":
         from dfsplit._score.design import Fits, check_all_folds
 
-        def masks(fold: int) -> tuple[Mask, Mask]:
-            parts = self._fold_view(fold).shown(assignment)
-            return parts == 0, parts == 1
-
         check_all_folds(part)
-        return Fits(len(self), masks)
+        return Fits(len(self), partial(self._masks, assignment))
 
     def report(self) -> "Report":
         """Show how the table changes from the first train part through each fold's test part.

@@ -43,11 +43,11 @@ class PartitionKey:
 
     @classmethod
     def of(cls, data: Any, request: Request) -> "PartitionKey":
-        empty = PandasFrame(data._meta)
+        rule, empty = KeyRule.read(request), PandasFrame(data._meta)
         positions, dtypes = find_key(empty, request), empty.dtypes()
         of_text = [at for at in positions if dtypes[at] in ("string", "str")]
         types = {at: _first_type(data.expr, empty.names[at]) for at in of_text}
-        return cls(KeyRule.read(request), positions, types)
+        return cls(rule, positions, types)
 
     def assign(self, partition: Partition) -> Integers:
         partition = partition.copy(deep=False)

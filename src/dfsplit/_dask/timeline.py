@@ -22,11 +22,10 @@ from dfsplit._frames.pandas import PandasFrame
 from dfsplit._numeric.arrays import Array, Floats, Integers
 from dfsplit._request.request import Request
 from dfsplit._solver.problem import TRAIN
-from dfsplit._time import route
 from dfsplit._time.assignment import assign_cells
 from dfsplit._time.cuts import first_after_train
 from dfsplit._time.purging import Cuts, Stretches, purge, recount
-from dfsplit._time.route import check_sizes, cut_table, deciding_times, time_position
+from dfsplit._time.route import check_dtypes, check_sizes, cut_table, deciding_times, time_position
 from dfsplit._time.scale import Moments, Scale, read_scale, read_times
 from dfsplit._time.tally import Tally, add, tally
 from dfsplit._time.verdicts import Verdict, count_early, warn_of_overlap
@@ -74,7 +73,7 @@ def check_schema(empty: PandasFrame, roles: Roles, request: Request) -> None:
             f"Column {name!r} holds text, which has no order. Dask also turns objects such as "
             "dates into text as it makes a frame. Convert the column with `dd.to_datetime`."
         )
-    route.check_schema(empty, roles, request)
+    check_dtypes(empty, roles, request)
 
 
 def cut_partitions(

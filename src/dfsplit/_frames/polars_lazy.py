@@ -114,10 +114,13 @@ def map_rows(
     expression: pl.Expr,
     label: Callable[[Frame], Integers],
     make: Callable[[Frame, Integers], pl.Series],
+    *,
+    elementwise: bool,
 ) -> pl.Expr:
     """An expression that shows `label` all the rows at once, or all those of one group.
 
-    `label` gives the part of each row as a number, and `make` turns those into the result.
+    `label` gives the part of each row as a number, and `make` turns those into the result. If the
+    expression is `elementwise`, polars may show it any batch of the rows.
     """
     _check_version()
     no_rows = np.zeros(0, np.int32)
@@ -130,27 +133,9 @@ def map_rows(
 
     # polars must know the dtype before any row is seen, so it is taken from an empty result.
     dtype = make(PolarsFrame(pl.DataFrame()), no_rows).dtype
-    return expression.map_batches(apply, return_dtype=dtype, is_elementwise=False)
+    return expression.map_batches(apply, return_dtype=dtype, is_elementwise=elementwise)
 
 
 def struct_of(positions: Sequence[int]) -> pl.Expr:
     """The columns at `positions`. polars would read a name such as "^a.*$" as a pattern."""
     return pl.struct(pl.nth(list(positions)))
-
-
-def map_each_batch(expression: pl.Expr, compute: Callable[[Frame], Any], like: Any) -> pl.Expr:
-    """An expression whose values `compute` gives, as a Series with the dtype of the Series `like`.
-
-    It gets the column, or the fields of a struct, as a table. That may hold any of the rows, so a
-    row's value must not depend on the others.
-    """
-    name = expression.meta.output_name(raise_if_undetermined=False)
-
-    def on_batch(series: pl.Series) -> pl.Series:
-        return compute(_as_table(series, name)).alias(series.name)
-
-    return expression.map_batches(on_batch, return_dtype=like.dtype, is_elementwise=True)
-
-
-def no_rows() -> Frame:
-    return PolarsFrame(pl.DataFrame())

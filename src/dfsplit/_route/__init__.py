@@ -2,5 +2,6 @@
 
 `constraints.py` states the solver's problem, from `grouping.py`, `keep.py`, `cover.py` and
 `by_level.py`. `methods.py` has it solved, and `shortfalls.py` says what could not be met.
-`crossing.py` and `like.py` are the routes of ``crossing="drop"`` and ``subset(like=...)``.
+`crossing.py`, `like.py` and `key.py` are the routes of ``crossing="drop"``, ``subset(like=...)``
+and ``random(key=...)``.
 """

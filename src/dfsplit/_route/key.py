@@ -2,18 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 import numpy as np
 
-from dfsplit._api.runs import EagerRun, Run, Source, check_two_parts
-from dfsplit._api.views import Output
 from dfsplit._encoding.roles import read_roles
 from dfsplit._encoding.settings import ColumnFinder
 from dfsplit._encoding.table import fit_encoder
-from dfsplit._frames import adapt, is_table
-from dfsplit._frames.base import Frame, LazyFrame, Table
+from dfsplit._frames import is_table
+from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.key_hash import NO_KEY, key_numbers
 from dfsplit._messages import brief, count, warn
 from dfsplit._numeric.arrays import Floats, Integers
@@ -85,6 +81,7 @@ def _check_some_key(positions: list[int]) -> None:
 
 def split_by_key(frame: Table, request: Request) -> Outcome:
     """The route of a table in memory. It may have any number of rows, even none."""
+    rule = KeyRule.read(request)
     roles = read_roles(frame, request.roles, request.coding, lenient=True)
     _check_some_key(roles.key)
     table = roles.widen(frame)
@@ -92,7 +89,7 @@ def split_by_key(frame: Table, request: Request) -> Outcome:
         numbers = key_numbers(table, roles.key, request.seed)
         workers.advance(0.5)
         _, encoder = fit_encoder(table, roles.settings, workers.part(0.5))
-    assignment = KeyRule.read(request).parts_of(numbers)
+    assignment = rule.parts_of(numbers)
 
     if keyless := np.count_nonzero(numbers == NO_KEY):
         warn(
@@ -120,69 +117,3 @@ def find_key(batch: Frame, request: Request) -> list[int]:
     positions = ColumnFinder(batch.names, batch).find("key", key)
     _check_some_key(positions)
     return positions
-
-
-class StreamedRun(Run):
-    """Adds a step to a polars plan. Each part runs the plan for itself, and holds nothing."""
-
-    def __init__(self, plan: Any, source: LazyFrame, request: Request) -> None:
-        self._plan = plan
-        self._source = source
-        self._empty = source.empty()
-        self._rule = KeyRule.read(request)
-        self._key = find_key(self._empty, request)
-        # Raises now if the key's dtypes will not do.
-        self._rule.assign(self._empty, self._key)
-        self.request = request.copy()
-        self.names = self._empty.names
-
-    def make(self, output: Output) -> Any:
-        from dfsplit._frames.polars_lazy import map_each_batch, struct_of
-
-        like = output.column(self._empty, np.zeros(0, np.int8))
-        compute = partial(_column_of_keys, output, self._rule)
-        column = map_each_batch(struct_of(self._key), compute, like)
-        if output.kind == "part":
-            return self._plan.filter(column)
-        if output.kind == "with_labels":
-            return self._plan.with_columns(column.alias(output.name))
-        return self._plan.select(column.alias(output.name))
-
-    def outcome(self) -> tuple[Frame, Outcome]:
-        frame = self._source.collect()
-        return frame, split_by_key(frame, self.request)
-
-
-def _column_of_keys(output: Output, rule: KeyRule, keys: Frame) -> Any:
-    """`keys` has the key columns and no others."""
-    return output.column(keys, rule.assign(keys, list(range(len(keys.names)))))
-
-
-class KeyedExpressionRun(Run):
-    """An elementwise polars expression."""
-
-    def __init__(self, expression: Any, request: Request) -> None:
-        check_two_parts(request)
-        self._expression = expression
-        self._rule = KeyRule.read(request)
-        self.request = request.copy()
-
-    def make(self, output: Output) -> Any:
-        from dfsplit._frames.polars_lazy import map_each_batch, no_rows
-
-        like = output.column(no_rows(), np.zeros(0, np.int8))
-        return map_each_batch(self._expression, partial(self._column, output), like)
-
-    def _column(self, output: Output, batch: Frame) -> Any:
-        return output.column(batch, self._rule.assign(batch, find_key(batch, self.request)))
-
-
-def start_by_key(data: object, request: Request) -> Run:
-    """As `runs.start`, with runs that stream."""
-    KeyRule.read(request)
-    if isinstance(data, Source):
-        return data.start_by_key(request)
-    source = adapt(data)
-    if isinstance(source, Frame):
-        return EagerRun(source, request, split_by_key(source, request))
-    return StreamedRun(data, source, request)

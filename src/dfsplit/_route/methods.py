@@ -47,11 +47,8 @@ def assign(
     if problem.sizes[-1] == problem.rows:
         # A subset may take the whole table.
         return np.full(problem.rows, problem.parts - 1)
-    points, target, rng = (
-        encoded.points,
-        _target(encoded, roles),
-        np.random.default_rng(request.seed),
-    )
+    points, target = encoded.points, _target(encoded, roles)
+    rng = np.random.default_rng(request.seed)
     # With nothing to balance, every method is a random split.
     method = request.method if points.width else "random"
     if method in MAXIMIN:

@@ -1,6 +1,6 @@
 """The route of a table: frame, coded matrix, problem, assignment, parts."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,11 +53,6 @@ class Outcome:
     encoder: Encoder
     #: Each row's group, where the split kept rows together.
     groups: Integers | None = None
-
-
-#: A way from a table in memory to its parts. `split_table` is the usual one; splits by time, by
-#: key and like another table have their own.
-Route = Callable[[Table, Request], Outcome]
 
 
 def split_table(frame: Table, request: Request) -> Outcome:

@@ -101,7 +101,7 @@ def check_sizes(request: Request, rows: int) -> None:
         request.sizes.rows(rows)
 
 
-def check_schema(empty: Table, roles: Roles, request: Request) -> None:
+def check_dtypes(empty: Table, roles: Roles, request: Request) -> None:
     """For a table whose rows come later: raise now if the dtype of its times will not do."""
     if not roles.time:
         # They were given as values.
