@@ -8,8 +8,8 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from dfsplit._encoding.groups import texts_in, value_ids
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.shared_values import texts_in, value_ids
 from dfsplit._encoding.table import Encoded, group_ids
 from dfsplit._encoding.variables import levels_at, variables_at
 from dfsplit._frames.base import Table
