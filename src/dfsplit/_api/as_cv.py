@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.row_hashes import hash_rows
-from dfsplit._encoding.table import group_ids
 from dfsplit._encoding.variables import variables_at
 from dfsplit._frames import adapt_in_memory, adapt_values, is_table
 from dfsplit._frames.base import Table

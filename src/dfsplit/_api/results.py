@@ -14,9 +14,9 @@ from dfsplit._api.missing_names import MissingAttribute, instead_of_attribute
 from dfsplit._api.mistakes import suggesting
 from dfsplit._api.runs import Run
 from dfsplit._api.views import Output, View
+from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.record import Encoding
 from dfsplit._encoding.roles import GROUP_IDS
-from dfsplit._encoding.table import group_ids
 from dfsplit._encoding.variables import variables_at
 from dfsplit._messages import brief, count, listing, percent, suggest
 from dfsplit._numeric.arrays import Integers
@@ -224,7 +224,7 @@ class _Result(Generic[FrameT_co]):
         request, roles = self._run.request, outcome.roles
         table, groups = roles.widen(frame), outcome.groups
         if request.by_key:
-            groups = group_ids(table, roles.key, np.arange(table.n_rows))
+            groups = group_ids(table, roles.key)
         # In these splits, the tested rows are not meant to be like the others.
         is_sample = not (request.by_time or request.sizes.by_level or request.crossing == "drop")
         times = variables_at(table, roles.time)[0].column if roles.time else None

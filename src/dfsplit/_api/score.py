@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from dfsplit._api.mistakes import suggesting
+from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.roles import RoleOptions, read_roles
 from dfsplit._encoding.settings import CodingOptions
-from dfsplit._encoding.table import group_ids
 from dfsplit._frames import adapt_in_memory
 from dfsplit._request.types import AnyTable, Metric, Names, Values
 
@@ -103,9 +103,7 @@ def score(
     first = next((at for at, name in enumerate(names) if name.lower() == "train"), None)
 
     roles = read_roles(frame, RoleOptions(groups=groups), CodingOptions())
-    ids = None
-    if roles.groups:
-        ids = group_ids(roles.widen(frame), roles.groups, np.arange(frame.n_rows))
+    ids = group_ids(roles.widen(frame), roles.groups) if roles.groups else None
     unlabelled = int(np.count_nonzero(assignment == len(names)))
     design = Design(fits_of(assignment, names, first, part), ids, unlabelled=unlabelled)
     options = Options(metric, target, inputs, level, progress, n_jobs)

@@ -10,9 +10,9 @@ from scipy import sparse
 
 from dfsplit._dask.graph import Assigned, Partition
 from dfsplit._dask.pilot import MOST_STRATA, Pilot
+from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.strata import Level, Strata
-from dfsplit._encoding.table import group_ids
 from dfsplit._encoding.tags import read_tags
 from dfsplit._encoding.variables import Variable, levels_at, variables_at
 from dfsplit._frames.base import Frame

@@ -7,6 +7,7 @@ import numpy as np
 
 from dfsplit._dask.graph import Partition
 from dfsplit._encoding.encoder import Encoder
+from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.strata import (
     QUANTILES,
@@ -16,7 +17,7 @@ from dfsplit._encoding.strata import (
     read_numbers,
     read_strata,
 )
-from dfsplit._encoding.table import arrange, group_ids
+from dfsplit._encoding.table import arrange
 from dfsplit._encoding.variables import Key, Variable, levels_at, read_variables, variables_at
 from dfsplit._frames.base import Frame
 from dfsplit._frames.columns import Numbers, as_categorical
@@ -153,7 +154,7 @@ def _place_large_groups(
     frame: Frame, request: Request, roles: Roles, encoder: Encoder, least: float
 ) -> dict[Level, int]:
     """Split the sample, and keep the parts of the groups that have over `least` rows in it."""
-    groups = group_ids(frame, roles.groups, np.arange(frame.n_rows))
+    groups = group_ids(frame, roles.groups)
     is_large = np.bincount(groups) > max(least, 1)
     if not is_large.any():
         return {}

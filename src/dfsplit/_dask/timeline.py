@@ -14,18 +14,20 @@ import numpy as np
 from dfsplit._api.views import View
 from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_each
 from dfsplit._dask.histograms import find_cut
+from dfsplit._encoding.groups import deciding_times
 from dfsplit._encoding.roles import Roles
 from dfsplit._frames.columns import Categorical, Column, Numbers
 from dfsplit._frames.exact import as_exact, join_exactly
 from dfsplit._frames.objects import common_zone
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._numeric.arrays import Array, Floats, Integers
+from dfsplit._numeric.counting import ends_by_key
 from dfsplit._request.request import Request
 from dfsplit._solver.problem import TRAIN
 from dfsplit._time.assignment import assign_cells
 from dfsplit._time.cuts import first_after_train
 from dfsplit._time.purging import Cuts, Stretches, purge, recount
-from dfsplit._time.route import check_dtypes, check_sizes, cut_table, deciding_times, time_position
+from dfsplit._time.route import check_dtypes, check_sizes, cut_table, time_position
 from dfsplit._time.scale import Moments, Scale, read_scale, read_times
 from dfsplit._time.tally import Tally, add, tally
 from dfsplit._time.verdicts import Verdict, count_early, warn_of_overlap
@@ -47,7 +49,7 @@ class Clock:
         frame = PandasFrame(partition)
         if not frame.n_rows:
             return np.zeros(0, self.dtype)
-        return deciding_times(frame, self.roles, self.own_times(frame))
+        return deciding_times(frame, self.roles.groups, self.own_times(frame))
 
 
 def _time_column(frame: PandasFrame, roles: Roles) -> tuple[Column, Hashable]:
@@ -155,8 +157,7 @@ def _cut_as_one_series(
         return dask.persist(*tasks), counted
     cuts = Cuts(scale, cells.instants, first_after_train(cells, parts, request.sizes.are_folds))
     purged = dask.persist(*for_each(_purge, tasks, clock, cuts, request))
-    pieces = [piece for piece in dask.compute(*(each[1] for each in purged)) if piece]
-    stretches = Stretches(*map(np.concatenate, zip(*pieces, strict=True)))
+    stretches = _joined(dask.compute(*(each[1] for each in purged)))
     return dask.persist(*(each[0] for each in purged)), recount(counted, stretches, request)
 
 
@@ -193,17 +194,16 @@ def measure_parts(assigned: Sequence[Delayed], view: View, roles: Roles) -> tupl
 
     The rows in no part come last, if there are any.
     """
-    rows, first, last = zip(*compute_each(_measure_parts, assigned, view, roles), strict=True)
-    sizes = np.trim_zeros(np.sum(rows, axis=0), "b")
-    spans = np.column_stack([np.min(first, axis=0), np.max(last, axis=0)])
-    return sizes, spans[: len(sizes)]
+    shown, rows, spans = _joined(compute_each(_stretches_shown, assigned, view, roles))
+    sizes = np.bincount(shown, rows).astype(np.int64)
+    return sizes, ends_by_key(np.repeat(shown, 2), spans.ravel(), len(sizes))
 
 
-def _measure_parts(assigned: Assigned, view: View, roles: Roles) -> tuple[Integers, Floats, Floats]:
+def _stretches_shown(assigned: Assigned, view: View, roles: Roles) -> Stretches | None:
     partition, assignment = assigned
-    shown, parts = view.shown(assignment), len(view.names) + 1
-    first, last = np.full(parts, np.inf), np.full(parts, -np.inf)
     times = Clock(roles, np.dtype(np.float64)).deciding_times(partition)
-    np.minimum.at(first, shown, times)
-    np.maximum.at(last, shown, times)
-    return np.bincount(shown, minlength=parts), first, last
+    return Stretches.of(view.shown(assignment), times) if len(times) else None
+
+
+def _joined(pieces: Sequence[Stretches | None]) -> Stretches:
+    return Stretches(*map(np.concatenate, zip(*filter(None, pieces), strict=True)))

@@ -9,9 +9,9 @@
    codings of levels, and `record` tells the user what was done.
 4. `order` sorts the rows by the random numbers of `row_hashes`.
 
-Beside that way, `strata`, `tags` and `classes` read the columns to stratify by, `shared_values`
-numbers the values of several columns alike, `copies` finds rows that are copies, and `doubts` warns
-of columns that were probably misread.
+Beside that way, `strata`, `tags` and `classes` read the columns to stratify by, `groups` those that
+hold rows together, `copies` finds rows that are copies, and `doubts` warns of columns that were
+probably misread.
 
 Of dfsplit, this imports `_frames`, `_numeric` and `_messages`.
 """

@@ -1,30 +1,51 @@
-"""Columns that hold the same kind of thing, such as a home team and an away team."""
+"""Numbers the groups that the values of some columns put the rows in."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from dfsplit._encoding.table import group_ids
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import Categorical, Column, Unusable, is_blank
+from dfsplit._frames.columns import Categorical, Column, Unusable, as_categorical, flatten, is_blank
 from dfsplit._frames.objects import without_categories
 from dfsplit._frames.stacked import concatenate
 from dfsplit._messages import listing
-from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._numeric.counting import combine, ends_by_key, renumber
 
 
-class _OneColumn(Table):
-    def __init__(self, column: Column, rows: int) -> None:
-        super().__init__(range(rows), ["values"])
-        self._column = column
+def group_ids(table: Table, positions: Sequence[int], order: Integers | None = None) -> Integers:
+    """Number the combinations of values in the rows `order`, or else in all the rows.
 
-    def column(self, position: int) -> Column:
-        return self._column
+    A missing value is one more value. Only a row in which all are missing is a group of its own.
+    """
+    columns = [table.column(position) for position in positions]
+    return _ids(columns, np.arange(table.n_rows) if order is None else order)
+
+
+def _ids(columns: Sequence[Column], order: Integers) -> Integers:
+    pieces = [piece for column in columns for _, piece in flatten(column)]
+    codes = [as_categorical(each).codes[order] for each in pieces if not isinstance(each, Unusable)]
+    ids = combine(codes, len(order))
+    without_id = np.flatnonzero(np.all([each < 0 for each in codes], axis=0))
+    if not len(without_id):
+        return ids
+    # No id is as large as the count of rows, so these are all new.
+    ids[without_id] = len(ids) + without_id
+    return renumber(ids)
+
+
+def deciding_times(table: Table, positions: Sequence[int], times: Array) -> Array:
+    """The time by which each row goes to its part: its own, or that of its group's last row."""
+    if not positions:
+        return times
+    groups = group_ids(table, positions)
+    return ends_by_key(groups, times, groups.max() + 1)[groups, 1]
 
 
 def value_ids(table: Table, positions: Sequence[int], order: Integers) -> Integers:
     """Number the values in the rows `order`, alike in each column. Shaped (rows, columns).
 
+    That is for columns that hold the same kind of thing, such as a home team and an away team.
     The numbers start from 0, in order of first appearance. Each missing value gets its own.
     """
     if len(positions) == 1:
@@ -37,14 +58,12 @@ def value_ids(table: Table, positions: Sequence[int], order: Integers) -> Intege
         )
     # Row i of the column c is the entry c * n_rows + i of the stack.
     entries = order[:, None] + table.n_rows * np.arange(len(positions))
-    stack = _OneColumn(stacked, table.n_rows * len(positions))
-    return group_ids(stack, [0], entries.ravel()).reshape(entries.shape)
+    return _ids([stacked], entries.ravel()).reshape(entries.shape)
 
 
 def texts_in(column: Column) -> set[str]:
     """The distinct values of a column that are text, and do not stand for a missing value."""
     if not isinstance(column, Categorical):
         return set()
-    used = np.flatnonzero(np.bincount(column.codes.astype(np.intp) + 1)[1:])
-    levels = (column.levels[code] for code in used.tolist())
+    levels = (column.levels[code] for code in column.used_codes().tolist())
     return {level for level in levels if isinstance(level, str) and not is_blank(level)}

@@ -54,8 +54,7 @@ def _cell_reader(column: Flat) -> Callable[[slice], Array]:
         return lambda rows: _cells_of_numbers(plain.take(rows))
     assert isinstance(column, Categorical)
     # Only the levels in use are hashed, as a few rows may carry all the levels of a table.
-    rows_by_level = np.bincount(column.codes.astype(np.intp) + 1)[1:]
-    used = np.flatnonzero(rows_by_level)
+    used = column.used_codes()
     by_level = np.full(len(column.levels) + 1, MISSING, np.uint32)
     by_level[used] = [_hash_level(column.levels[code]) for code in used.tolist()]
     return lambda rows: by_level[column.codes[rows]]

@@ -20,14 +20,7 @@ from dfsplit._encoding.tags import (
     side_by_side,
 )
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import (
-    Categorical,
-    Flat,
-    Numbers,
-    Unusable,
-    as_categorical,
-    flatten,
-)
+from dfsplit._frames.columns import Categorical, Flat, Numbers, Unusable, as_categorical, flatten
 from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Array, Integers, Mask
 from dfsplit._numeric.counting import combine, first_of_each, renumber
@@ -177,7 +170,7 @@ def read_numbers(column: Flat, distinct: Categorical, sampled: float = 1) -> Rea
     """
     if not isinstance(column, Numbers):
         return Reading(measurement=False)
-    sizes = np.bincount(distinct.codes[distinct.codes >= 0])
+    sizes = distinct.level_sizes()
     values, rows = len(sizes), int(sizes.sum())
     # In a small table even a measurement has few values, so there they must also repeat.
     if values <= min(MOST_VALUES, max(THIN, rows // 2)):
@@ -211,7 +204,7 @@ def describe_doubt(name: Hashable, reading: Reading) -> str:
 
 def by_quantiles(variable: Categorical, quantiles: int) -> Categorical:
     """Join ascending levels into ranges of about equally many rows."""
-    rows_up_to_level = np.cumsum(np.bincount(variable.codes + 1)[1:])
+    rows_up_to_level = np.cumsum(variable.level_sizes())
     rows = rows_up_to_level[-1]
     # Among the sorted rows, the last of each quantile. The level of that row ends a range, and a
     # common level may end several quantiles.

@@ -119,7 +119,7 @@ def _summarize_numbers(column: Numbers) -> NumberSummary:
 
 
 def _summarize_levels(column: Categorical) -> LevelSummary:
-    counts = np.bincount(column.codes.astype(np.intp) + 1, minlength=len(column.levels) + 1)[1:]
+    counts = column.level_sizes()
     used = np.flatnonzero(counts)
     listed = used if len(used) <= LISTED_LEVELS else _commonest(counts, used, column.levels)
     by_level = {column.levels[code]: int(counts[code]) for code in listed}

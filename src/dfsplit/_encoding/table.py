@@ -11,17 +11,9 @@ from dfsplit._encoding.order import Identity, changes, hash_columns, order_rows
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.summary import summarize_variable
 from dfsplit._encoding.texts import is_length, with_lengths
-from dfsplit._encoding.variables import (
-    Key,
-    Variable,
-    keep_spread,
-    read_variables,
-    variables_at,
-)
+from dfsplit._encoding.variables import Key, Variable, keep_spread, read_variables, variables_at
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import as_categorical
 from dfsplit._numeric.arrays import Integers, Keys, Mask
-from dfsplit._numeric.counting import combine, renumber
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import ONE_THREAD, Workers
 
@@ -56,22 +48,6 @@ class Encoded:
     def variables_of(self, positions: Sequence[int]) -> Mask:
         """Marks the variables of the points that come from the given columns."""
         return np.array([position in positions for position, _ in self.keys], bool)
-
-
-def group_ids(table: Table, positions: Sequence[int], order: Integers) -> Integers:
-    """Number the combinations of values in the rows `order`.
-
-    A missing value is one more value. Only a row in which all are missing is a group of its own.
-    """
-    variables = variables_at(table, positions)
-    columns = [as_categorical(variable.column).codes[order] for variable in variables]
-    ids = combine(columns, len(order))
-    without_id = np.flatnonzero(np.all([codes < 0 for codes in columns], axis=0))
-    if not len(without_id):
-        return ids
-    # No id is as large as the count of rows, so these are all new.
-    ids[without_id] = len(ids) + without_id
-    return renumber(ids)
 
 
 def fit_encoder(
@@ -148,8 +124,7 @@ def _identity(
     # however the table is ordered, so every column has its say in the end.
     variables = [variable for variable in variables if not is_length(variable)]
     left_out = [variable for variable in variables if variable.key not in coded]
-    # A saved index, or an empty column, must change neither the split nor which rows are copies.
-    idle = [each for each in left_out if is_named_like_row_number(each.name) or _is_constant(each)]
+    idle = [each for each in left_out if _is_idle(each)]
     idle_keys = {variable.key for variable in idle}
     left_out = [variable for variable in left_out if variable.key not in idle_keys]
     unbalanced = [position for position in settings.unbalanced if position not in settings.ignored]
@@ -161,5 +136,6 @@ def _identity(
     )
 
 
-def _is_constant(variable: Variable) -> bool:
-    return not changes(variable.column).any()
+def _is_idle(variable: Variable) -> bool:
+    """A saved index, or an empty column, must change neither the split nor what is a copy."""
+    return is_named_like_row_number(variable.name) or not changes(variable.column).any()

@@ -1,6 +1,6 @@
 """Variables: the flat pieces of a table's columns, read as the options ask."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -67,16 +67,14 @@ class Variable:
         return replace(self, column=replace(self.column, exact=None))
 
 
-def read_plain(frame: Table, position: int) -> Iterator[Variable]:
-    """The usable pieces of a column, as its dtype has them."""
-    for path, column in flatten(frame.column(position)):
-        if not isinstance(column, Unusable):
-            yield Variable((position, path), frame.names[position], column)
-
-
 def variables_at(frame: Table, positions: Sequence[int]) -> list[Variable]:
     """The usable pieces of several columns, as their dtypes have them."""
-    return [variable for position in positions for variable in read_plain(frame, position)]
+    return [
+        Variable((position, path), frame.names[position], column)
+        for position in positions
+        for path, column in flatten(frame.column(position))
+        if not isinstance(column, Unusable)
+    ]
 
 
 def levels_at(variables: Sequence[Variable], rows: Integers) -> list[tuple[object, ...]]:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from dfsplit._frames.exact import NANOSECONDS_PER_MICROSECOND, in_unit, join_exactly, plain_number
-from dfsplit._numeric.arrays import Array, Mask
+from dfsplit._numeric.arrays import Array, Integers, Mask
 from dfsplit._numeric.counting import distinct
 
 #: What people write for a missing value, in lower case. The escapes are the two long dashes.
@@ -73,6 +73,14 @@ class Categorical:
 
     def take(self, rows: Array | slice) -> "Categorical":
         return replace(self, codes=self.codes[rows])
+
+    def level_sizes(self) -> Integers:
+        """The rows of each level."""
+        return np.bincount(self.codes.astype(np.intp) + 1, minlength=len(self.levels) + 1)[1:]
+
+    def used_codes(self) -> Integers:
+        """Those of the levels that some row has."""
+        return np.flatnonzero(self.level_sizes())
 
 
 @dataclass(frozen=True)

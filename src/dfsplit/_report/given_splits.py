@@ -90,7 +90,7 @@ def read_labels(frame: Frame, labels: object) -> tuple[Array, list[str], list[in
         raise TypeError(f"labels holds values that are not labels. {_REMEDY}")
 
     distinct = as_categorical(column)
-    used = np.unique(distinct.codes[distinct.codes >= 0]).tolist()
+    used = distinct.used_codes().tolist()
     if not 2 <= len(used) <= MOST_PARTS:
         raise ValueError(
             f"labels holds {count(len(used), 'distinct value')}, and a split has 2 to "

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from dfsplit._encoding.encoder import Encoder
+from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.table import encode, group_ids
+from dfsplit._encoding.table import encode
 from dfsplit._frames.base import Table
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import first_of_each, rank_within, renumber
@@ -70,7 +71,7 @@ def judge(
         copies = count_copies(encoded.copies, canonical, names, train)
 
         if groups is None and roles.groups:
-            groups = group_ids(table, roles.groups, np.arange(table.n_rows))
+            groups = group_ids(table, roles.groups)
         energy_of_groups = None
         if groups is not None and encoded.points.width and not roles.time:
             energy_of_groups = _energy_of_groups(

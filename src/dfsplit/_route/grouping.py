@@ -8,9 +8,9 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from dfsplit._encoding.groups import texts_in, value_ids
+from dfsplit._encoding.groups import group_ids, texts_in, value_ids
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.table import Encoded, group_ids
+from dfsplit._encoding.table import Encoded
 from dfsplit._encoding.variables import levels_at, variables_at
 from dfsplit._frames.base import Table
 from dfsplit._messages import brief, count, warn

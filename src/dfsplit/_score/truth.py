@@ -54,7 +54,7 @@ def read_truth(table: Table, position: int, *, as_classes: bool | None) -> Truth
             )
 
     levels = as_categorical(column)
-    used = np.flatnonzero(np.bincount(levels.codes[known]))
+    used = levels.used_codes()
     spelled = [levels.levels[code] for code in used]
     classes, positions = np.unique(spelled, return_inverse=True)
     if len(classes) < 2:

@@ -12,7 +12,7 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Numbers
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Integers
-from dfsplit._numeric.counting import distinct
+from dfsplit._numeric.counting import distinct, ends_by_key
 from dfsplit._request.lengths import Length
 from dfsplit._request.request import Request
 from dfsplit._request.timing import At
@@ -115,16 +115,12 @@ class Stretches(NamedTuple):
 
     assignment: Integers
     rows: Integers
-    first: Array
-    last: Array
+    spans: Array
 
     @classmethod
     def of(cls, assignment: Integers, times: Array) -> "Stretches":
         values, places = distinct(assignment)
-        first, last = (np.full(len(values), end, times.dtype) for end in (times.max(), times.min()))
-        np.minimum.at(first, places, times)
-        np.maximum.at(last, places, times)
-        return cls(values, np.bincount(places), first, last)
+        return cls(values, np.bincount(places), ends_by_key(places, times, len(values)))
 
 
 def recount(tally: Tally, stretches: Stretches, request: Request) -> Tally:
@@ -137,5 +133,5 @@ def recount(tally: Tally, stretches: Stretches, request: Request) -> Tally:
     for fold, in_train in enumerate(in_trains):
         rows[2 * fold] = stretches.rows[in_train].sum()
         if in_train.any():
-            spans[2 * fold] = stretches.first[in_train].min(), stretches.last[in_train].max()
+            spans[2 * fold] = stretches.spans[in_train].min(), stretches.spans[in_train].max()
     return replace(tally, rows=rows, spans=spans, purged=tally.rows - rows)

@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from dfsplit._encoding.groups import deciding_times, group_ids
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.table import fit_encoder, group_ids
+from dfsplit._encoding.table import fit_encoder
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Numbers
 from dfsplit._frames.widened import RememberingTable
@@ -58,7 +59,7 @@ def cut_table(
 ) -> tuple[Integers, Tally]:
     """The assignment of a table that has rows, or of a partition that holds whole series."""
     series = _series_ids(table, roles.per) if roles.per else None
-    times = deciding_times(table, roles, times)
+    times = deciding_times(table, roles.groups, times)
     cells, cell_of_row = sort_into_cells(times, series)
     are_folds = request.sizes.are_folds
     assignments, tallies, cuts = [], [], []
@@ -86,7 +87,7 @@ def _series_ids(table: Table, positions: list[int]) -> Integers:
         and not column.is_missing().any()
     ):
         return distinct(column.keys if isinstance(column, Numbers) else column.codes)[1]
-    return group_ids(table, positions, np.arange(table.n_rows))
+    return group_ids(table, positions)
 
 
 def time_position(roles: Roles, request: Request) -> int:
@@ -120,16 +121,6 @@ def check_dtypes(empty: Table, roles: Roles, request: Request) -> None:
         # On a Dask frame, only the cells tell what objects are.
         if empty.dtypes()[position : position + 1] != ["object"]:
             read_known(table, position, scale)
-
-
-def deciding_times(table: Table, roles: Roles, times: Array) -> Array:
-    """The time by which each row goes to its part: its own, or that of its group's last row."""
-    if not roles.groups:
-        return times
-    groups = group_ids(table, roles.groups, np.arange(table.n_rows))
-    last = np.full(groups.max() + 1, times.min(), times.dtype)
-    np.maximum.at(last, groups, times)
-    return last[groups]
 
 
 def fixed_bounds(

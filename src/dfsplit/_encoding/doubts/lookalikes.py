@@ -8,8 +8,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from dfsplit._encoding.doubts.date_text import date_cast, is_date
 from dfsplit._encoding.doubts.number_text import is_amount, number_cast
 from dfsplit._frames.columns import Categorical, is_blank
@@ -54,7 +52,7 @@ def find_cast(column: Categorical) -> Cast | None:
         return None
 
     # A wider sample, of the distinct values, shows how they are spelled.
-    used = np.flatnonzero(np.bincount(codes))
+    used = column.used_codes()
     texts = _sample_texts(column, used, EVIDENCE) + cells
     if look_like_dates:
         cast = Cast("dates", *date_cast(texts))

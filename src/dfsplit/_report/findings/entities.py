@@ -99,13 +99,13 @@ def _can_be_id(variable: Variable) -> bool:
 def _crossing(variable: Variable, evidence: Evidence, reason: str) -> list[Finding]:
     """A finding if enough of the variable's values are on both sides."""
     # Missing values have the code -1, and are no entity.
-    codes = as_categorical(variable.column).codes
-    tested = codes[evidence.tested]
-    leaked = tested[(tested >= 0) & np.isin(tested, codes[evidence.fitted])]
+    levels = as_categorical(variable.column)
+    tested = levels.codes[evidence.tested]
+    leaked = tested[(tested >= 0) & np.isin(tested, levels.codes[evidence.fitted])]
     n_crossing = len(np.unique(leaked))
     if n_crossing < FEWEST_CROSSING or len(leaked) < len(tested) / ONE_ROW_IN:
         return []
-    n_values = len(np.unique(codes[codes >= 0]))
+    n_values = len(levels.used_codes())
     name = brief(variable.title)
     fault = (
         f"Column {name} looks like the id of an entity{reason}. {n_crossing:,} of its "

@@ -4,8 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from dfsplit._encoding.groups import value_ids
-from dfsplit._encoding.table import group_ids
+from dfsplit._encoding.groups import group_ids, value_ids
 from dfsplit._frames.base import Table
 from dfsplit._messages import count, listing
 from dfsplit._numeric.arrays import Integers

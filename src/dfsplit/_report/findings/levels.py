@@ -7,8 +7,8 @@ import numpy as np
 
 from dfsplit._encoding.coders import MOST_LEVELS, PUBLISHED_LEVELS
 from dfsplit._encoding.doubts.lookalikes import find_cast
+from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.table import group_ids
 from dfsplit._encoding.variables import Key, Variable
 from dfsplit._frames.columns import Categorical, as_categorical
 from dfsplit._messages import brief, count, listing
@@ -65,7 +65,7 @@ def _is_text(variable: Variable) -> bool:
 
 def _groups_by_level(compared: Compared, evidence: Evidence) -> dict[Key, Integers]:
     """For each variable of few levels, the number of groups that have each level."""
-    groups = group_ids(evidence.table, evidence.roles.groups, np.arange(len(evidence.assignment)))
+    groups = group_ids(evidence.table, evidence.roles.groups)
     counted = {}
     for variable, comparison in compared:
         if not comparison.levels or len(comparison.levels.levels) > MOST_LEVELS:

@@ -99,7 +99,7 @@ def _candidates(evidence: Evidence) -> list[_Candidate]:
         elif variable.column.kind != "number" or not _may_be_numbered(variable, evidence):
             continue
         column = as_categorical(variable.column)
-        used = np.flatnonzero(np.bincount(column.codes.astype(np.int64) + 1)[1:])
+        used = column.used_codes()
         if len(used) >= FEWEST_SHARED:
             levels = (column.levels[code] for code in used.tolist())
             values = {level for level in levels if not is_blank(level)}

@@ -23,13 +23,12 @@ def rare_class(evidence: Evidence) -> Findings:
     variables = variables_at(evidence.table, roles.target or roles.stratify)
     if len(variables) != 1 or not evidence.can_show_patterns:
         return [] if roles.target else None
-    (variable,), is_holdout = variables, evidence.train is not None
+    (variable,) = variables
     classes = as_categorical(variable.column)
-    rows = np.bincount(classes.codes + 1, minlength=len(classes.levels) + 1)[1:]
-    is_measurement = (
-        isinstance(variable.column, Numbers) and variable.position not in roles.stratify
-    )
-    if not is_holdout or not 2 <= np.count_nonzero(rows) <= (2 if is_measurement else MOST_CLASSES):
+    rows = classes.level_sizes()
+    holds_levels = not isinstance(variable.column, Numbers) or variable.position in roles.stratify
+    most_classes = MOST_CLASSES if holds_levels else 2
+    if evidence.train is None or not 2 <= np.count_nonzero(rows) <= most_classes:
         return []
 
     rarest = int(np.where(rows > 0, rows, len(classes.codes)).argmin())
@@ -56,13 +55,10 @@ def shifted_target(evidence: Evidence) -> Findings:
     for variable, comparison in evidence.compared:
         shift = comparison.measures.get("mean_difference", 0)
         by_chance = comparison.measures.get("mean_difference_random", 0)
-        if variable.position not in roles.target or abs(shift) < max(
-            SHIFT, TIMES_RANDOM * by_chance
-        ):
+        is_shifted = abs(shift) >= max(SHIFT, TIMES_RANDOM * by_chance)
+        if variable.position not in roles.target or not is_shifted:
             continue
-        cure = split_with(
-            f"target={variable.name!r}", evidence.method or "another tool", evidence.roles
-        )
+        cure = split_with(f"target={variable.name!r}", evidence.method or "another tool", roles)
         if evidence.groups is not None:
             cure = "score on `df.split.folds()` with the same groups"
         fault = (

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from dfsplit._encoding.groups import deciding_times
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.table import group_ids
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Numbers, as_categorical, level_text
 from dfsplit._numeric.arrays import Floats, Integers
-from dfsplit._numeric.counting import tabulate
+from dfsplit._numeric.counting import ends_by_key, tabulate
 from dfsplit._report.measures.columns import Comparison
 from dfsplit._report.measures.distributions import NumberParts
 
@@ -137,10 +137,8 @@ def picture_numbers(
         names = [_bar_name(level) for level in distinct.levels]
         return Picture(shares, missing, names=names, longest_level=float(shares.max(initial=0)))
 
-    low, high = (
-        float(numbers.whole.low - numbers.origin),
-        float(numbers.whole.high - numbers.origin),
-    )
+    low = float(numbers.whole.low - numbers.origin)
+    high = float(numbers.whole.high - numbers.origin)
     values = np.clip(column.values.astype(np.float64), low, high)
     start, stop = _without_far_tails(values, weights, low, high)
     edges = _bin_edges(values, start, stop, int(sizes.min()))
@@ -210,18 +208,7 @@ def timeline_of(table: Table, assignment: Integers, roles: Roles) -> Timeline:
     finite = times[np.isfinite(times)]
     low, high = finite.min(), finite.max()
     parts = int(assignment.max()) + 1
-
-    # A group goes to a part by the time of its last row.
-    deciding = times
-    if roles.groups:
-        groups = group_ids(table, roles.groups, np.arange(len(assignment)))
-        last_of_group = np.full(groups.max() + 1, -np.inf)
-        np.maximum.at(last_of_group, groups, times)
-        deciding = last_of_group[groups]
-    spans = np.empty((parts, 2))
-    for part in range(parts):
-        in_part = deciding[assignment == part]
-        spans[part] = in_part.min(), in_part.max()
+    spans = ends_by_key(assignment, deciding_times(table, roles.groups, times), parts)
 
     edges = time_edges(low, high, len(np.unique(times)))
     counts = tabulate(assignment, _bin_of(times, edges), (parts, len(edges) - 1))

@@ -88,7 +88,7 @@ def _place_levels(
     axis: Axis, column: Categorical, scores: Array | None, rng: np.random.Generator
 ) -> Floats:
     """Levels stand in the order of their names, or of `scores`, which has one for each row."""
-    used = np.unique(column.codes[column.codes >= 0]).tolist()
+    used = column.used_codes().tolist()
     if scores is None:
         used.sort(key=lambda code: level_order(column.levels[code]))
     else:
