@@ -22,14 +22,14 @@ from dfsplit._numeric.arrays import Array, Floats, Floats32, Integers
 from dfsplit._numeric.counting import rank_within
 from dfsplit._numeric.energy import Slices, over_random
 from dfsplit._report import judging
-from dfsplit._report.findings.finding import Finding
+from dfsplit._report.findings.evidence import Finding, Outline
 from dfsplit._report.findings.levels import absent_levels
 from dfsplit._report.measures.columns import Comparison, compare
 from dfsplit._report.measures.distributions import commonest_first
 from dfsplit._report.measures.pictures import Picture, Timeline, bars, picture_numbers, time_edges
 from dfsplit._report.measures.tallies import describe
 from dfsplit._report.parts import NO_PART, judged_parts
-from dfsplit._report.summary import Summary, in_report_order
+from dfsplit._report.summary import ComparedColumn, Summary, in_report_order
 
 #: The quantiles of each number at which the parts are compared. More give truer KS distances, and
 #: lengthen every tally.
@@ -74,13 +74,8 @@ def summarize(
         (variable, _compare(variable, layout, tally, sizes.tolist(), judged))
         for variable in sample.variables
     ]
-    columns = in_report_order(
-        encoder.record, compared, roles.target, [*roles.time, *roles.known_at]
-    )
-    for place, column in enumerate(columns):
-        if column.variable and column.comparison:
-            picture = _picture(column.variable, column.comparison, tally)
-            columns[place] = replace(column, picture=picture)
+    clocks = [*roles.time, *roles.known_at]
+    columns, left_out = in_report_order(encoder.record, compared, roles.target, clocks)
 
     energies = np.full(len(names), np.nan)
     if layout.slices:
@@ -91,9 +86,10 @@ def summarize(
         sizes=sizes.tolist(),
         energies=energies.tolist(),
         exact=False,
-        columns=columns,
+        compared=[replace(column, picture=_picture(column, tally)) for column in columns],
+        left_out=left_out,
         copies={},
-        findings=[*absent_levels(compared, names, view.train, roles), NOT_SOUGHT],
+        findings=[*absent_levels(Outline(names, view.train, roles, None, compared)), NOT_SOUGHT],
         checked={"new levels": True, "copies": False, "entities": False, "wild rows": False},
         grouped=bool(roles.groups or roles.disjoint),
         sample=sample.coordinates,
@@ -173,15 +169,15 @@ def _compare(
     return compare(numbers, levels, sizes, judged)
 
 
-def _picture(variable: Variable, comparison: Comparison, tally: TableTally) -> Picture:
-    sizes = np.array(comparison.sizes)
+def _picture(compared: ComparedColumn, tally: TableTally) -> Picture:
+    variable, comparison = compared.variable, compared.comparison
     if comparison.levels:
         return bars(comparison)
     assert comparison.numbers
     assert isinstance(variable.column, Numbers)
     values, parts, rows = tally.numbers[variable.key].entries
     column = replace(variable.column, values=values, missing=None)
-    return picture_numbers(column, comparison.numbers, parts, sizes, rows)
+    return picture_numbers(column, comparison.numbers, parts, np.array(comparison.sizes), rows)
 
 
 def _timeline(layout: Layout, sample: _Sample, tally: TableTally, spans: Floats) -> Timeline:

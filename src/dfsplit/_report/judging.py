@@ -23,7 +23,7 @@ from dfsplit._report.measures.copies import count_copies
 from dfsplit._report.measures.pictures import picture_of, timeline_of
 from dfsplit._report.measures.table import compare_variables
 from dfsplit._report.parts import NO_PART, judged_parts
-from dfsplit._report.summary import MOST_PICTURED, ColumnSummary, Summary, in_report_order
+from dfsplit._report.summary import MOST_PICTURED, ComparedColumn, Summary, in_report_order
 
 #: Rows kept for scatter plots. More show rarer regions, hide each other, and take memory.
 SAMPLE_ROWS = 3000
@@ -78,28 +78,30 @@ def judge(
                 encoded.points, groups[encoded.order], canonical, workers
             )
 
-        checking = workers.part(FINDINGS)
         evidence = Evidence(
-            table,
-            roles,
-            encoded,
-            assignment,
-            names,
-            train,
-            method,
-            compared,
-            copies,
-            groups,
-            checking,
+            names=names,
+            train=train,
+            roles=roles,
+            method=method,
+            compared=compared,
+            table=table,
+            encoded=encoded,
+            assignment=assignment,
+            copies=copies,
+            groups=groups,
+            workers=workers.part(FINDINGS),
         )
         findings, checked = find_all(evidence)
 
-        columns = in_report_order(
+        columns, left_out = in_report_order(
             encoded.encoder.record, compared, roles.target, clock_columns(evidence)
         )
-        columns[:MOST_PICTURED] = workers.map(
-            lambda column: _with_picture(column, assignment), columns[:MOST_PICTURED]
-        )
+
+        def with_picture(column: ComparedColumn) -> ComparedColumn:
+            picture = picture_of(column.variable, column.comparison, assignment)
+            return replace(column, picture=picture)
+
+        columns[:MOST_PICTURED] = workers.map(with_picture, columns[:MOST_PICTURED])
 
     # The canonical order is a shuffle, so the first rows of each part are a random sample.
     sample = np.flatnonzero(rank_within(canonical) < sample_sizes(sizes)[canonical])
@@ -109,7 +111,9 @@ def judge(
         sizes=sizes.tolist(),
         energies=energies.tolist(),
         exact=exact,
-        columns=[_with_only_rows(column, sample_in_table) for column in columns],
+        # A report must not keep the whole table alive.
+        compared=[replace(each, variable=each.variable.take(sample_in_table)) for each in columns],
+        left_out=left_out,
         copies=copies,
         findings=findings,
         method=method,
@@ -144,17 +148,3 @@ def _without_empty_parts(assignment: Integers, names: list[str]) -> tuple[Intege
     has_rows = np.bincount(assignment, minlength=len(names)) > 0
     new_numbers = np.cumsum(has_rows) - 1
     return new_numbers[assignment], [names[part] for part in np.flatnonzero(has_rows)]
-
-
-def _with_picture(column: ColumnSummary, assignment: Integers) -> ColumnSummary:
-    if not (column.variable and column.comparison):
-        return column
-    return replace(column, picture=picture_of(column.variable, column.comparison, assignment))
-
-
-def _with_only_rows(column: ColumnSummary, rows: Integers) -> ColumnSummary:
-    """A report must not keep the whole table alive."""
-    if not column.variable:
-        return column
-    variable = column.variable.take(rows)
-    return replace(column, variable=variable)

@@ -10,7 +10,7 @@ from dfsplit._report.measures.copies import ALL_FOLDS
 from dfsplit._report.measures.statistics import StatisticName, statistics
 from dfsplit._report.measures.ticks import as_moment, counts_moments, seconds_per_tick
 from dfsplit._report.render.verdict import verdict_of
-from dfsplit._report.summary import ColumnSummary, Summary
+from dfsplit._report.summary import ColumnSummary, ComparedColumn, Summary
 
 #: A row of `Report.table`, with None where a measure does not apply. It is no TypedDict, because
 #: the keys ``missing_in_...`` follow the names of the parts.
@@ -75,7 +75,7 @@ def report_record(summary: Summary) -> ReportRecord:
         "columns": [_column_record(column, summary.names) for column in summary.columns],
         "statistics": [
             record
-            for column in summary.columns
+            for column in summary.compared
             for record in _statistic_records(column, summary.names)
         ],
         "copies": [
@@ -104,7 +104,7 @@ def table_columns(summary: Summary) -> dict[str, list[str | float | None]]:
 
 
 def _column_record(column: ColumnSummary, names: list[str]) -> ColumnRecord:
-    comparison = column.comparison
+    comparison = column.comparison if isinstance(column, ComparedColumn) else None
     record: ColumnRecord = {
         "column": str(column.encoding.name),
         "kind": column.encoding.kind,
@@ -120,9 +120,7 @@ def _column_record(column: ColumnSummary, names: list[str]) -> ColumnRecord:
     return record
 
 
-def _statistic_records(column: ColumnSummary, names: list[str]) -> Iterator[StatisticRecord]:
-    if not column.comparison:
-        return
+def _statistic_records(column: ComparedColumn, names: list[str]) -> Iterator[StatisticRecord]:
     title, numbers = column.title, column.comparison.numbers
     for statistic in statistics(column.comparison):
         # The share of missing values is a plain number, even in a column of times.

@@ -8,7 +8,7 @@ from fractions import Fraction
 from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._encoding.variables import Variable
 from dfsplit._numeric.arrays import Floats32, Integers
-from dfsplit._report.findings.finding import Finding
+from dfsplit._report.findings.evidence import Finding
 from dfsplit._report.measures.columns import Comparison
 from dfsplit._report.measures.copies import Copies
 from dfsplit._report.measures.pictures import Picture, Timeline, picture_of
@@ -21,33 +21,40 @@ MOST_PICTURED = 500
 
 @dataclass(frozen=True)
 class ColumnSummary:
-    """One column of the table. If it was left out of the balance, it has only its encoding."""
+    """One column of the table. Of one that was left out of the balance, no more is known."""
 
     encoding: ColumnEncoding
-    #: The variable that differs most, with only the sample's rows.
-    variable: Variable | None
-    comparison: Comparison | None
-    #: On a wide table, only the worst columns have one ready.
-    picture: Picture | None = None
-    is_target: bool = False
-    #: Whether it only tells the time, in a split by time.
-    is_clock: bool = False
+    is_target: bool
 
     @property
     def title(self) -> str:
-        return self.variable.title if self.variable else str(self.encoding.name)
+        return str(self.encoding.name)
+
+
+@dataclass(frozen=True)
+class ComparedColumn(ColumnSummary):
+    #: The variable that differs most, with only the sample's rows.
+    variable: Variable
+    comparison: Comparison
+    #: Whether it only tells the time, in a split by time.
+    is_clock: bool
+    #: On a wide table, only the worst columns have one ready.
+    picture: Picture | None = None
+
+    @property
+    def title(self) -> str:
+        return self.variable.title
 
     @property
     def origin(self) -> Fraction:
         """What the values that a report shows are measured from. It is 0 but for huge numbers."""
-        if not (self.variable and self.comparison and self.comparison.numbers):
-            return Fraction(0)
-        return self.variable.origin + self.comparison.numbers.origin
+        numbers = self.comparison.numbers
+        return self.variable.origin + numbers.origin if numbers else Fraction(0)
 
     @property
     def difference(self) -> float:
-        """Its largest difference in a share of rows, or 0 if it was left out."""
-        return self.comparison.worst().observed if self.comparison else 0
+        """Its largest difference in a share of rows."""
+        return self.comparison.worst().observed
 
 
 @dataclass(frozen=True)
@@ -58,8 +65,9 @@ class Summary:
     energies: list[float]
     #: False if the energies are estimates.
     exact: bool
-    #: The target, then the worst first, and those that were left out last.
-    columns: list[ColumnSummary]
+    #: The target, and then the worst first.
+    compared: list[ComparedColumn]
+    left_out: list[ColumnSummary]
     #: As `count_copies` gives them.
     copies: dict[str, Copies]
     findings: list[Finding]
@@ -83,17 +91,13 @@ class Summary:
         return max(self.energies[: count_labelled_parts(self.names)])
 
     @property
-    def compared_columns(self) -> list[ColumnSummary]:
-        """The columns that were not left out, in the same order."""
-        return [column for column in self.columns if column.comparison]
+    def columns(self) -> list[ColumnSummary]:
+        return [*self.compared, *self.left_out]
 
-    def picture(self, column: ColumnSummary) -> Picture:
+    def picture(self, column: ComparedColumn) -> Picture:
         """The column's own picture, or else one of the sample."""
-        if column.picture:
-            return column.picture
-        assert column.variable
-        assert column.comparison
-        return picture_of(column.variable, column.comparison, self.sample_assignment)
+        in_sample = self.sample_assignment
+        return column.picture or picture_of(column.variable, column.comparison, in_sample)
 
 
 def in_report_order(
@@ -101,16 +105,15 @@ def in_report_order(
     compared: Sequence[tuple[Variable, Comparison]],
     target: Sequence[int],
     clocks: Collection[int],
-) -> list[ColumnSummary]:
-    """Every column of `record`, without a picture: the target, and then the worst first.
+) -> tuple[list[ComparedColumn], list[ColumnSummary]]:
+    """The columns of `record` that were compared, without their pictures; and the others.
 
     `target` and `clocks` have positions in `record`. Clocks differ most by design, and so come
     after the others. A struct or vector shows its worst variable.
     """
     by_position: dict[int, list[tuple[Variable, Comparison]]] = defaultdict(list)
     for variable, comparison in compared:
-        position, _ = variable.key
-        by_position[position].append((variable, comparison))
+        by_position[variable.position].append((variable, comparison))
 
     ranked, left_out = [], []
     for position, encoding in enumerate(record):
@@ -118,9 +121,9 @@ def in_report_order(
         if position in by_position:
             variable, comparison = max(by_position[position], key=lambda pair: pair[1].worst())
             ranked.append(
-                ColumnSummary(encoding, variable, comparison, None, is_target, position in clocks)
+                ComparedColumn(encoding, is_target, variable, comparison, position in clocks)
             )
         else:
-            left_out.append(ColumnSummary(encoding, None, None, is_target=is_target))
+            left_out.append(ColumnSummary(encoding, is_target))
     ranked.sort(key=lambda column: (not column.is_target, column.is_clock, -column.difference))
-    return ranked + left_out
+    return ranked, left_out

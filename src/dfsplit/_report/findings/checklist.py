@@ -13,8 +13,7 @@ from dfsplit._report.findings import (
     targets,
     wild_rows,
 )
-from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding, Findings
+from dfsplit._report.findings.evidence import Evidence, Finding, Findings
 
 
 def misread_columns(evidence: Evidence) -> list[Finding]:

@@ -7,8 +7,7 @@ from dfsplit._numeric.neighbours import nearest
 from dfsplit._numeric.partition import partition
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
-from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding
+from dfsplit._report.findings.evidence import Evidence, Finding
 
 #: A finding needs a test row to be closer than a train row this often, where 0.5 is chance. A
 #: lower share would also report splits that flatter the score too little to matter.

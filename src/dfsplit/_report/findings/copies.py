@@ -7,8 +7,7 @@ from dfsplit._encoding.texts import free_texts
 from dfsplit._messages import brief, count, percent
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._report.findings.coincidences import exact_copies_are_chance, near_copies_are_chance
-from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding, split_with
+from dfsplit._report.findings.evidence import Evidence, Finding
 from dfsplit._report.measures.copies import ALL_FOLDS
 
 #: The share and the number of held-out rows with a near copy that make a finding. Lower ones
@@ -19,7 +18,7 @@ LEAST_SHARE = 0.01
 
 
 def exact_copies(evidence: Evidence) -> list[Finding]:
-    cure = split_with('duplicates="together"', evidence.method, evidence.roles)
+    cure = evidence.split_with('duplicates="together"')
     if evidence.roles.time:
         # A split by time has no such option, and any other split would lose its order.
         cure = "drop them first"
@@ -29,24 +28,20 @@ def exact_copies(evidence: Evidence) -> list[Finding]:
             continue
         if part == ALL_FOLDS:
             rows, source = count(copies.rows, "row"), "another part"
+            held_out = len(evidence.assignment)
         else:
             assert evidence.train is not None
-            rows, source = (
-                count(copies.rows, f"{part.lstrip()} row"),
-                evidence.names[evidence.train],
-            )
+            rows = count(copies.rows, f"{part.lstrip()} row")
+            source = evidence.names[evidence.train]
+            held_out = int(np.count_nonzero(evidence.assignment == evidence.names.index(part)))
         verb = "has" if copies.rows == 1 else "have"
         fault = (
             f"{rows} {verb} an exact copy in {source} (a random split: {copies.rows_random:,.1f})."
         )
         advice = f"If the copies are accidents, which flatter the score, {cure}."
-        held_out = len(evidence.assignment)
-        if part != ALL_FOLDS:
-            held_out = int(np.count_nonzero(evidence.assignment == evidence.names.index(part)))
         # In a few rows, copies cannot be told from coincidences.
-        matters = evidence.can_show_patterns and copies.rows >= max(
-            FEWEST_NEAR, LEAST_SHARE * held_out
-        )
+        fewest = max(FEWEST_NEAR, LEAST_SHARE * held_out)
+        matters = evidence.can_show_patterns and copies.rows >= fewest
         findings.append(Finding.of(fault, advice, matters=matters))
     if findings and evidence.can_show_patterns and exact_copies_are_chance(evidence):
         return []
@@ -79,9 +74,7 @@ def _copied_contents(evidence: Evidence) -> list[Finding]:
         are_equal = (
             name in texts and _have_copy(as_sets(texts[name], encoded.order), evidence)[leaks].all()
         )
-        cure = split_with(
-            f'duplicates="{"together" if are_equal else "near"}"', evidence.method, evidence.roles
-        )
+        cure = evidence.split_with(f'duplicates="{"together" if are_equal else "near"}"')
         copy = "a copy" if are_equal else "a near copy"
         whose = "" if name is None else f" of their {brief(name)}"
         fault = (
@@ -101,11 +94,10 @@ def _close_rows(evidence: Evidence) -> list[Finding]:
     near_ids = close_rows(points, encoded.copies, evidence.workers)
     leaks = _have_copy(near_ids, evidence) & ~_have_copy(encoded.copies, evidence)
     leaked, n_tested = int(leaks.sum()), len(leaks)
-    if leaked < max(FEWEST_NEAR, NEAR_SHARE * n_tested) or near_copies_are_chance(
-        evidence, near_ids
-    ):
+    are_few = leaked < max(FEWEST_NEAR, NEAR_SHARE * n_tested)
+    if are_few or near_copies_are_chance(evidence, near_ids):
         return []
-    cure = split_with('duplicates="near"', evidence.method, evidence.roles)
+    cure = evidence.split_with('duplicates="near"')
     return [
         Finding.of(
             f"{count(leaked, 'held-out row')} ({percent(leaked / n_tested)}) have a near copy "

@@ -7,8 +7,7 @@ from dfsplit._frames.columns import Flat, Numbers
 from dfsplit._frames.widened import with_index
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Floats
-from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding, Findings
+from dfsplit._report.findings.evidence import Evidence, Finding, Findings
 from dfsplit._report.findings.ranks import (
     MOST_CANDIDATES,
     STANDARD_ERRORS,

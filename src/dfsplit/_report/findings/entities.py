@@ -15,8 +15,7 @@ from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Floats, Integers
 from dfsplit._numeric.counting import distinct, renumber
 from dfsplit._report.findings import pairs
-from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding, Findings, split_with
+from dfsplit._report.findings.evidence import Evidence, Finding, Findings
 from dfsplit._report.findings.ranks import (
     MOST_CANDIDATES,
     STANDARD_ERRORS,
@@ -112,7 +111,7 @@ def _crossing(variable: Variable, evidence: Evidence, reason: str) -> list[Findi
         f"{count(n_values, 'value')} are on both sides of the split, and {len(leaked):,} of "
         f"{count(len(tested), 'held-out row')} have one of those."
     )
-    cure = split_with(f"groups={variable.name!r}", evidence.method, evidence.roles)
+    cure = evidence.split_with(f"groups={variable.name!r}")
     return [Finding.of(fault, f"If the model is to work for new values of {name}, {cure}.")]
 
 

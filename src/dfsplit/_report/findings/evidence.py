@@ -1,4 +1,4 @@
-"""What a check may look at."""
+"""What a check may look at, and what it returns."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,28 +21,60 @@ FEWEST_ROWS = 50
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """A table, its split, and what has been measured of them.
+class Finding:
+    #: What is wrong, why it matters, and its cure.
+    text: str
+    #: The cure in one sentence that can be read alone. A report opens with its first finding's.
+    advice: str
+    #: False if it is too small to move a score. It is then listed, but is not the thing to do.
+    matters: bool = True
+
+    @classmethod
+    def of(cls, fault: str, advice: str, *, matters: bool = True) -> "Finding":
+        """A finding whose text ends in its advice."""
+        return cls(f"{fault} {advice}", advice, matters)
+
+
+#: What a check returns. None says that it could not look, which the verdict then tells.
+Findings = list[Finding] | None
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What is known of a split without its rows, as it is of a Dask frame's."""
+
+    names: list[str]
+    #: The part that models are fitted on, or None for folds.
+    train: int | None
+    #: The positions of the columns that the caller named as target, groups and so on.
+    roles: Roles
+    #: The method that made the split, or None if another tool did.
+    method: str | None
+    #: Each variable that is balanced, with its counts, means and missing shares in each part. Its
+    #: `column` is `Categorical`, or `Numbers` with `values`, `is_missing()` and a `kind` such as
+    #: "time".
+    compared: list[tuple[Variable, Comparison]]
+
+    def split_with(self, options: str) -> str:
+        """A cure that passes `options`. It names the call too, if the method may not take them."""
+        takes_them = self.method in (None, "balanced", "energy")
+        cure = f"split with {options}" if takes_them else f"split with `df.split({options})`"
+        # Rows that keep their labels keep the fault too.
+        return f"{cure} in place of keep" if self.roles.keep else cure
+
+
+@dataclass(frozen=True)
+class Evidence(Outline):
+    """The same with the table. The masks `tested` and `fitted` pick the rows of its variables.
 
     Arrays with an entry for each row are in the table's order, unless their name says canonical.
     That is the order of ``encoded.points``, whose row i is the table's row ``encoded.order[i]``.
     """
 
     table: Table
-    #: The positions of the columns that the caller named as target, groups and so on.
-    roles: Roles
     encoded: Encoded
     #: Each row's part, as a place in `names`.
     assignment: Integers
-    names: list[str]
-    #: The part that models are fitted on, or None for folds.
-    train: int | None
-    #: The method that made the split, or None if another tool did.
-    method: str | None
-    #: Each variable that is balanced, with its counts, means and missing shares in each part. Its
-    #: `column` is `Categorical`, or `Numbers` with `values`, `is_missing()` and a `kind` such as
-    #: "time". The masks `tested` and `fitted` pick its rows.
-    compared: list[tuple[Variable, Comparison]]
     #: As `count_copies` gives them.
     copies: dict[str, Copies]
     #: Each row's group, where the split was meant to keep rows together.

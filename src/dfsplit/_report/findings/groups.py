@@ -9,8 +9,7 @@ from dfsplit._frames.base import Table
 from dfsplit._messages import count, listing
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import is_mixed
-from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding
+from dfsplit._report.findings.evidence import Evidence, Finding
 from dfsplit._report.parts import count_labelled_parts, held_out_parts, oversized
 
 

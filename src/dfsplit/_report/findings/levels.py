@@ -1,21 +1,18 @@
 """Finds levels that a part lacks."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from dfsplit._encoding.coders import MOST_LEVELS, PUBLISHED_LEVELS
 from dfsplit._encoding.doubts.lookalikes import find_cast
 from dfsplit._encoding.groups import group_ids
-from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.variables import Key, Variable
-from dfsplit._frames.columns import Categorical, as_categorical
+from dfsplit._frames.columns import Categorical, Flat, as_categorical
 from dfsplit._messages import brief, count, listing
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding, split_with
-from dfsplit._report.measures.columns import Comparison
+from dfsplit._report.findings.evidence import Evidence, Finding, Outline
 from dfsplit._report.measures.distributions import LevelParts
 from dfsplit._report.parts import held_out_parts, real_parts
 
@@ -31,19 +28,7 @@ LEAST_UNSEEN = 0.05
 #: the target. Below one, `stratify` need not give it any. Lower limits report more trifles.
 FEWEST_DUE, FEWEST_DUE_OF_TARGET = 3, 1
 
-Compared = Sequence[tuple[Variable, Comparison]]
 Columns = Sequence[tuple[Variable, LevelParts]]
-
-
-class _Split(NamedTuple):
-    """The little that these checks need of a split. All but `sizes` are as in `Evidence`."""
-
-    names: Sequence[str]
-    #: The rows of each part.
-    sizes: Integers
-    train: int | None
-    roles: Roles
-    method: str | None
 
 
 def levels_that_parts_lack(evidence: Evidence) -> list[Finding]:
@@ -51,23 +36,21 @@ def levels_that_parts_lack(evidence: Evidence) -> list[Finding]:
     compared = [
         (variable, comparison)
         for variable, comparison in evidence.compared
-        if not (_is_text(variable) and find_cast(as_categorical(variable.column)))
+        if not _is_misread(variable.column)
     ]
-    groups = _groups_by_level(compared, evidence) if evidence.roles.groups else None
-    return absent_levels(
-        compared, evidence.names, evidence.train, evidence.roles, evidence.method, groups
-    )
+    evidence = replace(evidence, compared=compared)
+    return absent_levels(evidence, _groups_by_level(evidence) if evidence.roles.groups else None)
 
 
-def _is_text(variable: Variable) -> bool:
-    return isinstance(variable.column, Categorical) and variable.column.text
+def _is_misread(column: Flat) -> bool:
+    return isinstance(column, Categorical) and column.text and find_cast(column) is not None
 
 
-def _groups_by_level(compared: Compared, evidence: Evidence) -> dict[Key, Integers]:
+def _groups_by_level(evidence: Evidence) -> dict[Key, Integers]:
     """For each variable of few levels, the number of groups that have each level."""
     groups = group_ids(evidence.table, evidence.roles.groups)
     counted = {}
-    for variable, comparison in compared:
+    for variable, comparison in evidence.compared:
         if not comparison.levels or len(comparison.levels.levels) > MOST_LEVELS:
             continue
         column = variable.categorical or as_categorical(variable.column)
@@ -81,24 +64,19 @@ def _groups_by_level(compared: Compared, evidence: Evidence) -> dict[Key, Intege
 
 
 def absent_levels(
-    compared: Compared,
-    names: Sequence[str],
-    train: int | None,
-    roles: Roles,
-    method: str | None = None,
-    groups_by_level: Mapping[Key, Integers] | None = None,
+    split: Outline, groups_by_level: Mapping[Key, Integers] | None = None
 ) -> list[Finding]:
     """This needs only counts, and not the rows, so the report of a Dask frame makes it too."""
+    roles = split.roles
     # A split by time is meant to give each level of its column of times to one part.
     columns = [
         (variable, comparison.levels)
-        for variable, comparison in compared
+        for variable, comparison in split.compared
         if comparison.levels and variable.position not in roles.time
     ]
     if not columns:
         return []
     columns.sort(key=lambda column: column[0].position not in roles.target)
-    split = _Split(names, np.array(compared[0][1].sizes), train, roles, method)
     findings = _unseen_levels(columns, split)
     # `stratify` is no cure for a split by time, nor for groups whose levels are not known.
     if roles.time or roles.disjoint or (roles.groups and groups_by_level is None):
@@ -106,7 +84,7 @@ def absent_levels(
     return findings + _untested_levels(columns, split, groups_by_level)
 
 
-def _unseen_levels(columns: Columns, split: _Split) -> list[Finding]:
+def _unseen_levels(columns: Columns, split: Outline) -> list[Finding]:
     """One finding for all the columns in which a model is tested on levels that it never saw."""
     names, train = split.names, split.train
     held_out = held_out_parts(names, train)
@@ -149,7 +127,7 @@ def _is_worth_saying(totals: Integers, unseen_rows: int, tested_rows: int) -> bo
     return unseen_rows > 0
 
 
-def _cure_unseen(lacking: Columns, split: _Split) -> str:
+def _cure_unseen(lacking: Columns, split: Outline) -> str:
     """`cover`, unless the split has no such option or it might not be met."""
     names, train, roles = split.names, split.train, split.roles
     # Several fields of a struct name the same column.
@@ -159,7 +137,7 @@ def _cure_unseen(lacking: Columns, split: _Split) -> str:
     if roles.time or roles.groups or roles.disjoint:
         # A level may lie only in the future, or in one group.
         return other_cure
-    cover = split_with(f"cover={columns!r}", split.method, split.roles)
+    cover = split.split_with(f"cover={columns!r}")
     if train is None:
         # One row cannot be in two folds.
         has_level_of_one_row = any((rows == 1).any() for rows in totals)
@@ -170,12 +148,13 @@ def _cure_unseen(lacking: Columns, split: _Split) -> str:
 
 
 def _untested_levels(
-    columns: Columns, split: _Split, groups_by_level: Mapping[Key, Integers] | None
+    columns: Columns, split: Outline, groups_by_level: Mapping[Key, Integers] | None
 ) -> list[Finding]:
     """One finding for the levels that a held-out part lacks, and that `stratify` would give it."""
     names, roles = split.names, split.roles
     held_out = held_out_parts(names, split.train)
-    shares = split.sizes / split.sizes[real_parts(names)].sum()
+    sizes = np.array(split.compared[0][1].sizes)
+    shares = sizes / sizes[real_parts(names)].sum()
     descriptions, to_stratify = [], []
     lacks_some = np.zeros(len(held_out), bool)
     for variable, levels in columns:
@@ -196,7 +175,7 @@ def _untested_levels(
     if not descriptions:
         return []
     parts = [names[part] for part in np.array(held_out)[lacks_some]]
-    cure = split_with(f"stratify={to_stratify[0]!r}", split.method, split.roles)
+    cure = split.split_with(f"stratify={to_stratify[0]!r}")
     where = parts[0] if len(parts) == 1 else f"{len(parts)} of the parts"
     return [
         Finding.of(

@@ -18,8 +18,7 @@ from dfsplit._frames.columns import Categorical, as_categorical, is_blank
 from dfsplit._messages import brief, count, listing
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import components
-from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding, split_with
+from dfsplit._report.findings.evidence import Evidence, Finding
 from dfsplit._report.findings.ranks import MOST_CANDIDATES
 
 #: Two columns hold the same kind of thing if they share this many values. Fewer would take in
@@ -165,7 +164,7 @@ def _leak(members: Sequence[_Candidate], evidence: Evidence) -> Finding | None:
     if _largest_piece(entities) > np.bincount(evidence.assignment).max():
         # No part could hold all the rows that are linked through their values.
         options += ', crossing="drop"'
-    cure = split_with(options, evidence.method, evidence.roles)
+    cure = evidence.split_with(options)
     n_values = len(np.unique(tested[leaks]))
     return Finding.of(
         f"Columns {listing(names)} hold the same kind of thing. {n_leaking:,} of "

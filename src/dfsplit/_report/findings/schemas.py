@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 
 from dfsplit._frames.base import Table
 from dfsplit._messages import brief, count, listing
-from dfsplit._report.findings.finding import Finding
+from dfsplit._report.findings.evidence import Finding
 
 #: By the name of the part, the dtype of each of its columns.
 Schemas = dict[str, dict[Hashable, str]]

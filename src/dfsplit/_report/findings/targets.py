@@ -1,12 +1,13 @@
 """Finds a test part whose target cannot give a sound score: it has too few cases, or is shifted."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dfsplit._encoding.variables import variables_at
 from dfsplit._frames.columns import Numbers, as_categorical, level_text
 from dfsplit._messages import brief, count
-from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding, Findings, split_with
+from dfsplit._report.findings.evidence import Evidence, Finding, Findings
 
 #: With fewer tested rows of a class, one row moves its recall by over a fifth.
 FEWEST_TESTED = 5
@@ -58,7 +59,9 @@ def shifted_target(evidence: Evidence) -> Findings:
         is_shifted = abs(shift) >= max(SHIFT, TIMES_RANDOM * by_chance)
         if variable.position not in roles.target or not is_shifted:
             continue
-        cure = split_with(f"target={variable.name!r}", evidence.method or "another tool", roles)
+        # Another tool does not take a target, so the cure must name the call.
+        by_method = replace(evidence, method=evidence.method or "another tool")
+        cure = by_method.split_with(f"target={variable.name!r}")
         if evidence.groups is not None:
             cure = "score on `df.split.folds()` with the same groups"
         fault = (

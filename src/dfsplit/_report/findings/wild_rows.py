@@ -6,8 +6,7 @@ from dfsplit._encoding.texts import LENGTH
 from dfsplit._frames.columns import Numbers
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Floats32, Integers, Mask
-from dfsplit._report.findings.evidence import Evidence
-from dfsplit._report.findings.finding import Finding, Findings
+from dfsplit._report.findings.evidence import Evidence, Finding, Findings
 
 #: A row is wild if it has this share of a column's squared error, and so many times the next
 #: row's. Lower values would report the largest row of any long tail.

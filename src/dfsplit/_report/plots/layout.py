@@ -17,7 +17,7 @@ from dfsplit._report.plots.scatter import scatter
 from dfsplit._report.render.colours import MOST_PARTS, colour
 from dfsplit._report.render.verdict import verdict_of
 from dfsplit._report.render.wording import printable, shortened
-from dfsplit._report.summary import ColumnSummary, Summary
+from dfsplit._report.summary import ComparedColumn, Summary
 
 #: The worst columns that are drawn when none are chosen. With more, a figure outgrows the screen.
 MOST_IN_BALANCE, MOST_IN_MARGINALS, MOST_IN_OVERVIEW = 40, 12, 15
@@ -28,7 +28,7 @@ TITLE_WIDTH = 105
 
 def draw(summary: Summary, kind: str, columns: Hashable | Sequence[Hashable] | None) -> Figure:
     """The arguments are those of `Report.plot`."""
-    chosen, worst = _choose(summary, columns), summary.compared_columns
+    chosen, worst = _choose(summary, columns), summary.compared
     if not worst:
         raise ValueError("There is nothing to draw, as every column was left out. See .encoding.")
     if kind == "scatter" and len(chosen) not in (0, 2):
@@ -68,7 +68,7 @@ def draw(summary: Summary, kind: str, columns: Hashable | Sequence[Hashable] | N
     return figure
 
 
-def _choose(summary: Summary, given: Hashable | Sequence[Hashable] | None) -> list[ColumnSummary]:
+def _choose(summary: Summary, given: Hashable | Sequence[Hashable] | None) -> list[ComparedColumn]:
     """The columns that the caller named, in that order."""
     if given is None:
         return []
@@ -77,19 +77,21 @@ def _choose(summary: Summary, given: Hashable | Sequence[Hashable] | None) -> li
     finder.find("columns", given)
     # A tuple may be one name, or several.
     names = list(given) if isinstance(given, Iterable) and given not in finder else [given]
-    chosen = [summary.columns[finder.find("columns", [name])[0]] for name in names]
-    for column in chosen:
-        if not column.comparison:
+    chosen = []
+    for name in names:
+        column = summary.columns[finder.find("columns", [name])[0]]
+        if not isinstance(column, ComparedColumn):
             raise ValueError(
                 f"Column {brief(column.encoding.name)} cannot be drawn, as it was left out "
                 f"({column.encoding.detail}). Choose another."
             )
+        chosen.append(column)
     return chosen
 
 
-def _top_of_overview(figure: FigureBase, summary: Summary, chosen: list[ColumnSummary]) -> None:
+def _top_of_overview(figure: FigureBase, summary: Summary, chosen: list[ComparedColumn]) -> None:
     left, right = figure.subplots(1, 2, width_ratios=[1, 1.15])
-    worst = summary.compared_columns
+    worst = summary.compared
     panels.balance(left, worst[:MOST_IN_OVERVIEW])
     if len(worst) > MOST_IN_OVERVIEW:
         note = f'{MOST_IN_OVERVIEW} of {len(worst):,}: see plot("balance")'
@@ -107,7 +109,7 @@ def _marginals_shape(n_columns: int) -> tuple[int, int]:
     return math.ceil(n_columns / MARGINALS_PER_ROW), min(n_columns, MARGINALS_PER_ROW)
 
 
-def _marginals(figure: FigureBase, summary: Summary, columns: Sequence[ColumnSummary]) -> None:
+def _marginals(figure: FigureBase, summary: Summary, columns: Sequence[ComparedColumn]) -> None:
     down, across = _marginals_shape(len(columns))
     for number, column in enumerate(columns, 1):
         panels.marginal(figure.add_subplot(down, across, number), summary, column)
@@ -131,8 +133,7 @@ def _title(summary: Summary) -> str:
 
 def _footnote(summary: Summary, kind: str, drawn: int) -> str:
     """How to read the figure, what it leaves out, and how to see that."""
-    compared = len(summary.compared_columns)
-    left_out = len(summary.columns) - compared
+    compared, left_out = len(summary.compared), len(summary.left_out)
     notes = []
     if kind in ("overview", "marginals"):
         notes.append("Bars and steps are shares of each part's rows.")

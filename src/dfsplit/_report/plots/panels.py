@@ -30,7 +30,7 @@ from dfsplit._report.render.wording import (
     shortened,
     written_shares,
 )
-from dfsplit._report.summary import ColumnSummary, Summary
+from dfsplit._report.summary import ComparedColumn, Summary
 
 #: The share of a level's room that the bars of all the parts fill.
 BARS_FILL = 0.8
@@ -40,9 +40,9 @@ ROUND_STEPS = (1, 2, 5, 10)
 LONGEST_TITLE, LONGEST_TIMELINE_TITLE = 30, 200
 
 
-def balance(axes: Axes, columns: Sequence[ColumnSummary]) -> None:
+def balance(axes: Axes, columns: Sequence[ComparedColumn]) -> None:
     """A line for each column, from its largest difference to a random split's."""
-    differences = [column.comparison.worst() for column in columns if column.comparison]
+    differences = [column.comparison.worst() for column in columns]
     observed, random = np.array(differences).T
     rows, ink = np.arange(len(columns)), plt.rcParams["text.color"]
     axes.hlines(rows, observed, random, color=GREY, linewidth=1, alpha=0.6)
@@ -61,9 +61,8 @@ def balance(axes: Axes, columns: Sequence[ColumnSummary]) -> None:
     tidy(axes)
 
 
-def marginal(axes: Axes, summary: Summary, column: ColumnSummary) -> None:
+def marginal(axes: Axes, summary: Summary, column: ComparedColumn) -> None:
     """The distribution of one column in each part."""
-    assert column.comparison
     picture = summary.picture(column)
     colours = [colour(summary, part) for part in range(min(len(summary.names), MOST_PARTS))]
     if picture.edges is None:
@@ -82,7 +81,7 @@ def marginal(axes: Axes, summary: Summary, column: ColumnSummary) -> None:
     tidy(axes)
 
 
-def _weight(column: ColumnSummary) -> str:
+def _weight(column: ComparedColumn) -> str:
     return "bold" if column.is_target else "normal"
 
 

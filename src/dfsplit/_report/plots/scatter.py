@@ -14,7 +14,7 @@ from dfsplit._report.measures.distributions import NumberParts
 from dfsplit._report.plots.axes import LONGEST_NAME, PLAIN, SMALL_FONT, mark_axis, tidy
 from dfsplit._report.render.colours import MOST_PARTS, colour
 from dfsplit._report.render.wording import marked_title, origin_note, shortened
-from dfsplit._report.summary import ColumnSummary, Summary
+from dfsplit._report.summary import ComparedColumn, Summary
 
 #: The levels that are named along an axis, and the characters of each. More would overlap.
 MOST_NAMED, LONGEST_LEVEL = 25, 16
@@ -33,7 +33,7 @@ TOTAL_AREA, SMALLEST_MARK, LARGEST_MARK = 9000, 6, 22
 MARKERS = ("D", "^", "s", "v")
 
 
-def scatter(axes: Axes, summary: Summary, columns: Sequence[ColumnSummary]) -> None:
+def scatter(axes: Axes, summary: Summary, columns: Sequence[ComparedColumn]) -> None:
     """`columns` has two, or none for the principal components."""
     if columns:
         rng = np.random.default_rng(0)
@@ -64,9 +64,8 @@ def scatter(axes: Axes, summary: Summary, columns: Sequence[ColumnSummary]) -> N
     tidy(axes)
 
 
-def _place_column(axis: Axis, column: ColumnSummary, rng: np.random.Generator) -> Floats:
+def _place_column(axis: Axis, column: ComparedColumn, rng: np.random.Generator) -> Floats:
     """Set up an axis, and give the place of each sampled row on it: NaN if its value is missing."""
-    assert column.variable
     title = f"{marked_title(column, LONGEST_NAME)}\n{origin_note(column)}"
     axis.set_label_text(title.strip(), **PLAIN)
     values = column.variable.column
@@ -74,7 +73,6 @@ def _place_column(axis: Axis, column: ColumnSummary, rng: np.random.Generator) -
         return _place_levels(axis, values, None, rng)
     if column.variable.categorical:
         return _place_levels(axis, column.variable.categorical, values.values, rng)
-    assert column.comparison
     assert column.comparison.numbers
     return _place_numbers(axis, values, column.comparison.numbers)
 

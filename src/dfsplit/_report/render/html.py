@@ -8,7 +8,7 @@ from dfsplit._report.render.grid import MARKED, grid
 from dfsplit._report.render.markup import Markup, tag
 from dfsplit._report.render.scale import scale_of
 from dfsplit._report.render.verdict import verdict_of
-from dfsplit._report.summary import MOST_PICTURED, ColumnSummary, Summary
+from dfsplit._report.summary import MOST_PICTURED, ColumnSummary, ComparedColumn, Summary
 
 #: The findings that show at once. Further ones are folded away, to keep the columns in view.
 MOST_FINDINGS = 6
@@ -138,12 +138,13 @@ def _columns(summary: Summary) -> Markup:
 
 def _column(summary: Summary, column: ColumnSummary) -> Markup:
     """Side by side: the column's name and largest difference, its picture, and its statistics."""
-    comparison, encoding = column.comparison, column.encoding
+    encoding = column.encoding
     mark = tag("span", "target", class_="target") if column.is_target else ""
     name = tag("div", tag("b", column.title), mark)
-    if not comparison or not column.picture:
+    if not isinstance(column, ComparedColumn):
         why = tag("span", f"left out: {encoding.detail}", class_="quiet")
         return tag("div", tag("div", name, class_="name"), why, class_="column")
+    comparison, picture = column.comparison, summary.picture(column)
     kind = tag("div", encoding.kind, class_="quiet", title=encoding.detail)
     origin = tag("div", wording.origin_note(column), class_="quiet") if column.origin else ""
     observed, random = wording.percentages(*comparison.worst())
@@ -151,7 +152,7 @@ def _column(summary: Summary, column: ColumnSummary) -> Markup:
     return tag(
         "div",
         tag("div", name, kind, origin, difference, class_="name"),
-        sparklines.distribution(summary, column.picture, scale_of(comparison), comparison.part),
+        sparklines.distribution(summary, picture, scale_of(comparison), comparison.part),
         _statistics(summary, comparison),
         class_="column",
     )
@@ -192,16 +193,12 @@ def _distances(summary: Summary) -> Markup:
     headings += [tag("th", wording.HEADINGS[name]) for name in measures]
     rows = [tag("tr", *headings, tag("th", "coding"))]
 
-    for column in summary.compared_columns[:MOST_PICTURED]:
-        assert column.comparison
+    for column in summary.compared[:MOST_PICTURED]:
         cells = [tag("td", wording.marked_title(column, LONGEST_NAME), class_="left")]
         if names_the_part:
             cells.append(tag("td", summary.names[column.comparison.part]))
         for name in measures:
-            observed, random = wording.measure(column.comparison, name)
-            level = column.comparison.worst_level_name() if name == "level_gap" else None
-            if level is not None:
-                observed = f"{wording.printable(level, LONGEST_LEVEL)}: {observed}"
+            observed, random = wording.measure(column.comparison, name, LONGEST_LEVEL)
             cells.append(tag("td", f"{observed} ", tag("span", random, class_="quiet")))
         rows.append(tag("tr", *cells, tag("td", column.encoding.detail, class_="quiet")))
     return tag(

@@ -4,12 +4,11 @@ import textwrap
 from collections.abc import Sequence
 
 from dfsplit._messages import count
-from dfsplit._report.measures.columns import Comparison
 from dfsplit._report.render import wording
 from dfsplit._report.render.colours import shown_parts
 from dfsplit._report.render.grid import grid
 from dfsplit._report.render.verdict import verdict_of
-from dfsplit._report.summary import ColumnSummary, Summary
+from dfsplit._report.summary import ColumnSummary, ComparedColumn, Summary
 
 #: In characters: a line, a cell of a table, and the name of a column and of a level.
 WIDTH, LONGEST_CELL, LONGEST_NAME, LONGEST_LEVEL = 100, 50, 40, 20
@@ -42,7 +41,7 @@ def _findings(findings: list[str]) -> list[str]:
 
 
 def _statistics(summary: Summary) -> list[str]:
-    columns = summary.compared_columns
+    columns = summary.compared
     if not columns:
         return []
     order = wording.column_order(summary)
@@ -58,8 +57,7 @@ def _statistics(summary: Summary) -> list[str]:
     return lines
 
 
-def _statistics_of(column: ColumnSummary, summary: Summary) -> list[str]:
-    assert column.comparison
+def _statistics_of(column: ComparedColumn, summary: Summary) -> list[str]:
     statistics, omitted = grid(column.comparison)
     worst = column.comparison.part
     headings = [wording.printable(statistic.heading, LONGEST_LEVEL) for statistic in statistics]
@@ -82,18 +80,19 @@ def _title(column: ColumnSummary) -> str:
 
 
 def _distances(summary: Summary) -> list[str]:
-    measures, columns = wording.measures_in_use(summary), summary.compared_columns
+    measures, columns = wording.measures_in_use(summary), summary.compared
     if not measures:
         return []
     names_the_part = len(summary.names) > 2
     leading = ["column", "part"] if names_the_part else ["column"]
     rows = [leading + [wording.HEADINGS[name] for name in measures]]
     for column in columns[:MOST_DISTANCES]:
-        assert column.comparison
         row = [_title(column)]
         if names_the_part:
             row.append(summary.names[column.comparison.part])
-        row += [_measure(column.comparison, name) for name in measures]
+        for name in measures:
+            figures = wording.measure(column.comparison, name, LONGEST_LEVEL_IN_CELL)
+            row.append(" ".join(figures).strip())
         rows.append(row)
 
     lines = [f"Distances: {wording.printable(wording.what_is_compared(summary))}."]
@@ -103,14 +102,8 @@ def _distances(summary: Summary) -> list[str]:
     return [*lines, _wrap(wording.LEGEND)]
 
 
-def _measure(comparison: Comparison, name: str) -> str:
-    text = " ".join(wording.measure(comparison, name)).strip()
-    level = comparison.worst_level_name() if name == "level_gap" else None
-    return text if level is None else f"{wording.printable(level, LONGEST_LEVEL_IN_CELL)}: {text}"
-
-
 def _left_out(summary: Summary) -> list[str]:
-    columns = [column for column in summary.columns if not column.comparison]
+    columns = summary.left_out
     if not columns:
         return []
     listed = [f"{_title(column)} ({column.encoding.detail})" for column in columns[:MOST_LEFT_OUT]]

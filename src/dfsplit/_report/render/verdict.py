@@ -4,13 +4,12 @@ import math
 from dataclasses import astuple, dataclass
 
 from dfsplit._encoding.roles import GROUP_IDS
-from dfsplit._frames.columns import Numbers
 from dfsplit._messages import brief, count, listing, percent
 from dfsplit._report.measures.columns import is_clear, unlike_the_unlabelled
 from dfsplit._report.measures.ticks import counts_moments
 from dfsplit._report.parts import NO_PART, real_parts
 from dfsplit._report.render.wording import DECIMALS, significant
-from dfsplit._report.summary import ColumnSummary, Summary
+from dfsplit._report.summary import Summary
 
 #: Within this factor of a random split's energy, a split is called as close as one. A smaller
 #: factor would call more of the random splits themselves better or worse than random.
@@ -81,9 +80,7 @@ def _likeness(summary: Summary) -> str:
 def _drift(summary: Summary) -> str:
     """How the target and the inputs change along a split by time."""
     drifting = [
-        column
-        for column in summary.compared_columns
-        if column.comparison and not column.is_clock and is_clear(column.comparison)
+        each for each in summary.compared if not each.is_clock and is_clear(each.comparison)
     ]
     if not drifting:
         return "Apart from the time itself, no column changes clearly from train to test."
@@ -100,13 +97,13 @@ def _texts(summary: Summary) -> list[str]:
 
 
 def _scope(summary: Summary) -> str:
-    checked = [count(len(summary.compared_columns), "column")]
+    checked = [count(len(summary.compared), "column")]
     checked += [subject for subject, was_checked in summary.checked.items() if was_checked]
     unchecked = [subject for subject, was_checked in summary.checked.items() if not was_checked]
     left_out = [
         column.encoding.name
-        for column in summary.columns
-        if not column.comparison and column.encoding.detail not in _NOTHING_TO_COMPARE
+        for column in summary.left_out
+        if column.encoding.detail not in _NOTHING_TO_COMPARE
     ]
     if left_out:
         unchecked.append(f"the balance of {listing(left_out, 3)}")
@@ -136,28 +133,15 @@ def _is_by_time(summary: Summary) -> bool:
     """Whether dfsplit cut by time, or another tool held out the last dates of some column."""
     if summary.timeline:
         return True
-    return any(
-        _has_dates_without_overlap(column) and not _train_is_last(column, summary.names)
-        for column in summary.columns
-    )
-
-
-def _train_is_last(column: ColumnSummary, names: list[str]) -> bool:
-    assert column.comparison
-    assert column.comparison.numbers
-    means = column.comparison.numbers.means
-    last = max(real_parts(names), key=lambda part: means[part])
-    return names[last].lower() == "train"
-
-
-def _has_dates_without_overlap(column: ColumnSummary) -> bool:
-    if not (column.variable and column.comparison):
-        return False
-    values = column.variable.column
-    if not (isinstance(values, Numbers) and values.ticks and counts_moments(values.ticks)):
-        return False
-    # The KS distance is 1 if all of a part's values lie on one side of all the others.
-    return math.isclose(column.comparison.measures.get("ks_distance", 0), 1)
+    for column in summary.compared:
+        numbers = column.comparison.numbers
+        # The KS distance is 1 if all of a part's values lie on one side of all the others.
+        is_apart = math.isclose(column.comparison.measures.get("ks_distance", 0), 1)
+        if is_apart and numbers and numbers.ticks and counts_moments(numbers.ticks):
+            last = max(real_parts(summary.names), key=numbers.means.__getitem__)
+            if summary.names[last].lower() != "train":
+                return True
+    return False
 
 
 def _reason(summary: Summary) -> str:
@@ -166,7 +150,7 @@ def _reason(summary: Summary) -> str:
         return " That is usual for a split by time."
     if summary.grouped and not summary.energy_of_groups:
         return " That is usual where whole groups are held out."
-    worst = max(summary.columns, key=lambda column: column.difference)
+    worst = max(summary.compared, key=lambda column: column.difference)
     return f" The largest difference is in {brief(worst.title)}."
 
 
@@ -212,7 +196,7 @@ def _unlabelled(summary: Summary) -> str:
     rows = summary.sizes[-1]
     verb = "is" if rows == 1 else "are"
     counted = f"{count(rows, 'row')} ({percent(rows / sum(summary.sizes))}) {verb} in no part"
-    compared = [(each.title, each.comparison) for each in summary.columns if each.comparison]
+    compared = [(each.title, each.comparison) for each in summary.compared]
     titles = unlike_the_unlabelled(compared)
     if not titles:
         return f"{counted}, with no clear difference from the kept rows."

@@ -10,7 +10,7 @@ from dfsplit._report.measures.columns import MEASURES, SHARE_DIFFERENCES, Compar
 from dfsplit._report.measures.pictures import Timeline
 from dfsplit._report.parts import real_parts
 from dfsplit._report.render.scale import Scale
-from dfsplit._report.summary import ColumnSummary, Summary
+from dfsplit._report.summary import ColumnSummary, ComparedColumn, Summary
 
 HEADINGS = {
     "mean_difference": "mean diff.",
@@ -58,7 +58,7 @@ def marked_title(column: ColumnSummary, most: int) -> str:
     return f"{title} (target)" if column.is_target else title
 
 
-def origin_note(column: ColumnSummary) -> str:
+def origin_note(column: ComparedColumn) -> str:
     """Says what the values are measured from, or is empty if they are shown as they are."""
     origin = column.origin
     if not origin:
@@ -69,7 +69,7 @@ def origin_note(column: ColumnSummary) -> str:
 
 
 def column_order(summary: Summary) -> str:
-    has_target = any(column.is_target for column in summary.compared_columns)
+    has_target = any(column.is_target for column in summary.compared)
     return "the target first, then the worst" if has_target else "worst first"
 
 
@@ -96,19 +96,19 @@ def describe_parts(summary: Summary) -> list[str]:
 
 def measures_in_use(summary: Summary) -> list[str]:
     """The measures that apply to any column."""
-    comparisons = [column.comparison for column in summary.columns if column.comparison]
-    return [
-        name for name in MEASURES if any(name in comparison.measures for comparison in comparisons)
-    ]
+    in_use = {name for column in summary.compared for name in column.comparison.measures}
+    return [name for name in MEASURES if name in in_use]
 
 
-def measure(comparison: Comparison, name: str) -> tuple[str, str]:
+def measure(comparison: Comparison, name: str, longest_level: int) -> tuple[str, str]:
     """A measure, and a random split's in brackets. Both are blank if it does not apply."""
     if name not in comparison.measures:
         return "", ""
     observed, random = comparison.measures[name], comparison.measures[f"{name}_random"]
     if name in SHARE_DIFFERENCES:
         observed_text, random_text = percentages(observed, random)
+        if name == "level_gap" and (level := comparison.worst_level_name()) is not None:
+            observed_text = f"{printable(level, longest_level)}: {observed_text}"
         return observed_text, f"({random_text})"
     if name == "spread_ratio":
         return f"{observed:.3f}", f"(±{random - 1:.3f})"
