@@ -4,6 +4,7 @@ All the arrays are balanced together, with the second as the target. What cannot
 file names, is left out.
 """
 
+from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
@@ -72,6 +73,14 @@ class _Splitter(BaseCrossValidator):  # type: ignore[misc]
     def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
         """The number of splits."""
         return self.n_splits
+
+    def split(self, X: Any, y: Any = None, groups: Any = None) -> Iterator[tuple[Indices, Indices]]:
+        """Yield the positions of the train rows and of the test rows, for each split in turn."""
+        table = self._table(X, y, groups)
+        return self._splits(table, read_cover(self.cover, X, table))
+
+    @abstractmethod
+    def _splits(self, table: JoinedTable, covered: Values) -> Iterator[tuple[Indices, Indices]]: ...
 
     def _table(self, X: Any, y: Any, groups: Any) -> JoinedTable:
         """`split` calls this before it returns, and not when its first split is asked for.
@@ -177,12 +186,7 @@ class SupportKFold(_Splitter):
         """The number of folds, over all the repeats."""
         return self.n_splits * self.n_repeats
 
-    def split(self, X: Any, y: Any = None, groups: Any = None) -> Iterator[tuple[Indices, Indices]]:
-        """Yield the positions of the train rows and of the test rows, for each fold in turn."""
-        table = self._table(X, y, groups)
-        return self._folds(table, read_cover(self.cover, X, table))
-
-    def _folds(self, table: JoinedTable, covered: Values) -> Iterator[tuple[Indices, Indices]]:
+    def _splits(self, table: JoinedTable, covered: Values) -> Iterator[tuple[Indices, Indices]]:
         seed = read_seed(self.random_state)
         rng = np.random.default_rng(seed)
         # The seeds have a stream of their own, so that shuffling does not change them.
@@ -222,9 +226,8 @@ class SupportGroupKFold(SupportKFold):
     [[0, 1], [2, 3]]
     """
 
-    def split(self, X: Any, y: Any = None, groups: Any = None) -> Iterator[tuple[Indices, Indices]]:
-        """Yield the positions of the train rows and of the test rows, for each fold in turn."""
-        table = self._table(X, y, groups)
+    def _table(self, X: Any, y: Any, groups: Any) -> JoinedTable:
+        table = super()._table(X, y, groups)
         if "groups" not in table.names_of:
             raise ArgumentError(
                 "SupportGroupKFold got no groups. Pass groups= to the function or to `fit`. To "
@@ -232,7 +235,7 @@ class SupportGroupKFold(SupportKFold):
                 "`sklearn.set_config(enable_metadata_routing=True)`, and pass "
                 "params={'groups': groups} in place of groups=."
             )
-        return self._folds(table, read_cover(self.cover, X, table))
+        return table
 
 
 class SupportShuffleSplit(_Splitter):
@@ -285,11 +288,6 @@ class SupportShuffleSplit(_Splitter):
         self.spread = spread
         self.random_state = random_state
         self.n_jobs = n_jobs
-
-    def split(self, X: Any, y: Any = None, groups: Any = None) -> Iterator[tuple[Indices, Indices]]:
-        """Yield the positions of the train rows and of the test rows, for each split."""
-        table = self._table(X, y, groups)
-        return self._splits(table, read_cover(self.cover, X, table))
 
     def _splits(self, table: JoinedTable, covered: Values) -> Iterator[tuple[Indices, Indices]]:
         rng = np.random.default_rng(read_seed(self.random_state))
