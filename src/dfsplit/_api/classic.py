@@ -3,13 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dfsplit._api.arguments import (
-    read_count,
-    read_matrix,
-    read_procedure,
-    read_seed,
-    safe_unit,
-)
+from dfsplit._api.arguments import read_count, read_matrix, read_procedure, read_seed, safe_unit
 from dfsplit._api.mistakes import suggesting
 from dfsplit._api.results import Split
 from dfsplit._api.runs import start
@@ -18,16 +12,7 @@ from dfsplit._encoding.settings import CodingOptions
 from dfsplit._numeric.progress import working
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import HeldOut
-from dfsplit._request.types import (
-    Coding,
-    FrameT,
-    Names,
-    Ordinal,
-    Seed,
-    Size,
-    Values,
-    Weights,
-)
+from dfsplit._request.types import Coding, FrameT, Names, Ordinal, Seed, Size, Values, Weights
 
 
 @suggesting

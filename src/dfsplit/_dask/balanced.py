@@ -27,7 +27,7 @@ from dfsplit._request.request import Request
 from dfsplit._route.cover import check_covered, with_cover
 from dfsplit._route.methods import assign
 from dfsplit._route.pipeline import in_table_order
-from dfsplit._route.shortfalls import MOST_PARTS_WARNED, check_sizes, warn_of_absent
+from dfsplit._route.shortfalls import check_sizes, warn_of_absent
 from dfsplit._solver.problem import FREE, TRAIN, Problem
 
 
@@ -72,8 +72,11 @@ def solve_partitions(
     grouped, kept = request.roles.groups is not None, request.roles.keep is not None
     check_sizes(counts, plan.asked, request.sizes.names, grouped=grouped, kept=kept)
     if not request.sizes.by_level:
-        columns = [names[position] for position in roles.stratify]
-        _warn_of_absent_strata(outcome, request.sizes.names, columns)
+        # A table without strata, or with tags only, has the one stratum ().
+        levels = in_order({level for level, _ in outcome.rows if level != ()})
+        parts = range(len(counts))
+        absent = [[level for level in levels if not outcome.rows[level, part]] for part in parts]
+        warn_of_absent(absent, request.sizes.names, [names[at] for at in roles.stratify])
     return assigned, counts, encoder
 
 
@@ -104,19 +107,6 @@ def _count_jobs(
     pieces = for_each(census, partitions, roles, request.sizes, pilot)
     by_job = [merged(total, [pieces[number] for number in span]) for span in spans]
     return dask.compute(*by_job)
-
-
-def _warn_of_absent_strata(
-    outcome: Census, parts: Sequence[str], columns: Sequence[Hashable]
-) -> None:
-    # A table without strata, or with tags only, has the one stratum ().
-    levels = in_order({level for level, _ in outcome.rows if level != ()})
-    for part in reversed(range(len(parts))):
-        absent = [level for level in levels if outcome.rows[level, part] == 0]
-        if absent:
-            warn_of_absent(absent, parts[part], columns)
-            if len(parts) > MOST_PARTS_WARNED:
-                return
 
 
 @dataclass(frozen=True)

@@ -100,10 +100,8 @@ def similar_contents(
     ]
     if len(floats) >= FEWEST_COLUMNS:
         # The coded matrix has them in an order that does not depend on the table's.
-        yield (
-            None,
-            _similar(Vectors(encoded.points.numbers), np.arange(len(encoded.order)), None, workers),
-        )
+        as_vectors, in_order = Vectors(encoded.points.numbers), np.arange(len(encoded.order))
+        yield None, _similar(as_vectors, in_order, None, workers)
 
 
 def _embeddings(encoded: Encoded) -> list[int]:

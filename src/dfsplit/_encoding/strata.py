@@ -23,7 +23,7 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Flat, Numbers, Unusable, as_categorical, flatten
 from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Array, Integers, Mask
-from dfsplit._numeric.counting import combine, first_of_each, renumber
+from dfsplit._numeric.counting import combine, first_of_each, indicator, renumber
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -67,6 +67,10 @@ class Strata:
     counted: list[int] = field(default_factory=list)
     #: Warnings about numbers that could be classes or a measurement.
     doubts: list[str] = field(default_factory=list)
+
+    def as_tags(self) -> "sparse.csr_array":
+        """The tags, or else a tag for each stratum."""
+        return indicator(self.codes, len(self.levels)).T if self.tags is None else self.tags
 
 
 def read_strata(

@@ -13,7 +13,6 @@ from dfsplit._encoding.table import Encoded
 from dfsplit._frames.base import Table
 from dfsplit._messages import count, listing, percent
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._numeric.counting import indicator
 from dfsplit._numeric.workers import ONE_THREAD, Workers
 from dfsplit._request.request import Request
 from dfsplit._route.grouping import as_typed, pieces_of
@@ -114,8 +113,7 @@ def _features(
         target = encoded.points.select(np.flatnonzero(is_target))
         blocks.append(features.of_points(target, features.NAMED_VARIANCE, rng, workers))
     if roles.stratify:
-        as_tags = indicator(strata.codes, int(strata.codes.max()) + 1).T
-        blocks.append(features.of_tags(as_tags if strata.tags is None else strata.tags, rng))
+        blocks.append(features.of_tags(strata.as_tags(), rng))
     return blocks
 
 

@@ -9,8 +9,8 @@ from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.strata import Level, Strata
 from dfsplit._frames.base import Table
 from dfsplit._messages import brief, count, listing, warn
-from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._numeric.counting import count_keys
+from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.counting import count_keys, indicator
 from dfsplit._report.parts import oversized
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import Sizes, Subset
@@ -110,13 +110,21 @@ def check_sizes(
             return
 
 
-def warn_of_absent(absent: Sequence[Level], part: str, columns: Sequence[Hashable]) -> None:
+def warn_of_absent(
+    absent: Sequence[Sequence[Level]], parts: Sequence[str], columns: Sequence[Hashable]
+) -> None:
+    """`absent` has the levels that each of the `parts` lacks."""
     stratify = brief(columns[0] if len(columns) == 1 else columns)
-    warn(
-        f"stratify={stratify}: {part} has no row of {listing(map(as_written, absent))}. Such a "
-        "level has too few rows, or groups, for a part of this size. If each part must have one, "
-        "merge rare levels or ask for larger parts."
-    )
+    for levels, part in zip(absent[::-1], parts[::-1], strict=True):
+        if not levels:
+            continue
+        warn(
+            f"stratify={stratify}: {part} has no row of {listing(map(as_written, levels))}. Such a "
+            "level has too few rows, or groups, for a part of this size. If each part must have "
+            "one, merge rare levels or ask for larger parts."
+        )
+        if len(parts) > MOST_PARTS_WARNED:
+            return
 
 
 def check_strata(
@@ -128,27 +136,14 @@ def check_strata(
     quotas: Integers | None = None,
 ) -> None:
     """Warn of the strata or tags that a part lacks, unless its quota is zero."""
-    columns = [table.names[position] for position in roles.stratify]
-    parts = len(sizes.names)
     for doubt in strata.doubts:
         warn(doubt)
-    levels = strata.levels or [(name,) for name in strata.names]
-    for part in reversed(range(parts)):
-        if part == TRAIN and isinstance(sizes, Subset):
-            # The rows that a subset leaves behind are not returned.
-            continue
-        is_absent = _absent(strata, assignment == part)
-        if quotas is not None:
-            is_absent &= quotas[part] > 0
-        if is_absent.any():
-            absent = [levels[stratum] for stratum in np.flatnonzero(is_absent)]
-            warn_of_absent(absent, sizes.names[part], columns)
-            if parts > MOST_PARTS_WARNED:
-                return
-
-
-def _absent(strata: Strata, in_part: Mask) -> Mask:
-    """For each stratum, or each tag, whether the part has no row of it."""
-    if strata.tags is None:
-        return np.bincount(strata.codes[in_part], minlength=len(strata.levels)) == 0
-    return strata.tags.T @ in_part.astype(np.int64) == 0
+    parts, levels = len(sizes.names), strata.levels or [(name,) for name in strata.names]
+    # The last of these parts takes the rows that are in none.
+    held = (indicator(assignment, parts + 1) @ strata.as_tags()).toarray()[:parts]
+    is_absent = held == 0 if quotas is None else (held == 0) & (quotas > 0)
+    if isinstance(sizes, Subset):
+        # The rows that a subset leaves behind are not returned.
+        is_absent[TRAIN] = False
+    absent = [[levels[stratum] for stratum in np.flatnonzero(of_part)] for of_part in is_absent]
+    warn_of_absent(absent, sizes.names, [table.names[position] for position in roles.stratify])
