@@ -62,10 +62,18 @@ def rank_within(keys: Integers) -> Integers:
     order = stable_order(keys)
     counts = np.bincount(keys)
     # In sorted order, the entries of each key form a run.
-    run_starts = np.cumsum(counts) - counts
     ranks = np.empty(len(keys), np.int64)
-    ranks[order] = np.arange(len(keys)) - np.repeat(run_starts, counts)
+    ranks[order] = runs(np.zeros_like(counts), counts)
     return ranks
+
+
+def runs(starts: Integers, lengths: Integers) -> Integers:
+    """So many consecutive numbers from each start, one run after another.
+
+    >>> runs(np.array([7, 2]), np.array([3, 2])).tolist()
+    [7, 8, 9, 2, 3]
+    """
+    return np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
 
 
 def first_of_each(keys: Integers) -> Integers:

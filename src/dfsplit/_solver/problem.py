@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfsplit._numeric.arrays import Floats, Integers, Keys
-from dfsplit._numeric.counting import count_keys
+from dfsplit._numeric.counting import count_keys, runs
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -127,6 +127,4 @@ class Problem:
         rows, starts = self._rows_by_group
         sizes = self.item_sizes[items]
         owners = np.repeat(np.arange(len(items)), sizes)
-        starts_in_result = np.cumsum(sizes) - sizes
-        within_group = np.arange(len(owners)) - starts_in_result[owners]
-        return rows[starts[items][owners] + within_group], owners
+        return rows[runs(starts[items], sizes)], owners

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._numeric.counting import stable_order
 from dfsplit._solver.problem import FREE, TRAIN, Problem
 from dfsplit._solver.search.assignment import settle
 from dfsplit._solver.search.counts import Counts
 from dfsplit._solver.start import coverage
-from dfsplit._solver.start.deal import deal, free_quotas, has_room, line_by_part, random_line
+from dfsplit._solver.start.deal import deal_groups, deal_rows, free_quotas, has_room, random_line
 from dfsplit._solver.start.quotas import check_quota_count
 
 Number = TypeVar("Number", bound=np.number[Any])
@@ -37,39 +38,31 @@ class Search(Protocol):
 def solve(problem: Problem, search: Search, rng: np.random.Generator) -> Integers:
     """The part of each row."""
     check_quota_count(problem.parts, len(problem.stratum_sizes))
-    by_row = _solve_in_stages(problem, search, rng)
-    assignment = problem.of_items(by_row)
-    if not any(
-        coverage.uncovered_rows(problem, levels, assignment).any() for levels in problem.must_cover
-    ):
-        return by_row
-
-    # The sizes are tight, or strata or groups stood in the way. So the cover is settled first.
-    if problem.folds:
-        pinned = coverage.pins(problem, problem.must_cover, assignment, rng)
-    else:
-        pinned = coverage.fewest_for_train(problem, problem.must_cover)
-    settled = replace(problem, fixed=problem.of_rows(pinned))
-    if not has_room(settled):
-        return by_row
-    return _solve_in_stages(settled, search, rng)
+    assignment = _assign(problem, search, rng)
+    uncovered = (coverage.uncovered_rows(problem, each, assignment) for each in problem.must_cover)
+    if any(rows.any() for rows in uncovered):
+        # The sizes are tight, or strata or groups stood in the way. So the cover is settled first.
+        if problem.folds:
+            pinned = coverage.pins(problem, problem.must_cover, assignment, rng)
+        else:
+            pinned = coverage.fewest_for_train(problem, problem.must_cover)
+        settled = replace(problem, fixed=problem.of_rows(pinned))
+        if has_room(settled):
+            assignment = _assign(settled, search, rng)
+    return problem.of_rows(assignment)
 
 
-def _solve_in_stages(problem: Problem, search: Search, rng: np.random.Generator) -> Integers:
+def _test_first(problem: Problem, search: Search, rng: np.random.Generator) -> Integers:
     """With a valid part, the test part is chosen first, so that it does not depend on the valid."""
-    everywhere = np.ones(problem.parts, bool)
-    if not problem.nested or problem.parts == 2:
-        return problem.of_rows(_assign(problem, search, everywhere, rng))
-
     last = problem.parts - 1
-    in_last = _solve_in_stages(_with_others_as_one(problem), search, rng) == 1
+    in_last = problem.of_rows(_assign(_with_others_as_one(problem), search, rng)) == 1
     rest = replace(problem, fixed=np.where(in_last, last, problem.fixed))
-    assignment = _assign(rest, search, np.arange(problem.parts) < last, rng)
+    assignment = _assign(rest, search, rng, open_parts=np.arange(problem.parts) < last)
     if problem.groups is not None:
         # The groups that suit the last part alone may be the only ones that suit another.
-        free = problem.of_items(problem.fixed) == FREE
+        free, everywhere = problem.of_items(problem.fixed) == FREE, np.ones(problem.parts, bool)
         settle(_counts(problem, everywhere), assignment, free, assignment == last, rng)
-    return problem.of_rows(assignment)
+    return assignment
 
 
 def _with_others_as_one(problem: Problem) -> Problem:
@@ -89,9 +82,13 @@ def _with_others_as_one(problem: Problem) -> Problem:
 
 
 def _assign(
-    problem: Problem, search: Search, open_parts: Mask, rng: np.random.Generator
+    problem: Problem, search: Search, rng: np.random.Generator, open_parts: Mask | None = None
 ) -> Integers:
-    """The part of each item. Free items go only to the `open_parts`."""
+    """The part of each item. Free items go only to the `open_parts`, or else to any."""
+    if open_parts is None:
+        if problem.nested and problem.parts > 2:
+            return _test_first(problem, search, rng)
+        open_parts = np.ones(problem.parts, bool)
     variables = problem.must_cover + problem.should_cover
     line = random_line(problem)
     pinned: Integers = np.full(problem.items, FREE, np.int32)
@@ -102,7 +99,8 @@ def _assign(
     # If some level is left uncovered, pin what covers it and go on from this assignment.
     if coverage.can_be_mended(problem, variables, assignment):
         pinned = coverage.pins(problem, variables, assignment, rng)
-        line = line_by_part(line, assignment)
+        # Dealing from this line gives the same assignment again, as far as the new pins allow.
+        line = line[stable_order(assignment[line])]
         assignment = _deal_and_improve(problem, search, line, pinned, open_parts, rng)
     return assignment
 
@@ -118,13 +116,14 @@ def _deal_and_improve(
     """The part of each item, from one start. Items that the problem fixes ignore their pins."""
     fixed = problem.of_items(problem.fixed)
     pinned = np.where(fixed == FREE, pinned, FREE)
-    assignment, movable = deal(problem, line, pinned, open_parts)
     if problem.groups is None:
+        assignment, movable = deal_rows(problem, line, pinned)
         # Dealing meets the quotas of strata exactly, but not those of tags.
         counts = None if problem.tags is None else _counts(problem, open_parts)
         search.improve(problem, assignment, movable, counts, rng)
         return assignment
 
+    assignment, movable = deal_groups(problem, line, pinned, open_parts)
     movable = _leave_some_to_chance(assignment, movable, rng)
     counts = _counts(problem, open_parts)
     search.improve(problem, assignment, movable, counts, rng)

@@ -66,7 +66,7 @@ def surveyed(study, known=None):
     known = np.ones(study.rows, bool) if known is None else known
     losses = RowLosses(study, [Scoring(each, study) for each in fits], known)
     for rows in np.array_split(np.arange(len(known)), 9):
-        losses.survey(rows, rows % 3, 3)
+        losses.sums(rows, rows % 3, 3)
     return losses
 
 
@@ -79,7 +79,8 @@ def test_whatever_the_budget_the_losses_are_standardized_and_sum_alike(target, c
     assert losses.finish(raw - raw.mean(axis=0)).var(axis=0).sum() == pytest.approx(1, abs=0.02)
     expected = np.eye(5)[owners].T @ raw
     np.testing.assert_allclose(losses.sums(rows, owners, 5), expected, atol=0.01)
-    np.testing.assert_allclose(losses.survey(rows, owners, 5), expected, atol=0.01)
+    unsurveyed = RowLosses(losses._study, losses._scorings, np.ones(900, bool))
+    np.testing.assert_allclose(unsurveyed.sums(rows, owners, 5), expected, atol=0.01)
 
 
 def test_rows_beyond_the_budget_get_the_losses_of_the_fit_on_the_sample():

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Integers
-from dfsplit._numeric.counting import combine, first_of_each
+from dfsplit._numeric.counting import combine, first_of_each, runs
 from dfsplit._solver.problem import FREE
 
 #: The column of a weight that counts rows. The others hold the sums of those rows' features.
@@ -63,7 +63,7 @@ class Links:
         """The links of these nodes, which are then numbered from 0."""
         counts = self.counts[nodes]
         starts = np.concatenate([[0], np.cumsum(counts)])
-        links = np.arange(starts[-1]) + np.repeat(self.starts[nodes] - starts[:-1], counts)
+        links = runs(self.starts[nodes], counts)
         return Links(starts, self.edges[links], self.others[links], self.rows[links])
 
 

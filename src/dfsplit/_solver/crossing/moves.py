@@ -168,13 +168,9 @@ class _Search:
         changes = np.zeros((len(nodes), *self.totals.shape), weights.dtype)
         for parts, sign in ((sources, -1), (targets, 1)):
             kept_links = np.flatnonzero(kept_in == np.repeat(parts, links.counts))
-            ones, starts = (
-                np.ones(len(kept_links), weights.dtype),
-                kept_links.searchsorted(links.starts),
-            )
-            kept = sparse.csr_array(
-                (ones, links.edges[kept_links], starts), (len(nodes), len(weights))
-            )
+            ones = np.ones(len(kept_links), weights.dtype)
+            entries = ones, links.edges[kept_links], kept_links.searchsorted(links.starts)
+            kept = sparse.csr_array(entries, (len(nodes), len(weights)))
             changes[np.arange(len(nodes)), parts] = sign * (kept @ weights + inner)
         return changes
 

@@ -10,7 +10,6 @@ equal to its weight. A group's vector is the sum of its rows'.
 """
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,17 +30,6 @@ LONG_TASK_COORDINATES, LONG_TASK_ROWS = 1 << 18, 1 << 15
 TASKS = 8
 #: A task has at least so many rows, and its features count as at least so wide.
 FEWEST_TASK_ROWS, LEAST_WIDTH = 16, 256
-
-
-class Surveyed(ABC):
-    """A row term that must see every row before it can `finish` any.
-
-    The first pass over the table therefore calls its `survey` in place of its `sums`.
-    """
-
-    @abstractmethod
-    def survey(self, rows: Integers, owners: Integers, count: int) -> Floats32:
-        """The same as `sums`, but also takes note of the rows. Any thread may call it."""
 
 
 class Features:
@@ -97,18 +85,13 @@ class Features:
 
         `rows` is None for the whole table.
         """
-        is_first_pass = not self._centres
-        summers = [
-            term.survey if is_first_pass and isinstance(term, Surveyed) else term.sums
-            for term in self._terms
-        ]
 
         def sum_chunk(chunk: slice) -> tuple[slice, list[Floats32]]:
             some = np.arange(*chunk.indices(self._rows)) if rows is None else rows[chunk]
             # Groups come in order, so a chunk needs room for only a short span of owners.
             low, high = int(owners[chunk].min()), int(owners[chunk].max()) + 1
             local = owners[chunk] - low
-            return slice(low, high), [summer(some, local, high - low) for summer in summers]
+            return slice(low, high), [term.sums(some, local, high - low) for term in self._terms]
 
         totals = [np.zeros((count, term.width)) for term in self._terms]
         long_task = min(math.ceil(len(owners) / TASKS), self._longest_task)

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
+from dfsplit._numeric.counting import runs
 from dfsplit._numeric.exact import to_integers
 from dfsplit._solver.objective.models.fits import Hat
 
@@ -30,10 +31,8 @@ class SparseWeights:
         """
         count, self._terms, self.rows = weights.shape
         term = np.tile(np.arange(self._terms, dtype=np.int32), count)
-        values, partner = (
-            weights.reshape(-1, self.rows).T.ravel(),
-            partners.reshape(-1, self.rows).T,
-        )
+        values = weights.reshape(-1, self.rows).T.ravel()
+        partner = partners.reshape(-1, self.rows).T
         row = np.arange(self.rows, dtype=np.int32)[:, None]
         starts = np.arange(self.rows + 1) * len(term)
         shape = self.rows * self._terms, self.rows
@@ -74,8 +73,7 @@ def _sum_columns(matrix: sparse.csc_array, columns: Integers, factors: Floats) -
     """``matrix[:, columns] @ factors``, without the cost of making a matrix."""
     starts = matrix.indptr[columns]
     lengths = matrix.indptr[columns + 1] - starts
-    # The positions of all the columns' entries, one column after another.
-    entries = np.arange(lengths.sum()) + np.repeat(starts - np.cumsum(lengths) + lengths, lengths)
+    entries = runs(starts, lengths)
     values = matrix.data[entries] * np.repeat(factors.astype(np.float32), lengths)
     sums = np.zeros(matrix.shape[0], np.float32)
     np.add.at(sums, matrix.indices[entries], values)

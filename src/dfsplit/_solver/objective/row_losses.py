@@ -5,14 +5,12 @@ They are worked out when rows are asked for, so a long table's are never all hel
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask, Reals
 from dfsplit._numeric.counting import stable_order
 from dfsplit._numeric.exact import sum_by_owner
-from dfsplit._solver.objective.features import Surveyed
 from dfsplit._solver.objective.models.study import Study
 from dfsplit._solver.objective.scoring import Scoring
 
@@ -31,10 +29,11 @@ class _Notes:
     highest_rows: Integers
 
 
-class RowLosses(Surveyed):
+class RowLosses:
     """The features are the losses, standardized.
 
-    A sample would miss the few wild rows that decide a loss's spread, so all rows are surveyed.
+    A sample would miss the few wild rows that decide a loss's spread, so the first pass over
+    the table takes note of every row.
     """
 
     def __init__(self, study: Study, scorings: Sequence[Scoring], known: Mask) -> None:
@@ -45,6 +44,8 @@ class RowLosses(Surveyed):
         #: For each row that is known, its row in the study.
         self._places = None if known.all() else np.maximum(np.cumsum(known) - 1, 0)
         self._notes_by_first_row: dict[int, _Notes] = {}
+        #: None until the first pass has ended.
+        self._scales: Floats32 | None = None
 
     def _measure(self, rows: Integers) -> Floats32:
         """The raw losses, shaped (losses, rows)."""
@@ -57,9 +58,8 @@ class RowLosses(Surveyed):
         return losses
 
     def sums(self, rows: Integers, owners: Integers | None, count: int) -> Floats32:
-        return sum_by_owner(self._measure(rows).T, owners, count)
-
-    def survey(self, rows: Integers, owners: Integers, count: int) -> Floats32:
+        if owners is None or self._scales is not None:
+            return sum_by_owner(self._measure(rows).T, owners, count)
         # In order of owner, each one's sum is over a run of rows.
         by_owner = stable_order(owners)
         present, starts = np.unique(owners[by_owner], return_index=True)
@@ -83,14 +83,13 @@ class RowLosses(Surveyed):
         return [self._notes_by_first_row[row] for row in sorted(self._notes_by_first_row)]
 
     def wildest(self, count: int) -> Integers:
-        """The surveyed rows that are furthest out in some loss: about `count` of them."""
+        """The rows that are furthest out in some loss: about `count` of them."""
         highest = np.array([notes.highest for notes in self._notes()])
         rows = np.array([notes.highest_rows for notes in self._notes()])
         chunks = np.argsort(-highest, axis=0, kind="stable")[: max(1, count // self.width)]
         return np.unique(np.take_along_axis(rows, chunks, axis=0))
 
-    @cached_property
-    def _scales(self) -> Floats32:
+    def _find_scales(self) -> Floats32:
         """Factors that give the losses variance 1 in all, shared out by their columns' weights."""
         moments = [(notes.sums, notes.squares) for notes in self._notes()]
         means, squares = np.sum(moments, axis=0) / self._table_rows
@@ -101,4 +100,6 @@ class RowLosses(Surveyed):
         return (weights / np.sqrt(np.square(weights).sum()) / spreads).astype(np.float32)
 
     def finish(self, raw: Reals) -> Reals:
+        if self._scales is None:
+            self._scales = self._find_scales()
         return raw * self._scales

@@ -22,7 +22,10 @@ class RowTerm(Protocol):
         """
 
     def finish(self, raw: Reals) -> Reals:
-        """From centred sums of raw features to features of mean squared length 1."""
+        """From centred sums of raw features to features of mean squared length 1.
+
+        Before the first call, `sums` has been given every row once.
+        """
 
 
 class PairTerms(Protocol):

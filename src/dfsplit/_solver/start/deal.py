@@ -1,9 +1,13 @@
-"""The random start: line the items up, and cut the line into parts of the right sizes."""
+"""The random start: line the items up, and cut the line into parts of the right sizes.
+
+Dealing gives an assignment, and marks the items that are still free to move. `pinned` has the part
+that an item should be in, or FREE.
+"""
 
 import numpy as np
 
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._numeric.counting import rank_within, stable_order, tabulate
+from dfsplit._numeric.counting import rank_within, tabulate
 from dfsplit._numeric.hashing import sort_hashes
 from dfsplit._solver.problem import FREE, TRAIN, Problem
 from dfsplit._solver.start.quotas import cut_line, kept_in_train, quota_table
@@ -37,18 +41,6 @@ def has_room(problem: Problem) -> bool:
     return bool((held <= problem.quotas).all())
 
 
-def deal(
-    problem: Problem, line: Integers, pinned: Integers, open_parts: Mask
-) -> tuple[Integers, Mask]:
-    """An assignment that follows the `line` of items, and which items are still free to move.
-
-    `pinned` has the part that an item should be in, or FREE. Only `open_parts` get free items.
-    """
-    if problem.groups is None:
-        return _deal_rows(problem, line, pinned)
-    return _deal_groups(problem, line, pinned, open_parts)
-
-
 def random_line(problem: Problem) -> Integers:
     """The items from the highest random number to the lowest, which go to the last part.
 
@@ -58,12 +50,7 @@ def random_line(problem: Problem) -> Integers:
     return order[::-1]
 
 
-def line_by_part(line: Integers, assignment: Integers) -> Integers:
-    """A line from which `deal` gives `assignment` again, as far as new pins allow."""
-    return line[stable_order(assignment[line])]
-
-
-def _deal_rows(problem: Problem, line: Integers, pinned: Integers) -> tuple[Integers, Mask]:
+def deal_rows(problem: Problem, line: Integers, pinned: Integers) -> tuple[Integers, Mask]:
     """Each part gets exactly its quota of each stratum, first from the pinned rows."""
     shape = problem.parts, len(problem.stratum_sizes)
     rows = np.flatnonzero((pinned != FREE) & (problem.fixed == FREE))
@@ -85,7 +72,7 @@ def _deal_rows(problem: Problem, line: Integers, pinned: Integers) -> tuple[Inte
     return assignment, movable
 
 
-def _deal_groups(
+def deal_groups(
     problem: Problem, line: Integers, pinned: Integers, open_parts: Mask
 ) -> tuple[Integers, Mask]:
     """Each part gets about its size: a group goes to the part in which its middle row falls."""

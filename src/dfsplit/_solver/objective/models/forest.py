@@ -97,10 +97,8 @@ def grow_forest(
     row_of_entry = np.broadcast_to(np.arange(rows), leaves.shape)
     leaf_sizes = np.bincount(leaves[bags], minlength=leaf_count)
     predicted = ~bags & (leaf_sizes[leaves] > 0)
-    outside, inside = (
-        (row_of_entry[predicted], leaves[predicted]),
-        (leaves[bags], row_of_entry[bags]),
-    )
+    outside = row_of_entry[predicted], leaves[predicted]
+    inside = leaves[bags], row_of_entry[bags]
     by_row = 1 / predicted.sum(axis=0)[outside[0]]
     by_leaf = 1 / leaf_sizes[inside[0]]
     return Forest(
