@@ -66,8 +66,6 @@ FOREIGN_OPTIONS = {
     "keep_in_memory load_from_cache_file": "Nothing is written to disk.",
 }
 _FOR_EACH_PART = "For a size for each part, call `df.split.parts([0.7, 0.1, 0.2])`."
-#: A list of more numbers than this is taken for a column, and not for sizes.
-_MOST_PARTS = 20
 #: The options of each function of a table, as `suggesting` meets them.
 _OPTIONS_BY_FUNCTION: dict[str, list[str]] = {}
 
@@ -178,7 +176,7 @@ def _of_misplaced(function: str, given: Mapping[str, Any], args: Sequence[Any]) 
 
 
 def _are_sizes(given: Any) -> bool:
-    """Whether this is a short list of positive numbers, such as Spark's ``[0.8, 0.2]``."""
-    if not (isinstance(given, list | tuple) and 2 <= len(given) <= _MOST_PARTS):
+    """Whether this is positive numbers, such as Spark's ``[0.8, 0.2]``, too few to be a column."""
+    if not (isinstance(given, list | tuple) and 2 <= len(given) <= 20):
         return False
     return all(isinstance(size, Real) and float(size) > 0 for size in given)

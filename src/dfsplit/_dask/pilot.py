@@ -76,10 +76,7 @@ class _Scaled(Sizes):
     asked: Sizes
     #: The rows of each part in the whole table.
     sizes: Integers
-
-    @property
-    def are_folds(self) -> bool:
-        return self.asked.are_folds
+    are_folds: bool
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -124,7 +121,7 @@ def run_pilot(
 
     placed = {}
     if roles.groups and jobs > 1:
-        request = replace(request, sizes=_Scaled(request.sizes, sizes))
+        request = replace(request, sizes=_Scaled(request.sizes, sizes, request.sizes.are_folds))
         placed = _place_large_groups(frame, request, roles, encoder, LARGE * frame.n_rows / jobs)
     return Pilot(cuts, strata.tags is not None, placed, warnings)
 

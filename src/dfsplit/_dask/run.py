@@ -32,9 +32,6 @@ from dfsplit._request.sizes import check_rows
 from dfsplit._route.pipeline import Overview, check_schema
 from dfsplit._route.shortfalls import warn_of_columns
 
-#: About this share of a call goes to each of its first two passes. Only the progress bar uses this.
-SHARE_OF_A_PASS = 0.2
-
 
 def _read_roles(data: Any, request: Request) -> Roles:
     roles = check_schema(PandasFrame(data._meta), request)
@@ -89,9 +86,9 @@ class PartitionedRun(Run):
         # The tasks run elsewhere, so the bar moves only from one pass to the next.
         with showing_progress(request.progress) as advance:
             partitions = self._prepare_partitions()
-            advance(SHARE_OF_A_PASS)
+            advance(0.2)
             surveys = compute_each(survey, partitions, roles)
-            advance(SHARE_OF_A_PASS)
+            advance(0.2)
             self._assign(partitions, surveys)
 
     def _assign(self, partitions: Sequence[Delayed], surveys: Sequence[Survey]) -> None:

@@ -13,8 +13,6 @@ from dfsplit._numeric.arrays import Array, Integers, Keys
 from dfsplit._numeric.hashing import mix, sort_hashes
 from dfsplit._numeric.workers import ONE_THREAD, Workers, chunks
 
-#: Below this, float32 holds every whole number.
-WHOLE_IN_FLOAT32 = 2**24
 #: What a missing value is hashed as: the bits of a NaN.
 MISSING = 0x7FC00000
 
@@ -81,8 +79,8 @@ def _numbers(values: Array) -> Array:
         # Adding zero turns -0.0 into 0.0.
         rounded = values.astype(np.float32) + np.float32(0)
     sizes = np.abs(rounded)
-    # Those beyond int64 have to go by their float32 after all.
-    large = (sizes >= WHOLE_IN_FLOAT32) & (sizes < 2.0**63)
+    # float32 holds every whole number up to 2**24. Those beyond int64 must go by it after all.
+    large = (sizes >= 2**24) & (sizes < 2.0**63)
     if not large.any():
         return rounded.view(np.uint32)
     whole = np.rint(values[large]) if values.dtype.kind == "f" else values[large]

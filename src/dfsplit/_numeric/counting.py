@@ -14,8 +14,6 @@ if TYPE_CHECKING:
 #: A table with a slot for each possible key is quicker than a sort, until the keys are this many
 #: times as large as the entries are many.
 MOST_SLOTS = 4
-#: Combined keys stay below this, well within int64.
-LARGEST_COMBINED = 2**62
 
 
 def smallest_dtype(largest: int) -> np.dtype[Any]:
@@ -184,11 +182,11 @@ def renumber(keys: Integers) -> Integers:
 
 def combine(columns: Sequence[Integers], rows: int) -> Integers:
     """Number the combinations of codes in order of first appearance. Codes start from -1."""
-    # Each column is one digit of a number, in a base of its own.
+    # Each column is one digit of a number, in a base of its own. It must fit in int64.
     combined: Integers = np.zeros(rows, np.int64)
     for codes in columns:
         base = int(codes.max()) + 2
-        if (int(combined.max()) + 1) * base >= LARGEST_COMBINED:
+        if (int(combined.max()) + 1) * base >= 2**62:
             combined = renumber(combined)
         combined = combined * base + codes + 1
     return renumber(combined) if columns else combined

@@ -13,13 +13,12 @@ import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers
 from dfsplit._numeric.exact import RADIUS, distances, left_factor, right_factor, sum_by_owner
+from dfsplit._numeric.neighbours import NARROWEST_STRIP
 from dfsplit._numeric.points import CHUNK, Points
 from dfsplit._numeric.workers import Workers
 
 #: Distances worked on at a time, few enough to stay in cache.
 CACHED_PAIRS = 1 << 16
-#: But at least this many rows go together, as a narrower matrix product is inefficient.
-NARROWEST_STRIP = 16
 #: The relative energy is exact up to this many rows, and this many multiplications. Its time
 #: grows with the square of the rows, and that of the estimate only with the rows.
 EXACT_ROWS, EXACT_PRODUCTS = 25_000, 5e10
@@ -31,8 +30,6 @@ SMALLEST_TILE, LARGEST_TILE, TILE_CELLS = 64, 1024, 4 * CHUNK
 SLICES, BINS = 256, 1024
 #: Many parts share this many bins between them, to bound the memory, but each has the fewest.
 BINS_OF_ALL_PARTS, FEWEST_BINS = 16 * BINS, 16
-#: Rows from which the typical size of a projection is taken. A rough one will do.
-SCALE_ROWS = 256
 
 
 def _mean_distance(a: Floats, b: Floats) -> float:
@@ -166,7 +163,8 @@ class Slices:
     def of(cls, points: Points, parts: int) -> "Slices":
         directions = np.random.default_rng(0).normal(size=(points.width, SLICES))
         directions = (directions / np.linalg.norm(directions, axis=0)).astype(np.float32)
-        typical = np.abs(points.take(slice(SCALE_ROWS)) @ directions).mean()
+        # A rough size will do, from the first few rows.
+        typical = np.abs(points.take(slice(256)) @ directions).mean()
         # The small term keeps the scale positive if all those rows lie at the centre.
         return cls(directions, np.float32(2 * typical + 1e-6), parts)
 

@@ -5,20 +5,16 @@ import numpy as np
 from dfsplit._numeric.arrays import Array, Integers, Keys, Mask
 from dfsplit._numeric.workers import chunks
 
-#: The constants of the SplitMix64 generator. Other ones would give other rows for a seed.
-_INCREMENT = np.uint64(0x9E3779B97F4A7C15)
-_MULTIPLIERS = (np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB))
-_SHIFT = np.uint64(31)
-
 
 def mix(values: Array) -> Keys:
     """Scramble integers. Different ones stay different, as each step can be undone."""
     mixed = values.astype(np.uint64)
-    mixed += _INCREMENT
-    for multiplier in _MULTIPLIERS:
+    # These are the constants of the SplitMix64 generator.
+    mixed += np.uint64(0x9E3779B97F4A7C15)
+    for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
         # A product carries each bit upwards, and the shift brings the high bits down again.
-        mixed *= multiplier
-        mixed ^= mixed >> _SHIFT
+        mixed *= np.uint64(multiplier)
+        mixed ^= mixed >> np.uint64(31)
     return mixed
 
 

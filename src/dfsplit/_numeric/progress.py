@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 
 #: Seconds before a bar that nobody asked for appears. With fewer, quick calls would flash one.
 DELAY = 2.0
-#: Seconds between two drawings of the bar.
-TICK = 0.2
 #: The steps' shares are estimates, so the bar waits here until the call has ended.
 NEARLY_DONE = 0.99
 
@@ -68,7 +66,7 @@ def showing_progress(progress: bool | None) -> Iterator[Callable[[float], None]]
         done += share
 
     def draw() -> None:
-        while not ended.wait(TICK):
+        while not ended.wait(timeout=0.2):
             bar.update(min(done, NEARLY_DONE) - bar.n)
 
     with _bar(asked_for=bool(progress)) as bar:

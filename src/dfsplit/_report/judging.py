@@ -31,8 +31,6 @@ SAMPLE_ROWS = 3000
 FEWEST_SAMPLED = 100
 #: The random parts of whole groups that a split by groups is judged against.
 RANDOM_PARTS = 16
-#: Roughly the share of a report's time that each step takes, for the progress bar.
-CODING, ENERGY, COLUMNS, FINDINGS = 0.1, 0.35, 0.15, 0.35
 
 
 def judge(
@@ -58,16 +56,16 @@ def judge(
     assignment, names = _without_empty_parts(assignment, [*names, NO_PART])
     sizes = np.bincount(assignment)
     with working(n_jobs, progress) as workers:
-        encoded = encode(table, roles.settings, 0, encoder, workers.part(CODING))
+        encoded = encode(table, roles.settings, 0, encoder, workers.part(0.1))
         roles.check_types(table)
         # The points and the ids of copies are in canonical order, and not in the table's.
         canonical = assignment[encoded.order]
         if encoded.points.width:
-            energies, exact = relative_energies(encoded.points, canonical, workers.part(ENERGY))
+            energies, exact = relative_energies(encoded.points, canonical, workers.part(0.35))
         else:
             energies, exact = np.full(len(names), np.nan), True
         judged = judged_parts(names, train)
-        compared = compare_variables(encoded, assignment, judged, workers.part(COLUMNS))
+        compared = compare_variables(encoded, assignment, judged, workers.part(0.15))
         copies = count_copies(encoded.copies, canonical, names, train)
 
         if groups is None and roles.groups:
@@ -89,7 +87,7 @@ def judge(
             assignment=assignment,
             copies=copies,
             groups=groups,
-            workers=workers.part(FINDINGS),
+            workers=workers.part(0.35),
         )
         findings, checked = find_all(evidence)
 

@@ -108,10 +108,8 @@ def _read_part_size(argument: str, size: object) -> PartSize:
 class Sizes(ABC):
     """The parts that are asked for. The first plays the role of train, unless they are folds."""
 
-    @property
-    def are_folds(self) -> bool:
-        """Whether each part is tested in turn. The labels of folds are numbers."""
-        return False
+    #: Whether each part is tested in turn. The labels of folds are numbers.
+    are_folds = False
 
     @property
     def by_level(self) -> bool:
@@ -212,10 +210,7 @@ class EqualFolds(Sizes):
     """Folds whose sizes differ by one row at most. The larger come first."""
 
     folds: int
-
-    @property
-    def are_folds(self) -> bool:
-        return True
+    are_folds = True
 
     @property
     def names(self) -> tuple[str, ...]:

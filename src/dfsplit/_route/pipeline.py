@@ -24,9 +24,6 @@ from dfsplit._route.constraints import state_problem
 from dfsplit._route.grouping import read_ends, warn_of_shared_texts
 from dfsplit._route.shortfalls import check_assignment, warn_of_columns
 
-#: About this share of a large table's time goes to coding it. Only the progress bar uses this.
-CODING_SHARE = 0.25
-
 
 @dataclass(frozen=True)
 class Overview:
@@ -63,8 +60,8 @@ def split_table(frame: Table, request: Request) -> Outcome:
     methods.check_limits(request, request.sizes.rows(table.n_rows))
 
     with working(request.n_jobs, request.progress) as workers:
-        encoded = encode_table(table, roles, request, workers.part(CODING_SHARE))
-        workers = workers.part(1 - CODING_SHARE)
+        encoded = encode_table(table, roles, request, workers.part(0.25))
+        workers = workers.part(0.75)
         warn_of_shared_texts(table, roles)
         ends = read_ends(table, encoded, request, roles, workers)
         groups: Integers | None

@@ -19,8 +19,6 @@ if TYPE_CHECKING:
 
 #: In characters. A longer name of a model is cut short where it is shown.
 LONGEST_NAME = 40
-#: The words under the table are wrapped at so many characters.
-LINE = 80
 
 
 class Scores(Mapping[Any, Score]):
@@ -173,7 +171,7 @@ class Scores(Mapping[Any, Score]):
         for name, *figures in rows:
             cells = [name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])]
             lines.append("  ".join(cells).rstrip())
-        return "\n".join([*lines, *textwrap.wrap(self._verdict(), LINE)])
+        return "\n".join([*lines, *textwrap.wrap(self._verdict(), width=80)])
 
     def _repr_html_(self) -> str:
         header, *rows = self._cells()

@@ -25,9 +25,6 @@ from dfsplit._solver.problem import TRAIN
 
 Indices = NDArray[np.intp]
 
-#: Assignments that the splitters remember. Each takes a byte for each row.
-REMEMBERED = 32
-
 
 def join(**arrays: Any) -> JoinedTable:
     given = {name: values for name, values in arrays.items() if values is not None}
@@ -90,9 +87,9 @@ def _contents(table: JoinedTable) -> Iterator[object]:
                 yield path, joblib.hash(column)
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=32)
 def _answer_to(digest: str | None) -> list[Integers]:
-    """A list for the caller to fill. Only the digest is the key, so no table is kept alive."""
+    """A list for the caller to fill. Only the digest is the key, so only a byte a row is held."""
     return []
 
 

@@ -26,8 +26,6 @@ MOST_SEARCHED_FOR_TOTALS = 48
 TOTAL_TOLERANCE = 1e-3
 #: A value within this share of the total is the whole of it.
 WHOLE_TOLERANCE = 0.01
-#: Values that a message shows as examples.
-EXAMPLES = 3
 
 #: What pandas and polars call a column whose header is empty.
 _UNNAMED = re.compile(r"(Unnamed: \d+|_duplicated_\d+)?")
@@ -112,7 +110,7 @@ def _late_header(table: Table, variables: Sequence[Variable], summaries: Summari
         names = [cell for cell in top[lines - 1] if cell is not None]
         return (
             f"Column {brief(table.names[0])} is named after a line above the header, which is "
-            f"among the rows: {listing(names, EXAMPLES)}. "
+            f"among the rows: {listing(names, most=3)}. "
             + _read_again(f"header={lines}", f"skip_rows={lines}")
         )
     # Words at the top of a single column may be values like any other.
@@ -121,7 +119,7 @@ def _late_header(table: Table, variables: Sequence[Variable], summaries: Summari
     return (
         f"Column {brief(table.names[numeric[0]])} and others are text because of the "
         f"{count(lines, 'line')} of words below the header, such as "
-        f"{listing(texts[lines - 1], EXAMPLES)}. "
+        f"{listing(texts[lines - 1], most=3)}. "
         + _read_again(f"skiprows=range(1, {lines + 1})", f"skip_rows_after_header={lines}")
     )
 
@@ -158,7 +156,7 @@ def _no_header(table: Table, variables: Sequence[Variable], summaries: Summaries
     if (steps > 0).all() or (steps < 0).all():
         return None
     return (
-        f"Columns {listing(table.names, EXAMPLES)} are named after the first row of a file that "
+        f"Columns {listing(table.names, most=3)} are named after the first row of a file that "
         "has no header, so that row is lost. " + _read_again("header=None", "has_header=False")
     )
 
@@ -190,7 +188,7 @@ def _empty_rows(table: Table, summaries: Summaries) -> str | None:
 
     return (
         f"Column {brief(table.names[0])} and all others are empty in {count(len(rows), 'row')}, at "
-        f"position {listing(rows.tolist(), EXAMPLES)}, which the parts will share. Drop them first."
+        f"position {listing(rows.tolist(), most=3)}, which the parts will share. Drop them first."
     )
 
 
@@ -209,7 +207,7 @@ def _repeated_header(table: Table, variables: Sequence[Variable]) -> str | None:
     if len(variables) < 2 or not 0 < len(rows) < table.n_rows:
         return None
     return (
-        f"The header comes again as a row, at position {listing(rows, EXAMPLES)}, which makes text "
+        f"The header comes again as a row, at position {listing(rows, most=3)}, which makes text "
         "of every column. The file holds several tables. Drop such rows and cast the columns, or "
         "read each table on its own."
     )

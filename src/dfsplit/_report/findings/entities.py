@@ -39,8 +39,6 @@ LEAST_REPEATING = 0.7
 MEDIAN_SQUARE = 0.455
 #: The rows of one year are alike too, but the cure for that is a split by time.
 _TIME = re.compile(r"(?<![a-z])(year|yr|month|week|day|date|time|period|wave|age)s?(?![a-z])", re.I)
-#: The most columns that are reported for their names. More would bury the other findings.
-MOST_NAMED = 3
 
 
 def entities_on_both_sides(evidence: Evidence) -> Findings:
@@ -63,7 +61,8 @@ def entities_on_both_sides(evidence: Evidence) -> Findings:
     for variable in filter(_can_be_id, variables_at(evidence.table, named[:MOST_CANDIDATES])):
         findings += _crossing(variable, evidence, "")
     if findings:
-        return findings[:MOST_NAMED]
+        # More would bury the other findings.
+        return findings[:3]
     return _unnamed_entity(evidence, skipped.union(named))
 
 

@@ -22,8 +22,6 @@ from dfsplit._report.summary import ComparedColumn, Summary
 #: The worst columns that are drawn when none are chosen. With more, a figure outgrows the screen.
 MOST_IN_BALANCE, MOST_IN_MARGINALS, MOST_IN_OVERVIEW = 40, 12, 15
 MARGINALS_PER_ROW = 4
-#: The characters of the title that fit across the narrowest figure.
-TITLE_WIDTH = 105
 
 
 def draw(summary: Summary, kind: str, columns: Hashable | Sequence[Hashable] | None) -> Figure:
@@ -128,7 +126,7 @@ def _legend(figure: FigureBase, summary: Summary) -> None:
 
 
 def _title(summary: Summary) -> str:
-    return textwrap.fill(printable(verdict_of(summary).likeness), TITLE_WIDTH)
+    return textwrap.fill(printable(verdict_of(summary).likeness), width=105)
 
 
 def _footnote(summary: Summary, kind: str, drawn: int) -> str:

@@ -27,8 +27,6 @@ JITTER = 0.25
 CLIPPED_AT = 3
 #: Of more coordinates than this, evenly spaced ones are used. That is quicker, and rougher.
 MOST_COORDINATES = 2000
-#: In square points: the area of all the marks together, and the limits for one of them.
-TOTAL_AREA, SMALLEST_MARK, LARGEST_MARK = 9000, 6, 22
 #: Held-out parts differ in shape too, for print without colour.
 MARKERS = ("D", "^", "s", "v")
 
@@ -42,7 +40,8 @@ def scatter(axes: Axes, summary: Summary, columns: Sequence[ComparedColumn]) -> 
     else:
         x, y = _principal_components(axes, summary.sample)
 
-    area = float(np.clip(TOTAL_AREA / len(x), SMALLEST_MARK, LARGEST_MARK))
+    # In square points. The more marks there are, the smaller each is.
+    area = float(np.clip(9000 / len(x), 6, 22))
     for part, name in enumerate(summary.names[:MOST_PARTS]):
         rows, fill = summary.sample_assignment == part, colour(summary, part)
         if name.lower() == "train":

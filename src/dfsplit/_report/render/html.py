@@ -12,8 +12,6 @@ from dfsplit._report.summary import MOST_PICTURED, ColumnSummary, ComparedColumn
 
 #: The findings that show at once. Further ones are folded away, to keep the columns in view.
 MOST_FINDINGS = 6
-#: With more columns than this, they scroll in a box of their own.
-MOST_UNBOXED = 25
 #: In characters: the name of a part or a column in a table, and that of a level.
 LONGEST_NAME, LONGEST_LEVEL = 40, 18
 
@@ -132,7 +130,8 @@ def _reading_note(summary: Summary) -> Markup:
 
 def _columns(summary: Summary) -> Markup:
     columns = [_column(summary, column) for column in summary.columns[:MOST_PICTURED]]
-    box = "scroll long" if len(summary.columns) > MOST_UNBOXED else ""
+    # Many columns scroll in a box of their own.
+    box = "scroll long" if len(summary.columns) > 25 else ""
     return tag("div", *columns, class_=box)
 
 

@@ -27,8 +27,6 @@ WIDEST_BAR, LETTER_WIDTH = 14, 6.6
 NAME_WIDTH, NAME_MARGIN = 108, 4
 #: The least height of a level, and of a part's bar in it; and the space between two levels.
 LEVEL_HEIGHT, THINNEST_BAR, LEVEL_MARGIN = 13, 2, 3
-#: The first part's histogram is filled, and the others are outlines on top of it.
-FILL_OPACITY = 0.35
 
 
 def distribution(summary: Summary, picture: Picture, scale: Scale, worst: int) -> Markup:
@@ -124,7 +122,8 @@ def _histograms(tops: Floats, colours: Sequence[str], edges: Floats) -> list[Mar
         corners = zip(edges[1:], tops[index], strict=True)
         steps = "".join(f"V{top:.1f}H{right:.0f}" for right, top in corners)
         path = f"M0 {HEIGHT}{steps}V{HEIGHT}"
-        opacity = FILL_OPACITY if index == 0 else 0
+        # The first part is filled, and the others are outlines on top of it.
+        opacity = 0.35 if index == 0 else 0
         shapes.append(tag("path", d=path, stroke=ink, fill=ink, fill_opacity=opacity))
     return shapes
 

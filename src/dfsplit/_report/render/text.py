@@ -12,8 +12,6 @@ from dfsplit._report.summary import ColumnSummary, ComparedColumn, Summary
 
 #: In characters: a line, a cell of a table, and the name of a column and of a level.
 WIDTH, LONGEST_CELL, LONGEST_NAME, LONGEST_LEVEL = 100, 50, 40, 20
-#: The name of a level has less room beside its difference.
-LONGEST_LEVEL_IN_CELL = 12
 #: How much each section lists, so that a report stays within a few screens.
 MOST_FINDINGS, MOST_STATISTICS, MOST_DISTANCES, MOST_LEFT_OUT = 12, 5, 30, 12
 
@@ -91,7 +89,7 @@ def _distances(summary: Summary) -> list[str]:
         if names_the_part:
             row.append(summary.names[column.comparison.part])
         for name in measures:
-            figures = wording.measure(column.comparison, name, LONGEST_LEVEL_IN_CELL)
+            figures = wording.measure(column.comparison, name, longest_level=12)
             row.append(" ".join(figures).strip())
         rows.append(row)
 

@@ -25,8 +25,6 @@ LEGEND = (
 )
 #: The characters after which a paragraph, such as a finding, is cut.
 LONGEST_PARAGRAPH = 3000
-#: The parts whose shares are written out beside a bar. Of more, the range is given.
-MOST_WRITTEN = 3
 #: Energies are shown to this many decimals at most. Anything smaller is rounding error.
 DECIMALS = 6
 
@@ -120,7 +118,7 @@ def measure(comparison: Comparison, name: str, longest_level: int) -> tuple[str,
 
 def written_shares(shares: Floats) -> str:
     """Each part's share of one level, in place of bars that are too long or too short to read."""
-    if len(shares) <= MOST_WRITTEN:
+    if len(shares) <= 3:
         return ", ".join(map(_short_percent, shares))
     return f"{_short_percent(shares.min())} to {_short_percent(shares.max())}"
 

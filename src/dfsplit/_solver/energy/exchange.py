@@ -24,14 +24,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
+from dfsplit._numeric.energy import CACHED_PAIRS
 from dfsplit._numeric.exact import factors, snap
+from dfsplit._numeric.neighbours import NARROWEST_STRIP
 from dfsplit._solver.problem import Problem
 from dfsplit._solver.search.swaps import pairings
 
 #: Larger than any gain, and small enough to be subtracted three times without overflow.
 TAKEN = 1 << 29
-#: Distances worked on at a time, few enough to stay in cache.
-CACHED_PAIRS = 1 << 16
 #: The rows, and the neighbours of each, that give the typical distance between neighbours.
 SAMPLE, CLOSEST = 64, 5
 #: The noise is drawn once for so many times the rows, and each choice reads a random run of it.
@@ -59,7 +59,7 @@ class Block:
         self.unit = grid_unit.item() / float(scale)
 
         self._matrix = np.empty((size, size), np.int32)
-        step = max(16, CACHED_PAIRS // size)
+        step = max(NARROWEST_STRIP, CACHED_PAIRS // size)
         for start in range(0, size, step):
             rows = slice(start, start + step)
             squares = (left[rows] @ right).astype(np.float32, copy=False)
