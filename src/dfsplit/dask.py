@@ -22,8 +22,7 @@ try:
 except ImportError as error:
     raise ImportError("dfsplit.dask needs Dask: pip install 'dask[dataframe]'") from error
 
-from dfsplit._dask.keyed import KeyedRun
-from dfsplit._dask.run import PartitionedRun
+from dfsplit._dask.run import KeyedRun, PartitionedRun
 
 __all__: list[str] = []
 

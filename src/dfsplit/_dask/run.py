@@ -6,6 +6,7 @@ partitions and reorder their rows, which would part rows from their assignment.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import dask
@@ -16,7 +17,14 @@ from dfsplit._api.runs import Run, check_none_empty
 from dfsplit._api.views import Output, View
 from dfsplit._dask import timeline
 from dfsplit._dask.balanced import solve_partitions
-from dfsplit._dask.collections import Divisions, assemble, beside, index_repeats, shuffled_by
+from dfsplit._dask.collections import (
+    Divisions,
+    anchor,
+    assemble,
+    beside,
+    index_repeats,
+    shuffled_by,
+)
 from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_each
 from dfsplit._dask.keys import PartitionKey
 from dfsplit._dask.report import summarize
@@ -166,3 +174,35 @@ class PartitionedRun(Run):
 
     def overview(self) -> Overview:
         return self._overview
+
+
+def _make_by_key(partition: Partition, *_anchor: Any, output: Output, key: PartitionKey) -> Any:
+    return output.make(PandasFrame(partition), key.assign(partition))
+
+
+class KeyedRun(Run):
+    """``random(key=...)``: a step on each partition, with nothing computed first."""
+
+    def __init__(self, data: Any, request: Request) -> None:
+        self._source = data
+        self._key = PartitionKey.of(data, request)
+        # Raises now if the key's dtypes will not do.
+        self._key.assign(data._meta)
+        self.request = request.copy()
+        self.names = PandasFrame(data._meta).names
+
+    def make(self, output: Output) -> Any:
+        step = partial(_make_by_key, output=output, key=self._key)
+        meta = step(self._source._meta)
+        anchors = [anchor(self._source)] if output.kind in ("mask", "labels") else []
+        return self._source.map_partitions(step, *anchors, meta=meta, enforce_metadata=False)
+
+    def _surveyed(self) -> PartitionedRun:
+        """The same split with its passes over the rows, which an encoding or a report needs."""
+        return PartitionedRun(self._source, self.request)
+
+    def overview(self) -> Overview:
+        return self._surveyed().overview()
+
+    def report(self, view: View) -> Report:
+        return self._surveyed().report(view)

@@ -76,7 +76,7 @@ def test_plot_errors(arguments, message):
 
 def test_a_missing_matplotlib_gives_the_install_hint(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
-    for name in [name for name in sys.modules if name.startswith("dfsplit._report.plots.")]:
+    for name in [name for name in sys.modules if name.startswith("dfsplit._report.plots")]:
         monkeypatch.delitem(sys.modules, name)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         dfsplit.support(skewed(20, 2)).plot()

@@ -6,5 +6,9 @@ they share. Sizes of text and marks are in points, and those of figures in inche
 Of the report, it imports only `summary.py`, `render/`, `measures/` and `parts.py`.
 """
 
-# Whichever plot is asked for, this is the import that says how to get matplotlib.
-from dfsplit._report.plots import figures as figures
+try:
+    import matplotlib.pyplot  # noqa: F401
+except ImportError as error:
+    raise ImportError(
+        "Plots need matplotlib, which is dfsplit's `plot` extra: pip install matplotlib"
+    ) from error

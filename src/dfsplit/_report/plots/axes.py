@@ -1,12 +1,14 @@
-"""What all the panels of a plot share: plain text, and axes for any dtype."""
+"""What all plots share: their figure, plain text, and axes for any dtype."""
 
 from dataclasses import dataclass
 from typing import TypedDict
 
+import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dfsplit._numeric.arrays import Floats
@@ -29,6 +31,18 @@ LONGEST_NAME, LONGEST_LEVEL = 34, 20
 FIRST_DAY, LAST_DAY = -400_000, 1_000_000
 #: matplotlib overflows on the difference of larger values.
 LARGEST_VALUE = 1e305
+
+
+class _ShownOnce(Figure):
+    def _repr_mimebundle_(self, **options: object) -> None:
+        """A notebook calls this as it shows the figure. It would show an open one again later."""
+        if "inline" in plt.get_backend():
+            plt.close(self)
+
+
+def new_figure(width: float = 8, height: float = 6) -> Figure:
+    """One that shows once, as those of pandas' ``df.plot()`` do."""
+    return plt.figure(figsize=(width, height), layout="constrained", FigureClass=_ShownOnce)
 
 
 def tidy(axes: Axes) -> None:

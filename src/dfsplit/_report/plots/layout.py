@@ -11,8 +11,7 @@ from matplotlib.patches import Patch
 from dfsplit._encoding.settings import ColumnFinder
 from dfsplit._messages import brief, count
 from dfsplit._report.plots import panels
-from dfsplit._report.plots.axes import LONGEST_LEVEL, PLAIN, SMALL_FONT
-from dfsplit._report.plots.figures import new_figure
+from dfsplit._report.plots.axes import LONGEST_LEVEL, PLAIN, SMALL_FONT, new_figure
 from dfsplit._report.plots.scatter import scatter
 from dfsplit._report.render.colours import MOST_PARTS, colour
 from dfsplit._report.render.verdict import verdict_of

@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dfsplit._report.plots.axes import PLAIN, tidy
-from dfsplit._report.plots.figures import new_figure
+from dfsplit._report.plots.axes import PLAIN, new_figure, tidy
 from dfsplit._report.render.colours import BLUE, GREY, ORANGE
 
 #: A value, and the two ends of its interval.

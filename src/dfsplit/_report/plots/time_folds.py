@@ -16,9 +16,9 @@ from dfsplit._report.plots.axes import (
     PLAIN,
     SMALL_FONT,
     mark_axis,
+    new_figure,
     tidy,
 )
-from dfsplit._report.plots.figures import new_figure
 from dfsplit._report.render.colours import BLUE, ORANGE
 from dfsplit._report.render.wording import shortened
 
