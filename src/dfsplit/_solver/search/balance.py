@@ -23,7 +23,7 @@ from dfsplit._solver.search.swaps import EMPTY, Pool, Term
 
 #: The fewest and most items in a pool, however wide or narrow the features are.
 SMALLEST_POOL, LARGEST_POOL = 500, 8000
-#: Rows that are far out in some loss, which every pool includes.
+#: Every pool includes so many rows that are far out in some loss, and so many with rare tags.
 WILD_ROWS = 250
 #: Pools after which a search ends in any case.
 MOST_POOLS = 200
@@ -111,6 +111,9 @@ class Balance:
             wild = self.objective.losses.wildest(WILD_ROWS)
         if problem.groups is not None:
             wild = problem.groups[wild]
+        elif counts:
+            # A sample would lack most rows of a rare tag, and so could not share them out.
+            wild = np.union1d(wild, counts.rarest(WILD_ROWS))
         held = count_keys(assignment[movable], problem.parts)
         from_each = size // np.count_nonzero(held) + 1
         # The items are in random order, so any run of them is a sample.

@@ -146,6 +146,10 @@ class Counts:
         """What each part has, shaped (parts, columns)."""
         return (indicator(assignment, len(self.targets)) @ self.matrix).toarray()
 
+    def rarest(self, count: int) -> Integers:
+        """So many items that weigh most in the counts, as they have the rarest tags."""
+        return np.argsort(-(self.matrix @ self.weights), kind="stable")[:count]
+
     def holding(self, assignment: Integers) -> "Counts":
         """These counts, with what `assignment` reaches as the targets."""
         return replace(self, targets=self.held(assignment), settled=True)
