@@ -12,7 +12,7 @@ import numpy as np
 
 from dfsplit._api.views import Output, View
 from dfsplit._frames import adapt
-from dfsplit._frames.base import Frame, LazyFrame, Table
+from dfsplit._frames.base import Frame, Table
 from dfsplit._messages import warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.request import Request
@@ -22,6 +22,7 @@ from dfsplit._route.pipeline import Outcome, Overview, check_schema, split_table
 from dfsplit._time.route import check_dtypes, fixed_bounds, split_by_time
 
 if TYPE_CHECKING:
+    from dfsplit._frames.polars_lazy import LazyFrame
     from dfsplit._report.report import Report
 
 
@@ -152,7 +153,7 @@ class LazyRun(Run):
     each ran it would overlap.
     """
 
-    def __init__(self, source: LazyFrame, request: Request) -> None:
+    def __init__(self, source: "LazyFrame", request: Request) -> None:
         self._source = source
         self._empty = source.empty()
         self.names = self._empty.names
@@ -198,7 +199,7 @@ class LazyRun(Run):
 class StreamedRun(Run):
     """A split by key, as a step of a polars plan. Each part runs the plan, and holds nothing."""
 
-    def __init__(self, plan: Any, source: LazyFrame, request: Request) -> None:
+    def __init__(self, plan: Any, source: "LazyFrame", request: Request) -> None:
         self._plan = plan
         self._source = source
         empty = source.empty()

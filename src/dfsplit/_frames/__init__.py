@@ -12,10 +12,14 @@ met, so none of them has to be installed. Of dfsplit, this imports `_numeric` an
 """
 
 import sys
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dfsplit._frames.base import Frame, LazyFrame
+from dfsplit._frames.base import Frame
+
+if TYPE_CHECKING:
+    from dfsplit._frames.polars_lazy import LazyFrame
 
 
 def _is(data: object, module: str, name: str) -> bool:
@@ -25,7 +29,7 @@ def _is(data: object, module: str, name: str) -> bool:
     return kind is not None and isinstance(data, kind)
 
 
-def adapt(data: object) -> Frame | LazyFrame:
+def adapt(data: object) -> "Frame | LazyFrame":
     """Wrap the caller's table in the adapter for its library."""
     if _is(data, "pandas", "DataFrame"):
         from dfsplit._frames.pandas import PandasFrame
@@ -36,9 +40,9 @@ def adapt(data: object) -> Frame | LazyFrame:
 
         return PolarsFrame(data)
     if _is(data, "polars", "LazyFrame"):
-        from dfsplit._frames.polars_lazy import PolarsLazyFrame
+        from dfsplit._frames.polars_lazy import LazyFrame
 
-        return PolarsLazyFrame(data)
+        return LazyFrame(data)
     if _is(data, "pyarrow", "Table"):
         from dfsplit._frames.arrow import ArrowFrame
 

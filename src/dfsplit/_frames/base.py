@@ -1,7 +1,7 @@
 """What the package asks of a frame library."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from dfsplit._frames.columns import Column
@@ -91,26 +91,3 @@ class Frame(Table):
     @abstractmethod
     def table(self, columns: Mapping[str, list[Any]]) -> Any:
         """A small table of this library, from plain lists."""
-
-
-class LazyFrame(ABC):
-    """A plan for a table."""
-
-    @abstractmethod
-    def empty(self) -> Frame:
-        """A table with the plan's columns and no rows."""
-
-    @abstractmethod
-    def collect(self) -> Frame:
-        """Run the plan."""
-
-    @abstractmethod
-    def defer(self, make: Callable[[], Any], like: Any) -> Any:
-        """A plan that calls `make` for its rows and has the schema of `like`."""
-
-    @abstractmethod
-    def between(self, position: int, start: int | None, stop: int | None, part: str) -> Any:
-        """A plan for the rows whose stored integer in a column is from `start` to before `stop`.
-
-        It raises for a missing value there, and if the `part` that this makes has no row.
-        """

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 import polars as pl
 
-from dfsplit._frames.base import Frame, LazyFrame
+from dfsplit._frames.base import Frame
 from dfsplit._frames.polars import PolarsFrame
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.workers import CHECK_INTERRUPT
@@ -55,18 +55,22 @@ def _interruptible(work: Callable[[], Result]) -> Result:
         CHECK_INTERRUPT.reset(token)
 
 
-class PolarsLazyFrame(LazyFrame):
+class LazyFrame:
+    """A plan for a table."""
+
     def __init__(self, native: Any) -> None:
         _check_version()
         self._plan = native
 
     def empty(self) -> Frame:
+        """A table with the plan's columns and no rows."""
         return PolarsFrame(pl.DataFrame(schema=self._plan.collect_schema()))
 
     def collect(self) -> Frame:
         return PolarsFrame(self._plan.collect())
 
     def defer(self, make: Callable[[], Any], like: Any) -> pl.LazyFrame:
+        """A plan that calls `make` for its rows and has the schema of `like`."""
         from polars.io.plugins import register_io_source
 
         def source(*_pushed_down: object) -> Iterator[pl.DataFrame]:
@@ -88,6 +92,10 @@ class PolarsLazyFrame(LazyFrame):
         )
 
     def between(self, position: int, start: int | None, stop: int | None, part: str) -> Any:
+        """A plan for the rows whose stored integer in a column is from `start` to before `stop`.
+
+        It raises for a missing value there, and if the `part` that this makes has no row.
+        """
         name, dtype = list(self._plan.collect_schema().items())[position]
         times, within = pl.nth(position), pl.lit(value=True)
         if start is not None:
