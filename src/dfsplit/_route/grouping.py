@@ -27,7 +27,7 @@ FEWEST_SHARED, LEAST_SHARE = 3, 0.1
 def read_ends(
     table: Table, encoded: Encoded, request: Request, roles: Roles, workers: Workers
 ) -> Integers | None:
-    """The ends of each row in canonical order, numbered from 0 and shaped (rows, ends).
+    """The ids that tie each row to others, from 0 and in canonical order. Shaped (rows, ends).
 
     The first are those of the disjoint columns, in the order of `_disjoint_sets`. None if no option
     ties rows together.

@@ -1,4 +1,8 @@
-"""Solves a `Problem`: a random start that meets its constraints, then a search that keeps them."""
+"""Solves a `Problem`: a random start that meets its constraints, then a search that keeps them.
+
+The caller *fixes* rows in a part. The solver may *pin* more, to keep a level in train.
+The start puts the items in a random *line*, and cuts that into parts.
+"""
 
 from dataclasses import replace
 from typing import Any, Protocol, TypeVar
@@ -38,7 +42,7 @@ class Search(Protocol):
 def solve(problem: Problem, search: Search, rng: np.random.Generator) -> Integers:
     """The part of each row."""
     check_quota_count(problem.parts, len(problem.stratum_sizes))
-    assignment = _assign(problem, search, rng)
+    assignment = _assign_items(problem, search, rng)
     uncovered = (coverage.uncovered_rows(problem, each, assignment) for each in problem.must_cover)
     if any(rows.any() for rows in uncovered):
         # The sizes are tight, or strata or groups stood in the way. So the cover is settled first.
@@ -48,16 +52,16 @@ def solve(problem: Problem, search: Search, rng: np.random.Generator) -> Integer
             pinned = coverage.fewest_for_train(problem, problem.must_cover)
         settled = replace(problem, fixed=problem.of_rows(pinned))
         if has_room(settled):
-            assignment = _assign(settled, search, rng)
+            assignment = _assign_items(settled, search, rng)
     return problem.of_rows(assignment)
 
 
 def _test_first(problem: Problem, search: Search, rng: np.random.Generator) -> Integers:
     """With a valid part, the test part is chosen first, so that it does not depend on the valid."""
     last = problem.parts - 1
-    in_last = problem.of_rows(_assign(_with_others_as_one(problem), search, rng)) == 1
+    in_last = problem.of_rows(_assign_items(_with_others_as_one(problem), search, rng)) == 1
     rest = replace(problem, fixed=np.where(in_last, last, problem.fixed))
-    assignment = _assign(rest, search, rng, open_parts=np.arange(problem.parts) < last)
+    assignment = _assign_items(rest, search, rng, open_parts=np.arange(problem.parts) < last)
     if problem.groups is not None:
         # The groups that suit the last part alone may be the only ones that suit another.
         free, everywhere = problem.of_items(problem.fixed) == FREE, np.ones(problem.parts, bool)
@@ -81,7 +85,7 @@ def _with_others_as_one(problem: Problem) -> Problem:
     )
 
 
-def _assign(
+def _assign_items(
     problem: Problem, search: Search, rng: np.random.Generator, open_parts: Mask | None = None
 ) -> Integers:
     """The part of each item. Free items go only to the `open_parts`, or else to any."""
