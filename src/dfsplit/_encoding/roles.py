@@ -73,6 +73,12 @@ class Roles:
         """The table, then `index` and then `beside`, so that every position can be read."""
         return with_columns(with_index(table, self.index), self.beside)
 
+    def as_typed(self, names: object) -> str:
+        """A column's name, or a list of them, for a call. Values beside the table have no name."""
+        if isinstance(names, list):
+            return f"[{', '.join(map(self.as_typed, names))}]"
+        return "<the same values>" if names in {name for name, _ in self.beside} else repr(names)
+
     def check_types(self, table: Table) -> None:
         """Raise if a column that has a role holds values that cannot be compared."""
         compared = {
@@ -87,6 +93,11 @@ class Roles:
         for argument, positions in compared.items():
             for position in positions:
                 _check_comparable(argument, table, position)
+
+
+def _argument_of(role: str) -> str:
+    """Errors name the caller's argument, and `by_time` calls its times `column`."""
+    return "column" if role == "time" else role
 
 
 def _check_comparable(argument: str, table: Table, position: int) -> None:
@@ -119,8 +130,7 @@ class RoleReader:
         """The positions for each role."""
         positions = {}
         for role, given in options.items():
-            # Errors name the caller's argument, and `by_time` calls its times `column`.
-            argument = "column" if role == "time" else role
+            argument = _argument_of(role)
             if role == "disjoint" and self._has_inner_lists(given):
                 positions[role] = self._read_nested(argument, given)
             else:
@@ -245,12 +255,10 @@ def read_roles(
     table = with_index(table, index)
     reader = RoleReader(table, schema_only=schema_only)
     positions = reader.read_all(options)
-    if len(positions["keep"]) > 1:
-        raise ValueError(f"keep={brief(options.keep)} must name one column, of labels.")
-    if len(positions["time"]) > 1:
-        raise ValueError(f"column={brief(options.time)} must name one column, of times.")
-    if len(positions["known_at"]) > 1:
-        raise ValueError(f"known_at={brief(options.known_at)} must name one column, of times.")
+    for role, held in {"keep": "labels", "time": "times", "known_at": "times"}.items():
+        if len(positions[role]) > 1:
+            given = f"{_argument_of(role)}={brief(getattr(options, role))}"
+            raise ValueError(f"{given} must name one column, of {held}.")
 
     settings = read_settings(table, coding)
     roles = Roles(settings, index, reader.beside, inner_lists=reader.inner_lists, **positions)

@@ -140,3 +140,16 @@ def test_the_cure_for_stored_labels_that_leak_drops_them(data):
     with pytest.raises(ValueError, match="keep has rows in different parts"):
         eval(f"df.split(0.2, keep='part', {option})", {"df": stored})
     assert findings(eval(f"df.split(0.2, {option})", {"df": stored})) == []
+
+
+@pytest.mark.parametrize("as_array", [False, True])
+def test_a_cure_names_no_column_for_values_that_were_given_beside_the_table(as_array):
+    data = pd.DataFrame({"x": np.linspace(0, 1, 500), "id": np.arange(500) // 5})
+    is_rare, groups = data["x"] > 0.98, data["id"] + 1
+    if as_array:
+        is_rare, groups = is_rare.to_numpy(), groups.to_numpy()
+    data = data[["x"]]
+    findings = data.split(0.2, stratify=is_rare).report().findings
+    assert any("folds(stratify=<the same values>)" in finding for finding in findings)
+    findings = data.split.report(data.index % 5 == 0, groups=groups).findings
+    assert any("Split with groups=<the same values> to" in finding for finding in findings)

@@ -55,9 +55,9 @@ class Outline:
     #: "time".
     compared: list[tuple[Variable, Comparison]]
 
-    def split_with(self, options: str) -> str:
+    def split_with(self, options: str, *, name_call: bool = False) -> str:
         """A cure that passes `options`. It names the call too, if the method may not take them."""
-        takes_them = self.method in (None, "balanced", "energy")
+        takes_them = self.method in (None, "balanced", "energy") and not name_call
         cure = f"split with {options}" if takes_them else f"split with `df.split({options})`"
         # Rows that keep their labels keep the fault too.
         return f"{cure} in place of keep" if self.roles.keep else cure

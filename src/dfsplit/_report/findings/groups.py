@@ -23,7 +23,7 @@ def divided_groups(evidence: Evidence) -> list[Finding]:
     findings = []
     if roles.groups:
         groups = group_ids(table, roles.groups, rows)[:, None]
-        cure = _argument(table, "groups", [[position] for position in roles.groups])
+        cure = _argument(evidence, "groups", [[position] for position in roles.groups])
         findings += _divided(groups, parts, _names(table, roles.groups), cure)
 
     sets = roles.disjoint_sets
@@ -31,7 +31,7 @@ def divided_groups(evidence: Evidence) -> list[Finding]:
         # Combinations of a row or two keep little together, so each column was likely meant.
         sets = sorted(sets + [[each] for each in roles.groups if each not in roles.disjoint])
     for positions in sets:
-        values, cure = value_ids(table, positions, rows), _argument(table, "disjoint", sets)
+        values, cure = value_ids(table, positions, rows), _argument(evidence, "disjoint", sets)
         findings += _divided(values, parts, _names(table, positions), cure)
     return findings
 
@@ -52,12 +52,12 @@ def _names(table: Table, positions: list[int]) -> list[Hashable]:
     return [table.names[position] for position in positions]
 
 
-def _argument(table: Table, option: str, sets: list[list[int]]) -> str:
+def _argument(evidence: Evidence, option: str, sets: list[list[int]]) -> str:
     """As the caller would type it: ``groups='a'``, ``groups=['a', 'b']`` or with an inner list."""
-    if len(sets) == 1 and len(sets[0]) == 1:
-        return f"{option}={table.names[sets[0][0]]!r}"
+    table = evidence.table
     given = [_names(table, each) if len(each) > 1 else table.names[each[0]] for each in sets]
-    return f"{option}={given!r}"
+    is_one_name = len(sets) == 1 and len(sets[0]) == 1
+    return f"{option}={evidence.roles.as_typed(given[0] if is_one_name else given)}"
 
 
 def _divided(groups: Integers, parts: Integers, names: list[Hashable], cure: str) -> list[Finding]:

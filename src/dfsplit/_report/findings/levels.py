@@ -137,7 +137,7 @@ def _cure_unseen(lacking: Columns, split: Outline) -> str:
     if roles.time or roles.groups or roles.disjoint:
         # A level may lie only in the future, or in one group.
         return other_cure
-    cover = split.split_with(f"cover={columns!r}")
+    cover = split.split_with(f"cover={roles.as_typed(columns)}")
     if train is None:
         # One row cannot be in two folds.
         has_level_of_one_row = any((rows == 1).any() for rows in totals)
@@ -175,7 +175,7 @@ def _untested_levels(
     if not descriptions:
         return []
     parts = [names[part] for part in np.array(held_out)[lacks_some]]
-    cure = split.split_with(f"stratify={to_stratify[0]!r}")
+    cure = split.split_with(f"stratify={roles.as_typed(to_stratify[0])}")
     where = parts[0] if len(parts) == 1 else f"{len(parts)} of the parts"
     return [
         Finding.of(

@@ -160,7 +160,7 @@ def _leak(members: Sequence[_Candidate], evidence: Evidence) -> Finding | None:
         return None
 
     names = [member.variable.name for member in members]
-    options = f"disjoint={[names]!r}"
+    options = f"disjoint={evidence.roles.as_typed([names])}"
     if _largest_piece(entities) > np.bincount(evidence.assignment).max():
         # No part could hold all the rows that are linked through their values.
         options += ', crossing="drop"'

@@ -1,7 +1,5 @@
 """Finds a test part whose target cannot give a sound score: it has too few cases, or is shifted."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from dfsplit._encoding.variables import variables_at
@@ -37,7 +35,9 @@ def rare_class(evidence: Evidence) -> Findings:
     tested = int(np.count_nonzero(classes.codes[in_last_part] == rarest))
     if tested >= FEWEST_TESTED:
         return []
-    call = "df.split.time_folds()" if roles.time else f"df.split.folds(stratify={variable.name!r})"
+    call = f"df.split.folds(stratify={roles.as_typed(variable.name)})"
+    if roles.time:
+        call = "df.split.time_folds()"
     level = brief(level_text(classes.levels[rarest]))
     return [
         Finding.of(
@@ -60,8 +60,8 @@ def shifted_target(evidence: Evidence) -> Findings:
         if variable.position not in roles.target or not is_shifted:
             continue
         # Another tool does not take a target, so the cure must name the call.
-        by_method = replace(evidence, method=evidence.method or "another tool")
-        cure = by_method.split_with(f"target={variable.name!r}")
+        option = f"target={roles.as_typed(variable.name)}"
+        cure = evidence.split_with(option, name_call=evidence.method is None)
         if evidence.groups is not None:
             cure = "score on `df.split.folds()` with the same groups"
         fault = (
