@@ -68,4 +68,4 @@ def _simulate_distance(cell_ends: bytes) -> float:
 def extreme_rank(share: float) -> int:
     """How many of the lowest rows a random part with this share typically lacks."""
     # It misses the k lowest rows with chance (1 - share)**k. At the median, that is a half.
-    return int(math.log(0.5) / math.log1p(-share)) if 0 < share < 1 else 0
+    return int(math.log(0.5) / math.log1p(-max(share, 1e-12))) if share < 1 else 0

@@ -118,7 +118,7 @@ def describe(tally: Tally, whole: NumberSummary, ticks: str | None) -> NumberPar
     extremes = tally.extremes.values
     deepest = (total - 1) // 2 if len(extremes) == total else EXTREMES - 1
     lacked = [min(extreme_rank(size / total), deepest) for size in present]
-    variance = whole.squares / whole.present
+    variance = (tally.squares + tally.present * np.square(tally.means - whole.mean)).sum() / total
     return NumberParts(
         whole=whole,
         ticks=ticks,
