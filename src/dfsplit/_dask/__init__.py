@@ -8,5 +8,5 @@ then has their rows assigned::
     keys.py      a split by key, which needs none of these passes until it is reported on
 
 `collections.py` makes Dask frames of the assigned partitions, and `report.py` adds up their
-`tallies.py`. It may import every other package, and only `dfsplit.dask` imports it.
+tallies. It may import every other package, and only `dfsplit.dask` imports it.
 """

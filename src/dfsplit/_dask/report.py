@@ -1,33 +1,37 @@
-"""The summary of a split of a Dask frame, from tallies and from a few thousand rows."""
+"""The summary of a split of a Dask frame, from tallies and from a few thousand rows.
 
+A tally holds what a report needs of a partition. Those of all partitions add up to the table's.
+"""
+
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import dask
 import numpy as np
 
 from dfsplit._api.views import View
-from dfsplit._dask import tallies
 from dfsplit._dask.graph import Assigned, Delayed, for_each, merged, whole
 from dfsplit._dask.pilot import in_sample, sample_rate
-from dfsplit._dask.tallies import Layout, TableTally
 from dfsplit._dask.timeline import times_of
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.summary import NumberSummary
-from dfsplit._encoding.variables import Variable, read_variables
+from dfsplit._encoding.summary import LevelSummary, NumberSummary
+from dfsplit._encoding.variables import Key, Variable, read_variables
 from dfsplit._frames.columns import Categorical, Numbers
-from dfsplit._frames.pandas import stack
+from dfsplit._frames.pandas import PandasFrame, stack
 from dfsplit._numeric.arrays import Array, Floats, Floats32, Integers
-from dfsplit._numeric.counting import rank_within
+from dfsplit._numeric.counting import rank_within, tabulate
 from dfsplit._numeric.energy import Slices, over_random
+from dfsplit._numeric.workers import Workers
 from dfsplit._report import judging
 from dfsplit._report.findings.evidence import Finding, Outline
 from dfsplit._report.findings.levels import absent_levels
+from dfsplit._report.measures import tallies
 from dfsplit._report.measures.columns import Comparison, compare
 from dfsplit._report.measures.distributions import commonest_first
 from dfsplit._report.measures.pictures import Picture, Timeline, bars, picture_numbers, time_edges
-from dfsplit._report.measures.tallies import describe
 from dfsplit._report.parts import NO_PART, judged_parts
 from dfsplit._report.summary import ComparedColumn, Summary, in_report_order
 
@@ -38,6 +42,32 @@ NOT_SOUGHT = Finding.of(
     "Copies, drift, entities, close rows and wild rows are not sought on a Dask frame.",
     "To look for leaks, report on a slice that fits in memory.",
 )
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The cells in which every partition counts its rows."""
+
+    roles: Roles
+    encoder: Encoder
+    view: View
+    parts: int
+    #: For each number, the last value of each cell. For each categorical variable, its levels.
+    cuts: dict[Key, Array]
+    levels: dict[Key, list[Any]]
+    #: The directions along which the energy is estimated, and the bins of a split by time.
+    slices: Slices | None
+    time_edges: Floats | None
+
+
+@dataclass(frozen=True)
+class TableTally:
+    numbers: dict[Key, tallies.Tally]
+    #: Shaped (parts, levels), with one more for the levels that are not listed.
+    levels: dict[Key, Integers]
+    #: Counts along the layout's slices, and in its bins of time. 0 if there are none to add.
+    energy: Integers | int = 0
+    timeline: Integers | int = 0
 
 
 @dataclass(frozen=True)
@@ -67,7 +97,7 @@ def summarize(
         roles, encoder, view, len(sizes), cuts={}, levels={}, slices=None, time_edges=None
     )
     layout, sample = dask.delayed(_lay_out)(drawn, whole(bare), sizes).compute()
-    tally = merged(tallies.add, for_each(tallies.tally, assigned, layout), layout).compute()
+    tally = merged(_add, for_each(_tally, assigned, layout), layout).compute()
 
     judged = judged_parts(names, view.train)
     compared = [
@@ -119,7 +149,7 @@ def _lay_out(drawn: Sequence[Assigned], bare: Layout, sizes: Integers) -> tuple[
         column, summary = variable.column, bare.encoder.summaries[variable.key]
         if isinstance(column, Numbers) and isinstance(summary, NumberSummary):
             cuts[variable.key] = _cuts(column, summary)
-        if (listed := tallies.listed_levels(variable, summary)) is not None:
+        if (listed := _listed_levels(variable, summary)) is not None:
             levels[variable.key] = listed
     edges = None
     if bare.roles.time:
@@ -161,7 +191,7 @@ def _compare(
     key, column, summary = variable.key, variable.column, layout.encoder.summaries[variable.key]
     numbers = levels = None
     if isinstance(column, Numbers) and isinstance(summary, NumberSummary):
-        numbers = describe(tally.numbers[key], summary, column.ticks)
+        numbers = tallies.describe(tally.numbers[key], summary, column.ticks)
     if key in tally.levels:
         counts, listed = tally.levels[key], layout.levels[key]
         scores = np.arange(len(listed), dtype=np.float64) if variable.categorical else None
@@ -189,3 +219,64 @@ def _timeline(layout: Layout, sample: _Sample, tally: TableTally, spans: Floats)
     name = str(layout.encoder.record.columns[position].name)
     assert layout.time_edges is not None
     return Timeline(name, ticks, layout.time_edges, np.asarray(tally.timeline), spans)
+
+
+def _listed_levels(variable: Variable, whole: NumberSummary | LevelSummary) -> list[Any] | None:
+    """The levels that are counted one by one; None for a plain number."""
+    if variable.categorical:
+        return variable.categorical.levels
+    return list(whole.counts) if isinstance(whole, LevelSummary) else None
+
+
+def _tally(assigned: Assigned, layout: Layout) -> TableTally:
+    partition, assignment = assigned
+    frame, assignment = PandasFrame(partition), layout.view.shown(assignment)
+    if not frame.n_rows:
+        return TableTally({}, {})
+
+    variables, _ = read_variables(frame, layout.roles.settings)
+    numbers, levels = {}, {}
+    for variable in variables:
+        key, column, whole = variable.key, variable.column, layout.encoder.summaries[variable.key]
+        if key in layout.cuts and isinstance(column, Numbers) and isinstance(whole, NumberSummary):
+            of_every_row = tallies.tally(column, whole, assignment, layout.parts)
+            numbers[key] = tallies.add([of_every_row], layout.cuts[key])
+        # An ordinal variable is counted both as numbers and by its levels.
+        named = variable.categorical or column
+        if key in layout.levels and isinstance(named, Categorical):
+            levels[key] = _tally_levels(named, layout.levels[key], assignment, layout.parts)
+
+    energy: Integers | int = 0
+    if layout.slices:
+        points, _ = layout.encoder.apply(variables, frame.n_rows)
+        energy = layout.slices.tally(points, assignment, Workers())
+    timeline: Integers | int = 0
+    if (edges := layout.time_edges) is not None:
+        bins = np.searchsorted(edges[1:-1], times_of(frame, layout.roles).values, "right")
+        timeline = tabulate(assignment, bins, (layout.parts, len(edges) - 1))
+    return TableTally(numbers, levels, energy, timeline)
+
+
+def _tally_levels(
+    column: Categorical, listed: list[Any], assignment: Integers, parts: int
+) -> Integers:
+    place_of, unlisted = {level: place for place, level in enumerate(listed)}, len(listed)
+    places = np.array([place_of.get(level, unlisted) for level in column.levels], np.int64)
+    present = ~column.is_missing()
+    return tabulate(assignment[present], places[column.codes[present]], (parts, len(listed) + 1))
+
+
+def _add(pieces: Sequence[TableTally], layout: Layout) -> TableTally:
+    """A variable may be in only some of the pieces."""
+    numbers, levels = defaultdict(list), defaultdict(list)
+    for piece in pieces:
+        for key, number_tally in piece.numbers.items():
+            numbers[key].append(number_tally)
+        for key, counts in piece.levels.items():
+            levels[key].append(counts)
+    return TableTally(
+        numbers={key: tallies.add(each, layout.cuts[key]) for key, each in numbers.items()},
+        levels={key: np.sum(each, axis=0) for key, each in levels.items()},
+        energy=sum(piece.energy for piece in pieces),
+        timeline=sum(piece.timeline for piece in pieces),
+    )
