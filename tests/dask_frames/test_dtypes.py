@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import dfsplit.dask  # noqa: F401
-from dfsplit._dask import histograms, plan
+from dfsplit._dask import plan, timeline
 
 DAYS = pd.Series(pd.date_range("2024-01-01", periods=100))
 
@@ -18,7 +18,7 @@ DAYS = pd.Series(pd.date_range("2024-01-01", periods=100))
 @pytest.fixture(autouse=True)
 def _small_jobs(monkeypatch):
     monkeypatch.setattr(plan, "JOB_ROWS", 50)
-    monkeypatch.setattr(histograms, "EDGES", 4)
+    monkeypatch.setattr(timeline, "EDGES", 4)
     with dask.config.set({"scheduler": "synchronous", "dataframe.convert-string": False}):
         yield
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import dfsplit.dask
-from dfsplit._dask import histograms, pilot, plan
+from dfsplit._dask import pilot, plan, timeline
 from tests.tables import mixed, overlapping_shops, quiet
 
 RNG = np.random.default_rng(0)
@@ -26,7 +26,7 @@ DATA = pd.DataFrame(mixed(4000)).assign(
 def _small_jobs(monkeypatch):
     monkeypatch.setattr(plan, "JOB_ROWS", 1000)
     monkeypatch.setattr(pilot, "SAMPLE_ROWS", 2000)
-    monkeypatch.setattr(histograms, "EDGES", 4)
+    monkeypatch.setattr(timeline, "EDGES", 4)
     with dask.config.set({"scheduler": "synchronous", "dataframe.convert-string": False}):
         yield
 

@@ -12,13 +12,13 @@ import pytest
 from dask.callbacks import Callback
 
 import dfsplit.dask
-from dfsplit._dask import histograms
+from dfsplit._dask import timeline
 from tests.time import loops
 
 
 @pytest.fixture(autouse=True)
 def _coarse_histograms(monkeypatch):
-    monkeypatch.setattr(histograms, "EDGES", 2)
+    monkeypatch.setattr(timeline, "EDGES", 2)
     with dask.config.set({"scheduler": "synchronous"}):
         yield
 
@@ -113,7 +113,7 @@ def test_folds_are_labelled_reported_and_drawn(per):
 
 @pytest.mark.parametrize("per", [None, "shop"])
 def test_what_reaches_the_client_does_not_grow_with_the_rows(monkeypatch, per):
-    monkeypatch.setattr(histograms, "EDGES", 32)
+    monkeypatch.setattr(timeline, "EDGES", 32)
     compute, largest = dask.compute, []
 
     def measured(*tasks):

@@ -4,7 +4,7 @@
 then has their rows assigned::
 
     balanced.py  pilot.py, census.py and plan.py, and then the jobs on the workers
-    timeline.py  a split by time, or folds in time; histograms.py finds the cuts of one series
+    timeline.py  a split by time, or folds in time
     keys.py      a split by key, which needs none of these passes until it is reported on
 
 `collections.py` makes Dask frames of the assigned partitions, and `report.py` adds up their
