@@ -19,9 +19,9 @@ from dfsplit._numeric.workers import Workers
 from dfsplit._report.findings.checklist import find_all
 from dfsplit._report.findings.drift import clock_columns
 from dfsplit._report.findings.evidence import Evidence
+from dfsplit._report.measures.columns import compare_variables
 from dfsplit._report.measures.copies import count_copies
 from dfsplit._report.measures.pictures import picture_of, timeline_of
-from dfsplit._report.measures.table import compare_variables
 from dfsplit._report.parts import NO_PART, judged_parts
 from dfsplit._report.summary import MOST_PICTURED, ComparedColumn, Summary, in_report_order
 

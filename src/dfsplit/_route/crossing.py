@@ -120,8 +120,7 @@ def _features(
 def describe_dropped(is_dropped: Mask, encoded: Encoded) -> tuple[str, ...]:
     """How many rows were dropped, and whether they differ. The mask is in canonical order."""
     # Every split loads this module, and few need the report's measures.
-    from dfsplit._report.measures.columns import unlike_the_unlabelled
-    from dfsplit._report.measures.table import compare_variables
+    from dfsplit._report.measures.columns import compare_variables, unlike_the_unlabelled
 
     if not is_dropped.any():
         return ("no row was dropped",)

@@ -1,4 +1,4 @@
-"""Compares one variable between each part and the rest of the table.
+"""Compares each variable between each part and the rest of the table.
 
 Measures go by their names in `Report.table`. Beside each stands one whose name ends in
 ``_random``: its mean size over random splits.
@@ -11,8 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfsplit._frames.columns import level_text
+from dfsplit._encoding.summary import NumberSummary
+from dfsplit._encoding.table import Encoded
+from dfsplit._encoding.variables import Variable
+from dfsplit._frames.columns import Categorical, level_text
 from dfsplit._numeric.arrays import Floats, Integers
+from dfsplit._numeric.workers import Workers
 from dfsplit._report.measures.chance import (
     MEAN_ABSOLUTE_Z,
     MOST_CELLS,
@@ -20,7 +24,8 @@ from dfsplit._report.measures.chance import (
     spread_variation,
     standard_error,
 )
-from dfsplit._report.measures.distributions import LevelParts, NumberParts
+from dfsplit._report.measures.distributions import LevelParts, NumberParts, count_levels
+from dfsplit._report.measures.tallies import describe, tally
 
 MEASURES = ("mean_difference", "spread_ratio", "ks_distance", "level_gap", "missing_gap")
 #: The measures that are differences between shares of all a part's rows.
@@ -225,3 +230,26 @@ def _missing_measures(in_part: float, overall: float, size: int, rows: int) -> d
         "missing_gap": abs(in_part - overall) * rows / (rows - size),
         "missing_gap_random": MEAN_ABSOLUTE_Z * error,
     }
+
+
+def compare_variables(
+    encoded: Encoded, assignment: Integers, judged: Sequence[int], workers: Workers
+) -> list[tuple[Variable, Comparison]]:
+    """Each coded variable with its comparison. `assignment` has each row's part."""
+    sizes = np.bincount(assignment).tolist()
+
+    def compare_variable(variable: Variable) -> Comparison:
+        column, whole = variable.column, encoded.encoder.summaries[variable.key]
+        if isinstance(column, Categorical):
+            return compare(None, count_levels(column, assignment, len(sizes), None), sizes, judged)
+        assert isinstance(whole, NumberSummary)
+        numbers = describe(tally(column, whole, assignment, len(sizes)), whole, column.ticks)
+        levels = None
+        if variable.categorical:
+            # An ordinal variable, whose column holds the scores of its levels.
+            levels = count_levels(variable.categorical, assignment, len(sizes), column.values)
+        return compare(numbers, levels, sizes, judged)
+
+    variables = encoded.coded_variables
+    comparisons = workers.for_columns(len(assignment)).run(compare_variable, variables)
+    return list(zip(variables, comparisons, strict=True))
