@@ -9,8 +9,7 @@ from dfsplit._solver.objective.build import Objective
 from dfsplit._solver.objective.features import Features
 from dfsplit._solver.objective.landmarks import Landmarks
 from dfsplit._solver.objective.models import quick_models
-from dfsplit._solver.objective.pair_weights import LowRankWeights, SparseWeights
-from dfsplit._solver.objective.pairs import Pairs
+from dfsplit._solver.objective.pairs import LowRankWeights, Pairs, SparseWeights
 from dfsplit._solver.problem import FREE, Problem
 from dfsplit._solver.search.balance import Balance
 from dfsplit._solver.search.pair_sums import PairSums

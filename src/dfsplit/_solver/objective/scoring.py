@@ -11,7 +11,7 @@ from dfsplit._numeric.arrays import Floats32, Integers
 from dfsplit._solver.objective.losses import losses_of
 from dfsplit._solver.objective.models.fits import Fit, Hat, Partners
 from dfsplit._solver.objective.models.study import SAMPLE, Study
-from dfsplit._solver.objective.pair_weights import LowRankWeights, SparseWeights
+from dfsplit._solver.objective.pairs import LowRankWeights, SparseWeights
 from dfsplit._solver.objective.terms import PairTerms
 
 #: A loss's slope is taken over this share of the typical residual, which smooths its corners.

@@ -29,7 +29,7 @@ class RowTerm(Protocol):
 
 
 class PairTerms(Protocol):
-    """The weights w of some pair terms. `pair_weights` says what they stand for."""
+    """The weights w of some pair terms. `pairs.py` says what they stand for."""
 
     #: Only the first so many rows have weights.
     rows: int
