@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from dfsplit._solver.crossing import coarsen, few_nodes, moves
+from dfsplit._solver.crossing import coarsen, moves, partition
 from dfsplit._solver.crossing.graph import Graph
 from dfsplit._solver.crossing.score import Goal
 from dfsplit._solver.problem import FREE
@@ -77,7 +77,7 @@ def test_no_move_or_swap_of_free_nodes_improves_on_a_climb(rows):
     start = np.arange(NODES) % PARTS
     fixed = np.where(np.arange(NODES) % 7 == 0, start, FREE)
     graph, goal = Graph.of(*rows, fixed), Goal.of(np.array([100, 60, 40]), np.zeros(PARTS, bool))
-    top, score = few_nodes.climb(graph, goal, start, stiffness=20)
+    top, score = partition.climb(graph, goal, start, stiffness=20)
     assert score == goal.score(totals_by_loop(*rows, top), 20)
     assert (top == start)[fixed != FREE].all()
 
