@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import dfsplit
 from dfsplit._solver.problem import FREE, Problem
 from dfsplit._solver.search import assignment
+from dfsplit._solver.search.assignment import best_division
 from dfsplit._solver.search.counts import Counts
-from dfsplit._solver.search.division import best_division
 from tests import naive
 from tests.tables import quiet, values
 

@@ -3,8 +3,8 @@
 Where nodes are few, any one move upsets the sizes, so annealing soon stands still. The smallest
 graphs try every assignment instead. Others finish by trying every move and every swap of two nodes.
 
-The exact search for groups, in `search/division.py`, will not do here. It needs each part's cost to
-depend on that part's items alone, and here the sizes are shares of the rows that all parts keep.
+The exact search for groups, in `search/assignment.py`, will not do here. It needs each part's cost
+to depend on its own items alone, and here the sizes are shares of the rows that all parts keep.
 """
 
 from dataclasses import dataclass
