@@ -134,7 +134,8 @@ def test_a_tag_of_two_rows_is_in_both_parts(make):
 
 def coin_tosses():
     """Each patient's rows are alike, and share one toss."""
-    x = RNG.normal(size=(40, 3))[PATIENT] + RNG.normal(size=(200, 3)) / 100
+    rng = np.random.default_rng(1)
+    x = rng.normal(size=(40, 3))[PATIENT] + rng.normal(size=(200, 3)) / 100
     return x, (np.arange(40) % 2)[PATIENT]
 
 
@@ -161,7 +162,8 @@ def test_group_folds_are_otherwise_the_same_folds():
 @pytest.mark.parametrize("library", [pd, pl])
 @pytest.mark.parametrize("form", ["frame", "array", "scaled"])
 def test_folds_refuse_the_same_rows_in_another_order(library, form):
-    columns = {"patient": PATIENT, "x": VISITS["x"], "y": RNG.normal(size=200)}
+    rng = np.random.default_rng(1)
+    columns = {"patient": PATIENT, "x": VISITS["x"], "y": rng.normal(size=200)}
     folds = library.DataFrame(columns).split.folds(groups="patient")
 
     def score(order):
@@ -176,7 +178,8 @@ def test_folds_refuse_the_same_rows_in_another_order(library, form):
 
 @pytest.mark.parametrize("factor", [1, 2])
 def test_but_a_permutation_test_may_shuffle_the_target(factor):
-    table = pd.DataFrame({"x": VISITS["x"], "y": RNG.normal(size=200)})
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"x": VISITS["x"], "y": rng.normal(size=200)})
     folds = table.split.folds(target="y")
     options = {"cv": folds, "n_permutations": 2}
     _, scores, _ = permutation_test_score(
@@ -199,7 +202,8 @@ def test_a_whole_float_is_the_position_of_a_fold(make):
 
 
 def test_a_holdout_serves_as_cv_and_tunes_on_valid_if_there_is_one(make):
-    x, y = np.c_[VISITS["x"]], RNG.normal(size=200)
+    rng = np.random.default_rng(1)
+    x, y = np.c_[VISITS["x"]], rng.normal(size=200)
     for valid_size, part in (None, "test"), (0.3, "valid"):
         split = dfsplit.split(make(VISITS), valid_size=valid_size)
         train, tested = values(split.labels) == "train", values(split.labels) == part

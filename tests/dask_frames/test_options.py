@@ -108,7 +108,8 @@ def test_strata_by_quantile_and_sizes_by_level(monkeypatch):
 
 @pytest.mark.parametrize("as_lists", [False, True])
 def test_a_tag_that_is_rare_in_every_job_reaches_every_fold(as_lists):
-    marks = pd.DataFrame(RNG.random((4000, 12)) < 0.3).add_prefix("t")
+    rng = np.random.default_rng(1)
+    marks = pd.DataFrame(rng.random((4000, 12)) < 0.3).add_prefix("t")
     marks["rare"] = marks.index % 800 == 5
     data = marks
     if as_lists:
@@ -143,7 +144,8 @@ def test_groups_that_overlap_in_time_get_the_warning_that_they_get_in_memory():
 
 
 def test_the_report_agrees_with_the_one_in_memory():
-    data = DATA.assign(size=pd.Categorical(RNG.choice([*"SML"], 4000), [*"SML"], ordered=True))
+    rng = np.random.default_rng(1)
+    data = DATA.assign(size=pd.Categorical(rng.choice([*"SML"], 4000), [*"SML"], ordered=True))
     split = dd.from_pandas(data, 7).split.random(0.2, valid_size=0.1)
     ours, theirs = (r.to_dict() for r in (split.report(), data.split.report(labelled(split, data))))
     assert ours["relative_energy"] == pytest.approx(theirs["relative_energy"], rel=0.15)
@@ -173,6 +175,8 @@ def test_every_kind_of_result_can_be_plotted():
 
 
 def test_what_reaches_the_client_does_not_grow_with_the_groups(monkeypatch):
+    rng = np.random.default_rng(1)
+
     def received(rows):
         sizes = []
 
@@ -184,7 +188,7 @@ def test_what_reaches_the_client_does_not_grow_with_the_groups(monkeypatch):
             return results
 
         monkeypatch.setattr(plan, "JOB_ROWS", rows // 2)
-        data = pd.DataFrame({"x": RNG.normal(size=rows), "g": np.arange(rows) // 2})
+        data = pd.DataFrame({"x": rng.normal(size=rows), "g": np.arange(rows) // 2})
         with dask.config.set(scheduler=counting), quiet():
             dd.from_pandas(data, 4).split(groups="g", stratify="x")
         return sum(sizes)

@@ -49,7 +49,8 @@ def test_a_group_that_is_too_large_to_be_tested():
 
 
 def test_copies_by_chance_that_are_kept_together():
-    table = pd.DataFrame(RNG.poisson(0.5, (2000, 2)), columns=["x", "y"])
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame(rng.poisson(0.5, (2000, 2)), columns=["x", "y"])
     with pytest.warns(dfsplit.SplitWarning, match="One set of copies holds 3"):
         split = table.split(0.2, duplicates="together")
     assert "To do: if so many rows are alike by chance" in headline(split)

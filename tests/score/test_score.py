@@ -76,7 +76,8 @@ def test_a_valid_part_a_named_part_and_one_fold():
 
 
 def test_splits_in_time_leave_out_their_gap():
-    data = pd.DataFrame(NUMBERS).assign(day=RNG.permutation(200))
+    rng = np.random.default_rng(1)
+    data = pd.DataFrame(NUMBERS).assign(day=rng.permutation(200))
     options = {"target": "y", "inputs": ["a", "b"]}
     split = data.split.by_time("day", 40, gap=10)
     expected = rmse(by_hand(data["day"] < 150, data["day"] >= 160))

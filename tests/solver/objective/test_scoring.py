@@ -37,11 +37,12 @@ def row_losses(scoring, study, rows):
 
 @pytest.mark.parametrize("name", REFITS)
 def test_own_losses_harm_and_pair_sums_each_foretell_their_share_of_a_real_score(name):
+    rng = np.random.default_rng(1)
     study = study_of(np.c_[Y, X], share=SHARE)
     quick = fit(getattr(quick_models, name), study)
     scoring = Scoring(quick, study)
     weights = scoring.pair_terms
-    tested = np.array([RNG.permutation(ROWS) < SHARE * ROWS for _ in range(200)])
+    tested = np.array([rng.permutation(ROWS) < SHARE * ROWS for _ in range(800)])
     errors = [REFITS[name].fit(X[~x], Y[~x]).predict(X[x]) - Y[x] for x in tested]
 
     for term, loss in enumerate([squared_error, absolute_error]):
@@ -56,6 +57,10 @@ def test_own_losses_harm_and_pair_sums_each_foretell_their_share_of_a_real_score
         real = [loss(each, 0).sum() for each in errors]
         parts = np.c_[tested @ own, tested @ harm, pair_sums, np.ones(len(tested))]
         slopes = np.linalg.lstsq(parts, real, rcond=None)[0][:3]
+        if name == "linear" and loss is squared_error:
+            # Least squares is at its optimum, so the harm is nearly 0, and has no slope to measure.
+            assert parts[:, 1].std() < parts[:, 0].std() / 10
+            slopes = slopes[[0, 2]]
         assert (slopes > 0.35).all(), slopes
         # The weights are for one row left out. With many out, each of the rest weighs more.
         assert (slopes < 1 / (1 - SHARE) ** 2).all(), slopes
