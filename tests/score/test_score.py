@@ -245,7 +245,7 @@ def test_a_split_without_a_target_needs_one_named():
 
 def test_a_test_part_of_one_class_has_no_auc():
     data = pd.DataFrame(TWO)
-    with pytest.raises(ValueError, match=r"AUC is not defined.*stratify='y'"):
+    with pytest.raises(ValueError, match=r"AUC is not defined, as 'y'.*stratify="):
         dfsplit.score(
             data, (data["y"] == "ill") & (data.index < 50), LogisticRegression(), target="y"
         )

@@ -73,7 +73,7 @@ def split_with_drops(
         raise ValueError(
             f"{as_typed(table, roles)}: no way was found to give {asked.names[counts.argmin()]} a "
             "row that shares no value with the other parts. Ask for fewer parts, or keep one "
-            f"column apart with groups={table.names[roles.disjoint[0]]!r}."
+            f"column apart with groups={roles.as_typed(table.names[roles.disjoint[0]])}."
         )
     ideal = np.maximum(np.rint(goal.sizes(int(counts.sum()))), 1).astype(np.int64)
     check_sizes(counts, ideal, asked.names, grouped=True, kept=bool((fixed != FREE).any()))

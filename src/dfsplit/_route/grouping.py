@@ -147,7 +147,7 @@ def _check_linking(
         f"{as_typed(table, roles)} links {in_piece.sum():,} of {count(len(in_piece), 'row')} into "
         "one piece, which cannot be divided. The values that share rows with most others are "
         f"{', '.join(hubs)}. Pass crossing='drop' to leave out the rows that link the parts, or "
-        f"keep one column apart with groups={brief(table.names[roles.disjoint[0]])}."
+        f"keep one column apart with groups={roles.as_typed(table.names[roles.disjoint[0]])}."
     )
 
 

@@ -136,7 +136,7 @@ def _check_defined(metric: Metric, truth: Truth, scored: Integers) -> None:
     if needs_variety and y.min() == y.max():
         raise ValueError(
             f"{metric.title} is not defined, as {brief(truth.name)} is the same in all the tested "
-            f"rows. Split with stratify={brief(truth.name)}, or into folds."
+            "rows. Pass the target as stratify= too when you split, or split into folds."
         )
 
 
