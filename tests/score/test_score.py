@@ -245,10 +245,17 @@ def test_a_split_without_a_target_needs_one_named():
 
 def test_a_test_part_of_one_class_has_no_auc():
     data = pd.DataFrame(TWO)
-    with pytest.raises(ValueError, match=r"AUC is not defined, as 'y'.*stratify="):
+    with pytest.raises(ValueError, match=r"AUC is not defined.*stratify='y'"):
         dfsplit.score(
             data, (data["y"] == "ill") & (data.index < 50), LogisticRegression(), target="y"
         )
+
+
+def test_the_remedy_for_one_class_names_no_column_if_the_target_was_values():
+    data = pd.DataFrame(TWO)
+    y = data.pop("y")
+    with pytest.raises(ValueError, match="Split with stratify=<the same values>,"):
+        dfsplit.score(data, (y == "ill") & (data.index < 50), LogisticRegression(), target=y)
 
 
 def test_a_fit_that_fails_says_what_the_model_was_given():

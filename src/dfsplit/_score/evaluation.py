@@ -52,7 +52,7 @@ def evaluate(
     """`roles` are those of the split. Its target is the default, and its labels are no input."""
     models = read_models(given)
     name = None if options.metric is None else metrics.built_in_name(options.metric)
-    table, target = _find_target(frame, roles, options.target)
+    table, target, target_as_typed = _find_target(frame, roles, options.target)
     as_classes = _wants_classes(name, list(models.values()), target in roles.settings.nominal)
     truth = read_truth(table, target, as_classes=as_classes)
     inputs = _find_inputs(frame, options.inputs, target, roles.keep)
@@ -63,7 +63,7 @@ def evaluate(
         raise ValueError(f"No tested row has a value of {brief(truth.name)}. Drop such rows first.")
     if name or options.metric is None:
         metric = metrics.built_in(name, truth.n_classes)
-        _check_defined(metric, truth, scored)
+        _check_defined(metric, truth, scored, target_as_typed)
     else:
         metric = own_metric(options.metric, truth, scored)
 
@@ -92,20 +92,21 @@ def evaluate(
     return Scores(estimates, judge, frame)
 
 
-def _find_target(frame: Frame, roles: Roles, given: object) -> tuple[Table, int]:
-    """A table that has the target, and its position there."""
+def _find_target(frame: Frame, roles: Roles, given: object) -> tuple[Table, int, str]:
+    """A table that has the target, its position there, and how to write it in a call."""
     if given is None:
         table, positions = roles.widen(frame), roles.target
     else:
         reader = RoleReader(with_index(frame))
         positions = reader.read("target", given)
         table = with_columns(with_index(frame), reader.beside)
+        roles = replace(roles, beside=reader.beside)
     if len(positions) != 1:
         raise ValueError(
             "score needs the one column that the models predict. Name it, as in "
             "`score(model, target='price')`."
         )
-    return table, positions[0]
+    return table, positions[0], roles.as_typed(table.names[positions[0]])
 
 
 def _wants_classes(metric: str | None, models: Sequence[object], is_nominal: bool) -> bool | None:
@@ -130,13 +131,13 @@ def _find_inputs(frame: Frame, given: Any, target: int, labels: Sequence[int]) -
     return inputs
 
 
-def _check_defined(metric: Metric, truth: Truth, scored: Integers) -> None:
+def _check_defined(metric: Metric, truth: Truth, scored: Integers, target_as_typed: str) -> None:
     y = truth.values[scored]
     needs_variety = metric.by_class or metric is metrics.METRICS["r2"]
     if needs_variety and y.min() == y.max():
         raise ValueError(
             f"{metric.title} is not defined, as {brief(truth.name)} is the same in all the tested "
-            "rows. Pass the target as stratify= too when you split, or split into folds."
+            f"rows. Split with stratify={target_as_typed}, or into folds."
         )
 
 
