@@ -216,3 +216,12 @@ def test_dask_refuses_and_its_remedy_works():
     with pytest.raises(ValueError, match=r"not available on a Dask frame.*compute\(\)"):
         data.split.support(**PAIRS)
     assert len(data.compute().split(**PAIRS).test)
+
+
+@pytest.mark.parametrize("options", [{}, {"crossing": "drop"}])
+def test_a_refusal_names_a_column_only_if_the_caller_did(options):
+    data = pd.DataFrame(games(100)).assign(one=1)
+    with pytest.raises(ValueError, match="apart with groups='a'"):
+        data.split(disjoint=["a", "one"], **options)
+    with pytest.raises(ValueError, match="apart with groups=<the same values>"):
+        data.drop(columns=["a", "one"]).split(disjoint=data[["a", "one"]].to_numpy(), **options)

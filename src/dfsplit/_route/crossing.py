@@ -15,7 +15,7 @@ from dfsplit._messages import count, listing, percent
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.workers import ONE_THREAD, Workers
 from dfsplit._request.request import Request
-from dfsplit._route.grouping import as_typed, pieces_of
+from dfsplit._route.grouping import disjoint_argument, pieces_of
 from dfsplit._route.keep import part_of_each, read_kept
 from dfsplit._route.shortfalls import check_sizes, check_strata
 from dfsplit._solver.crossing import features
@@ -71,9 +71,10 @@ def split_with_drops(
     counts = np.bincount(assignment, minlength=goal.parts + 1)[: goal.parts]
     if not counts.all():
         raise ValueError(
-            f"{as_typed(table, roles)}: no way was found to give {asked.names[counts.argmin()]} a "
-            "row that shares no value with the other parts. Ask for fewer parts, or keep one "
-            f"column apart with groups={roles.as_typed(table.names[roles.disjoint[0]])}."
+            f"{disjoint_argument(table, roles)}: no way was found to give "
+            f"{asked.names[counts.argmin()]} a row that shares no value with the other parts. "
+            "Ask for fewer parts, or keep one column apart with "
+            f"groups={roles.as_typed(table.names[roles.disjoint[0]])}."
         )
     ideal = np.maximum(np.rint(goal.sizes(int(counts.sum()))), 1).astype(np.int64)
     check_sizes(counts, ideal, asked.names, grouped=True, kept=bool((fixed != FREE).any()))

@@ -116,7 +116,7 @@ def warn_of_shared_texts(table: Table, roles: Roles) -> None:
             return
 
 
-def as_typed(table: Table, roles: Roles) -> str:
+def disjoint_argument(table: Table, roles: Roles) -> str:
     """The `disjoint` argument, for a message."""
     sets = [[table.names[position] for position in columns] for columns in roles.disjoint_sets]
     return f"disjoint={brief([names if len(names) > 1 else names[0] for names in sets])}"
@@ -144,9 +144,10 @@ def _check_linking(
         hubs.append(f"{value} (with {count(int(links[hub]), 'other')})")
 
     raise ValueError(
-        f"{as_typed(table, roles)} links {in_piece.sum():,} of {count(len(in_piece), 'row')} into "
-        "one piece, which cannot be divided. The values that share rows with most others are "
-        f"{', '.join(hubs)}. Pass crossing='drop' to leave out the rows that link the parts, or "
+        f"{disjoint_argument(table, roles)} links {in_piece.sum():,} of "
+        f"{count(len(in_piece), 'row')} into one piece, which cannot be divided. "
+        f"The values that share rows with most others are {', '.join(hubs)}. "
+        "Pass crossing='drop' to leave out the rows that link the parts, or "
         f"keep one column apart with groups={roles.as_typed(table.names[roles.disjoint[0]])}."
     )
 
