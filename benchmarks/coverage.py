@@ -7,6 +7,10 @@ the whole population; over folds, the mean of the fits' true scores.
 The usual interval on a holdout is a percentile bootstrap of the tested rows. Over folds it is
 Student's t on the five scores, which Nadeau and Bengio (2003) correct for the overlap of the train
 parts.
+
+AUC and R² compare the rows that are tested together. Where periods or groups differ in their base
+rate, the true score is therefore the mean over the population's periods, or sets of groups, that
+are as large as a tested part.
 """
 
 import warnings
@@ -26,7 +30,7 @@ from benchmarks import models, tables
 from benchmarks.measures import heading, row
 
 POPULATION, RESAMPLES, EQUAL_MODELS = 5000, 100, 10
-IN_TIME = "autoregressive"
+IN_TIME, DRIFTING = "autoregressive", "drifting"
 
 
 def rmse(y, predicted):
@@ -35,6 +39,10 @@ def rmse(y, predicted):
 
 def mae(y, predicted):
     return np.mean(np.abs(y - predicted))
+
+
+def r2(y, predicted):
+    return 1 - np.mean((y - predicted) ** 2) / y.var()
 
 
 def median_error(y, predicted):
@@ -86,6 +94,7 @@ class Case:
     size: int = 500
     groups: str | None = None
     split_with_target: bool = True
+    base_rates_differ: bool = False
 
     @property
     def has_classes(self):
@@ -119,6 +128,14 @@ CONDITIONS = {
         Case("Ecdat/Males", "wage", size=20, groups="nr"),
     ],
     "errors that are correlated in time": [Case(f"{IN_TIME} {each}", "y") for each in (0.5, 0.9)],
+    "AUC and R² in time, with a drifting base rate": [
+        Case(f"{IN_TIME} 0.5 {DRIFTING}", "y", (metric,), base_rates_differ=True)
+        for metric in (auc, r2)
+    ],
+    "AUC and R² of 20 groups that differ in base rate": [
+        Case("mlmRev/Contraception", "use", (auc,), 20, "district", base_rates_differ=True),
+        Case("mlmRev/Hsb82", "mAch", (r2,), 20, "school", base_rates_differ=True),
+    ],
     "a metric of one's own": [Case(name, y, OWN_METRICS) for name, y, _ in ORDINARY[:2]],
     "a split without `target`": [Case(*each, split_with_target=False) for each in ORDINARY],
 }
@@ -136,6 +153,9 @@ def population(case):
     """The table, its inputs as a matrix, and its target."""
     if case.name.startswith(IN_TIME):
         table = series(float(case.name.split()[1]))
+        if DRIFTING in case.name:
+            table["y"] += 1.2 * np.sin(table.index / 150) - 0.8
+            table["y"] = table["y"] > 0 if case.has_classes else table["y"]
     else:
         table = tables.r_table(*case.name.split("/")).dropna(subset=case.target)
         if not case.groups:
@@ -167,6 +187,7 @@ def draw_and_split(case, seed):
         "target": case.target if case.split_with_target else None,
         "stratify": case.target if case.has_classes else None,
         "groups": case.groups,
+        "duplicates": "free",
         "random_state": seed,
         "n_jobs": 1,
     }
@@ -206,19 +227,36 @@ def usual_intervals(metric, y, pair, folds, rng):
     }
 
 
+def like_the_tested(case, tested):
+    """The rows of the population that give a true score, and how they are divided for it."""
+    table = population(case)[0]
+    if not case.base_rates_differ:
+        # Of a long series, a sample is scored.
+        return np.arange(0, len(table), max(1, len(table) // POPULATION // 2)), [slice(None)]
+    if not case.groups:
+        rows = np.arange(len(tested) * 60)
+        return rows, np.split(rows, 60)
+    members, rng = list(table.groupby(case.groups).indices.values()), np.random.default_rng(0)
+    sets = rng.integers(len(members), size=(60, case.size // 5))
+    return np.arange(len(table)), [np.concatenate([members[at] for at in each]) for each in sets]
+
+
+def true_scores(metric, y, pair, parts):
+    return np.nanmean([with_difference(metric, y[part], pair[:, part]) for part in parts], axis=0)
+
+
 def fit_all(case, rows, fits):
     """The fold that tests each row or -1, its two predictions, and each metric's true scores."""
     _, x, y = population(case)
     folds, pairs, truths = np.full(len(rows), -1), {}, []
-    # Of a long series, a sample is scored.
-    everywhere = np.arange(0, len(y), max(1, len(y) // POPULATION // 2))
     for fold, (train, test) in enumerate(fits):
+        everywhere, parts = like_the_tested(case, test)
         scored = np.concatenate([rows[test], everywhere])
         found = predictions(x[rows[train]], y[rows[train]], x[scored], case.has_classes)
         on_test, on_all = np.split(found, [len(test)], axis=1)
         folds[test] = fold
         pairs |= zip(test, on_test.swapaxes(0, 1), strict=True)
-        truths.append([with_difference(metric, y[everywhere], on_all) for metric in case.metrics])
+        truths.append([true_scores(each, y[everywhere], on_all, parts) for each in case.metrics])
     pair = np.stack([pairs[at] for at in sorted(pairs)], axis=1)
     return folds, pair, np.mean(truths, axis=0)
 
@@ -238,10 +276,12 @@ def one_draw(case, seed):
     for design, (split, fits) in designs.items():
         folds, pair, truths = fit_all(case, rows, fits)
         y = population(case)[2][rows[folds >= 0]]
+        if y.min() == y.max():
+            continue
+        result = split.evaluate(dict(enumerate(pair)), target=case.target, n_jobs=1)
         for metric, truth in zip(case.metrics, truths, strict=True):
             options = {"metric": metric if metric in OWN_METRICS else metric.__name__}
-            options |= {"target": case.target, "n_jobs": 1}
-            scores = split.score(dict(enumerate(pair)), **options)
+            scores = result.score(**options)
             ours = [scores[0], scores[1], scores.difference(0, 1)]
             intervals = usual_intervals(metric, y, pair, folds[folds >= 0], rng)
             intervals["score"] = np.array([[each.low, each.high] for each in ours]).T
@@ -250,6 +290,7 @@ def one_draw(case, seed):
                     holds, width = low[at] <= truth[at] <= high[at], high[at] - low[at]
                     records.append((design, of, name, case.name, metric.__name__, holds, width))
         if not case.has_classes:
+            options |= {"target": case.target, "n_jobs": 1}
             apart = tells_equal_models_apart(split, y, pair[0], options, rng)
             records.append((design, "equal models", "score", case.name, "", apart, np.nan))
     return records

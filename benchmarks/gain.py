@@ -2,7 +2,8 @@
 
 Each draw takes 600 rows of a table as it comes, splits them in four ways, and fits nine models. A
 fit's true RMSE is that on 3,000 rows which were not drawn. Over folds, the score is that of all
-the tested rows together, and the truth is that of the five fits together.
+the tested rows together, and the truth is that of the five fits together. A holdout is
+also judged by `Score.estimate`, in place of the plain score.
 """
 
 import time
@@ -16,7 +17,7 @@ import pandas as pd
 from lightgbm import LGBMRegressor
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.linear_model import Ridge
-from sklearn.model_selection import KFold, ShuffleSplit
+from sklearn.model_selection import KFold
 from sklearn.neighbors import KNeighborsRegressor
 from threadpoolctl import threadpool_limits
 
@@ -52,20 +53,23 @@ MODELS = [
 
 
 def random_holdout(table, target, seed):
-    return list(ShuffleSplit(1, test_size=0.2, random_state=seed).split(table))
+    return dfsplit.random(table, 0.2, random_state=seed)
 
 
 def our_holdout(table, target, seed):
-    is_test = dfsplit.split(table, 0.2, target=target, random_state=seed, n_jobs=1).mask.to_numpy()
-    return [(np.flatnonzero(~is_test), np.flatnonzero(is_test))]
+    return dfsplit.split(table, 0.2, target=target, **settings(seed))
 
 
 def random_folds(table, target, seed):
-    return list(KFold(5, shuffle=True, random_state=seed).split(table))
+    return KFold(5, shuffle=True, random_state=seed)
 
 
 def our_folds(table, target, seed):
-    return list(dfsplit.folds(table, 5, target=target, random_state=seed, n_jobs=1).split())
+    return dfsplit.folds(table, 5, target=target, **settings(seed))
+
+
+def settings(seed):
+    return {"duplicates": "free", "random_state": seed, "n_jobs": 1}
 
 
 DESIGNS = {
@@ -85,17 +89,19 @@ def population(name):
 
 
 def scores_and_truths(x, y, fits, unseen):
-    """Each model's RMSE on the tested rows, and on the unseen ones."""
-    scores, truths = [], []
+    """Each model's RMSE on the tested rows and on the unseen ones, and its last predictions."""
+    scores, truths, predictions = [], [], []
     for model in MODELS:
         on_test, on_unseen = [], []
         for train, test in fits:
             model.fit(x[train], y[train])
-            on_test.append(model.predict(x[test]) - y[test])
+            predicted = model.predict(x[test])
+            on_test.append(predicted - y[test])
             on_unseen.append(model.predict(x[unseen]) - y[unseen])
         scores.append(np.sqrt(np.mean(np.concatenate(on_test) ** 2)))
         truths.append(np.sqrt(np.mean(np.concatenate(on_unseen) ** 2)))
-    return np.array(scores), np.array(truths)
+        predictions.append(predicted)
+    return np.array(scores), np.array(truths), dict(enumerate(predictions))
 
 
 def cpu_seconds(call, *arguments):
@@ -116,22 +122,28 @@ def one_draw(name, seed):
     first, second = np.array(list(combinations(range(len(MODELS)), 2))).T
     records = []
     for design, splitter in DESIGNS.items():
-        fits, seconds = cpu_seconds(splitter, sample, TABLES[name], seed)
-        fits = [(drawn[train], drawn[test]) for train, test in fits]
-        scores, truths = scores_and_truths(x, y, fits, unseen)
-        leads, true_leads = scores[first] - scores[second], truths[first] - truths[second]
-        records.append(
-            {
-                "design": design,
-                "table": name,
-                "score": np.mean((scores - truths) ** 2),
-                "difference": np.mean((leads - true_leads) ** 2),
-                "right": np.mean(np.sign(leads) == np.sign(true_leads)),
-                "regret": truths[scores.argmin()] / truths.min() - 1,
-                "fits": len(fits),
-                "split": seconds / one_fit,
-            }
-        )
+        split, seconds = cpu_seconds(splitter, sample, TABLES[name], seed)
+        fits = [(drawn[train], drawn[test]) for train, test in split.split(sample)]
+        plain, truths, predictions = scores_and_truths(x, y, fits, unseen)
+        judged = {design: plain}
+        if len(fits) == 1:
+            found = split.score(predictions, target=TABLES[name], n_jobs=1)
+            judged[f"{design}, its estimate"] = np.array([each.estimate for each in found.values()])
+        for title, scores in judged.items():
+            leads, true_leads = scores[first] - scores[second], truths[first] - truths[second]
+            records.append(
+                {
+                    "design": title,
+                    "table": name,
+                    "score": np.mean((scores - truths) ** 2),
+                    "bias": np.mean(scores / truths) - 1,
+                    "difference": np.mean((leads - true_leads) ** 2),
+                    "right": np.mean(np.sign(leads) == np.sign(true_leads)),
+                    "regret": truths[scores.argmin()] / truths.min() - 1,
+                    "fits": len(fits),
+                    "split": seconds / one_fit,
+                }
+            )
     return records
 
 
@@ -148,19 +160,21 @@ def main():
         "design",
         "error of a score",
         "on the worst table",
+        "bias",
         "error of a difference",
         "picks the better of two",
         "regret",
         "fits of each model",
         "the split, in LightGBM fits",
     )
-    for design in DESIGNS:
+    for design in found["design"].unique():
         relative = errors.loc[design] / errors.loc["a random 20%"]
         means = by_table.loc[design].mean()
         row(
             design,
             f"{relative['score'].mean():.2f}",
             f"{relative['score'].max():.2f}",
+            f"{means['bias']:+.1%}",
             f"{relative['difference'].mean():.2f}",
             f"{means['right']:.0%}",
             f"{means['regret']:.2%}",

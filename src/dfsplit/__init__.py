@@ -19,7 +19,7 @@ from dfsplit._api.classic import duplex, kennard_stone, spxy, support_points
 from dfsplit._api.random import random
 from dfsplit._api.report import energy_distance, optimal_test_size, report
 from dfsplit._api.results import Folds, Parts, Split
-from dfsplit._api.score import score
+from dfsplit._api.score import evaluate, score
 from dfsplit._api.time import by_time, time_folds
 from dfsplit._api.time_folds import TimeFolds
 from dfsplit._encoding.record import ColumnEncoding, Encoding
@@ -31,6 +31,7 @@ __version__ = "0.4.0"
 __all__ = [
     "ColumnEncoding",
     "Encoding",
+    "Evaluation",
     "Folds",
     "Parts",
     "Report",
@@ -42,6 +43,7 @@ __all__ = [
     "by_time",
     "duplex",
     "energy_distance",
+    "evaluate",
     "folds",
     "kennard_stone",
     "optimal_test_size",
@@ -69,6 +71,7 @@ _register.register(_accessors.FrameAccessor, _accessors.ExpressionAccessor)
 # so that `from dfsplit import *` works without it.
 _NEED_SKLEARN = ("SupportGroupKFold", "SupportKFold", "SupportShuffleSplit", "train_test_split")
 _LOADED_LATE = {
+    "Evaluation": "dfsplit._score.evaluation",
     "Report": "dfsplit._report.report",
     "Score": "dfsplit._score.score",
     "Scores": "dfsplit._score.scores",
@@ -77,6 +80,7 @@ _LOADED_LATE = {
 if _typing.TYPE_CHECKING:
     from dfsplit import model_selection as model_selection
     from dfsplit._report.report import Report
+    from dfsplit._score.evaluation import Evaluation
     from dfsplit._score.score import Score
     from dfsplit._score.scores import Scores
     from dfsplit.model_selection import SupportGroupKFold as SupportGroupKFold

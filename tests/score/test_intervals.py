@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import dfsplit
-from dfsplit._score.intervals import Estimate, Measured, interval
+from dfsplit._score.intervals import Estimate, Measured, sampling_of
 from tests.tables import quiet
 
 
@@ -29,7 +29,7 @@ def test_many_plain_losses_get_the_textbook_interval():
     losses = np.random.default_rng(0).normal(size=5000)
     measured = Measured(losses.mean(), (losses - losses.mean()) / 5000)
     expected = stats.ttest_1samp(losses, 0).confidence_interval(0.9)
-    found = interval(Estimate(measured), 0.9, 5000, skewed=False, widening=1)
+    found = losses.mean() + sampling_of(Estimate(measured, 5000)).reach(0.9, skewed=False)
     assert found == pytest.approx(tuple(expected), rel=1e-3)
 
 
@@ -103,7 +103,7 @@ def test_one_positive_gives_the_whole_range_and_the_reason():
     with quiet():
         score = data.split.folds(target="y").score(1 - data["x"] / 100)
     assert (score.value, score.low, score.high) == (1, 0, 1)
-    assert "no interval, as only one row, group or time of some class" in repr(score)
+    assert "no interval, as it rests on under two rows of some class" in repr(score)
 
 
 def test_exact_predictions_of_a_number_get_no_interval():
@@ -135,7 +135,7 @@ def test_an_interval_holds_its_value_has_a_width_and_stays_in_range(metric, seed
     data = classes(int(rng.integers(4, rows - 3)), rows)
     sure = np.clip(data["y"] + rng.choice([0, 0.3, 3]) * rng.normal(size=rows), 0, 1)
     tested = data.index % 2 == 0
-    score = dfsplit.score(data, tested, sure[tested], target="y", metric=metric)
+    score = dfsplit.score(data, tested, np.c_[1 - sure, sure][tested], target="y", metric=metric)
     assert 0 <= score.low <= score.value <= score.high <= 1
     assert width(score) > 0.01
 
@@ -156,6 +156,11 @@ def test_the_table_allows_for_all_pairs_and_a_chosen_difference_does_not():
     scores = dfsplit.score(data, data.index % 5, models, target="y")
     strict = dfsplit.score(data, data.index % 5, models, target="y", level=1 - 0.05 / 6)
     shown = scores.table.set_index("model").loc["4"]
+    assert (
+        shown["low"]
+        < scores[4].low
+        == dfsplit.score(data, data.index % 5, models[4], target="y").low
+    )
     assert shown["difference_low"] == pytest.approx(strict.difference(4, 2).low)
     assert shown["difference_low"] < scores.difference(4, 2).low
 
@@ -179,3 +184,63 @@ def test_a_score_on_valid_never_looks_at_test():
 def test_a_long_tables_interval_is_narrowed_too():
     score = line(5000).split(0.2, target="y").score(twice_x)
     assert width(score) < 0.55 * 2 * 1.96 / np.sqrt(2 * 1000)
+
+
+def test_the_best_of_many_coin_tosses_is_not_shown_as_better_than_chance():
+    holds = 0
+    for seed in range(40):
+        tosses = np.random.default_rng(seed).integers(2, size=(31, 200))
+        data, models = pd.DataFrame({"y": tosses[0]}), dict(enumerate(tosses[1:]))
+        result = dfsplit.evaluate(data, None, models, target="y")
+        best = result.score("accuracy").table["low"].max()
+        assert result.table("accuracy")["low"].max() == best
+        holds += best <= 0.5
+    assert holds >= 36
+
+
+def test_over_folds_an_interval_allows_for_the_refitting():
+    """The same predictions, once as those of folds and once as those of a test set."""
+    data = line(3000)
+    models = {"a": 2 * data["x"], "b": 1.5 * data["x"]}
+    folds, once = (dfsplit.score(data, each, models, target="y") for each in (data.index % 5, None))
+    assert (width(folds["a"]) / width(once["a"])) ** 2 == pytest.approx(1.15, abs=0.01)
+    ratio = width(folds.difference("a", "b")) / width(once.difference("a", "b"))
+    assert ratio**2 == pytest.approx(1.5, abs=0.01)
+
+
+def test_a_wild_row_leaves_the_ends_possible_and_is_counted():
+    data = line(100)
+    data.loc[0, "y"] = 300
+    models = {"a": 2 * data["x"], "b": 2 * data["x"].mask(data.index == 0, 100)}
+    models["b"] = models["b"].mask(data.index == 1, 200)
+    scores = dfsplit.score(data, None, models, target="y")
+    a, b, difference = scores["a"], scores["b"], scores.difference("a", "b")
+    assert min(a.low, b.low) > 0
+    assert a.low - b.high <= difference.low < difference.high <= a.high - b.low
+    assert "most of its variance comes from 1 row)" in repr(a)
+
+
+def test_folds_that_are_one_group_each_get_students_interval_of_their_scores():
+    data = line(800).assign(site=np.arange(800) % 8, y=lambda df: df["y"] > 0)
+    score = dfsplit.score(data, "site", data["x"], target="y", groups="site")
+    each = [dfsplit.score(at, None, at["x"], target="y").value for _, at in data.groupby("site")]
+    assert score.value == pytest.approx(np.mean(each))
+    assert score.low <= stats.ttest_1samp(each, 0).confidence_interval().low
+
+
+def test_r2_of_small_folds_is_too_low_and_its_interval_allows_for_that():
+    holds = 0
+    for seed in range(40):
+        data = line(200, seed)
+        score = dfsplit.score(data, data.index % 25, 2 * data["x"], target="y", metric="r2")
+        holds += score.low <= 0.8 <= score.high
+    assert holds >= 37
+
+
+def test_the_estimate_is_nearer_the_truth_than_a_random_splits_score():
+    scores = [line(400, seed).split.random(0.2).score(twice_x, target="y") for seed in range(30)]
+    errors = np.array([[each.value - 1, each.estimate - 1] for each in scores])
+    plain, corrected = np.sqrt(np.mean(errors**2, axis=0))
+    assert corrected < 0.65 * plain
+    easiest = min(scores, key=lambda each: each.value - each.estimate)
+    assert f"were easy: the best estimate is {easiest.estimate:.2f}" in repr(easiest)

@@ -192,8 +192,12 @@ def test_a_metric_by_scikit_learns_name_or_function_or_ones_own():
     def squares(y_true, y_prob):
         return np.mean(((y_true == "well") - y_prob) ** 2)
 
-    for function, name in (hits, "accuracy"), (squares, "brier"):
-        own, built_in = split.score(model, metric=function), split.score(model, metric=name)
+    for function, method, name in (
+        (hits, "predict", "accuracy"),
+        (squares, "predict_proba", "brier"),
+    ):
+        own = split.score(model, metric=metrics.make_scorer(function, response_method=method))
+        built_in = split.score(model, metric=name)
         assert own.value == pytest.approx(built_in.value)
         assert own.high - own.low == pytest.approx(built_in.high - built_in.low, rel=0.35)
 
@@ -203,7 +207,7 @@ def test_rows_whose_target_is_missing_are_counted_and_left_out():
     data, tested = pd.DataFrame(NUMBERS | {"y": np.where(known, Y, np.nan)}), np.arange(200) >= 150
     score = dfsplit.score(data, tested, LinearRegression(), target="y")
     assert score.value == pytest.approx(rmse(by_hand(known & ~tested, known & tested)))
-    assert repr(score).endswith("without the 5 tested rows whose target is missing")
+    assert "without the 5 tested rows whose target is missing" in repr(score)
     assert dfsplit.score(data, tested, data["y"][150:] + 1, target="y").value == pytest.approx(1)
 
 
@@ -217,7 +221,7 @@ def test_rows_whose_target_is_missing_are_counted_and_left_out():
         (NUMBERS, np.zeros((40, 2)), {}, "one number for each"),
         (NUMBERS, LinearRegression(), {"metric": "auc"}, "not whole.*Use 'rmse'"),
         (NUMBERS, LinearRegression(), {"metric": "rmes"}, "Did you mean 'rmse'"),
-        (NUMBERS, LinearRegression(), {"metric": metrics.get_scorer("r2")}, "In place of a scorer"),
+        (NUMBERS, LinearRegression(), {"metric": ["mae", "r2"]}, "For several, call `evaluate"),
         (NUMBERS, LinearRegression(), {"metric": lambda y, p: y - p}, "must return one number"),
         (NUMBERS, LinearRegression(), {"target": ["a", "y"]}, "the one column"),
         (NUMBERS, LinearRegression(), {"inputs": ["a", "y"]}, "inputs has the target"),
@@ -227,8 +231,9 @@ def test_rows_whose_target_is_missing_are_counted_and_left_out():
         (NUMBERS, "ridge", {}, "is not a model"),
         (NUMBERS, {}, {}, "is empty"),
         (TWO, LogisticRegression(), {"metric": "rmse"}, "holds classes.*Use 'accuracy'"),
-        (TWO, ["ill"] * 40, {}, "AUC needs probabilities.*metric='accuracy'"),
-        (TWO, ["sick"] * 40, {"metric": "f1"}, "which are 'ill', 'well'"),
+        (TWO, LogisticRegression(), {"pos_label": "Ill"}, "no class of 'y'. Did you mean 'ill'"),
+        (TWO, ["ill"] * 40, {"metric": "auc"}, "AUC needs probabilities.*metric='accuracy'"),
+        (TWO, ["sick"] * 40, {"metric": "accuracy"}, "which are 'ill', 'well'"),
         (TWO, np.arange(40.0), {"metric": "log_loss"}, "between 0 and 1.*metric='auc'"),
         (THREE, np.zeros(40) + 0.5, {"metric": "auc"}, "a class or 3 probabilities"),
     ],
@@ -255,14 +260,16 @@ def test_the_remedy_for_one_class_names_no_column_if_the_target_was_values():
     data = pd.DataFrame(TWO)
     y = data.pop("y")
     with pytest.raises(ValueError, match="Split with stratify=<the same values>,"):
-        dfsplit.score(data, (y == "ill") & (data.index < 50), LogisticRegression(), target=y)
+        dfsplit.score(
+            data, (y == "ill") & (data.index < 50), LogisticRegression(), target=y, inputs="a"
+        )
 
 
 def test_a_fit_that_fails_says_what_the_model_was_given():
     split = pd.DataFrame(NUMBERS | {"town": ["x", "y"] * 100}).split(target="y")
     with pytest.raises(ValueError, match="could not convert") as caught:
         split.score(LinearRegression())
-    assert "['a', 'b', 'town']. Choose others with inputs=" in caught.value.__notes__[0]
+    assert "values of 'town'. Choose other columns with inputs=" in caught.value.__notes__[0]
 
 
 def compared(table):
@@ -289,7 +296,7 @@ def test_names_stay_text_in_html_and_in_the_plot():
     figure.canvas.draw()
     left, _ = figure.axes
     assert [label.get_text() for label in left.get_yticklabels()] == ["<b>$x^$</b>", "mean"]
-    assert left.lines[2].get_xdata().tolist() == [scores["mean"].low, scores["mean"].high]
+    assert left.lines[2].get_xdata().tolist() == scores.table.loc[1, ["low", "high"]].tolist()
 
 
 def test_the_fits_show_on_a_progress_bar(capsys):
@@ -306,4 +313,4 @@ def test_one_number_in_place_of_predictions_is_told_the_remedy():
 def test_stored_rows_without_a_label_are_counted():
     stored = pd.DataFrame(NUMBERS).assign(split=["train"] * 150 + ["test"] * 43 + [None] * 7)
     score = dfsplit.score(stored, "split", LinearRegression(), target="y")
-    assert repr(score).endswith("without the 7 rows in no part")
+    assert "on 'test' after a fit on 'train', without the 7 rows in no part" in repr(score)

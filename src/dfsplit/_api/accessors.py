@@ -12,7 +12,7 @@ from dfsplit._api.random import random
 from dfsplit._api.report import report
 from dfsplit._api.results import Split
 from dfsplit._api.runs import ExpressionRun, Source
-from dfsplit._api.score import score
+from dfsplit._api.score import evaluate, score
 from dfsplit._api.time import by_time, time_folds
 
 #: The functions that an expression has too, as their results fit in one column.
@@ -106,7 +106,7 @@ def _method(function: Callable[..., Any]) -> Callable[..., Any]:
 
 class FrameAccessor(
     Accessor,
-    functions=(*SPLITTERS, parts, subset, by_time, time_folds, report, score),
+    functions=(*SPLITTERS, parts, subset, by_time, time_folds, report, score, evaluate),
 ):
     """Splits this table: ``train, test = df.split(0.2)``, which is short for `support`."""
 

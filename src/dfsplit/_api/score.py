@@ -1,19 +1,20 @@
-"""The public function that scores models on a split that any tool made."""
+"""The public functions that score models on a split that any tool made."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, overload
-
-import numpy as np
 
 from dfsplit._api.mistakes import suggesting
 from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.roles import RoleOptions, read_roles
 from dfsplit._encoding.settings import CodingOptions
 from dfsplit._frames import adapt_in_memory
+from dfsplit._frames.base import Frame
 from dfsplit._request.types import AnyTable, Metric, Names, Values
 
 if TYPE_CHECKING:
+    from dfsplit._score.evaluation import Evaluation
+    from dfsplit._score.record import Task
     from dfsplit._score.score import Score
     from dfsplit._score.scores import Scores
 
@@ -28,7 +29,9 @@ def score(  # type: ignore[overload-overlap]
     groups: Values = ...,
     metric: Metric = ...,
     inputs: Names = ...,
-    part: str = ...,
+    pos_label: object = ...,
+    train: object = ...,
+    part: object = ...,
     level: float = ...,
     progress: bool | None = ...,
     n_jobs: int | None = ...,
@@ -43,7 +46,9 @@ def score(
     groups: Values = ...,
     metric: Metric = ...,
     inputs: Names = ...,
-    part: str = ...,
+    pos_label: object = ...,
+    train: object = ...,
+    part: object = ...,
     level: float = ...,
     progress: bool | None = ...,
     n_jobs: int | None = ...,
@@ -58,7 +63,9 @@ def score(
     groups: Values = None,
     metric: Metric = None,
     inputs: Names = None,
-    part: str = "test",
+    pos_label: object = None,
+    train: object = None,
+    part: object = "test",
     level: float = 0.95,
     progress: bool | None = None,
     n_jobs: int | None = None,
@@ -69,11 +76,15 @@ def score(
     ----------
     data : DataFrame, LazyFrame, Table or ndarray
         The whole table, or its train part.
-    labels : column name, Series, array, list or table
-        Each row's part, as in `report`. A table is the test part. Without a part that is called
-        train, the parts are scored as folds.
-    models, target, metric, inputs, part, level, progress, n_jobs
+    labels : column name, Series, array, list, table or None
+        Each row's part. A mask that is True for test is a holdout, and so are labels of which one
+        is "train". Three or more labels on every row are folds, unless one is called like train,
+        valid or test. All others need `train`. A table is the test part. None tests every row, and
+        takes only predictions.
+    models, target, metric, inputs, pos_label, part, level, progress, n_jobs
         As in `Split.score`.
+    train : optional
+        The label of the part to fit on, or ``"others"`` to test each part after a fit on the rest.
     groups : column name or list, optional
         Ids of rows that belong together. The interval then rests on the groups, and not the rows.
 
@@ -82,29 +93,66 @@ def score(
     >>> import dfsplit, pandas as pd
     >>> df = pd.DataFrame({"fold": [0, 1, 2, 3, 4] * 40, "y": [0, 1, 5, 2] * 50})
     >>> dfsplit.score(df, "fold", lambda train, test: [train["y"].mean()] * len(test), target="y")
-    RMSE 1.87 (95% interval 1.74 to 2.02)
+    RMSE 1.87 (95% interval 1.75 to 2.02), over 5 folds
     """
+    from dfsplit._score import evaluation
+
+    options = target, inputs, pos_label, progress, n_jobs
+    task = _task(adapt_in_memory(data), labels, train, part, groups, models, options)
+    return evaluation.score(task, metric, level)
+
+
+@suggesting
+def evaluate(
+    data: AnyTable,
+    labels: Values,
+    models: object,
+    *,
+    target: Values = None,
+    groups: Values = None,
+    inputs: Names = None,
+    pos_label: object = None,
+    train: object = None,
+    part: object = "test",
+    progress: bool | None = None,
+    n_jobs: int | None = None,
+) -> "Evaluation":
+    """Fit each model once on a split made by any tool, for any metrics and subgroups.
+
+    The arguments are those of `score`. A lazy frame is collected.
+
+    Examples
+    --------
+    >>> import dfsplit, pandas as pd
+    >>> answers = pd.DataFrame({"truth": [1, 0, 0, 1] * 25, "guess": [1, 0, 1, 1] * 25})
+    >>> result = dfsplit.evaluate(answers, None, answers["guess"], target="truth")
+    >>> result.score("precision")
+    precision 0.67 (95% interval 0.55 to 0.77), with 1 as the positive class
+    """
+    from dfsplit._score.evaluation import Evaluation
+
+    options = target, inputs, pos_label, progress, n_jobs
+    # The result reads the table again for `by`, and by then the caller may have edited it.
+    frame = adapt_in_memory(data).snapshot()
+    return Evaluation(_task(frame, labels, train, part, groups, models, options))
+
+
+def _task(
+    frame: Frame,
+    labels: object,
+    train: object,
+    part: object,
+    groups: object,
+    models: object,
+    options: tuple[Any, ...],
+) -> "Task":
     # Scoring is loaded on first use, which keeps `import dfsplit` quick.
-    from dfsplit._report.given_splits import read_labels, read_parts
-    from dfsplit._score.design import Design, fits_of
-    from dfsplit._score.evaluation import Options, evaluate
+    from dfsplit._score.design import Units
+    from dfsplit._score.record import Options, Task
+    from dfsplit._score.stored import read_stored
 
-    frame = adapt_in_memory(data)
-    if parts := read_parts(frame, [labels]):
-        train, test = parts
-        if type(train) is not type(test) or train.names != test.names:
-            raise ValueError(
-                "The test part must have train's columns, in the same order and library. Pass "
-                "each part as one table, with X and y together."
-            )
-        frame = train.followed_by(test)
-        labels = np.arange(frame.n_rows) >= train.n_rows
-    assignment, names, label_columns = read_labels(frame, labels)
-    first = next((at for at, name in enumerate(names) if name.lower() == "train"), None)
-
+    frame, design, label_columns = read_stored(frame, labels, train, part)
     roles = read_roles(frame, RoleOptions(groups=groups), CodingOptions())
-    ids = group_ids(roles.widen(frame), roles.groups) if roles.groups else None
-    unlabelled = int(np.count_nonzero(assignment == len(names)))
-    design = Design(fits_of(assignment, names, first, part), ids, unlabelled=unlabelled)
-    options = Options(metric, target, inputs, level, progress, n_jobs)
-    return evaluate(frame, replace(roles, keep=label_columns), design, models, options)
+    if roles.groups:
+        design = replace(design, units=Units(group_ids(roles.widen(frame), roles.groups)))
+    return Task(frame, replace(roles, keep=label_columns), design, models, Options(*options))

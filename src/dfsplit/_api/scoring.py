@@ -8,11 +8,14 @@ from dfsplit._api.runs import Run
 from dfsplit._api.views import View
 from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.variables import variables_at
+from dfsplit._frames.columns import as_categorical
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.types import Metric, Names, Values
 
 if TYPE_CHECKING:
     from dfsplit._score.design import Fits
+    from dfsplit._score.evaluation import Evaluation
+    from dfsplit._score.record import Task
     from dfsplit._score.score import Score
     from dfsplit._score.scores import Scores
 
@@ -29,6 +32,7 @@ class Scoring:
         metric: Metric = ...,
         target: Values = ...,
         inputs: Names = ...,
+        pos_label: object = ...,
         part: str = ...,
         level: float = ...,
         progress: bool | None = ...,
@@ -42,6 +46,7 @@ class Scoring:
         metric: Metric = ...,
         target: Values = ...,
         inputs: Names = ...,
+        pos_label: object = ...,
         part: str = ...,
         level: float = ...,
         progress: bool | None = ...,
@@ -55,6 +60,7 @@ class Scoring:
         metric: Metric = None,
         target: Values = None,
         inputs: Names = None,
+        pos_label: object = None,
         part: str = "test",
         level: float = 0.95,
         progress: bool | None = None,
@@ -68,20 +74,25 @@ class Scoring:
         Parameters
         ----------
         models : a model, or a dict of them by name
-            A model is anything with ``fit`` and ``predict``, of which a copy is fitted; or a
+            A model is anything with ``fit`` and ``predict``, of which a fresh copy is fitted; or a
             function ``(train, test)`` that returns predictions; or the predictions themselves, for
-            the tested rows in the table's order. For two classes, predictions may be the
-            probabilities of the later class in sorted order.
-        metric : str or function, optional
-            ``"rmse"``, ``"mae"``, ``"r2"``, ``"accuracy"``, ``"balanced_accuracy"``, ``"f1"``,
-            ``"auc"``, ``"average_precision"``, ``"log_loss"``, ``"brier"``, scikit-learn's name
-            for one of them, or a function ``(y_true, y_pred)``. The default is RMSE for numbers,
-            AUC for two classes and accuracy for more. Over more than two classes, F1, AUC and
-            average precision are plain means.
-        target : column name, optional
-            What the models predict. By default the target of the split.
+            the tested rows in the table's order. Probabilities come in a frame whose columns are
+            named after their classes, in an array with the classes in sorted order, or as the lone
+            column of the positive class.
+        metric : str, scorer or function, optional
+            ``"rmse"``, ``"mae"``, ``"r2"``, ``"accuracy"``, ``"balanced_accuracy"``,
+            ``"precision"``, ``"recall"``, ``"f1"``, ``"auc"``, ``"average_precision"``,
+            ``"log_loss"`` or ``"brier"``. Or any of scikit-learn's scorers, their names or its
+            functions. Or, but for a classifier, a function ``(y_true, y_pred)``. The default is
+            RMSE for numbers, AUC for two classes and accuracy for more.
+        target : column name or values, optional
+            What the models predict. By default the target of the split. Values need `inputs`.
         inputs : list of column names, optional
-            The columns that a model gets. By default all but the target and the stored labels.
+            The columns that an estimator gets. By default all but the target, the stored labels,
+            those of ``groups`` and ``known_at``, and ids.
+        pos_label : optional
+            The positive class. It is 1 or True by default, if the other is 0, -1 or False. Without
+            one, a lone column of probabilities is that of the later class in sorted order.
         part : str
             The part to score, such as ``"valid"``. Models are fitted on train, or the first part.
         level : float
@@ -95,21 +106,49 @@ class Scoring:
         -------
         Score, or Scores for a dict of models
         """
-        # Scoring is loaded on first use, which keeps `import dfsplit` quick.
-        from dfsplit._score.design import Design
-        from dfsplit._score.evaluation import Options, evaluate
+        from dfsplit._score.evaluation import score
 
-        options = Options(metric, target, inputs, level, progress, n_jobs)
+        task = self._task(models, part, target, inputs, pos_label, progress, n_jobs)
+        return score(task, metric, level)
+
+    @suggesting
+    def evaluate(
+        self,
+        models: object,
+        *,
+        target: Values = None,
+        inputs: Names = None,
+        pos_label: object = None,
+        part: str = "test",
+        progress: bool | None = None,
+        n_jobs: int | None = None,
+    ) -> "Evaluation":
+        """Fit each model once, for any metrics and subgroups. Runs a lazy split.
+
+        The arguments are those of `score`. The result also keeps the predictions and the fitted
+        models.
+        """
+        from dfsplit._score.evaluation import Evaluation
+
+        return Evaluation(self._task(models, part, target, inputs, pos_label, progress, n_jobs))
+
+    def _task(self, models: object, part: str, *options: Any) -> "Task":
+        # Scoring is loaded on first use, which keeps `import dfsplit` quick.
+        from dfsplit._score.design import Design, Units
+        from dfsplit._score.record import Options, Task
+
         frame, outcome = self._run.outcome()
         request, roles = self._run.request, outcome.roles
-        table, groups = roles.widen(frame), outcome.groups
+        table, groups, instants = roles.widen(frame), outcome.groups, None
         if request.by_key:
             groups = group_ids(table, roles.key)
+        if request.by_time:
+            instants = as_categorical(variables_at(table, roles.time)[0].column).codes
+            groups = group_ids(table, roles.groups) if roles.groups else None
         # In these splits, the tested rows are not meant to be like the others.
         is_sample = not (request.by_time or request.sizes.by_level or request.crossing == "drop")
-        times = variables_at(table, roles.time)[0].column if roles.time else None
-        design = Design(self._fits(outcome.assignment, part), groups, times, is_sample)
-        return evaluate(frame, roles, design, models, options)
+        design = Design(self._fits(outcome.assignment, part), Units(groups, instants), is_sample)
+        return Task(frame, roles, design, models, Options(*options))
 
     def _fits(self, assignment: Integers, part: str) -> "Fits":
         from dfsplit._score.design import fits_of

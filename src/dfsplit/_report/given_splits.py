@@ -65,7 +65,13 @@ def _is_part(first: Frame, other: Any) -> bool:
 
 
 def read_labels(frame: Frame, labels: object) -> tuple[Array, list[str], list[int]]:
-    """Each row's part, the parts' names, and the position of the labels if they are a column.
+    """As `read_distinct_labels`, with a name for each part in place of its label."""
+    assignment, distinct, positions = read_distinct_labels(frame, labels)
+    return assignment, [_part_name(label, len(distinct)) for label in distinct], positions
+
+
+def read_distinct_labels(frame: Frame, labels: object) -> tuple[Array, list[Any], list[int]]:
+    """Each row's part, the parts' labels, and the position of the labels if they are a column.
 
     A row without a label is in no part, and gets the number that follows the last part's.
     """
@@ -102,7 +108,7 @@ def read_labels(frame: Frame, labels: object) -> tuple[Array, list[str], list[in
     # The last entry serves the code -1, of a missing label.
     part_of_code = np.full(len(distinct.levels) + 1, len(used))
     part_of_code[used] = np.arange(len(used))
-    return part_of_code[distinct.codes], [names[code] for code in used], positions
+    return part_of_code[distinct.codes], [distinct.levels[code] for code in used], positions
 
 
 def _holds_positions(labels: object) -> bool:

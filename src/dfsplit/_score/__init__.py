@@ -1,12 +1,24 @@
-"""Scores models on a split, with intervals. Start at `evaluate`, in evaluation.py.
+"""Scores models on a split, with intervals: predict, and then measure.
 
-1. `design` says which rows are fitted on and tested, and which vary together.
-2. `truth` reads the target, and `metrics` or `own_metric` says how predictions are judged.
-3. `models` fits the caller's models, and checks what they predict.
-4. `stand_in` imitates each model on the whole table, which narrows a holdout's interval.
-5. `intervals` goes from each unit's influence on a score to the score's interval.
-6. `judge` keeps that within the metric's range, and makes a `Score` of it.
-7. `scores` compares several.
+    split + models --predict--> a record --measure--> scores
 
-Of dfsplit, this imports every package but `_api` and `_dask`.
+The record knows no metric, and measuring knows no model. Start at evaluation.py.
+
+To predict, in `record`:
+
+- `design` says which rows are fitted on and tested, and `stored` reads that from stored labels.
+- `truth` reads the target, and `inputs` chooses the columns that a model gets.
+- `models` fits the caller's models, and `responses` reads what they predict.
+- `stand_in` imitates each model on the whole table, which narrows a holdout's interval.
+
+To measure, in `measuring`:
+
+- `choice` reads the argument. `metrics` has the built-in ones and `scorers` has scikit-learn's.
+  `replication` gives those
+  and the caller's own functions their influences.
+- `intervals` goes from the influences to an interval, and `inference` keeps it within what the
+  metric allows.
+- `score` and `scores` are the results, `tables` makes frames, and `display` text and HTML.
+
+Of dfsplit, this imports `_encoding`, `_frames`, `_messages`, `_numeric`, `_report` and `_solver`.
 """

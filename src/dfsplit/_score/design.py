@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from dfsplit._frames.columns import Flat, as_categorical
 from dfsplit._messages import brief, suggest
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.counting import distinct
@@ -28,22 +28,19 @@ class Fits:
 
 
 @dataclass(frozen=True)
-class Design:
-    fits: Fits
+class Units:
+    """What varies independently of the rest: a block of time, or else a group, or else a row."""
+
     #: Each row's group, if the split keeps rows together.
     groups: Integers | None = None
-    #: Each row's time, in a split by time.
-    times: Flat | None = None
-    #: False where the tested rows were not meant to be like the rest.
-    is_sample: bool = True
-    #: The rows of another tool's split that have no label, which may be an oversight.
-    unlabelled: int = 0
+    #: The rank of each row's time, in a split by time.
+    instants: Integers | None = None
 
-    def units(self, rows: Integers) -> Integers:
+    def of(self, rows: Integers) -> Integers:
         """The unit of each of these rows, numbered from 0."""
-        if self.times is not None:
+        if self.instants is not None:
             # Errors that are near in time are alike, so a unit is a long block of time.
-            _, instants = distinct(as_categorical(self.times.take(rows)).codes)
+            _, instants = distinct(self.instants[rows])
             count = int(instants.max()) + 1
             blocks = min(count, max(FEWEST_BLOCKS, round(count ** (1 / 3))))
             return instants.astype(np.int64) * blocks // count
@@ -51,26 +48,51 @@ class Design:
             return distinct(self.groups[rows])[1]
         return np.arange(len(rows))
 
+    @property
+    def noun(self) -> str:
+        if self.instants is not None:
+            return "period"
+        return "row" if self.groups is None else "group"
 
-def fits_of(assignment: Integers, names: Sequence[str], train: int | None, part: str) -> Fits:
-    """`assignment` has positions in `names`. `train` is one too, or None for folds."""
+
+@dataclass(frozen=True)
+class Design:
+    fits: Fits
+    units: Units
+    #: False where the tested rows were not meant to be like the rest.
+    is_sample: bool = True
+    #: True if every row is tested, and none is fitted on.
+    is_test_set: bool = False
+    #: The labels of stored folds. Others are numbered from 0.
+    fold_labels: Sequence[object] | None = None
+    #: How stored labels were read, for the printed score.
+    remarks: tuple[str, ...] = ()
+
+
+def fits_of(assignment: Integers, labels: Sequence[Any], train: int | None, part: object) -> Fits:
+    """`assignment` has positions in `labels`. `train` is one too, or None for folds."""
     if train is None:
         check_all_folds(part)
-        in_a_fold = assignment < len(names)
-        return Fits(len(names), lambda fold: (in_a_fold & (assignment != fold), assignment == fold))
-    others = [name for position, name in enumerate(names) if position != train]
-    # Another tool may have written "Test".
-    matching = [name for name in others if str(part) in (name, name.lower())]
-    if not matching:
+        in_fold = assignment < len(labels)
+        return Fits(len(labels), lambda fold: (in_fold & (assignment != fold), assignment == fold))
+    tested = find_label(labels, part)
+    if tested is None or tested == train:
+        others = [label for position, label in enumerate(labels) if position != train]
         raise ValueError(
             f"part={brief(part)} is not a part to score. Models are fitted on "
-            f"{names[train]!r}. {suggest(part, others)}"
+            f"{brief(labels[train])}. {suggest(part, others)}"
         )
-    tested = names.index(matching[0])
     return Fits(1, lambda _: (assignment == train, assignment == tested))
 
 
-def check_all_folds(part: str) -> None:
+def find_label(labels: Sequence[Any], wanted: object) -> int | None:
+    if wanted in labels:
+        return labels.index(wanted)
+    # Another tool may have written "Test".
+    return next((at for at, each in enumerate(labels) if str(each).lower() == wanted), None)
+
+
+def check_all_folds(part: object) -> None:
     if part != "test":
         raise ValueError(
             f"part={brief(part)} has no meaning for folds, each of which is tested in turn. For "

@@ -1,200 +1,198 @@
-"""The way of one call of `score`: from a split and models to their estimates."""
+"""`evaluate` predicts once, and an `Evaluation` measures as often as it is asked."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
-from numbers import Real
-from typing import Any
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from dfsplit._encoding.roles import RoleReader, Roles
-from dfsplit._encoding.settings import ColumnFinder, Settings
-from dfsplit._frames.base import Frame, Table
-from dfsplit._frames.widened import with_columns, with_index
-from dfsplit._messages import brief, count
-from dfsplit._numeric.arrays import Array, Integers
-from dfsplit._numeric.progress import working
-from dfsplit._score import metrics
-from dfsplit._score.design import Design
-from dfsplit._score.intervals import Estimate
-from dfsplit._score.judge import Judge
-from dfsplit._score.metrics import Metric
-from dfsplit._score.models import UNNAMED, Task, is_classifier, predict_all, read_models
-from dfsplit._score.own_metric import own_metric
+from dfsplit._messages import count
+from dfsplit._score.choice import default_name, read_metric, read_metrics, usual_names
+from dfsplit._score.display import as_html, as_text, cells_of, narrowest, shown
+from dfsplit._score.inference import read_level
+from dfsplit._score.measuring import check_defined, estimate, folds_of, inference_for
+from dfsplit._score.metrics import Metric, Undefined, built_in
+from dfsplit._score.models import LONE
+from dfsplit._score.record import Task
+from dfsplit._score.replication import Function
 from dfsplit._score.score import Score
 from dfsplit._score.scores import Scores
-from dfsplit._score.stand_in import imitate, predict_quickly
-from dfsplit._score.truth import Truth, read_truth
+from dfsplit._score.subgroups import read_subgroups, score_subgroups
+from dfsplit._score.tables import Line, Wanted, frame_of_lines, frame_of_predictions
 
-#: With fewer tested units, a stand-in would be fitted to their noise.
-FEWEST_FOR_STAND_IN = 12
-
-
-@dataclass(frozen=True)
-class Options:
-    """The arguments of `score`, as the caller gave them."""
-
-    metric: Any
-    target: Any
-    inputs: Any
-    level: float
-    progress: bool | None
-    n_jobs: int | None
-
-    def __post_init__(self) -> None:
-        if not (isinstance(self.level, Real) and 0 < self.level < 1):
-            raise ValueError(f"level={brief(self.level)} must lie between 0 and 1, as 0.95 does.")
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-def evaluate(
-    frame: Frame, roles: Roles, design: Design, given: object, options: Options
-) -> Score | Scores:
-    """`roles` are those of the split. Its target is the default, and its labels are no input."""
-    models = read_models(given)
-    name = None if options.metric is None else metrics.built_in_name(options.metric)
-    table, target, target_as_typed = _find_target(frame, roles, options.target)
-    as_classes = _wants_classes(name, list(models.values()), target in roles.settings.nominal)
-    truth = read_truth(table, target, as_classes=as_classes)
-    inputs = _find_inputs(frame, options.inputs, target, roles.keep)
-
-    tested = np.concatenate([np.flatnonzero(test) for _, test in design.fits])
-    scored = tested[truth.known[tested]]
-    if not len(scored):
-        raise ValueError(f"No tested row has a value of {brief(truth.name)}. Drop such rows first.")
-    if name or options.metric is None:
-        metric = metrics.built_in(name, truth.n_classes)
-        _check_defined(metric, truth, scored, target_as_typed)
-    else:
-        metric = own_metric(options.metric, truth, scored)
-
-    task = Task(frame, frame.with_only(inputs), truth, metric)
-    predictions = predict_all(models, task, design.fits, options.n_jobs, options.progress)
-    y, units = truth.values[scored], design.units(scored)
-    estimates = {
-        model: Estimate(metric.measure(y, predicted, units))
-        for model, predicted in predictions.items()
-    }
-    units_that_count = _units_that_count(y, units, metric, truth)
-    is_holdout = design.fits.count == 1
-    if is_holdout and design.is_sample and units_that_count >= FEWEST_FOR_STAND_IN:
-        settings = _with_only(roles.settings, inputs, len(frame.names))
-        estimates = _with_stand_ins(estimates, predictions, task, design, settings, options)
-
-    judge = Judge(
-        metric=metric,
-        level=float(options.level),
-        units=units_that_count,
-        over_folds=not is_holdout,
-        remarks=_remarks(design, len(tested) - len(scored)),
-    )
-    if UNNAMED in estimates:
-        return judge.score(estimates[UNNAMED])
-    return Scores(estimates, judge, frame)
+def score(task: Task, metric: Any, level: float) -> Score | Scores:
+    """As ``evaluate(...).score(...)``, but a metric that cannot work is refused before any fit."""
+    read_level(level)
+    if metric is None and task.has_classifier and task.truth.n_classes == 2:
+        metric = "auc"
+    if metric is not None:
+        chosen = read_metric(metric, task.truth)
+        if isinstance(chosen, Function) and task.has_classifier:
+            raise chosen.refusal()
+        in_time = task.design.units.instants is not None
+        check_defined(chosen, task.truth.take(task.rows), task.fits, in_time=in_time)
+    return Evaluation(task, keep_models=False).score(metric, level=level)
 
 
-def _find_target(frame: Frame, roles: Roles, given: object) -> tuple[Table, int, str]:
-    """A table that has the target, its position there, and how to write it in a call."""
-    if given is None:
-        table, positions = roles.widen(frame), roles.target
-    else:
-        reader = RoleReader(with_index(frame))
-        positions = reader.read("target", given)
-        table = with_columns(with_index(frame), reader.beside)
-        roles = replace(roles, beside=reader.beside)
-    if len(positions) != 1:
-        raise ValueError(
-            "score needs the one column that the models predict. Name it, as in "
-            "`score(model, target='price')`."
-        )
-    return table, positions[0], roles.as_typed(table.names[positions[0]])
+class Evaluation:
+    """Models that were fitted once, and what they predicted. Nothing here fits anything again.
 
+    Print it, or show it in a notebook, for the usual metrics of each model. Get one from
+    `Split.evaluate` or `evaluate`; the constructor is not public. It holds the table, for ``by``.
 
-def _wants_classes(metric: str | None, models: Sequence[object], is_nominal: bool) -> bool | None:
-    """Whether whole numbers stand for classes. None if nothing says so, or says otherwise."""
-    if metric:
-        return metrics.METRICS[metric].takes != "numbers"
-    return True if is_nominal or any(map(is_classifier, models)) else None
+    Examples
+    --------
+    >>> import dfsplit, pandas as pd
+    >>> df = pd.DataFrame({"shop": ["a", "a", "b", "b"] * 50, "y": [0, 1, 5, 2] * 50})
+    >>> result = dfsplit.folds(df, target="y").evaluate([2] * 200)
+    >>> result.score("mae")
+    MAE 1.50 (95% interval 1.34 to 1.67)
+    >>> result.table("rmse", by="shop").round(2)
+      shop  model metric  rows  value   low  high
+    0    a  model   rmse   100   1.58  1.49  1.68
+    1    b  model   rmse   100   2.12  1.91  2.35
+    """
 
+    def __init__(self, task: Task, *, keep_models: bool = True) -> None:
+        self._frame, self._is_lone = task.frame, task.is_lone
+        self._record, self._models = task.predict(keep_models=keep_models)
 
-def _find_inputs(frame: Frame, given: Any, target: int, labels: Sequence[int]) -> list[int]:
-    if given is None:
-        return [at for at in range(len(frame.names)) if at != target and at not in labels]
-    finder = ColumnFinder(frame.names, frame)
-    # A model may count on the order in which the columns were named.
-    names = given if isinstance(given, list) or hasattr(given, "tolist") else [given]
-    inputs = [position for name in names for position in finder.find("inputs", name)]
-    if target in inputs:
-        raise ValueError(
-            f"inputs has the target {brief(frame.names[target])}, from which any model would "
-            "predict it. Leave it out."
-        )
-    return inputs
+    @property
+    def models(self) -> dict[Any, list[Any]]:
+        """From each model's name to its fitted copies, one for each fit.
 
+        A model that was given alone is called ``"model"``. Functions and predictions have none.
+        """
+        return {name: list(fitted) for name, fitted in self._models.items()}
 
-def _check_defined(metric: Metric, truth: Truth, scored: Integers, target_as_typed: str) -> None:
-    y = truth.values[scored]
-    needs_variety = metric.by_class or metric is metrics.METRICS["r2"]
-    if needs_variety and y.min() == y.max():
-        raise ValueError(
-            f"{metric.title} is not defined, as {brief(truth.name)} is the same in all the tested "
-            f"rows. Split with stratify={target_as_typed}, or into folds."
-        )
+    @property
+    def predictions(self) -> Any:
+        """A frame of the table's library, with a row for each model and tested row.
 
+        It has ``row``, which is the position in the table, ``fold``, ``model``, the target under
+        its own name, ``prediction``, and ``probability_<class>`` where there are any.
+        """
+        return frame_of_predictions(self._frame, self._record)
 
-def _with_only(settings: Settings, inputs: Sequence[int], columns: int) -> Settings:
-    """The split's settings for the frame's own columns, with all but the inputs left out."""
-    others = dict.fromkeys(set(range(columns)) - set(inputs), "no input")
-    unbalanced = {at: reason for at, reason in settings.unbalanced.items() if at < columns}
-    return replace(
-        settings, ignored=others, unbalanced=unbalanced, required=frozenset(), key=(), recorded=None
-    )
+    def score(self, metric: Any = None, *, level: float = 0.95) -> Any:
+        """A `Score`, or `Scores` for a dict of models. The arguments are those of `Split.score`."""
+        record, level = self._record, read_level(level)
+        if metric is None:
+            metric = default_name(record)
+        chosen = self._checked(read_metric(metric, record.truth))
+        estimates = {model: estimate(record, chosen, model) for model in record.responses}
+        inference = inference_for(record, chosen, level, estimates)
+        if self._is_lone:
+            return inference.score(estimates[LONE])
+        return Scores(estimates, inference, self._frame)
 
+    def table(self, metrics: Any = None, *, by: Any = None, level: float = 0.95) -> Any:
+        """Scores in a frame of the table's library, with a row for each subgroup, model and metric.
 
-def _with_stand_ins(
-    estimates: dict[Hashable, Estimate],
-    predictions: dict[Hashable, Array],
-    task: Task,
-    design: Design,
-    settings: Settings,
-    options: Options,
-) -> dict[Hashable, Estimate]:
-    """A stand-in sees only train and the scored part, so a score on valid never looks at test."""
-    truth, metric = task.truth, task.metric
-    train, test = design.fits.masks(0)
-    used = (train | test) & truth.known
-    is_tested = test[used]
-    with working(options.n_jobs) as workers:
-        share = float(is_tested.mean())
-        quick = predict_quickly(task.frame, settings, truth, used, design.groups, share, workers)
-    if quick is None:
-        return estimates
+        Its columns are those of `by`, and ``model``, ``metric``, ``rows``, ``value``, ``low`` and
+        ``high``. A figure that a subgroup is too small for, or that needs a class which it lacks,
+        is missing. With several models, the intervals allow for picking the best of them.
 
-    rows = np.flatnonzero(used)
-    y, units, tested_units = truth.values[rows], design.units(rows), design.units(rows[is_tested])
-    found = {}
-    for model, predicted in predictions.items():
-        stand_in = imitate(quick, is_tested, predicted, metric, truth.n_classes)
-        on_tested = metric.measure(y[is_tested], stand_in[is_tested], tested_units)
-        on_all = metric.measure(y, stand_in, units)
-        found[model] = Estimate(estimates[model].tested, (on_tested, on_all))
-    return found
+        Parameters
+        ----------
+        metrics : a metric, a list of them, or a dict of them by name, optional
+            Each as in `Split.score`. By default RMSE, MAE and R² for numbers. For classes, AUC, log
+            loss and accuracy, and if the positive class is known also average precision,
+            precision, recall and F1.
+        by : column name, list, Series, array or expression, optional
+            Each combination of values gets its own scores. ``"fold"`` stands for the fit.
+        level : float
+            How often each subgroup's interval should hold its true score.
+        """
+        record, level = self._record, read_level(level)
+        chosen = self._usual() if metrics is None else self._named(metrics)
+        if by is None:
+            return frame_of_lines(self._frame, {}, self._lines(chosen, level))
+        subgroups = read_subgroups(self._frame, record, by)
+        lines = score_subgroups(record, subgroups, chosen, level)
+        return frame_of_lines(self._frame, subgroups.columns, lines)
 
+    def plot(self) -> "Figure":
+        """Draw the usual metrics of each model, with their intervals."""
+        # matplotlib is optional and slow to import, so it waits for the first plot.
+        from dfsplit._report.plots.scores import draw_metrics
 
-def _units_that_count(y: Array, units: Integers, metric: Metric, truth: Truth) -> int:
-    """All the tested units, or those with the rarest class if that weighs as much as the others."""
-    if not metric.by_class:
-        return int(units.max()) + 1
-    pairs = np.unique(units * truth.n_classes + y)
-    units_by_class = np.bincount(pairs % truth.n_classes)
-    return int(units_by_class[units_by_class > 0].min())
+        panels = {
+            scores[0][1]._title: {shown(model): (s.value, s.low, s.high) for model, s in scores}
+            for scores in self._shown.values()
+        }
+        return draw_metrics(list(map(shown, self._models)), panels, self._title())
 
+    def _checked(self, metric: Metric) -> Metric:
+        record = self._record
+        check_defined(metric, record.truth, record.fits, in_time=record.units.instants is not None)
+        return metric
 
-def _remarks(design: Design, left_out: int) -> tuple[str, ...]:
-    remarks = []
-    if design.times is not None:
-        remarks.append("for the tested period")
-    if design.unlabelled:
-        remarks.append(f"without the {count(design.unlabelled, 'row')} in no part")
-    if left_out:
-        remarks.append(f"without the {count(left_out, 'tested row')} whose target is missing")
-    return tuple(remarks)
+    def _named(self, metrics: Any) -> list[Wanted]:
+        named = read_metrics(metrics, self._record.truth).items()
+        return [Wanted(name, self._checked(metric), list(self._models)) for name, metric in named]
+
+    def _usual(self) -> list[Wanted]:
+        """Those that are defined. A model without probabilities goes without their metrics."""
+        record, wanted = self._record, []
+        for name in usual_names(record):
+            metric = built_in(name, record.truth)
+            able = [at for at, each in record.responses.items() if {*metric.takes} & {*each.kinds}]
+            with suppress(Undefined):
+                wanted += [Wanted(name, self._checked(metric), able)] if able else []
+        for model, responses in record.responses.items():
+            if not any(model in each.models for each in wanted):
+                responses.first(["classes" if record.are_classes else "numbers"], "A score")
+        return wanted
+
+    def _lines(self, wanted: list[Wanted], level: float) -> list[Line]:
+        record, lines = self._record, []
+        for name, metric, models in wanted:
+            estimates = {model: estimate(record, metric, model) for model in models}
+            inference = inference_for(record, metric, level, estimates)
+            for model, each in estimates.items():
+                found = inference.score(each, len(models))
+                lines.append(Line(0, model, name, len(record.rows), found))
+        return lines
+
+    @cached_property
+    def _shown(self) -> Mapping[str, list[tuple[Hashable, Score]]]:
+        """The default table, by metric."""
+        found: dict[str, list[tuple[Hashable, Score]]] = {}
+        for line in self._lines(self._usual(), 0.95):
+            assert line.score
+            found.setdefault(line.metric, []).append((line.model, line.score))
+        return found
+
+    def _title(self) -> str:
+        record = self._record
+        folds = len(folds_of(record.fits))
+        over = f" in {count(folds, 'fold')}" if folds > 1 else ""
+        rows = count(len(record.rows), "tested row")
+        return f"Evaluation of {count(len(self._models), 'model')} on {rows}{over}"
+
+    def _cells(self) -> tuple[list[list[str]], str, int]:
+        """The table as it is shown, the note below it, and how many of its columns hold names."""
+        rows = [["", "", "value", "95% interval"]]
+        remarks: dict[str, None] = {}
+        for scores in self._shown.values():
+            width = narrowest(each for _, each in scores)
+            for at, (model, each) in enumerate(scores):
+                rows.append(["" if at else each._title, shown(model), *cells_of(each, width)])
+                remarks |= dict.fromkeys(each._remarks)
+        notes = [f"The scores are {', '.join(remarks)}."] if remarks else []
+        if len(self._models) > 1:
+            notes.append("To see which model is better, call `.score(metric)`.")
+        note = " ".join(notes)
+        if self._is_lone:
+            return [[row[0], *row[2:]] for row in rows], note, 1
+        return rows, note, 2
+
+    def __repr__(self) -> str:
+        return f"{self._title()}\n{as_text(*self._cells())}"
+
+    def _repr_html_(self) -> str:
+        return as_html(*self._cells(), caption=self._title())

@@ -29,6 +29,9 @@ SPENT_ON_STAND_IN = 2
 #: A sample shows lighter tails than its population has, and so too many degrees of freedom: by
 #: about the first figure. The second is the fewest that are taken.
 OPTIMISM, LEAST_FREEDOM = 2, 1.5
+#: It is worth saying if so many units give so few degrees of freedom, which widen a 95% interval
+#: by two fifths.
+MANY_UNITS, LITTLE_FREEDOM = 30, 4
 
 
 @dataclass(frozen=True)
@@ -48,48 +51,70 @@ class Estimate:
     """All that is known of one model's score, or of the difference between two."""
 
     tested: Measured
+    #: The number of independent units that the score rests on.
+    units: int
     #: The stand-in's score on the tested rows, and on the whole table.
     stand_in: tuple[Measured, Measured] | None = None
+    #: How far the score of all the folds' rows together lies above the mean of their own scores.
+    #: A small fold's own R² is too low and its average precision too high, so the truth may lie
+    #: anywhere between the two.
+    pooling: float = 0
+    #: The number of folds whose own scores are averaged, if they are.
+    folds: int = 0
 
     def __sub__(self, other: "Estimate") -> "Estimate":
-        if not (self.stand_in and other.stand_in):
-            return Estimate(self.tested - other.tested)
-        on_tested = self.stand_in[0] - other.stand_in[0]
-        on_all = self.stand_in[1] - other.stand_in[1]
-        return Estimate(self.tested - other.tested, (on_tested, on_all))
+        stand_in = None
+        if self.stand_in and other.stand_in:
+            stand_in = self.stand_in[0] - other.stand_in[0], self.stand_in[1] - other.stand_in[1]
+        units, pooling = min(self.units, other.units), self.pooling - other.pooling
+        return Estimate(self.tested - other.tested, units, stand_in, pooling, self.folds)
 
 
-def interval(
-    estimate: Estimate, level: float, units: int, *, skewed: bool, widening: float
-) -> tuple[float, float] | None:
-    """The two ends, which hold the score. None if the units do not show how it would vary.
+@dataclass(frozen=True)
+class Sampling:
+    """How the best guess of a score varies from sample to sample."""
 
-    `units` is the number that the variance rests on. With `skewed`, the interval reaches further on
-    the side of the largest contributions. `widening` multiplies the variance.
-    """
-    if units < 2:
-        return None
+    centre: float
+    #: The standard error. It is 0 if the units do not show how the score would vary.
+    error: float = 0
+    freedom: float = 0
+    skewness: float = 0
+    #: How many units carry most of the variance, if so few do that the interval is far wider.
+    carried_by: int = 0
+
+    def reach(self, level: float, *, skewed: bool) -> tuple[float, float]:
+        """From the centre to the low end and to the high end.
+
+        With `skewed`, the interval reaches further on the side of the largest contributions.
+        """
+        reach = -special.stdtrit(self.freedom, (1 - level) / 2)
+        # A sample that lacks the rare large losses has both too low a mean and too low a variance.
+        # The first term of the Cornish-Fisher expansion corrects for it (Johnson, 1978).
+        normal_reach = special.ndtri((1 - level) / 2)
+        lean = self.skewness * (2 * normal_reach**2 + 1) / 6 if skewed else 0
+        return float(self.error * (lean - reach)), float(self.error * (lean + reach))
+
+
+def sampling_of(estimate: Estimate) -> Sampling:
     value = estimate.tested.value
+    if estimate.units < 2:
+        return Sampling(value)
     centre, contributions = _centre_and_contributions(estimate)
     largest = np.abs(contributions).max()
     if largest <= 1e-12 * abs(value):
-        return None
+        return Sampling(value)
     # This keeps the fourth powers within what a float can hold.
     scaled = contributions / largest
     squares = np.square(scaled)
     second, third, fourth = squares.sum(), squares @ scaled, squares @ squares
 
     # A variance that rests on a few large contributions is itself uncertain (Satterthwaite, 1946).
-    freedom = min(max(2 * second**2 / fourth - OPTIMISM, LEAST_FREEDOM), units - 1)
-    reach = -special.stdtrit(freedom, (1 - level) / 2)
-    # A sample that lacks the rare large losses has both too low a mean and too low a variance. This
-    # is the first term of the Cornish-Fisher expansion that corrects for it (Johnson, 1978).
-    normal_reach = special.ndtri((1 - level) / 2)
-    lean = third / second**1.5 * (2 * normal_reach**2 + 1) / 6 if skewed else 0
-
-    error = largest * math.sqrt(widening * second)
-    low, high = centre + error * (lean - reach), centre + error * (lean + reach)
-    return float(min(low, value)), float(max(high, value))
+    freedom = max(2 * second**2 / fourth - OPTIMISM, LEAST_FREEDOM)
+    carried_by = 0
+    if freedom < LITTLE_FREEDOM and estimate.units >= MANY_UNITS:
+        carried_by = int(np.searchsorted(np.cumsum(np.sort(squares)[::-1]), second / 2)) + 1
+    error, freedom = largest * math.sqrt(second), min(freedom, estimate.units - 1)
+    return Sampling(centre, error, freedom, third / second**1.5, carried_by)
 
 
 def _centre_and_contributions(estimate: Estimate) -> tuple[float, Floats]:

@@ -1,31 +1,68 @@
-"""The built-in metrics, by name. To add one, write its function and list it in `METRICS`.
+"""The built-in metrics, by name. To add one, write its formula and list it in `METRICS`.
 
 A score varies from sample to sample as the mean of its rows' influences does. For a mean of losses,
 a row's influence is its loss. For any other metric it is how fast the score changes with the row's
 weight (Hampel, "The influence curve and its role in robust estimation", 1974).
 
-Each function takes the true values and the predictions. Classes are numbered from 0, and what is
-predicted of them is a class for each row, or else a matrix shaped (rows, classes).
+Each formula takes the true values and one kind of response, as responses.py describes them. One
+that is for a single class takes a mask of its rows, and a mask or a column in place of those.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from dfsplit._messages import brief, suggest
 from dfsplit._numeric.arrays import Array, Floats, Integers, Mask
-from dfsplit._score.intervals import Measured
+from dfsplit._score.responses import Kind, Responses
+from dfsplit._score.truth import Truth
 
 #: The score, and each row's influence. A constant may be added to all the influences.
 Influences = tuple[float, Floats]
-#: What a metric needs a model to predict. "scores" need only rank the rows of each class, and
-#: "anything" is whatever the caller's function is given.
-Takes = Literal["numbers", "classes", "scores", "probabilities", "anything"]
-#: From the true values, the predictions and each row's unit.
-Measure = Callable[[Array, Array, Integers], Measured]
+
+
+class Undefined(ValueError):
+    """The metric has no value on these rows."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Metric(ABC):
+    title: str
+    #: None if nothing declares it.
+    higher_is_better: bool | None
+    #: The range.
+    least: float = -math.inf
+    most: float = math.inf
+    #: Whether a rare class counts as much as a common one, so that its few rows decide the score.
+    by_class: bool = False
+    #: The position of the positive class, if the score depends on which that is.
+    positive: int | None = None
+    #: Over folds, whether the rows are pooled, or else the folds' own scores are averaged. Pooling
+    #: compares one fit's predictions with another's, and in that a constant model can show skill
+    #: (Forman and Scholz, "Apples-to-apples in cross-validation studies", 2010).
+    pooled: Literal["always", "but not in time", "never"] = "never"
+    #: More units than this are dealt into so many blocks.
+    most_units: int | None = None
+
+    @abstractmethod
+    def influences(
+        self, responses: Responses, rows: Integers, units: Integers, as_if: float
+    ) -> Influences:
+        """Of these `rows` of the responses. A total is scaled `as_if` there were so many rows."""
+
+    def is_defined(self, truth: Truth, rows: Integers) -> bool:
+        """False if the targets alone rule a score out."""
+        return True
+
+    def strata(self, responses: Responses, rows: Integers) -> Integers | None:
+        """If the score rests on the fewest of some kinds of row: each row's kind, or -1."""
+        if not self.by_class:
+            return None
+        y = responses.truth.values[rows]
+        return y if self.positive is None else (y == self.positive).astype(np.intp)
 
 
 def _mean(losses: Floats) -> Influences:
@@ -73,45 +110,23 @@ def balanced_accuracy(y: Integers, predicted: Integers) -> Influences:
     return float(recalls.sum() / classes), (is_right - recalls[y]) * len(y) / (sizes[y] * classes)
 
 
-def f1_of_later_class(y: Integers, predicted: Integers) -> Influences:
-    return _f1(y == 1, predicted == 1)
+def _ratio(hits: Array, chances: Array) -> Influences:
+    """Of two means. As in scikit-learn, it is 0 if there was no chance."""
+    chance = chances.mean() or 1
+    ratio = float(hits.mean() / chance)
+    return ratio, (hits - ratio * chances) / chance
 
 
-def macro_f1(y: Integers, predicted: Integers) -> Influences:
-    classes = np.union1d(y, predicted)
-    return _mean_over(classes, lambda each: _f1(y == each, predicted == each))
+def precision(is_positive: Mask, is_called: Mask) -> Influences:
+    return _ratio(1.0 * (is_positive & is_called), 1.0 * is_called)
 
 
-def auc(y: Integers, scores: Floats) -> Influences:
-    return _each_against_the_rest(_auc, y, scores)
+def recall(is_positive: Mask, is_called: Mask) -> Influences:
+    return _ratio(1.0 * (is_positive & is_called), 1.0 * is_positive)
 
 
-def average_precision(y: Integers, scores: Floats) -> Influences:
-    return _each_against_the_rest(_average_precision, y, scores)
-
-
-def _mean_over(classes: Array, of_class: Callable[[int], Influences]) -> Influences:
-    total, influences = of_class(classes[0])
-    for each in classes[1:]:
-        value, more = of_class(each)
-        total, influences = total + value, influences + more
-    return total / len(classes), influences / len(classes)
-
-
-def _each_against_the_rest(
-    of_two: Callable[[Mask, Floats], Influences], y: Integers, scores: Floats
-) -> Influences:
-    """Of two classes, the later is the positive one. Of more, each that occurs takes its turn."""
-    classes = np.array([1]) if scores.shape[1] == 2 else np.unique(y)
-    return _mean_over(classes, lambda each: of_two(y == each, scores[:, each]))
-
-
-def _f1(is_positive: Mask, is_called: Mask) -> Influences:
-    """F1 is a ratio of two means: of twice the true positives, and of positives and calls."""
-    hits = 2.0 * (is_positive & is_called)
-    chances = is_positive.astype(np.float64) + is_called
-    f1 = float(hits.mean() / chances.mean())
-    return f1, (hits - f1 * chances) / chances.mean()
+def f1(is_positive: Mask, is_called: Mask) -> Influences:
+    return _ratio(2.0 * (is_positive & is_called), 1.0 * is_positive + is_called)
 
 
 def _count_by_score(is_positive: Mask, scores: Floats) -> tuple[Integers, Array, Array]:
@@ -120,7 +135,7 @@ def _count_by_score(is_positive: Mask, scores: Floats) -> tuple[Integers, Array,
     return places, np.bincount(places, is_positive), np.bincount(places, ~is_positive)
 
 
-def _auc(is_positive: Mask, scores: Floats) -> Influences:
+def auc(is_positive: Mask, scores: Floats) -> Influences:
     """After DeLong, DeLong and Clarke-Pearson (1988). A tie counts as half."""
     places, positives, negatives = _count_by_score(is_positive, scores)
     negatives_below = (np.cumsum(negatives) - negatives / 2) / negatives.sum()
@@ -132,7 +147,7 @@ def _auc(is_positive: Mask, scores: Floats) -> Influences:
     return auc, np.where(is_positive, if_positive[places], if_negative[places])
 
 
-def _average_precision(is_positive: Mask, scores: Floats) -> Influences:
+def average_precision(is_positive: Mask, scores: Floats) -> Influences:
     """The mean, over the positives, of the precision among the rows that score at least as high.
 
     A positive adds its own precision to that mean. And any row raises or lowers the precision at
@@ -148,50 +163,104 @@ def _average_precision(is_positive: Mask, scores: Floats) -> Influences:
     return value, influences / is_positive.mean()
 
 
-@dataclass(frozen=True)
-class Metric:
-    title: str
-    takes: Takes
-    measure: Measure
-    #: The score of perfect predictions, and the other end of the range.
-    best: float
-    worst: float
-    #: Whether a rare class counts as much as a common one, so that its few rows decide the score.
-    by_class: bool = False
+@dataclass(frozen=True, kw_only=True)
+class BuiltIn(Metric):
+    formula: Callable[[Any, Any], Influences]
+    #: The kinds of response that will do. The first that a model has is taken, as by scikit-learn.
+    takes: tuple[Kind, ...]
+    #: Whether the formula is for one class against the rest. Without a `positive` class, each
+    #: class that occurs takes its turn, and the score is their mean.
+    of_one_class: bool = False
 
-    @property
-    def higher_is_better(self) -> bool:
-        return self.best > self.worst
+    def influences(
+        self, responses: Responses, rows: Integers, units: Integers, as_if: float
+    ) -> Influences:
+        predicted = responses.first(self.takes, self.title)[rows]
+        if self.takes == ("numbers",):
+            y = responses.truth.labels(rows)
+            return self.formula(np.asarray(y, np.float64), np.asarray(predicted, np.float64))
+        y = responses.truth.values[rows]
+        if not self.of_one_class:
+            return self.formula(y, predicted)
+
+        are_classes = predicted.ndim == 1
+        if self.positive is not None:
+            classes = [self.positive]
+        elif are_classes:
+            classes = np.union1d(y, predicted).tolist()
+        elif responses.truth.n_classes == 2:
+            # Either class gives the same AUC, but tiny probabilities have more digits.
+            classes = [1 if responses.truth.positive is None else responses.truth.positive]
+        else:
+            classes = np.unique(y).tolist()
+        total, influences = 0.0, np.zeros(len(y))
+        for each in classes:
+            value, more = self.formula(
+                y == each, predicted == each if are_classes else predicted[:, each]
+            )
+            total += value
+            influences += more
+        return total / len(classes), influences / len(classes)
+
+    def is_defined(self, truth: Truth, rows: Integers) -> bool:
+        if not (self.by_class or self.formula is r2):
+            return True
+        y = truth.values[rows] if self.positive is None else truth.values[rows] == self.positive
+        return bool(y.min() < y.max())
+
+    def strata(self, responses: Responses, rows: Integers) -> Integers | None:
+        if self.positive is None or self.formula not in (precision, recall):
+            return super().strata(responses, rows)
+        counted = responses.get("classes") if self.formula is precision else responses.truth.values
+        return np.where(counted[rows] == self.positive, 0, -1)
 
 
-@dataclass(frozen=True)
-class _ByInfluences:
-    """The `Measure` of a metric that knows its rows' influences."""
+def _error(title: str, formula: Callable[..., Influences], takes: Kind) -> BuiltIn:
+    return BuiltIn(
+        title=title,
+        formula=formula,
+        takes=(takes,),
+        higher_is_better=False,
+        least=0,
+        pooled="always",
+    )
 
-    function: Callable[[Any, Any], Influences]
 
-    def __call__(self, y: Array, predicted: Array, units: Integers) -> Measured:
-        value, by_row = self.function(y, predicted)
-        return Measured(value, np.bincount(units, by_row - by_row.mean()) / len(y))
+def _share(title: str, formula: Callable[..., Influences], **more: Any) -> BuiltIn:
+    usual: dict[str, Any] = {
+        "takes": ("classes",),
+        "pooled": "always",
+        "by_class": True,
+        "of_one_class": True,
+    }
+    return BuiltIn(
+        title=title, formula=formula, higher_is_better=True, least=0, most=1, **usual | more
+    )
 
 
+_RANKS: tuple[Kind, ...] = ("decisions", "probabilities")
 METRICS = {
-    "rmse": Metric("RMSE", "numbers", _ByInfluences(rmse), 0, math.inf),
-    "mae": Metric("MAE", "numbers", _ByInfluences(mae), 0, math.inf),
-    "r2": Metric("R²", "numbers", _ByInfluences(r2), 1, -math.inf),
-    "accuracy": Metric("accuracy", "classes", _ByInfluences(accuracy), 1, 0),
-    "balanced_accuracy": Metric(
-        "balanced accuracy", "classes", _ByInfluences(balanced_accuracy), 1, 0, True
+    "rmse": _error("RMSE", rmse, "numbers"),
+    "mae": _error("MAE", mae, "numbers"),
+    "r2": BuiltIn(title="R²", formula=r2, takes=("numbers",), higher_is_better=True, most=1),
+    "accuracy": _share("accuracy", accuracy, by_class=False, of_one_class=False),
+    # In time, a model that says the commonest class so far would beat chance on the pooled rows.
+    "balanced_accuracy": _share(
+        "balanced accuracy", balanced_accuracy, of_one_class=False, pooled="but not in time"
     ),
-    "f1": Metric("F1", "classes", _ByInfluences(f1_of_later_class), 1, 0, True),
-    "f1_macro": Metric("macro F1", "classes", _ByInfluences(macro_f1), 1, 0, True),
-    "auc": Metric("AUC", "scores", _ByInfluences(auc), 1, 0, True),
-    "average_precision": Metric(
-        "average precision", "scores", _ByInfluences(average_precision), 1, 0, True
+    "precision": _share("precision", precision),
+    "recall": _share("recall", recall),
+    "f1": _share("F1", f1),
+    "f1_macro": _share("macro F1", f1),
+    "auc": _share("AUC", auc, takes=_RANKS, pooled="never"),
+    "average_precision": _share(
+        "average precision", average_precision, takes=_RANKS, pooled="never"
     ),
-    "log_loss": Metric("log loss", "probabilities", _ByInfluences(log_loss), 0, math.inf),
-    "brier": Metric("Brier score", "probabilities", _ByInfluences(brier), 0, 1),
+    "log_loss": _error("log loss", log_loss, "probabilities"),
+    "brier": replace(_error("Brier score", brier, "probabilities"), most=1),
 }
+#: Those that depend on which class is positive.
+OF_POSITIVE_CLASS = ("average_precision", "precision", "recall", "f1")
 #: The names of scikit-learn's scorers and functions. A loss stays positive under any name.
 SKLEARN_NAMES = {
     "neg_root_mean_squared_error": "rmse",
@@ -201,6 +270,8 @@ SKLEARN_NAMES = {
     "r2_score": "r2",
     "accuracy_score": "accuracy",
     "balanced_accuracy_score": "balanced_accuracy",
+    "precision_score": "precision",
+    "recall_score": "recall",
     "f1_score": "f1",
     "roc_auc": "auc",
     "roc_auc_ovr": "auc",
@@ -213,32 +284,21 @@ SKLEARN_NAMES = {
 }
 
 
-def built_in_name(metric: object) -> str | None:
-    """The key in `METRICS` that the caller's `metric` stands for. None for another function."""
-    if isinstance(metric, str):
-        name = metric.lower()
-        if name in METRICS or name in SKLEARN_NAMES:
-            return SKLEARN_NAMES.get(name, name)
-        raise ValueError(
-            f"metric={brief(metric)} is unknown. {suggest(metric, METRICS)} Any function "
-            "(y_true, y_pred) will do too, such as those of sklearn.metrics."
-        )
-    if not callable(metric) or hasattr(metric, "get_metadata_routing"):
-        raise TypeError(
-            f"metric={brief(metric)} must be one name, such as 'rmse', or one function "
-            "(y_true, y_pred). In place of a scorer, pass the function that it was made from."
-        )
-    if getattr(metric, "__module__", "").startswith("sklearn.metrics"):
-        return SKLEARN_NAMES.get(getattr(metric, "__name__", ""))
-    return None
-
-
-def built_in(name: str | None, classes: int) -> Metric:
-    """For a target of so many classes, or 0 for numbers. Without a name, the usual one for it."""
-    if name is None:
-        name = {0: "rmse", 2: "auc"}.get(classes, "accuracy")
-    if classes > 2 and name == "f1":
-        return METRICS["f1_macro"]
-    if classes > 2 and name == "brier":
-        return replace(METRICS[name], worst=2)
-    return METRICS[name]
+def built_in(name: str, truth: Truth) -> BuiltIn:
+    """One of `METRICS`, for this target."""
+    metric = METRICS[name]
+    if metric.takes == ("numbers",):
+        truth.check_numbers(metric.title)
+        return metric
+    truth.check_classes(metric.title)
+    if name in OF_POSITIVE_CLASS:
+        if truth.n_classes == 2:
+            truth.check_positive(metric.title)
+        if truth.positive is None:
+            return replace(metric, title=f"macro {metric.title}")
+        return replace(metric, positive=truth.positive)
+    if truth.n_classes > 2 and name == "auc":
+        return replace(metric, takes=("probabilities", "decisions"))
+    if truth.n_classes > 2 and name == "brier":
+        return replace(metric, most=2)
+    return metric

@@ -1,274 +1,233 @@
-"""Gets predictions for the tested rows from each of the caller's models, and checks them.
-
-The metrics take a float for each row if the target is a number. For classes, they take the position
-of a class for each row, or a matrix of floats that is shaped (rows, classes).
-"""
+"""Fits the caller's models, and asks each for all that it can say of the tested rows."""
 
 import copy
+import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
 
-from dfsplit._frames import adapt_in_memory, adapt_values
-from dfsplit._frames.base import Frame, Table
-from dfsplit._frames.columns import Categorical, Flat, Numbers, as_categorical
-from dfsplit._messages import brief, count, listing
-from dfsplit._numeric.arrays import Array, Floats, Integers, Mask
-from dfsplit._numeric.progress import showing_progress
-from dfsplit._score.design import Fits
-from dfsplit._score.metrics import Metric
+from dfsplit._frames import adapt_in_memory
+from dfsplit._frames.base import Frame
+from dfsplit._frames.columns import Numbers
+from dfsplit._messages import brief, listing
+from dfsplit._numeric.arrays import Array, Integers, Mask
+from dfsplit._score.inputs import Inputs
+from dfsplit._score.responses import Kind, Output, by_class, read_output
 from dfsplit._score.truth import Truth
 
-#: Stands for the name of a model that was given alone.
-UNNAMED = object()
-#: Probabilities that were rounded may miss a sum of 1 by this much.
-ROUNDING = 0.02
+#: The name of a model that was given alone.
+LONE = "model"
+#: What libraries say when an input holds text, dates or missing values.
+_UNTIDY = re.compile(r"NaN|[Cc]onvert|dtype|DType|float\(\)")
 
 
-def _is_estimator(model: object) -> bool:
-    return hasattr(model, "fit") and hasattr(model, "predict")
+def is_estimator(model: object) -> bool:
+    # scikit-learn's stacks have no `predict` until they are fitted.
+    return hasattr(model, "fit") and (hasattr(model, "predict") or hasattr(type(model), "predict"))
 
 
-def _is_fitted_here(model: object) -> bool:
-    return _is_estimator(model) or callable(model)
+def is_fitted_here(model: object) -> bool:
+    return is_estimator(model) or callable(model)
 
 
 def is_classifier(model: object) -> bool:
-    return _is_estimator(model) and (
-        hasattr(model, "predict_proba") or hasattr(model, "decision_function")
-    )
+    """A classifier that only votes is not known for one until it is fitted."""
+    has_scores = hasattr(model, "predict_proba") or hasattr(model, "decision_function")
+    return is_estimator(model) and (has_scores or _classes_of(model) is not None)
 
 
-def _who(name: Hashable) -> str:
-    return "models" if name is UNNAMED else f"models[{brief(name)}]"
+def _classes_of(model: object) -> Array | None:
+    # CatBoost's regressors have an empty array.
+    classes = getattr(model, "classes_", None)
+    return np.asarray(classes) if classes is not None and len(classes) else None
 
 
-def read_models(models: object) -> dict[Hashable, Any]:
-    """The models by name, each checked to be of one of the three kinds."""
-    named = dict(models) if isinstance(models, Mapping) else {UNNAMED: models}
-    if not named:
+def read_models(models: object) -> dict[Hashable, tuple[str, Any]]:
+    """By its name, how errors call each model, and the model: checked to be of the three kinds."""
+    if not isinstance(models, Mapping):
+        named: dict[Hashable, tuple[str, Any]] = {LONE: ("models", models)}
+    elif not (named := {name: (f"models[{brief(name)}]", each) for name, each in models.items()}):
         raise ValueError("models is empty. Give a model, or a dict such as {'ridge': Ridge()}.")
-    for name, model in named.items():
+    for who, model in named.values():
         if isinstance(model, type):
-            raise TypeError(f"{_who(name)} is a class. Give an instance: {model.__name__}().")
-        if isinstance(model, list | tuple) and any(map(_is_fitted_here, model[:1])):
-            raise TypeError(f"{_who(name)} is a list. Name each model, as in {{'ridge': Ridge()}}.")
+            raise TypeError(f"{who} is a class. Give an instance: {model.__name__}().")
+        if isinstance(model, list | tuple) and any(map(is_fitted_here, model[:1])):
+            raise TypeError(f"{who} is a list. Name each model, as in {{'ridge': Ridge()}}.")
         has_rows = hasattr(model, "__len__") and not isinstance(model, str | Mapping)
-        if not (_is_fitted_here(model) or (has_rows and not hasattr(model, "fit"))):
+        if not (is_fitted_here(model) or (has_rows and not hasattr(model, "fit"))):
             raise TypeError(
-                f"{_who(name)}={brief(model)} is not a model. Give one with `fit` and `predict`, a "
+                f"{who}={brief(model)} is not a model. Give one with `fit` and `predict`, a "
                 "function (train, test) that returns predictions, or the predictions themselves."
             )
+        if is_estimator(model):
+            _check_forgets(who, model)
     return named
 
 
+def _fresh_copy(model: Any) -> Any:
+    if not hasattr(model, "get_params"):
+        return copy.deepcopy(model)
+    from sklearn.base import clone
+
+    try:
+        return clone(model)
+    except RuntimeError:
+        # CatBoost copies a list among its parameters, which `clone` takes for a change.
+        return type(model)(**clone(model.get_params(deep=False), safe=False))
+
+
+def _settings(model: Any) -> dict[str, Any]:
+    """The model's parameters, with those of the models in it."""
+    return model.get_params() if hasattr(model, "get_params") else getattr(model, "__dict__", {})
+
+
+def _pieces(model: Any) -> list[Any]:
+    """The model, and the models in it."""
+    return [model, *(each for each in _settings(model).values() if hasattr(each, "fit"))]
+
+
+def _check_forgets(who: str, model: Any) -> None:
+    """A fit that survives in the copy may have seen the tested rows."""
+    originals = {id(piece) for piece in _pieces(model)}
+    for piece in _pieces(_fresh_copy(model)):
+        # Every fit in scikit-learn's manner sets `n_features_in_`.
+        is_kept = id(piece) in originals or getattr(piece, "n_features_in_", None)
+        if is_kept and not isinstance(piece, type):
+            raise ValueError(
+                f"{who} keeps its fit when it is copied, and that fit may have seen the tested "
+                "rows. Give it unfitted. If it was fitted on other rows, give its predictions, as "
+                "in `lambda train, test: model.predict(test[inputs])`."
+            )
+
+
 @dataclass(frozen=True)
-class Task:
+class Fitter:
     """What every fit has in common."""
 
     frame: Frame
-    #: The columns of `frame` that an estimator gets.
-    inputs: Frame
+    inputs: Inputs
     truth: Truth
-    metric: Metric
+    groups: Integers | None
+    keeps_models: bool
 
-    def run(self, who: str, model: Any, train: Mask, test: Mask) -> Array:
-        """The predictions for those of the `test` rows whose target is known."""
-        if _is_estimator(model):
-            test = test & self.truth.known
-            given = self._fit_and_predict(who, model, train & self.truth.known, test)
-        else:
+    def run(self, who: str, model: Any, train: Mask, test: Mask) -> tuple[Output, Any]:
+        """The output for the `test` rows whose target is known, and the fitted copy or None."""
+        if not is_estimator(model):
             given = model(self.frame.filter(train), self.frame.filter(test))
-        return self.read(who, given, test)
+            return self.read(who, given, test), None
+        model, x = _fresh_copy(model), self.frame.with_only(self.inputs.positions)
+        train, test = train & self.truth.known, test & self.truth.known
+        try:
+            output = self._fit_and_predict(who, model, x, train, test)
+        except Exception as error:
+            for note in self._explain(who, error):
+                error.add_note(note)
+            raise
+        return output, model if self.keeps_models else None
 
-    def read(self, who: str, given: object, test: Mask) -> Array:
+    def read(self, who: str, given: object, test: Mask) -> Output:
         # One column will do to show the rows' number and index.
         tested = adapt_in_memory(self.frame.with_only([0]).filter(test))
-        return read_predictions(who, given, tested, self.truth.known[test], self.truth, self.metric)
+        return read_output(who, given, tested, self.truth.known[test], self.truth)
 
-    def _fit_and_predict(self, who: str, model: Any, train: Mask, test: Mask) -> Any:
-        y, classes = self.truth.values[train], self.truth.classes
-        # XGBoost refuses classes that are not numbered from 0.
-        gets_positions = classes is not None and _holds_xgboost(model)
-        model = _unfitted_copy(model)
-        method = self._method_of(model)
-        try:
-            model.fit(
-                self.inputs.filter(train), y if classes is None or gets_positions else classes[y]
+    def _fit_and_predict(self, who: str, model: Any, x: Frame, train: Mask, test: Mask) -> Output:
+        y, tested = self.truth.labels(train), x.filter(test)
+        # XGBoost refuses classes that are not numbered from 0, or of which train lacks one.
+        gets_numbers = any(map(_is_xgboost_classifier, _pieces(model)))
+        if gets_numbers:
+            self.truth.check_classes("a classifier")
+            labels, y = np.unique(y, return_inverse=True)
+        _fit(model, x.filter(train), y, None if self.groups is None else self.groups[train])
+
+        predicted = np.asarray(model.predict(tested))
+        output = self.read(who, labels[predicted] if gets_numbers else predicted, test)
+        if not is_classifier(model):
+            is_regressor = "numbers" in output.by_kind and predicted.dtype.kind == "f"
+            is_regressor &= self.truth.is_numeric
+            return Output(output.by_kind, "regressor" if is_regressor else "given")
+
+        self.truth.check_classes("a classifier")
+        classes = labels if gets_numbers else _classes_of(model)
+        positions = self.truth.positions_of((np.unique(y) if classes is None else classes).tolist())
+        scores = _scores(who, model, tested, positions, self.truth.n_classes)
+        return Output(output.by_kind | scores, "classifier")
+
+    def _explain(self, who: str, error: Exception) -> list[str]:
+        """Notes for an error, if what the model was given may have caused it."""
+        notes, said = [], f"{error} {error.__cause__ or ''}"
+        if lacking := [name for name in self.inputs.left_out if repr(name) in said]:
+            notes.append(
+                f"dfsplit did not give {who} {listing(lacking)}, as ids and groups are no inputs "
+                "by default. List all the model's columns in inputs=."
             )
-            predicted = np.asarray(getattr(model, method)(self.inputs.filter(test)))
-        except Exception as error:
-            error.add_note(
-                f"dfsplit gave {who} the columns {brief(self.inputs.names, 200)}. Choose others "
-                "with inputs=, or put the model in a pipeline that codes text and fills in missing "
+        untidy = [at for at in self.inputs.positions if not _holds_plain_numbers(self.frame, at)]
+        if untidy and _UNTIDY.search(said):
+            notes.append(
+                f"dfsplit gave {who} the text, dates or missing values of "
+                f"{listing(self.frame.names[at] for at in untidy)}. Choose other columns with "
+                "inputs=, or put the model in a pipeline that codes text and fills in missing "
                 "values."
             )
-            raise
-        if classes is None:
-            return predicted
-        if method == "predict":
-            are_positions = gets_positions and predicted.dtype.kind in "iu"
-            return classes[predicted] if are_positions else predicted
-        if predicted.ndim == 1:
-            return predicted
+        if self.groups is None and "groups" in said:
+            notes.append(f"{who} gets the split's groups, and it has none. Split with groups=.")
+        return notes
+
+
+def _holds_plain_numbers(frame: Frame, position: int) -> bool:
+    column = frame.column(position)
+    return isinstance(column, Numbers) and column.kind != "time" and not column.is_missing().any()
+
+
+def _is_xgboost_classifier(model: object) -> bool:
+    return any(kind.__name__ == "XGBClassifier" for kind in type(model).__mro__)
+
+
+def _fit(model: Any, x: Any, y: Array, groups: Integers | None) -> None:
+    splitters = [each for each in _settings(model).values() if hasattr(each, "get_n_splits")]
+    if groups is None or not any(map(_asks_for_groups, splitters)):
+        model.fit(x, y)
+        return
+    from sklearn import config_context
+
+    # Routing takes the groups to a splitter however deep it lies. Other libraries' searches
+    # take them as an argument.
+    is_routed = type(model).__module__.startswith("sklearn")
+    with config_context(enable_metadata_routing=is_routed or None):
+        model.fit(x, y, groups=groups)
+
+
+def _asks_for_groups(splitter: Any) -> bool:
+    routing = getattr(splitter, "get_metadata_routing", None)
+    return bool(routing and routing().consumes("split", ["groups"]))
+
+
+def _scores(who: str, model: Any, x: Any, classes: Integers, n_classes: int) -> dict[Kind, Array]:
+    """A classifier's probabilities and decisions. `classes` are those of its columns."""
+    methods: dict[Kind, str] = {"probabilities": "predict_proba", "decisions": "decision_function"}
+    # A support vector machine may give a column for each pair of classes, and three have three.
+    settings = _settings(getattr(model, "best_estimator_", model))
+    shapes = [value for name, value in settings.items() if name.endswith("decision_function_shape")]
+    if "ovo" in shapes and len(classes) > 2:
+        del methods["decisions"]
+
+    found = {}
+    for kind, method in methods.items():
+        if not hasattr(model, method):
+            continue
+        matrix = np.asarray(getattr(model, method)(x))
+        matrix = matrix if matrix.dtype.kind == "f" else matrix.astype(np.float64)
+        if matrix.ndim == 1:
+            matrix = np.column_stack([1 - matrix if kind == "probabilities" else -matrix, matrix])
+        # Fitted on one class, LightGBM and XGBoost still give two columns.
+        matrix = matrix[:, :1] if len(classes) == 1 else matrix
+        if classes.min() < 0 or matrix.shape[1] != len(classes) or not np.isfinite(matrix).all():
+            raise ValueError(
+                f"{who}: `{method}` must give a finite number for each of its `classes_`, and "
+                "those must be the target's."
+            )
         # A class that train lacks has no column, and is given the lowest score.
-        lowest = 0 if method == "predict_proba" else predicted.min()
-        scores = np.full((len(predicted), len(classes)), lowest, predicted.dtype)
-        scores[:, np.unique(y)] = predicted
-        return scores
-
-    def _method_of(self, model: object) -> str:
-        methods = {
-            "probabilities": ["predict_proba"],
-            "scores": ["predict_proba", "decision_function"],
-        }.get(self.metric.takes, [])
-        return next((method for method in methods if hasattr(model, method)), "predict")
-
-
-def _holds_xgboost(model: Any) -> bool:
-    steps = model.get_params().values() if hasattr(model, "get_params") else []
-    return any(type(each).__module__.startswith("xgboost") for each in [model, *steps])
-
-
-def _unfitted_copy(model: Any) -> Any:
-    """A fitted model must forget its fit, which with `warm_start` could hold the tested rows."""
-    clone = getattr(model, "__sklearn_clone__", None)
-    return clone() if clone else copy.deepcopy(model)
-
-
-def predict_all(
-    models: Mapping[Hashable, Any],
-    task: Task,
-    fits: Fits,
-    n_jobs: int | None,
-    progress: bool | None,
-) -> dict[Hashable, Array]:
-    """For each model, its predictions for the scored rows of one fit after another."""
-    known = task.truth.known
-    predictions = {}
-    is_tested = np.zeros(len(known), bool)
-    for _, test in fits:
-        is_tested |= test
-    place_of_row = np.cumsum(is_tested & known) - 1
-    places = np.concatenate([place_of_row[test & known] for _, test in fits])
-    # Predictions that are given are checked first, so that no fit is wasted.
-    for name, model in models.items():
-        if not _is_fitted_here(model):
-            predictions[name] = task.read(_who(name), model, is_tested)[places]
-
-    to_fit: dict[Hashable, list[Array]] = {name: [] for name in models if name not in predictions}
-    scored = [number for number, (_, test) in enumerate(fits) if (test & known).any()]
-    jobs = [(name, number) for name in to_fit for number in scored]
-    if jobs:
-        run = delayed(task.run)
-        calls = (run(_who(name), models[name], *fits.masks(number)) for name, number in jobs)
-        with showing_progress(progress) as advance:
-            results = Parallel(n_jobs, return_as="generator")(calls)
-            for predicted, (name, _) in zip(results, jobs, strict=True):
-                to_fit[name].append(predicted)
-                advance(1 / len(jobs))
-    return {
-        name: np.concatenate(to_fit[name]) if name in to_fit else predictions[name]
-        for name in models
-    }
-
-
-def read_predictions(
-    who: str, given: Any, tested: Table, known: Mask, truth: Truth, metric: Metric
-) -> Array:
-    """Those for the `known` of the `tested` rows. Errors begin with `who`."""
-    if given is None or np.isscalar(given):
-        raise TypeError(
-            f"{who}: {brief(given)} is not a prediction for each tested row. For a constant one, "
-            "return `[value] * len(test)`."
-        )
-    if isinstance(given, list | tuple) and given and np.ndim(given[0]):
-        given = np.asarray(given)
-    table = adapt_values(who, given)
-    if table.n_rows != tested.n_rows:
-        raise ValueError(
-            f"{who}: {count(table.n_rows, 'prediction')} for {count(tested.n_rows, 'tested row')}. "
-            "Give one for each tested row, in the table's order, also where the target is missing."
-        )
-    if not tested.is_aligned(table):
-        raise ValueError(
-            f"{who}: the predictions have another index than the tested rows. Call "
-            "`.reindex(test.index)` on them to match rows by their labels, or `.to_numpy()` to "
-            "match them by position."
-        )
-    columns = []
-    for position in range(len(table.names)):
-        column = table.column(position)
-        if not isinstance(column, Numbers | Categorical):
-            raise TypeError(f"{who}: the predictions must be numbers or classes.")
-        columns.append(column.take(known))
-    if missing := int(np.any([column.is_missing() for column in columns], axis=0).sum()):
-        raise ValueError(
-            f"{who}: the prediction is missing for {count(missing, 'tested row')}. Fill those in, "
-            "as leaving out the rows that a model cannot predict would flatter it."
-        )
-
-    if truth.classes is None:
-        return _as_matrix(who, columns, 1)[:, 0].astype(np.float64)
-    classes = _as_classes(columns, truth.classes)
-    # Floats that are all 0 or 1 serve as either classes or probabilities.
-    are_floats = all(_holds_floats(column) for column in columns)
-    if classes is not None and metric.takes in ("classes", "anything"):
-        return classes
-    if classes is not None and not are_floats:
-        raise ValueError(
-            f"{who}: {metric.title} needs probabilities, and the predictions are classes. Give "
-            "those of `predict_proba`, or pass metric='accuracy'."
-        )
-    if not are_floats:
-        raise ValueError(
-            f"{who}: the predictions are not among the classes of {brief(truth.name)}, which are "
-            f"{listing(truth.classes.tolist())}. Give those, or probabilities."
-        )
-    scores = _as_scores(who, columns, truth.n_classes, metric)
-    return scores.argmax(axis=1) if metric.takes == "classes" else scores
-
-
-def _holds_floats(column: Flat) -> bool:
-    return isinstance(column, Numbers) and column.values.dtype.kind == "f"
-
-
-def _as_matrix(who: str, columns: list[Flat], width: int) -> Floats:
-    numbers = [column.values for column in columns if isinstance(column, Numbers)]
-    if len(columns) != width or len(numbers) != width:
-        wanted = "one number" if width == 1 else f"a class or {width} probabilities"
-        raise ValueError(f"{who}: the predictions must be {wanted} for each tested row.")
-    matrix = np.column_stack(numbers)
-    if not np.isfinite(matrix).all():
-        raise ValueError(f"{who}: some predictions are infinite. Clip them to a finite range.")
-    return matrix
-
-
-def _as_classes(columns: list[Flat], classes: Array) -> Integers | None:
-    """None unless there is one column, and all its values are among the classes."""
-    column = columns[0]
-    if len(columns) > 1 or (isinstance(column, Numbers) and (column.values % 1).any()):
-        return None
-    predicted = as_categorical(column)
-    position_of = {level: position for position, level in enumerate(classes.tolist())}
-    positions = np.array([position_of.get(level, -1) for level in predicted.levels])
-    found = positions[predicted.codes]
-    return found if found.min() >= 0 else None
-
-
-def _as_scores(who: str, columns: list[Flat], n_classes: int, metric: Metric) -> Floats:
-    if n_classes == 2 and len(columns) == 1:
-        later = _as_matrix(who, columns, 1)
-        scores = np.hstack([1 - later, later])
-    else:
-        scores = _as_matrix(who, columns, n_classes)
-    are_probabilities = scores.min() >= 0 and np.abs(scores.sum(axis=1) - 1).max() <= ROUNDING
-    if metric.takes in ("classes", "probabilities") and not are_probabilities:
-        raise ValueError(
-            f"{who}: {metric.title} needs probabilities, which lie between 0 and 1 and sum to 1 "
-            "over the classes. For scores that only rank the rows, pass metric='auc'."
-        )
-    return scores
+        lowest = 0 if kind == "probabilities" else matrix.min()
+        found[kind] = by_class(matrix, classes, n_classes, lowest)
+    return found

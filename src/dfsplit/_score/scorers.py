@@ -1,0 +1,202 @@
+"""scikit-learn's scorers and functions as metrics.
+
+A scorer is called as ``scorer(estimator, X, y)``, with an estimator that replays what a model has
+predicted. So scikit-learn itself chooses the response, and the column of the positive class.
+"""
+
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
+from sklearn.metrics import get_scorer, make_scorer
+from sklearn.utils.metaestimators import available_if
+
+from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._score.replication import Replicated
+from dfsplit._score.responses import Kind, Responses
+from dfsplit._score.truth import Truth
+
+_METHODS: dict[Kind, str] = {
+    "numbers": "predict",
+    "classes": "predict",
+    "probabilities": "predict_proba",
+    "decisions": "decision_function",
+}
+_SCORES: tuple[Kind, ...] = ("decisions", "probabilities")
+#: scikit-learn's functions, by a pattern for their names: what they take, their best score and
+#: their worst. The first pattern that fits is taken.
+_FUNCTIONS: dict[str, tuple[tuple[Kind, ...], float, float]] = {
+    "d2_(log_loss|brier)_score": (("probabilities",), 1, -math.inf),
+    "(r2|explained_variance|d2_.*)_score": (("numbers",), 1, -math.inf),
+    "(max|mean|median|root_mean)_.*(error|deviance|loss)": (("numbers",), 0, math.inf),
+    "(log|brier_score)_loss": (("probabilities",), 0, math.inf),
+    "hinge_loss": (("decisions",), 0, math.inf),
+    "(roc_auc|average_precision|top_k_accuracy)_score": (_SCORES, 1, 0),
+    "(zero_one|hamming)_loss": (("classes",), 0, 1),
+    "negative_likelihood_ratio": (("classes",), 0, math.inf),
+    "positive_likelihood_ratio|mutual_info_score": (("classes",), math.inf, 0),
+    "matthews_corrcoef|(cohen_kappa|adjusted_.*)_score": (("classes",), 1, -1),
+    "(.*accuracy|f1|fbeta|jaccard|precision|recall|rand|completeness|homogeneity|v_measure"
+    "|fowlkes_mallows|normalized_mutual_info)_score": (("classes",), 1, 0),
+}
+#: Those that depend on which of two classes is positive, unless they average over both.
+_OF_POSITIVE_CLASS = "(f1|fbeta|jaccard|.*precision|recall)_score|.*_likelihood_ratio"
+
+
+def _describe(function: str) -> tuple[tuple[Kind, ...], float, float] | None:
+    return next((each for name, each in _FUNCTIONS.items() if re.fullmatch(name, function)), None)
+
+
+class _Replay(BaseEstimator):  # type: ignore[misc]
+    """Its X is a column of rows of the responses."""
+
+    def __init__(self, responses: Responses, title: str) -> None:
+        self.responses, self.title = responses, title
+
+    def _get(self, kind: Kind, X: Array) -> Array:
+        return self.responses.first([kind], self.title)[X[:, 0]]
+
+
+class _ReplayedRegressor(RegressorMixin, _Replay):  # type: ignore[misc]
+    def predict(self, X: Array) -> Array:
+        return self._get("numbers", X)
+
+
+class _ReplayedClassifier(ClassifierMixin, _Replay):  # type: ignore[misc]
+    #: What each of the truth's classes is called, and those that the model has a column for.
+    labels: Array
+    columns: Integers
+
+    @property
+    def classes_(self) -> Array:
+        return self.labels[self.columns]
+
+    def predict(self, X: Array) -> Array:
+        return self.labels[self._get("classes", X)]
+
+    @available_if(lambda self: "probabilities" in self.responses.kinds)  # type: ignore[untyped-decorator]
+    def predict_proba(self, X: Array) -> Array:
+        return self._get("probabilities", X)[:, self.columns]
+
+    @available_if(lambda self: "decisions" in self.responses.kinds)  # type: ignore[untyped-decorator]
+    def decision_function(self, X: Array) -> Array:
+        decisions = self._get("decisions", X)[:, self.columns]
+        return decisions[:, 1] if len(self.columns) == 2 else decisions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scorer(Replicated):
+    scorer: Callable[[Any, Any, Any], Any]
+    #: What its function takes, if that is one of scikit-learn's.
+    takes: tuple[Kind, ...] | None
+    #: Whether two classes are replayed as 0 and 1, the positive one as 1.
+    numbers_classes: bool = False
+    #: -1 undoes the sign that a scorer gives to a loss.
+    sign: int = 1
+
+    def call(self, responses: Responses, rows: Integers) -> object:
+        if self.takes:
+            responses.first(self.takes, self.title)
+            is_regressor = self.takes == ("numbers",)
+        else:
+            # Given numbers that are neither classes nor probabilities are a regressor's too.
+            are_numbers = responses.own == "numbers" and "classes" not in responses.kinds
+            is_regressor = responses.truth.is_numeric and are_numbers
+            is_regressor |= responses.source == "regressor"
+        if is_regressor:
+            replay, y = _ReplayedRegressor(responses, self.title), responses.truth.labels(rows)
+        else:
+            replay = self._classifier(responses, rows)
+            y = replay.labels[responses.truth.values[rows]]
+        try:
+            return self.sign * self.scorer(replay, rows[:, None], y)
+        except AttributeError as error:
+            # scikit-learn blames the replay for a method that the model lacks.
+            for kind in _SCORES:
+                if _METHODS[kind] in str(error):
+                    responses.first([kind], self.title)
+            raise
+
+    def _classifier(self, responses: Responses, rows: Integers) -> _ReplayedClassifier:
+        truth, replay = responses.truth, _ReplayedClassifier(responses, self.title)
+        assert truth.classes is not None
+        replay.labels, replay.columns = truth.classes, np.arange(truth.n_classes)
+        if self.numbers_classes:
+            replay.labels = replay.columns = np.array([1, 0] if truth.positive == 0 else [0, 1])
+        elif truth.n_classes > 2 and "probabilities" in responses.kinds:
+            # A class that neither this fit nor these rows have is none to scikit-learn.
+            is_known = responses.get("probabilities")[rows].any(axis=0)
+            replay.columns = np.union1d(np.flatnonzero(is_known), truth.values[rows])
+        return replay
+
+
+def of_name(name: str, truth: Truth) -> Scorer:
+    """A loss is positive, as it is under the names of the built-in metrics."""
+    metric = replace(of_scorer(get_scorer(name), truth), title=name)
+    return _as_loss(metric, name.removeprefix("neg_")) if name.startswith("neg_") else metric
+
+
+def of_function(given: Callable[..., Any], truth: Truth) -> Scorer | None:
+    """One of scikit-learn's functions, or a `partial` of one. None if it has no known meaning."""
+    function, keywords = (given.func, given.keywords) if isinstance(given, partial) else (given, {})
+    if not (known := _describe(function.__name__)):
+        return None
+    takes, best, worst = known
+    if "multi_class" in keywords:
+        takes = ("probabilities",)
+    methods = [_METHODS[kind] for kind in takes]
+    scorer = make_scorer(
+        function, response_method=methods, greater_is_better=best > worst, **keywords
+    )
+    metric = of_scorer(scorer, truth)
+    return metric if best > worst else _as_loss(metric, function.__name__)
+
+
+def _as_loss(metric: Scorer, title: str) -> Scorer:
+    least, most = -metric.most, -metric.least
+    return replace(metric, title=title, sign=-1, higher_is_better=False, least=least, most=most)
+
+
+def of_scorer(scorer: Any, truth: Truth) -> Scorer:
+    """Its score is taken as it is, so higher is better. Its repr tells the title and the range."""
+    text = ""
+    # Before scikit-learn 1.7, a scorer of a `partial` has no repr.
+    with suppress(AttributeError):
+        text = repr(scorer)
+    named = re.match(r"make_scorer\((\w+),", text)
+    function = named[1] if named else "score"
+    is_negated = "greater_is_better=False" in text
+    title = f"neg_{function}" if is_negated else function
+    metric = Scorer(
+        title=title,
+        scorer=scorer,
+        takes=None,
+        higher_is_better=True,
+        by_class=truth.n_classes == 2 or "average=macro" in text,
+    )
+    if not (known := _describe(function)):
+        return metric
+
+    takes, best, worst = known
+    # A scorer may ask for another response than its function is meant for.
+    asked = tuple(kind for kind in _SCORES if _METHODS[kind] in text)
+    takes = asked or (takes if takes == ("numbers",) else ("classes",))
+    least, most = sorted([-best, -worst] if is_negated else [best, worst])
+    metric = replace(metric, takes=takes, least=least, most=most)
+    if takes == ("numbers",):
+        truth.check_numbers(title)
+        return replace(metric, by_class=False)
+    truth.check_classes(title)
+    if truth.n_classes > 2 or re.search("labels=|pos_label=(?!None)", text):
+        return metric
+    averages = re.search("average=(?!binary)", text) and takes == ("classes",)
+    if re.fullmatch(_OF_POSITIVE_CLASS, function) and not averages:
+        truth.check_positive(title)
+        metric = replace(metric, positive=truth.positive)
+    return replace(metric, numbers_classes=True)
