@@ -1,9 +1,6 @@
-"""The cast that a warning names gives the right values."""
+"""Text that looks like numbers or dates is named, however it is spelled."""
 
-import ast
 import datetime as dt
-import re
-import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -17,28 +14,6 @@ AMOUNTS = [1234.5, -0.25, 987654.75, 12.0, -4321.5, 7.25, 1000.0, 55.5]
 MOMENTS = [
     dt.datetime(2023, 3, 5, 14, 30) + dt.timedelta(days=9 * at, hours=at) for at in range(20)
 ]
-
-
-def as_advised(df):
-    """The first column's numbers, by the steps that the warning names and no others."""
-    advice = warning_of(df, "like numbers")
-    removed = re.search(r"remove (.*?), then", advice)
-    numbers = []
-    for text in df["it's"]:
-        if "normalize to 'NFKC'" in advice:
-            text = unicodedata.normalize("NFKC", str(text))
-        for mark in ast.literal_eval(f"[{removed[1]}]") if removed else []:
-            text = str(text).replace(mark, "")
-        if "turn ',' into '.'" in advice:
-            text = str(text).replace(",", ".")
-        if "a leading '-'" in advice:
-            text = re.sub(r"^[(\u2212](.*?)\)?$|^(.+)-$", r"-\1\2", str(text))
-        numbers.append(float(text) if re.fullmatch(r" ?-?[\d.]+(e.\d+)? ?", str(text)) else np.nan)
-    return numbers
-
-
-def formats_in(advice):
-    return re.findall(r"'(%.*?)'", advice)
 
 
 def european(amount):
@@ -68,9 +43,8 @@ def frame(request):
         lambda amount: f"${amount:,.2f}" if amount > 0 else f"(${-amount:,.2f})",
     ],
 )
-def test_the_cast_reads_amounts_in_any_spelling(frame, spell):
-    numbers = as_advised(frame([*map(spell, AMOUNTS), "N/A", "-", None]))
-    np.testing.assert_array_equal(numbers, AMOUNTS + [np.nan] * 3)
+def test_amounts_in_any_spelling(frame, spell):
+    warning_of(frame([*map(spell, AMOUNTS), "N/A", "-", None]), "looks like numbers")
 
 
 @pytest.mark.parametrize(
@@ -81,38 +55,35 @@ def test_the_cast_reads_amounts_in_any_spelling(frame, spell):
         *("%Y-%m-%d %H:%M:%S.%f", "%Y-%m-%d %H:%M:%S+00:00"),
     ],
 )
-def test_the_cast_reads_dates_in_any_layout(frame, layout):
+def test_dates_in_any_layout(frame, layout):
     cells = [moment.strftime(layout) for moment in MOMENTS]
-    advice = warning_of(frame([*cells, "N/A"]), "like dates")
-    (advised,) = formats_in(advice)
-    assert [dt.datetime.strptime(cell, advised).replace(tzinfo=None) for cell in cells] == [
-        dt.datetime.strptime(cell, layout) for cell in cells
-    ]
-    assert ("taken for the 1900s" in advice) == ("%y" in layout)
+    assert "%" not in warning_of(frame([*cells, "N/A"]), "looks like dates")
 
 
-def test_dates_with_and_without_a_time(frame):
-    advice = warning_of(frame(["3/25/2023", "3/5/2023 14:30"] * 3), "like dates")
-    assert formats_in(advice) == ["%m/%d/%Y", "%m/%d/%Y %H:%M"]
+def test_thousands_of_distinct_dates(frame):
+    days = np.arange(3000).astype("datetime64[D]").astype(str).tolist()
+    warning_of(frame(days), "looks like dates.*'197")
+
+
+def test_the_warning_shows_the_word_that_kept_numbers_text(frame):
+    warning_of(frame([*map(str, range(30)), "n.d."]), "looks like numbers.*'n.d.'")
 
 
 @pytest.mark.parametrize(
-    ("cells", "said"),
+    "cells",
     [
-        (["1,234", "5,678"] * 3, "assumes that the comma marks thousands"),
-        (["01/02/2020", "03/04/2020"] * 3, "assumes that the month comes first"),
-        ([*map(str, range(30)), "n.d."], "cannot read 'n.d.'"),
+        ["1.2.3", "2.0.1"],
+        ["12-34-56", "98-76-54"],
+        ["1,2,3", "4,5,6"],
+        ["10-19", "20-29"],
+        ["(0,10]", "(10,20]"],
+        ["1A", "2A"],
+        [f"{number}{letter}" for number in range(1, 9) for letter in "AB"],
+        ["4", "rotary", *["4", "6"] * 200],
+        ["1", "136A", *map(str, range(300))],
     ],
 )
-def test_doubts_about_the_cast_are_stated(frame, cells, said):
-    with pytest.warns(dfsplit.SplitWarning, match=said):
-        dfsplit.support(frame(cells))
-
-
-@pytest.mark.parametrize(
-    "cells", [["1.2.3", "2.0.1"], ["12-34-56", "98-76-54"], ["1,2,3", "4,5,6"]]
-)
-def test_text_that_no_cast_can_read_is_left_as_levels(frame, cells):
+def test_digits_that_name_levels_get_no_warning(frame, cells):
     assert dfsplit.support(frame(cells * 4)).encoding["it's"].kind == "nominal"
 
 
@@ -135,8 +106,7 @@ def ordinal(day):
 )
 def test_dates_as_people_write_them(frame, spell):
     days = [dt.datetime(2015, 1, 1) + dt.timedelta(days=5 * at) for at in range(73)]
-    advice = warning_of(frame([*map(spell, days)]), "remove (the|endings).*, and parse with")
-    assert "cannot read" not in advice
+    warning_of(frame([*map(spell, days)]), "looks like dates")
 
 
 @pytest.mark.parametrize("cells", [["1st", "2nd", "3rd"], ["Mon 1st", "Tue 2nd", "Sun 3rd"]])
@@ -145,13 +115,12 @@ def test_ordinals_and_weekdays_alone_are_levels(frame, cells):
 
 
 @pytest.mark.parametrize("unit", ["kg", " m²", " km/h"])
-def test_the_cast_takes_off_a_unit(frame, unit):
-    amounts = [number + 0.5 for number in range(12)]
-    assert as_advised(frame([f"{amount}{unit}" for amount in amounts])) == amounts
+def test_amounts_with_a_unit(frame, unit):
+    warning_of(frame([f"{number + 0.5}{unit}" for number in range(12)]), "looks like numbers")
 
 
 def test_the_digits_of_an_id_may_be_text():
     digits = [str(100 + row // 2) for row in range(60)]
     dfsplit.support(pd.DataFrame({"shop_id": digits, "x": range(60)}))
-    with pytest.warns(dfsplit.SplitWarning, match="look like numbers"):
+    with pytest.warns(dfsplit.SplitWarning, match="looks like numbers"):
         dfsplit.support(pd.DataFrame({"price": digits, "x": range(60)}))
