@@ -9,7 +9,7 @@ import pytest
 import sklearn.model_selection
 
 import dfsplit
-from dfsplit._api.mistakes import FOREIGN_OPTIONS
+from dfsplit._api.foreign_names import FOREIGN_NAMES
 from dfsplit.model_selection import SupportKFold, SupportShuffleSplit
 from tests.tables import quiet, values
 
@@ -58,7 +58,7 @@ FIRST_CALLS = [
     ("SupportKFold(5, groups=groups)", ".split(X, y, groups)"),
     ("dfsplit.train_test_split(X, y, 0.3)", "train_test_split(X, y, test_size=0.2)"),
     ("dfsplit.train_test_split(X, y, stratify=True)", "stratify=y"),
-    ("dfsplit.train_test_split(df, val_size=0.1)", "It belongs to support()"),
+    ("dfsplit.train_test_split(df, val_size=0.1)", "It belongs to dfsplit.support()"),
     ("dfsplit.train_test_split(df, groups='id')", "df.split(0.2, groups='id')"),
     ("df.split.score('label', None, scoring='auc')", "Did you mean 'metric'"),
     ("df.split(0.2).score(None, scoring='auc')", "Did you mean 'metric'"),
@@ -70,17 +70,17 @@ FIRST_CALLS = [
     ("df.split.by_time('date', prop=0.9)", "Give test_size instead"),
     ("SupportShuffleSplit(prop=0.7)", "Did you mean 'train_size'"),
     # Spark
-    ("df.split([0.8, 0.2])", "df.split.parts([0.7, 0.1, 0.2])"),
-    ("df.split([0.8, 0.2], 42)", "df.split.parts([0.7, 0.1, 0.2])"),
-    ("df.split(weights=[3.0, 1.0])", "df.split.parts([0.7, 0.1, 0.2])"),
-    ("df.split(0.7, 0.1, 0.2)", "df.split.parts([0.7, 0.1, 0.2])"),
-    ("df.split.parts(0.8, 0.2)", "df.split.parts([0.7, 0.1, 0.2])"),
+    ("df.split([0.8, 0.2])", "df.split.parts({'train': 0.8, 'test': 0.2})"),
+    ("df.split([0.8, 0.2], 42)", "df.split.parts({'train': 0.8, 'test': 0.2})"),
+    ("df.split(weights=[3.0, 1.0])", "df.split.parts({'train': 0.8, 'test': 0.2})"),
+    ("df.split(0.7, 0.1, 0.2)", "df.split.parts({'train': 0.8, 'test': 0.2})"),
+    ("df.split.parts(0.8, 0.2)", "df.split.parts({'train': 0.8, 'test': 0.2})"),
     ("df.split.parts([3.0, 1.0])", "Use a share between 0 and 1"),
     # Hugging Face
     ("df.split(test_size=0.1, seed=42)", "Did you mean 'random_state'"),
     ("df.split(keep_in_memory=True)", "Nothing is written to disk"),
     ("df.split({'train': 0.8, 'test': 0.2})", "df.split.parts("),
-    ("df.split.parts(train=0.8, test=0.2)", "df.split.parts({'fit': 0.8, 'test': 0.2})"),
+    ("df.split.parts(train=0.8, test=0.2)", "df.split.parts({'train': 0.8, 'test': 0.2})"),
     # DataFrame.sample
     ("df.split(frac=0.7)", "could mean either part"),
     ("df.split(0.2, replace=True)", "To draw with replacement"),
@@ -93,8 +93,10 @@ FIRST_CALLS = [
     ("df.split(stratfy='label')", "Did you mean 'stratify'"),
     ("df.split(stratify=True)", "stratify='label'"),
     ("df.split(banana=1)", "no option 'banana'. Choose from 'test_size'"),
-    ("df.split(gap='7d')", "belongs to by_time()"),
-    ("df.split(seed=1, random_state=2)", "'random_state', which is given too"),
+    ("df.split(gap='7d')", "belongs to dfsplit.by_time()"),
+    ("df.split(train=0.8)", "df.split.parts({'train': 0.8, 'test': 0.2})"),
+    ("df.split.parts(fit=0.8, tune=0.2)", "df.split.parts({'train': 0.8, 'test': 0.2})"),
+    ("df.split.folds(nFolds=4)", "Did you mean 'n_splits'"),
     ("df.split(0.2, 42)", "42 needs a name"),
     ("df.split.report()", "df.split(0.2).report()"),
 ]
@@ -112,7 +114,7 @@ def test_the_error_says_what_to_write_and_that_runs(typed, said, library):
             exec(code, names)
 
 
-@pytest.mark.parametrize("code", offered(" ".join(FOREIGN_OPTIONS.values())))
+@pytest.mark.parametrize("code", offered(" ".join(FOREIGN_NAMES["option"])))
 def test_all_the_code_in_the_table_of_foreign_options_runs(code):
     assert eval(code, names_in(pd)) is not None
 

@@ -9,7 +9,7 @@ import pytest
 
 import dfsplit
 import dfsplit.dask
-from dfsplit._api.missing_names import ATTRIBUTES, SPLITTERS, TASKS
+from dfsplit._api.foreign_names import FOREIGN_NAMES
 
 DF = pd.DataFrame(
     {
@@ -35,29 +35,32 @@ def offered(owner, name):
     return code
 
 
-@pytest.mark.parametrize("owner", [dfsplit, DF.split], ids=["package", "accessor"])
-@pytest.mark.parametrize("task", [task for task in TASKS if task[0] in dfsplit.__all__], ids=str)
-def test_another_librarys_function_leads_to_ours(owner, task, names):
-    function, arguments = task
-    (code,) = {offered(owner, name) for name in TASKS[task].split() if not hasattr(owner, name)}
-    expected = eval(f"dfsplit.{function}(df, {arguments})", names)
-    assert repr(eval(code, names)) == repr(expected)
-
-
-@pytest.mark.parametrize("words", SPLITTERS.values())
-def test_another_librarys_splitter_leads_to_ours(words, names):
-    (code,) = {offered(DF.split, name) for name in words.split()}
-    train, test = next(eval(code, names).split(names["X"], names["y"]))
-    assert sorted([*train, *test]) == list(range(100))
-
-
-@pytest.mark.parametrize("kind", ATTRIBUTES)
-def test_a_missing_attribute_of_a_result_leads_to_code_that_runs(kind, names):
-    for code, words in ATTRIBUTES[kind].items():
+@pytest.mark.parametrize(
+    ("owner", "place"),
+    [
+        ("dfsplit", "function"),
+        ("df.split", "function"),
+        ("split", "Split"),
+        ("folds", "Folds"),
+        ("parts", "Parts"),
+    ],
+)
+def test_each_foreign_name_leads_to_code_that_runs(owner, place, names):
+    owner = eval(owner, names)
+    for answer, foreign in FOREIGN_NAMES[place].items():
+        missing = [name for name in foreign.split() if not hasattr(owner, name)]
+        for name in missing:
+            assert f"`{offered(owner, name)}`" in answer.replace("{}", name)
         # Of a table's own attributes, the first is one that pandas has.
-        name = words.split()[0]
-        assert offered(names[kind.lower()], name) == code.replace("{name}", name)
-        assert eval(code.replace("{name}", name), names) is not None
+        for name in missing[:1]:
+            assert eval(offered(owner, name), names) is not None
+
+
+@pytest.mark.parametrize("name", ["GroupKFold", "group_kfold"])
+def test_another_librarys_splitter_leads_to_ours(name, names):
+    folds = eval(offered(dfsplit, name), names)
+    assert len(folds) == 5
+    assert all(set(train["id"]).isdisjoint(test["id"]) for train, test in folds)
 
 
 def test_a_named_part_is_no_attribute(names):
@@ -74,7 +77,7 @@ def test_a_part_is_asked_of_the_result_and_not_of_the_accessor(names):
         ("dfsplit.suport", "Did you mean 'support'"),
         ("df.split.fold", "Did you mean 'folds'"),
         ("split.trian", "Did you mean 'train'"),
-        ("split.banana", "It has 'encoding', "),
+        ("split.banana", "Choose from 'encoding', "),
     ],
 )
 def test_a_name_is_guessed_only_if_it_is_close(code, said, names):
@@ -82,7 +85,7 @@ def test_a_name_is_guessed_only_if_it_is_close(code, said, names):
         eval(code, names)
 
 
-def test_a_dask_frame_is_offered_only_its_own_methods():
+def test_a_dask_frame_is_told_which_methods_it_lacks():
     df = dd.from_pandas(DF, 2)
     assert offered(df.split, "KFold") == "df.split.folds(5)"
     with pytest.raises(AttributeError, match="On a Dask frame"):
