@@ -13,7 +13,7 @@ from importlib import import_module as _import_module
 from importlib.util import find_spec as _find_spec
 
 from dfsplit._api import accessors as _accessors
-from dfsplit._api import missing_names as _names
+from dfsplit._api import mistakes as _mistakes
 from dfsplit._api.balanced import folds, parts, subset, support
 from dfsplit._api.classic import duplex, kennard_stone, spxy, support_points
 from dfsplit._api.random import random
@@ -100,8 +100,8 @@ else:
         if name == "dask":
             advice = "Run `import dfsplit.dask` first."
         else:
-            advice = _names.instead_of_function(name, [*__all__, *_NEED_SKLEARN])
-        _names.raise_missing(f"module 'dfsplit' has no attribute {name!r}. {advice}", name)
+            advice = _mistakes.instead_of(name, "function", [*__all__, *_NEED_SKLEARN])
+        raise AttributeError(f"module 'dfsplit' has no attribute {name!r}. {advice}", name=name)
 
     def __dir__() -> list[str]:
         # `help` fetches every name that is listed, which must not fail.

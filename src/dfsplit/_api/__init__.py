@@ -8,7 +8,7 @@ What they share is below::
     runs.py                         apply a request now, or later for a lazy frame
     views.py                        cuts parts and labels from an assignment
     arguments.py                    reads single arguments
-    mistakes.py, missing_names.py   tell a mistaken call what to write instead
+    mistakes.py, foreign_names.py   tell a mistaken call what to write instead
 
 It may import every other package but `_dask`, which builds on this one.
 """

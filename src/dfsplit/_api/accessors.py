@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from dfsplit._api.balanced import folds, parts, subset, support
 from dfsplit._api.classic import duplex, kennard_stone, spxy
-from dfsplit._api.missing_names import MissingAttribute, instead_of_method
+from dfsplit._api.mistakes import MissingAttribute, instead_of
 from dfsplit._api.random import random
 from dfsplit._api.report import report
 from dfsplit._api.results import Split
@@ -33,7 +33,7 @@ class Accessor:
     Calling the accessor itself is short for `support`.
     """
 
-    #: How errors write this accessor in the calls that they suggest.
+    #: How errors write this accessor.
     _written = "df.split"
 
     def __init__(self, data: Any) -> None:
@@ -63,7 +63,7 @@ class Accessor:
     __call__.__signature__ = _as_method(support)  # type: ignore[attr-defined]
 
     def _advise(self, name: str) -> str:
-        advice = instead_of_method(name, self._written, self._methods())
+        advice = instead_of(name, "function", self._methods())
         return f"{self._written} has no {name!r}. {advice}"
 
     if TYPE_CHECKING:

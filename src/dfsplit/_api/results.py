@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfsplit._api.as_cv import RowCheck, warn_of_divided_groups
-from dfsplit._api.missing_names import MissingAttribute, instead_of_attribute
+from dfsplit._api.mistakes import MissingAttribute, instead_of_attribute
 from dfsplit._api.runs import Run
 from dfsplit._api.scoring import Scoring
 from dfsplit._api.views import Output, View

@@ -28,7 +28,7 @@ from dfsplit._dask.collections import (
 from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_each
 from dfsplit._dask.keys import PartitionKey
 from dfsplit._dask.report import summarize
-from dfsplit._dask.survey import Survey, common_doubts, common_encoder, find_casts, survey
+from dfsplit._dask.survey import Survey, common_encoder, common_warnings, find_casts, survey
 from dfsplit._encoding.roles import Roles
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._frames.partitions import cast
@@ -105,7 +105,7 @@ class PartitionedRun(Run):
         check_rows(sum(rows))
         self._encoder = common_encoder(self.names, surveys, roles)
         if not request.lenient:
-            warn_of_columns(common_doubts(surveys), self._encoder.record)
+            warn_of_columns(common_warnings(surveys), self._encoder.record)
 
         self._n_rows = sum(rows)
         if request.by_time:

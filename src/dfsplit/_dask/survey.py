@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from dfsplit._dask.graph import Delayed, Partition, compute_each
-from dfsplit._encoding.doubts.collect import column_doubts
+from dfsplit._encoding.diagnostics.columns import diagnose_columns
 from dfsplit._encoding.encoder import Encoder, fit
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.summary import Summary, merge, summarize_variable
@@ -22,7 +22,7 @@ class Survey:
     rows: int
     summaries: dict[Key, Summary]
     #: Warnings by their cause, and by position the reason why a column cannot be coded.
-    doubts: dict[str, str]
+    warnings: dict[str, str]
     unusable: dict[int, str]
 
 
@@ -33,13 +33,13 @@ def survey(partition: Partition, roles: Roles) -> Survey:
     roles.check_types(frame)
     variables, unusable = read_variables(frame, roles.settings)
     summaries = {variable.key: summarize_variable(variable) for variable in variables}
-    doubts = column_doubts(variables, summaries, frame.n_rows)
-    return Survey(frame.n_rows, summaries, doubts, unusable)
+    warnings = diagnose_columns(variables, summaries, frame.n_rows)
+    return Survey(frame.n_rows, summaries, warnings, unusable)
 
 
-def common_doubts(surveys: Sequence[Survey]) -> list[str]:
+def common_warnings(surveys: Sequence[Survey]) -> list[str]:
     """One warning for each cause, however many partitions have it."""
-    by_cause = {cause: text for surveyed in surveys for cause, text in surveyed.doubts.items()}
+    by_cause = {cause: text for surveyed in surveys for cause, text in surveyed.warnings.items()}
     return list(by_cause.values())
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._encoding.doubts.collect import doubts
+from dfsplit._encoding.diagnostics.columns import diagnose
 from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.record import Encoding, with_notes
 from dfsplit._encoding.roles import Roles, read_roles
@@ -100,7 +100,7 @@ def encode_table(
         return encoded
     misread = []
     if not request.lenient:
-        misread = doubts(table, encoded.variables, encoded.encoder.summaries)
+        misread = diagnose(table, encoded.variables, encoded.encoder.summaries)
     # A table of nothing but pairs has no column to balance, but its split is far from random.
     if misread or request.crossing != "drop":
         warn_of_columns(misread, encoded.encoder.record)

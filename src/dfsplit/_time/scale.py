@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from dfsplit._encoding.doubts import lookalikes
+from dfsplit._encoding.diagnostics.text_types import apparent_type
 from dfsplit._frames.columns import Categorical, Column, Numbers
 from dfsplit._frames.exact import NANOSECONDS_PER_MICROSECOND, exact_number, nanoseconds_per_tick
 from dfsplit._frames.objects import read_objects
@@ -339,8 +339,10 @@ def read_times(column: Column, name: Hashable) -> Numbers:
     """The column as numbers that can be ordered, with none missing."""
     if isinstance(column, Categorical) and column.ordered:
         column = Numbers(column.codes, column.is_missing())
-    if isinstance(column, Categorical) and (cast := lookalikes.find_cast(column)):
-        raise TypeError(lookalikes.advice({name: cast}, "ordered"))
+    if isinstance(column, Categorical) and (kind := apparent_type(column)):
+        raise TypeError(
+            f"Column {brief(name)} holds text that looks like {kind}. Convert it first."
+        )
     if not isinstance(column, Numbers):
         raise TypeError(
             f"Column {brief(name)} has no order. A split by time needs dates, times or numbers."

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from dfsplit._encoding.doubts.collect import doubts
+from dfsplit._encoding.diagnostics.columns import diagnose
 from dfsplit._report.findings import (
     closeness,
     copies,
@@ -20,7 +20,7 @@ def misread_columns(evidence: Evidence) -> list[Finding]:
     """What a split warns of too, such as numbers that were read as text."""
     encoded = evidence.encoded
     advice = "Check how the table was read: the first finding says what to change."
-    messages = doubts(evidence.table, encoded.variables, encoded.encoder.summaries)
+    messages = diagnose(evidence.table, encoded.variables, encoded.encoder.summaries)
     return [Finding(message, advice) for message in messages]
 
 

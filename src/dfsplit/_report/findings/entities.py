@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from dfsplit._encoding.doubts.lookalikes import find_cast
+from dfsplit._encoding.diagnostics.text_types import apparent_type
 from dfsplit._encoding.ids import is_named_like_id
 from dfsplit._encoding.strata import is_whole_valued
 from dfsplit._encoding.texts import is_free_text
@@ -165,8 +165,7 @@ def _likeness(variable: Variable, ranks: Ranks) -> tuple[float, str] | None:
 
 def _holds_dates(column: Categorical) -> bool:
     """Such text has a finding of its own, and after the cast it is checked for drift."""
-    cast = find_cast(column) if column.text else None
-    return cast is not None and cast.kind == "dates"
+    return column.text and apparent_type(column) == "dates"
 
 
 def _says_the_same(other: Variable, scores: Floats, entities: Integers) -> bool:

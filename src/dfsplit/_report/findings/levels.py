@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from dfsplit._encoding.coders import MOST_LEVELS, PUBLISHED_LEVELS
-from dfsplit._encoding.doubts.lookalikes import find_cast
+from dfsplit._encoding.diagnostics.text_types import apparent_type
 from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.variables import Key, Variable
 from dfsplit._frames.columns import Categorical, Flat, as_categorical
@@ -43,7 +43,7 @@ def levels_that_parts_lack(evidence: Evidence) -> list[Finding]:
 
 
 def _is_misread(column: Flat) -> bool:
-    return isinstance(column, Categorical) and column.text and find_cast(column) is not None
+    return isinstance(column, Categorical) and column.text and apparent_type(column) is not None
 
 
 def _groups_by_level(evidence: Evidence) -> dict[Key, Integers]:

@@ -11,7 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
-from dfsplit._encoding.doubts.lookalikes import find_cast
+from dfsplit._encoding.diagnostics.text_types import apparent_type
 from dfsplit._encoding.ids import is_named_like_id
 from dfsplit._encoding.variables import Variable, variables_at
 from dfsplit._frames.columns import Categorical, as_categorical, is_blank
@@ -93,7 +93,7 @@ def _candidates(evidence: Evidence) -> list[_Candidate]:
             continue
         if isinstance(variable.column, Categorical):
             # Text that holds numbers or dates shares values as any measurements do.
-            if find_cast(variable.column) and not _may_be_numbered(variable, evidence):
+            if apparent_type(variable.column) and not _may_be_numbered(variable, evidence):
                 continue
         elif variable.column.kind != "number" or not _may_be_numbered(variable, evidence):
             continue
