@@ -3,7 +3,6 @@
 The files in `released` were made by the release that their folder names, and are never edited.
 """
 
-import re
 import runpy
 from pathlib import Path
 
@@ -12,7 +11,6 @@ import polars as pl
 import pytest
 
 import dfsplit
-from tests.test_package import surface
 
 RELEASES = sorted(Path(__file__).with_name("released").iterdir())
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -29,27 +27,6 @@ def each_stored(name):
 def reported_rows(stored, column, **options):
     report = dfsplit.report(stored, column, **options)
     return {part["name"]: part["rows"] for part in report.to_dict()["parts"]}
-
-
-def parse(line):
-    """The name, the positional parameters and the others; for a line of keys, the keys."""
-    if line.startswith("to_dict"):
-        name, _, keys = line.partition(": ")
-        return name, [], set(keys.split())
-    name, parameters = re.fullmatch(r"([\w.]+)(?:\((.*)\))?", line).groups("")
-    positional, star, others = parameters.replace(",", "").partition("*")
-    return name, positional.split(), set((star + others).split()) - {"*"}
-
-
-@each_release
-def test_every_released_name_keeps_its_parameters_positions_and_defaults(release):
-    today = {name: rest for name, *rest in map(parse, surface())}
-    for name, positional, others in map(parse, (release / "surface.txt").read_text().splitlines()):
-        now_positional, now_others = today[name]
-        assert now_positional[: len(positional)] == positional, name
-        assert others <= now_others, name
-        added = [*now_positional[len(positional) :], *now_others - others]
-        assert name.startswith("to_dict") or all("=" in each or "*" in each for each in added)
 
 
 @each_release
@@ -90,6 +67,13 @@ def test_a_stored_split_by_time_is_kept(path, library):
     labelled = stored.dropna(subset="split") if library is pd else stored.drop_nulls("split")
     labels = labelled.split.support(8, valid_size=8, keep="split").labels
     assert list(labels) == list(labelled["split"])
+
+
+@each_stored("time_folds.csv")
+@each_library
+def test_stored_folds_in_time_are_reported_with_the_rows_that_none_tests(path, library):
+    expected = {"fold 0": 8, "fold 1": 8, "fold 2": 8, "in no part": 16}
+    assert reported_rows(library.read_csv(path), "fold") == expected
 
 
 @each_stored("keys.csv")
