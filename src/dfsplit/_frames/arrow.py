@@ -36,7 +36,7 @@ def read_arrow(chunks: pa.ChunkedArray) -> Column:
         zone = kind.tz if types.is_timestamp(kind) else None
         return Numbers(*_filled(ticks), "time", _ticks(kind), zone=zone)
     if types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
-        return _read_dictionary(_cast(chunks, pa.large_string()).dictionary_encode(), text=True)
+        return _read_dictionary(chunks.cast(pa.large_string()).dictionary_encode(), text=True)
     if types.is_dictionary(kind):
         return _read_dictionary(chunks, text=False)
     if types.is_struct(kind):
@@ -58,22 +58,13 @@ def _read_decimals(chunks: pa.ChunkedArray) -> Column:
     return Numbers(floats)
 
 
-def _cast(chunks: pa.ChunkedArray, kind: pa.DataType) -> pa.ChunkedArray:
-    try:
-        return chunks.cast(kind)
-    except pa.ArrowNotImplementedError:
-        # Older releases have no casts to or from string views.
-        return pa.chunked_array([pa.array(chunks.to_pylist(), kind)])
-
-
 def _filter(chunks: pa.ChunkedArray, mask: Mask) -> pa.ChunkedArray:
     """Arrow's own filter lacks string views and run ends, and whatever nests them."""
     try:
         return chunks.filter(pa.array(mask))
     except pa.ArrowNotImplementedError:
         if types.is_string_view(chunks.type):
-            strings = _cast(chunks, pa.large_string())
-            return _cast(_filter(strings, mask), chunks.type)
+            return _filter(chunks.cast(pa.large_string()), mask).cast(chunks.type)
         return _filter_by_slices(chunks, mask)
 
 
