@@ -67,10 +67,10 @@ def test_folds_serve_as_cv(make):
 @pytest.mark.slow
 def test_folds_travel_to_other_processes(make):
     folds = dfsplit.folds(make(COLUMNS), 3)
-    labels, by_hand = values(folds.labels), cross_val_score(Ridge(), X, Y, cv=folds)
+    by_hand = cross_val_score(Ridge(), X, Y, cv=folds)
     search = GridSearchCV(Ridge(), {"alpha": [1.0]}, cv=folds, n_jobs=2).fit(X, Y)
     assert search.best_score_ == pytest.approx(np.mean(by_hand))
-    np.testing.assert_array_equal(values(pickle.loads(pickle.dumps(search)).cv.labels), labels)
+    assert pickle.loads(pickle.dumps(search)).fit(X, Y).best_score_ == search.best_score_
 
 
 @pytest.mark.parametrize(("other", "said"), [(X[:50], "X has 50 rows"), (X[::-1], "another index")])

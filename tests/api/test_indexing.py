@@ -32,6 +32,7 @@ def test_a_position_may_be_negative_or_a_numpy_integer():
         ("split['tset']", KeyError, "Did you mean 'test'"),
         ("split['validation']", KeyError, "valid_size"),
         ("folds['train']", TypeError, r"folds\[0\].train"),
+        ("folds[1.0]", TypeError, "whole number"),
         ("folds[1.5]", TypeError, "whole number"),
         ("folds[:2]", TypeError, r"list\(folds\)\[:2\]"),
         ("folds[4]", IndexError, "from 0 to 3"),

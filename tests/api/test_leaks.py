@@ -1,7 +1,5 @@
 """No group is divided, and no row is barred from a part, without a word."""
 
-import pickle
-
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
@@ -186,29 +184,6 @@ def test_but_a_permutation_test_may_shuffle_the_target(factor):
         LinearRegression(), table[["x"]] * factor, table["y"], **options
     )
     assert len(scores) == 2
-
-
-def test_a_search_holds_the_table_unless_it_is_given_positions():
-    table = pd.DataFrame({"x": VISITS["x"], "y": PATIENT, "mail": "someone@example.org"})
-    folds = table.split.folds(3)
-    for cv, holds_it in (folds, True), (list(folds.split()), False):
-        search = GridSearchCV(LinearRegression(), {}, cv=cv).fit(table[["x"]], table["y"])
-        assert (b"someone@example.org" in pickle.dumps(search)) == holds_it
-
-
-def test_a_whole_float_is_the_position_of_a_fold(make):
-    folds = dfsplit.folds(make(VISITS))
-    np.testing.assert_array_equal(values(folds[1.0].mask), values(folds[1].mask))
-
-
-def test_a_holdout_serves_as_cv_and_tunes_on_valid_if_there_is_one(make):
-    rng = np.random.default_rng(1)
-    x, y = np.c_[VISITS["x"]], rng.normal(size=200)
-    for valid_size, part in (None, "test"), (0.3, "valid"):
-        split = dfsplit.split(make(VISITS), valid_size=valid_size)
-        train, tested = values(split.labels) == "train", values(split.labels) == part
-        expected = LinearRegression().fit(x[train], y[train]).score(x[tested], y[tested])
-        assert cross_val_score(LinearRegression(), x, y, cv=split) == pytest.approx([expected])
 
 
 def test_groups_can_be_routed_to_folds():

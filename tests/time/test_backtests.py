@@ -1,5 +1,6 @@
 """`at`, `step` and `known_at`, beside slow loops over days."""
 
+import tracemalloc
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ from sklearn.linear_model import Ridge
 
 import dfsplit
 from dfsplit._time import route
+from dfsplit._time.batches import BatchCut
 from tests.tables import quiet
 from tests.time import loops
 
@@ -246,3 +248,59 @@ def test_a_lazy_filter_loses_no_row_and_leaves_no_part_empty_without_a_word():
         split.test.select("x").collect()
     with pytest.raises(Exception, match="no row for test"):
         pl.LazyFrame({"year": [1, 2]}).split.by_time("year", at=3).test.collect()
+    with pytest.raises(Exception, match="no row for train"):
+        pl.LazyFrame({"year": [4, 5]}).split.by_time("year", at=3).with_labels().collect()
+
+
+@pytest.mark.parametrize(
+    ("column", "options"),
+    [
+        ("day", {"at": "2025-04-01"}),
+        ("day", {"at": "2025-04-01", "valid_size": 0}),
+        ("day", {"at": ("2025-03-01", "2025-05-01"), "gap": "1mo"}),
+        ("day", {"at": "2025-04-01", "known_at": "closed", "per": "shop"}),
+        ("number", {"at": 20.3, "gap": 1.5}),
+        ("level", {"at": "b"}),
+        ("shop", {"at": 1.5}),
+    ],
+)
+def test_a_lazy_cut_at_an_instant_goes_batch_by_batch(column, options, monkeypatch, tmp_path):
+    row = pl.int_range(pl.len())
+    table = pl.from_pandas(DAYS).with_columns(
+        closed=pl.col("day") + pl.duration(days=row % 9),
+        shop=row % 3,
+        number=row / 3,
+        level=pl.when(row < 50).then(pl.lit("a")).otherwise(pl.lit("b")).cast(pl.Enum(["a", "b"])),
+    )
+    eager, seen, assign = (
+        pl.concat([table] * 4).split.by_time(column, **options),
+        [],
+        BatchCut.assign,
+    )
+    monkeypatch.setattr(
+        BatchCut, "assign", lambda cut, batch: seen.append(batch.n_rows) or assign(cut, batch)
+    )
+    table.write_parquet(tmp_path / "days.parquet")
+    lazy = pl.scan_parquet([tmp_path / "days.parquet"] * 4).split.by_time(column, **options)
+    for found, expected in zip(
+        [*lazy, lazy.with_labels(), lazy.mask],
+        [*eager, eager.with_labels(), eager.mask.to_frame()],
+        strict=True,
+    ):
+        assert found.collect(engine="streaming").equals(expected)
+    assert 0 < max(seen) <= len(table)
+    assert "streams" in repr(lazy)
+
+
+def test_memory_does_not_grow_with_folds_times_rows():
+    rng = np.random.default_rng(0)
+    day = rng.permutation(20_000) // 4
+    table = pd.DataFrame({"day": day, "known": day + rng.integers(50, size=len(day))})
+    table["shop"] = rng.integers(500, size=len(day))
+    peaks = []
+    for n_folds in (100, 800):
+        tracemalloc.start()
+        table.split.time_folds("day", at=range(4000, 4000 + n_folds), per="shop", known_at="known")
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.5 * peaks[0]

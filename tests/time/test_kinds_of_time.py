@@ -116,9 +116,14 @@ def test_daily_folds_keep_their_lengths_when_the_clocks_change():
     assert {test[0] - train[-1] for train, test in folds.split()} == {4}
 
 
-def test_a_day_of_by_times_gap_is_24_hours_as_it_was_released():
-    hours = pd.date_range(end="2024-03-31 23:00", periods=100, freq="h", tz="Europe/Paris")
-    assert sizes(pd.DataFrame({"t": hours}).split.by_time("t", 1, gap="1d")) == [75, 1]
+@pytest.mark.parametrize(("last", "train"), [("2024-03-31", 76), ("2024-10-27", 74)])
+def test_a_day_of_a_gap_follows_the_clocks_in_a_holdout_as_in_folds(make, last, train):
+    end = pd.Timestamp(f"{last} 23:00", tz="Europe/Paris")
+    table = make({"t": pd.Series(pd.date_range(end=end, periods=100, freq="h"))})
+    for options in ({"test_size": 1}, {"at": end}):
+        holdout = dfsplit.by_time(table, "t", gap="1d", **options)
+        (fold,) = dfsplit.time_folds(table, "t", 1, gap="1d", **options)
+        assert len(values(holdout.train, "t")) == len(values(fold.train, "t")) == train
 
 
 def test_a_time_that_the_clocks_skip_or_show_twice():

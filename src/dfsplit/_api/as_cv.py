@@ -1,27 +1,131 @@
-"""Checks on what scikit-learn passes to a split that serves as its ``cv=``.
+"""What scikit-learn gets of a split that serves as its ``cv=``, and checks on what it passes.
 
 The split is made already, and gives positions. So X must hold the table's rows in their order.
 """
 
 from collections.abc import Hashable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn, Self
 
 import numpy as np
 
+from dfsplit._api.views import View
 from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.row_hashes import hash_rows
 from dfsplit._encoding.variables import variables_at
 from dfsplit._frames import adapt_in_memory, adapt_values, is_table
-from dfsplit._frames.base import Table
+from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.joined import JoinedTable
-from dfsplit._messages import count, warn
-from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._numeric.counting import is_mixed
+from dfsplit._messages import count
+from dfsplit._numeric.arrays import Integers
 
 #: The columns of a table that are compared. More take longer, and seldom tell more.
 MOST_COLUMNS = 32
 #: Two columns with fewer distinct values may hold the same ones by chance, as two flags do.
 FEWEST_DISTINCT = 10
+#: As a view numbers the parts of one fit. It is scored on valid, if there is one.
+_FITTED, _SCORED, _TEST_AFTER_VALID = range(3)
+
+_TRAIN_AND_VALID = (
+    "A search refits on all of X, which must not include test. Take them in the table's order: "
+    "`df[split.labels.isin(['train', 'valid'])]`, or in polars "
+    "`df.filter(split.labels.is_in(['train', 'valid']))`."
+)
+_ONLY_POSITIONS = (
+    "This split has served as cv=, so it was pickled or cloned without its table, to keep that out "
+    "of saved models. To send it with its parts, pickle `copy.copy(split)`."
+)
+
+
+class Positions:
+    """The rows of each fit, and no value of the table, as fitted models keep their ``cv``."""
+
+    def __init__(self, frame: Frame, assignment: Integers, view: View, seed: int | None) -> None:
+        """With a `seed`, the train rows come shuffled."""
+        self._view, self._seed = view, seed
+        self._holds_test_back = "valid" in view.names
+        if self._holds_test_back:
+            # Rows in no part stay out too, as they lie too near to test.
+            is_used = view.shown(assignment) < _TEST_AFTER_VALID
+            frame, assignment = adapt_in_memory(frame.filter(is_used)), assignment[is_used]
+        self._assignment = assignment
+        self._row_check = RowCheck(frame)
+
+    def get_n_splits(self, X: object = None, y: object = None, groups: object = None) -> int:
+        return len(self._view.names) if self._view.numbered else 1
+
+    def split(
+        self, X: Any = None, y: object = None, groups: object = None
+    ) -> Iterator[tuple[Integers, Integers]]:
+        if X is not None:
+            self._check_rows(X, y)
+        elif self._holds_test_back:
+            raise ValueError(
+                f"This split needs X, with the rows of train and valid. {_TRAIN_AND_VALID}"
+            )
+        if groups is not None:
+            self._check_groups(groups)
+        rng = np.random.default_rng(self._seed)
+        for fitted, scored in self._fits():
+            yield (fitted if self._seed is None else rng.permutation(fitted)), scored
+
+    def _fits(self) -> Iterator[tuple[Integers, Integers]]:
+        for fold in range(self.get_n_splits()):
+            view = self._view.of_fold(fold) if self._view.numbered else self._view
+            parts = view.shown(self._assignment)
+            yield np.flatnonzero(parts == _FITTED), np.flatnonzero(parts == _SCORED)
+
+    def _check_rows(self, X: Any, y: object) -> None:
+        try:
+            self._row_check.check(X, y)
+        except ValueError:
+            if not self._holds_test_back:
+                raise
+            raise ValueError(
+                f"X must hold the {len(self._assignment):,} rows of train and valid only. "
+                + _TRAIN_AND_VALID
+            ) from None
+
+    def _check_groups(self, groups: object) -> None:
+        table = JoinedTable({"groups": groups})
+        if table.n_rows != len(self._assignment):
+            raise ValueError(
+                f"groups has {count(table.n_rows, 'value')}, and these folds are of "
+                f"{count(len(self._assignment), 'row')}. Pass one for each row."
+            )
+        ids = group_ids(table, range(len(table.names)))
+        is_divided = np.zeros(ids.max() + 1, bool)
+        # LightGBM puts all the rows in one group when it has none.
+        if len(is_divided) == 1:
+            return
+        for fitted, scored in self._fits():
+            is_divided[ids[scored][np.isin(ids[scored], ids[fitted])]] = True
+        if is_divided.any():
+            raise ValueError(
+                f"These folds divide {is_divided.sum():,} of the {len(is_divided):,} groups, which "
+                "would flatter the score. They were made before the groups were passed. Give the "
+                "groups to the split, as in `df.split.folds(groups=groups)`. If a group may be on "
+                "both sides, as a series is in `time_folds`, leave groups out."
+            )
+
+    def get_metadata_routing(self) -> Any:
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        request = MetadataRequest(owner=type(self).__name__)
+        request.split.add_request(param="groups", alias=True)
+        return request
+
+    def __sklearn_clone__(self) -> Self:
+        return self
+
+    def __repr__(self) -> str:
+        return f"Positions of {count(self.get_n_splits(), 'fit')}, without the table"
+
+    def __getitem__(self, part: object) -> NoReturn:
+        # Unpacking and looping come here too.
+        raise TypeError(_ONLY_POSITIONS)
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"There is no attribute {name!r}. {_ONLY_POSITIONS}")
 
 
 class _Digest(NamedTuple):
@@ -45,23 +149,30 @@ def _digests(table: Table) -> Iterator[_Digest]:
 class RowCheck:
     """Tells from the values of X or y whether they are a table's rows in another order."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, table: Frame) -> None:
+        self._n_rows = table.n_rows
+        #: No columns, but the index if there is one.
+        self._index: Table | None = table.with_only([])
         self._own = list(_digests(table))
         #: The digests of each X that has passed, as a permutation test then shuffles y.
         self._passed: set[tuple[_Digest, ...]] = set()
 
+    def __getstate__(self) -> dict[str, Any]:
+        # An index may hold names or addresses, as any column may.
+        return vars(self) | {"_index": None}
+
     def check(self, X: Any, y: Any) -> None:
         rows = X.shape[0] if hasattr(X, "shape") else len(X)
-        if rows != self._table.n_rows:
+        if rows != self._n_rows:
             raise ValueError(
-                f"X has {count(rows, 'row')}, and these folds are of {self._table.n_rows:,}. Make "
-                "them from the same rows, or pass cv=dfsplit.model_selection.SupportKFold()."
+                f"X has {count(rows, 'row')}, and these folds are of {self._n_rows:,}. Make them "
+                "from the same rows, or pass cv=dfsplit.model_selection.SupportKFold()."
             )
         of_x: tuple[_Digest, ...] = ()
         if is_table(X) or (isinstance(X, np.ndarray) and X.ndim == 2):
             inputs = adapt_in_memory(X)
-            self._table.check_aligned("X", inputs)
+            if self._index is not None:
+                self._index.check_aligned("X", inputs)
             of_x = tuple(_digests(inputs))
         if of_x in self._passed:
             return
@@ -89,25 +200,3 @@ class RowCheck:
             if orders:
                 moved.append(digest.in_order not in orders)
         return moved
-
-
-def warn_of_divided_groups(groups: object, assignment: Integers, in_a_fold: Mask) -> None:
-    table = JoinedTable({"groups": groups})
-    if table.n_rows != len(assignment):
-        raise ValueError(
-            f"groups has {count(table.n_rows, 'value')}, and these folds are of "
-            f"{count(len(assignment), 'row')}. Pass one for each row."
-        )
-    ids = group_ids(table, range(len(table.names)), np.flatnonzero(in_a_fold))
-    assignment = assignment[in_a_fold]
-    n_groups = len(np.unique(ids))
-    # LightGBM puts all the rows in one group when it has none.
-    if n_groups == 1:
-        return
-    divided = int(is_mixed(ids, assignment, ids.max() + 1).sum())
-    if divided:
-        warn(
-            f"These folds divide {divided:,} of the {n_groups:,} groups, which flatters the score. "
-            "The folds were made before the groups were passed. Give the groups to `folds`, as in "
-            "`df.split.folds(groups=groups)`."
-        )

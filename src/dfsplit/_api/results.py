@@ -1,15 +1,15 @@
 """What the splitting functions return."""
 
+import copy
 import html
 import operator
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, Self, SupportsIndex, TypeVar, overload
 
-import numpy as np
 from numpy.typing import NDArray
 
-from dfsplit._api.as_cv import RowCheck, warn_of_divided_groups
+from dfsplit._api.as_cv import Positions
 from dfsplit._api.missing_names import MissingAttribute, instead_of_attribute
 from dfsplit._api.runs import Run
 from dfsplit._api.scoring import Scoring
@@ -92,7 +92,7 @@ class _Result(Scoring, Generic[FrameT_co]):
         __getattr__ = MissingAttribute()
 
     def __deepcopy__(self, memo: object) -> Self:
-        # Nothing in it changes, and scikit-learn's `clone` would copy the table for each fit.
+        # Nothing in it changes.
         return self
 
     @property
@@ -140,7 +140,7 @@ class _Result(Scoring, Generic[FrameT_co]):
         """The title and the other lines of the repr. They compute nothing."""
         title, request = type(self).__name__, self._run.request
         method = "random by key" if request.by_key else request.method
-        if not self._run.is_done and request.by_key:
+        if not self._run.is_done and (self._run.streams or request.by_key):
             return [f"{title} (lazy, {method}): each part streams from the source"]
         if not self._run.is_done:
             return [f"{title} (lazy, {method}): runs when a part is first collected"]
@@ -181,26 +181,49 @@ class _Named(_Result[FrameT_co]):
 
 
 class _CrossValidator(_Result[FrameT_co]):
-    """A result that serves as ``cv=`` in scikit-learn."""
+    """A result that serves as ``cv=`` in scikit-learn. Once it has, it pickles as `Positions`."""
 
     @cached_property
-    def _row_check(self) -> RowCheck:
-        frame, _ = self._run.outcome()
-        return RowCheck(frame)
+    def _positions(self) -> Positions:
+        frame, outcome = self._run.outcome()
+        request = self._run.request
+        # Callers such as `learning_curve` take the first few train rows of a fold for a sample.
+        seed = request.seed if self._view.numbered and not request.by_time else None
+        return Positions(frame, outcome.assignment, self._view, seed)
 
-    def _checked_assignment(self, X: object, y: object) -> Integers:
-        _, outcome = self._run.outcome()
-        if X is not None:
-            self._row_check.check(X, y)
-        return outcome.assignment
+    def split(
+        self, X: object = None, y: object = None, groups: Values = None
+    ) -> Iterator[tuple[Integers, Integers]]:
+        """Yield the positions of the rows to fit on and to score on, which makes this a ``cv=``.
+
+        `X` must hold the table's rows in their order. Of a split with a valid part it must hold
+        only those of train and valid, so that a search cannot refit on test. It is an error if one
+        of the `groups` is on both sides. The train rows of `Folds` come shuffled, unless they are
+        folds in time.
+
+        From then on, a pickle of this object holds only positions, so a saved search does not
+        carry the table. ``copy.copy`` gives one that is pickled whole.
+        """
+        return self._positions.split(X, y, groups)
+
+    def get_n_splits(self, X: object = None, y: object = None, groups: Values = None) -> int:
+        """The number of folds, or 1 for a holdout, for scikit-learn."""
+        return len(self._view.names) if self._view.numbered else 1
 
     def get_metadata_routing(self) -> Any:
         """Tells scikit-learn that `split` takes ``groups``."""
-        from sklearn.utils.metadata_routing import MetadataRequest
+        return self._positions.get_metadata_routing()
 
-        request = MetadataRequest(owner=type(self).__name__)
-        request.split.add_request(param="groups", alias=True)
-        return request
+    def __sklearn_clone__(self) -> Positions:
+        return self._positions
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        if "_positions" in vars(self):
+            return copy.copy, (self._positions,)
+        return super().__reduce_ex__(protocol)
+
+    def __copy__(self) -> Self:
+        return type(self)(self._run, self._view)
 
 
 class Split(_Named[FrameT_co], _CrossValidator[FrameT_co]):
@@ -250,22 +273,6 @@ class Split(_Named[FrameT_co], _CrossValidator[FrameT_co]):
 
     It is False for rows that are in no part, so its opposite is not always train.
     """
-
-    def get_n_splits(self, X: object = None, y: object = None, groups: Values = None) -> int:
-        """1, for scikit-learn."""
-        return 1
-
-    def split(
-        self, X: object = None, y: object = None, groups: Values = None
-    ) -> Iterator[tuple[Integers, Integers]]:
-        """Yield the positions of train, and of valid or else test, which makes this a ``cv=``.
-
-        See `Folds.split`. A search then refits on all of `X`, unless it has ``refit=False``.
-        """
-        parts = self._view.shown(self._checked_assignment(X, y))
-        if groups is not None:
-            warn_of_divided_groups(groups, parts, parts <= 1)
-        yield np.flatnonzero(parts == 0), np.flatnonzero(parts == 1)
 
     def __getitem__(self, part: str) -> FrameT_co:
         # Positions must stay a TypeError: by that, `xgboost.cv` tells `Folds` from a list of pairs.
@@ -319,10 +326,7 @@ class Parts(_Named[FrameT_co]):
 class Folds(_CrossValidator[FrameT_co]):
     """A table in k folds. Yields a `Split` for each, with that fold as its test part.
 
-    It also serves as ``cv=`` in scikit-learn. It holds the whole table, and so does the pickle of a
-    search that it was given to. ``cv=list(folds.split())`` holds only positions.
-
-    Get one from `folds`; the constructor is not public.
+    It also serves as ``cv=`` in scikit-learn. Get one from `folds`; the constructor is not public.
 
     Examples
     --------
@@ -351,28 +355,6 @@ class Folds(_CrossValidator[FrameT_co]):
     def __iter__(self) -> Iterator[Split[FrameT_co]]:
         return (self[fold] for fold in range(len(self)))
 
-    def get_n_splits(self, X: object = None, y: object = None, groups: Values = None) -> int:
-        """The number of folds, for scikit-learn."""
-        return len(self)
-
-    def split(
-        self, X: object = None, y: object = None, groups: Values = None
-    ) -> Iterator[tuple[Integers, Integers]]:
-        """Yield the positions of each fold's train and test rows, which makes this a ``cv=``.
-
-        `X` must hold the table's rows in their order. Train rows come shuffled. The folds are made
-        already, so `groups` cannot change them: it is a warning if a group is in several.
-        """
-        assignment = self._checked_assignment(X, y)
-        in_a_fold = assignment < len(self)
-        if groups is not None:
-            warn_of_divided_groups(groups, assignment, in_a_fold)
-        rng = np.random.default_rng(self._run.request.seed)
-        for fold in range(len(self)):
-            is_test = assignment == fold
-            # Callers such as `learning_curve` take the first few train rows for a sample.
-            yield rng.permutation(np.flatnonzero(in_a_fold & ~is_test)), np.flatnonzero(is_test)
-
     def _sizes(self, sizes: Integers) -> str:
         ends = sorted({sizes[: len(self)].min(), sizes[: len(self)].max()})
         return f"{len(self)} folds of {' to '.join(f'{size:,}' for size in ends)} rows"
@@ -380,8 +362,6 @@ class Folds(_CrossValidator[FrameT_co]):
 
 def _read_position(noun: str, position: object, length: int) -> int:
     """The position of a part or fold, from 0. A negative one counts from the end."""
-    if isinstance(position, float | np.floating) and position.is_integer():
-        position = int(position)
     if not isinstance(position, SupportsIndex):
         raise TypeError(
             f"{brief(position)} is not the position of a {noun}. Give a whole number, or for "

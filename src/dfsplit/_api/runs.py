@@ -19,7 +19,8 @@ from dfsplit._request.request import Request
 from dfsplit._route.key import KeyRule, find_key, split_by_key
 from dfsplit._route.like import split_like
 from dfsplit._route.pipeline import Outcome, Overview, check_schema, split_table
-from dfsplit._time.route import check_dtypes, fixed_bounds, split_by_time
+from dfsplit._time.batches import BatchCut, cuts_in_batches
+from dfsplit._time.route import check_dtypes, split_by_time
 
 if TYPE_CHECKING:
     from dfsplit._frames.polars_lazy import LazyFrame
@@ -35,6 +36,8 @@ class Run(ABC):
     kept: Sequence[int] = ()
     #: Whether `overview` computes nothing.
     is_done: bool = False
+    #: Whether a lazy split by time holds nothing, as one by key never does.
+    streams: bool = False
 
     @abstractmethod
     def make(self, output: Output) -> Any:
@@ -44,8 +47,8 @@ class Run(ABC):
         """The table and the part of each row, computed now if need be. Dask frames have none."""
         raise TypeError(
             "This would bring the whole Dask frame to this machine. Loop over folds instead, as in "
-            "`for train, test in folds`. To score a table that fits in memory, call "
-            "`dfsplit.score(split.with_labels('part').compute(), 'part', models, target=...)`."
+            "`for train, test in folds`. To score a table that fits in memory, call `.compute()` "
+            "on it first, and split that."
         )
 
     def overview(self) -> Overview:
@@ -100,7 +103,7 @@ def start(data: object, request: Request) -> Run:
     source = adapt(data)
     if isinstance(source, Frame):
         return EagerRun(source, request, _route_of(request)(source, request))
-    return StreamedRun(data, source, request) if request.by_key else LazyRun(source, request)
+    return StreamedRun(source, request) if request.by_key else LazyRun(source, request)
 
 
 def _route_of(request: Request) -> Callable[[Table, Request], Outcome]:
@@ -150,7 +153,7 @@ class LazyRun(Run):
     """Runs the source once and serves every part from that result.
 
     A plan may give its rows in another order, or even other rows, each time it runs. Parts that
-    each ran it would overlap.
+    each ran it would overlap. That cannot happen at given instants, so such a split streams.
     """
 
     def __init__(self, source: "LazyFrame", request: Request) -> None:
@@ -161,6 +164,7 @@ class LazyRun(Run):
         if request.by_time:
             check_dtypes(self._empty, roles, request)
         self.kept = roles.keep
+        self.streams = cuts_in_batches(roles, request)
         self.request = request.copy()
         self._lock = threading.Lock()
         self._done: EagerRun | None = None
@@ -175,14 +179,30 @@ class LazyRun(Run):
             return self._done
 
     def make(self, output: Output) -> Any:
-        if output.kind == "part" and self.request.method == "by_time":
-            # Where instants alone decide a part, it is a filter, which polars can push into a scan.
-            bounds = fixed_bounds(self._empty, self._roles, self.request)
-            if output.part in bounds:
-                name = self.request.sizes.names[output.part]
-                return self._source.between(self._roles.time[0], *bounds[output.part], name)
-        like = output.make(self._empty, np.zeros(0, np.int32))
+        if self.streams:
+            return self._cut_in_batches(output)
+        like = output.make(self._empty, output.view.no_rows())
         return self._source.defer(_Deferred(lambda: self._collected().make(output)), like)
+
+    def _cut_in_batches(self, output: Output) -> Any:
+        """As a step of the source's plan, which holds nothing."""
+        cut, view = BatchCut(self._roles, self.request), output.view
+
+        def rows_of(part: int) -> Any:
+            near = self._source.between(cut.columns[0], *cut.bounds(self._empty, part))
+            return _as_step(near, cut.columns, cut.assign, Output(view, "part", part=part))
+
+        parts = dict(enumerate(view.names))
+        if output.kind != "part":
+            result = _as_step(self._source, cut.columns, cut.assign, output)
+        elif output.part in parts:
+            result, parts = rows_of(output.part), {output.part: parts[output.part]}
+        else:
+            # Its size is zero.
+            return self._source.plan.clear()
+        fault = "at leaves no row for {}. Cut between times that have rows."
+        faults = {fault.format(name): rows_of(part) for part, name in parts.items()}
+        return self._source.unless_empty(result, faults)
 
     def __getstate__(self) -> dict[str, Any]:
         # A copy must carry the result, or it would run the source again. A lock cannot be pickled.
@@ -196,11 +216,24 @@ class LazyRun(Run):
         return self._collected().outcome()
 
 
+def _as_step(
+    source: "LazyFrame", columns: list[int], assign: Callable[[Frame], Integers], output: Output
+) -> Any:
+    """The output as a plan that streams. `assign` gets batches of the `columns`."""
+    from dfsplit._frames.polars_lazy import map_rows, struct_of
+
+    column = map_rows(struct_of(columns), assign, output.column, elementwise=True)
+    if output.kind == "part":
+        return source.filter(column)
+    if output.kind == "with_labels":
+        return source.plan.with_columns(column.alias(output.name))
+    return source.plan.select(column.alias(output.name))
+
+
 class StreamedRun(Run):
     """A split by key, as a step of a polars plan. Each part runs the plan, and holds nothing."""
 
-    def __init__(self, plan: Any, source: "LazyFrame", request: Request) -> None:
-        self._plan = plan
+    def __init__(self, source: "LazyFrame", request: Request) -> None:
         self._source = source
         empty = source.empty()
         self._rule = KeyRule.read(request)
@@ -211,16 +244,9 @@ class StreamedRun(Run):
         self.names = empty.names
 
     def make(self, output: Output) -> Any:
-        from dfsplit._frames.polars_lazy import map_rows, struct_of
-
-        # The struct has the key columns and no others.
+        # A batch has the key columns and no others.
         assign = partial(self._rule.assign, positions=list(range(len(self._key))))
-        column = map_rows(struct_of(self._key), assign, output.column, elementwise=True)
-        if output.kind == "part":
-            return self._plan.filter(column)
-        if output.kind == "with_labels":
-            return self._plan.with_columns(column.alias(output.name))
-        return self._plan.select(column.alias(output.name))
+        return _as_step(self._source, self._key, assign, output)
 
     def outcome(self) -> tuple[Frame, Outcome]:
         frame = self._source.collect()
@@ -245,7 +271,7 @@ class ExpressionRun(Run):
 
     def _assign(self, frame: Frame) -> Integers:
         if self._rule:
-            return self._rule.assign(frame, find_key(frame, self.request))
+            return self._rule.assign(frame, find_key(frame, self.request), may_be_statistics=True)
         if frame.n_rows == 1 and not self.request.sizes.are_folds:
             # Under `.over`, one small group should not stop the whole query.
             check_schema(frame, self.request)

@@ -4,7 +4,7 @@ from dfsplit._api.arguments import read_count
 from dfsplit._api.mistakes import suggesting
 from dfsplit._api.results import Split
 from dfsplit._api.runs import start
-from dfsplit._api.time_folds import TimeFolds
+from dfsplit._api.time_folds import TestedView, TimeFolds
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._request.request import Request
 from dfsplit._request.timing import DEFAULT_FOLDS, DEFAULT_SHARE, At, read_folds, read_holdout
@@ -39,10 +39,10 @@ def by_time(
     gap : str, timedelta or number, optional
         Rows this long before the start of valid and of test are in no part, and their label is
         missing. Text is such as ``"7d"`` or ``"1h30m"``; a numeric column takes a number. It is
-        train that shrinks. A day of the gap is 24 hours, also when the clocks change.
+        train that shrinks. A pandas offset such as ``DateOffset(months=3)`` is a duration too.
     groups : column name or list, optional
-        A group stays whole, and goes by the time of its last row. If the groups overlap in time,
-        so that over a tenth of valid or test comes before train's last row, that is a warning.
+        No group is in two parts. The cuts fall where they would without groups, and a group
+        belongs to the part of its last row. Its rows before that part are in no part.
     at : str, date, datetime, period or number, or a pair of them, optional
         The first instant of test, in place of `test_size`. A pair gives those of valid and of
         test. Text is such as ``"2025-01-31 18:00"``, and is read in the column's zone.
@@ -157,4 +157,5 @@ def time_folds(
         timing=timing,
         lenient=True,
     )
-    return TimeFolds(start(data, request))
+    view = TestedView(sizes.names, numbered=True, leaves_rows_out=True)
+    return TimeFolds(start(data, request), view)

@@ -1,18 +1,16 @@
 """What `time_folds` returns."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from dfsplit._api.results import Folds, FrameT_co
-from dfsplit._api.runs import Run
 from dfsplit._api.views import View
 from dfsplit._messages import brief, read_choice
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._request.types import Values
-from dfsplit._time.assignment import Digits
+from dfsplit._time.assignment import is_tested, is_trained_on, last_tested, no_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,26 +22,30 @@ if TYPE_CHECKING:
 _TRAIN, _TEST, _NEITHER = range(3)
 
 
-class TestedView(View):
+class _TimeView(View):
+    def no_rows(self) -> Integers:
+        return no_rows(are_folds=True)
+
+
+class TestedView(_TimeView):
     """Shows the last fold that tests each row."""
 
     def shown(self, assignment: Integers) -> Integers:
-        return assignment % (len(self.names) + 1)
+        return last_tested(assignment, len(self.names))
 
     def of_fold(self, fold: int) -> View:
         return FoldView(("train", "test"), fold=fold, leaves_rows_out=True, n_folds=len(self.names))
 
 
-class FoldView(View):
+class FoldView(_TimeView):
     """Shows one fold: its train, its test, and the rows in neither."""
 
     fold: int
 
     def shown(self, assignment: Integers) -> Integers:
-        digits = Digits.of(assignment, self.n_folds)
         shown = np.full(len(assignment), _NEITHER, np.int8)
-        shown[digits.trains(self.fold)] = _TRAIN
-        shown[digits.tests(self.fold)] = _TEST
+        shown[is_trained_on(assignment, self.fold)] = _TRAIN
+        shown[is_tested(assignment, self.fold)] = _TEST
         return shown
 
     def sizes(self, counts: Integers) -> Integers:
@@ -52,12 +54,12 @@ class FoldView(View):
         return np.append(own, counts[-1] - own.sum())
 
 
-class HistoryView(View):
+class HistoryView(_TimeView):
     """Shows the first fold's train part, and after it every fold's test part."""
 
     def shown(self, assignment: Integers) -> Integers:
-        digits = Digits.of(assignment, len(self.names) - 1)
-        return np.where(digits.trains(0), _TRAIN, digits.tested + 1)
+        tested = last_tested(assignment, len(self.names) - 1)
+        return np.where(is_trained_on(assignment, 0), _TRAIN, tested + 1)
 
 
 class TimeFolds(Folds[FrameT_co]):
@@ -78,26 +80,9 @@ class TimeFolds(Folds[FrameT_co]):
     [(3, 3), (6, 3), (9, 3)]
     """
 
-    def __init__(self, run: Run) -> None:
-        names = run.request.sizes.names
-        super().__init__(run, TestedView(names, numbered=True, leaves_rows_out=True))
-
     def _masks(self, assignment: Integers, fold: int) -> tuple[Mask, Mask]:
         parts = self._view.of_fold(fold).shown(assignment)
         return parts == _TRAIN, parts == _TEST
-
-    def split(
-        self, X: object = None, y: object = None, groups: Values = None
-    ) -> Iterator[tuple[Integers, Integers]]:
-        """Yield the positions of each fold's train and test rows, which makes this a ``cv=``.
-
-        `X` must hold the table's rows in their order, which need not be that of time. The
-        positions ascend. `groups` is not used.
-        """
-        assignment = self._checked_assignment(X, y)
-        for fold in range(len(self)):
-            train, test = self._masks(assignment, fold)
-            yield np.flatnonzero(train), np.flatnonzero(test)
 
     def _fits(self, assignment: Integers, part: str) -> "Fits":
         from dfsplit._score.design import Fits, check_all_folds

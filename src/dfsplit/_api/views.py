@@ -55,6 +55,10 @@ class View:
         """The part that models are fitted on; None for folds, which take turns."""
         return None if self.numbered else 0
 
+    def no_rows(self) -> Integers:
+        """The assignment of a table without rows, from which an output takes its dtypes."""
+        return np.zeros(0, np.int8)
+
     def shown(self, assignment: Integers) -> Integers:
         """For each row, the position of its part in `names`."""
         if self.fold is None:

@@ -129,7 +129,7 @@ def _look_up(
     # Dask may renumber partitions, so the number only tells identical ones apart.
     number = partition_info["number"] if partition_info else -1
     by_key = alike[number if number in alike else min(alike)]
-    assignment = np.empty(len(order), np.int32)
+    assignment = np.empty_like(by_key)
     assignment[order] = by_key
     return maker(PandasFrame(partition), assignment)
 

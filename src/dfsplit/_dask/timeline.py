@@ -13,7 +13,7 @@ import numpy as np
 
 from dfsplit._api.views import View
 from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_each
-from dfsplit._encoding.groups import deciding_times
+from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.roles import Roles
 from dfsplit._frames.columns import Categorical, Column, Numbers
 from dfsplit._frames.exact import as_exact, join_exactly
@@ -22,15 +22,14 @@ from dfsplit._frames.pandas import PandasFrame
 from dfsplit._numeric.arrays import Array, Floats, Integers
 from dfsplit._numeric.counting import ends_by_key
 from dfsplit._request.request import Request
-from dfsplit._solver.problem import TRAIN
-from dfsplit._time.assignment import assign_cells
+from dfsplit._time.assignment import assign_cells, no_rows
 from dfsplit._time.cells import Cells
 from dfsplit._time.cuts import Cut, cut, first_after_train
-from dfsplit._time.purging import Cuts, Stretches, purge, recount
+from dfsplit._time.purging import EarlyCuts, Stretches, known_ranks, purge, recount
 from dfsplit._time.route import check_dtypes, check_sizes, cut_table, time_position
 from dfsplit._time.scale import Moments, Scale, read_scale, read_times
 from dfsplit._time.tally import Tally, add, tally
-from dfsplit._time.verdicts import Verdict, count_early, warn_of_overlap
+from dfsplit._time.verdicts import Verdict
 
 #: New edges that each partition offers in a round. More take fewer rounds, with longer messages.
 EDGES = 512
@@ -45,16 +44,11 @@ class Clock:
     roles: Roles
     dtype: np.dtype[Any]
 
-    def own_times(self, frame: PandasFrame) -> Array:
-        times = times_of(frame, self.roles).keys
-        return as_exact(times) if self.dtype == object else times.astype(self.dtype, copy=False)
-
-    def deciding_times(self, partition: Partition) -> Array:
-        """The time by which each row goes to its part."""
-        frame = PandasFrame(partition)
-        if not frame.n_rows:
+    def times(self, partition: Partition) -> Array:
+        if not len(partition):
             return np.zeros(0, self.dtype)
-        return deciding_times(frame, self.roles.groups, self.own_times(frame))
+        times = times_of(PandasFrame(partition), self.roles).keys
+        return as_exact(times) if self.dtype == object else times.astype(self.dtype, copy=False)
 
 
 def _time_column(frame: PandasFrame, roles: Roles) -> tuple[Column, Hashable]:
@@ -99,10 +93,6 @@ def cut_partitions(
         assigned, counted = _cut_as_one_series(partitions, filled, clock, scale, request)
     verdict = Verdict(counted, scale, request)
     verdict.check()
-    if roles.groups:
-        _, end_of_train = counted.spans[TRAIN]
-        early = compute_each(_count_early, assigned, clock, end_of_train, len(counted.rows))
-        warn_of_overlap(np.sum(early, axis=0), counted.rows, request.sizes.names)
     return assigned, verdict
 
 
@@ -139,8 +129,8 @@ def _cut_whole_series(
 ) -> tuple[Assigned, Tally | None]:
     frame = PandasFrame(partition)
     if not frame.n_rows:
-        return (partition, np.zeros(0, np.int32)), None
-    assignment, counted = cut_table(frame, clock.roles, clock.own_times(frame), scale, request)
+        return (partition, no_rows(request.sizes.are_folds)), None
+    assignment, counted = cut_table(frame, clock.roles, clock.times(partition), scale, request)
     return (partition, assignment), counted
 
 
@@ -155,43 +145,49 @@ def _cut_as_one_series(
     cells, parts = _find_cut(sorted_times, scale, request)
     by_cell = assign_cells(cells, parts, request.sizes.are_folds)
     # The workers need only the cells at which the assignment changes.
-    changes = np.concatenate([[True], by_cell[1:] != by_cell[:-1]])
+    differs = (by_cell[1:] != by_cell[:-1]).reshape(len(by_cell) - 1, by_cell[0].size)
+    changes = np.append(True, differs.any(axis=1))
     tasks = for_each(_assign, partitions, clock, cells.instants[changes], by_cell[changes])
     counted = tally(cells, parts, request.sizes.are_folds)
-    if not clock.roles.known_at:
+    if not (clock.roles.known_at or clock.roles.groups):
         return dask.persist(*tasks), counted
-    cuts = Cuts(scale, cells.instants, first_after_train(cells, parts, request.sizes.are_folds))
-    purged = dask.persist(*for_each(_purge, tasks, clock, cuts, request))
+    cuts = first_after_train(cells, parts, request)
+    purged = dask.persist(*for_each(_purge, tasks, clock, cells.instants, cuts, scale, request))
     stretches = _joined(dask.compute(*(each[1] for each in purged)))
-    return dask.persist(*(each[0] for each in purged)), recount(counted, stretches, request)
+    return dask.persist(*(each[0] for each in purged)), recount(counted, stretches)
 
 
 def _purge(
-    assigned: Assigned, clock: Clock, cuts: Cuts, request: Request
+    assigned: Assigned,
+    clock: Clock,
+    instants: Array,
+    cuts: Integers,
+    scale: Scale,
+    request: Request,
 ) -> tuple[Assigned, Stretches | None]:
+    """Each group has been shuffled into one partition."""
     partition, assignment = assigned
     if not len(assignment):
         return assigned, None
-    position = clock.roles.known_at[0]
-    assignment = purge(assignment, PandasFrame(partition), position, cuts, None, request)
-    return (partition, assignment), Stretches.of(assignment, clock.deciding_times(partition))
+    frame, roles, times = PandasFrame(partition), clock.roles, clock.times(partition)
+    early_cuts = None
+    if roles.known_at:
+        known = known_ranks(frame, roles.known_at[0], instants, scale, request.timing)
+        early_cuts = EarlyCuts(known, None)
+        early_cuts.count(cuts)
+    groups = group_ids(frame, roles.groups) if roles.groups else None
+    assignment = purge(assignment, times, groups, early_cuts, len(request.sizes.names))
+    return (partition, assignment), Stretches.of(assignment, times)
 
 
 def _sorted_times(partition: Partition, clock: Clock) -> Array:
-    return np.sort(clock.deciding_times(partition))
+    return np.sort(clock.times(partition))
 
 
 def _assign(partition: Partition, clock: Clock, starts: Array, parts: Integers) -> Assigned:
     """Each of the `parts` runs from its entry in `starts` to the next."""
-    stretch = np.searchsorted(starts, clock.deciding_times(partition), "right") - 1
+    stretch = np.searchsorted(starts, clock.times(partition), "right") - 1
     return partition, parts[stretch]
-
-
-def _count_early(assigned: Assigned, clock: Clock, end_of_train: object, parts: int) -> Integers:
-    partition, assignment = assigned
-    if not len(assignment):
-        return np.zeros(parts, np.int64)
-    return count_early(clock.own_times(PandasFrame(partition)), assignment, end_of_train, parts)
 
 
 def measure_parts(assigned: Sequence[Delayed], view: View, roles: Roles) -> tuple[Integers, Floats]:
@@ -206,7 +202,7 @@ def measure_parts(assigned: Sequence[Delayed], view: View, roles: Roles) -> tupl
 
 def _stretches_shown(assigned: Assigned, view: View, roles: Roles) -> Stretches | None:
     partition, assignment = assigned
-    times = Clock(roles, np.dtype(np.float64)).deciding_times(partition)
+    times = Clock(roles, np.dtype(np.float64)).times(partition)
     return Stretches.of(view.shown(assignment), times) if len(times) else None
 
 

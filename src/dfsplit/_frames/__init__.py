@@ -94,6 +94,10 @@ def is_index(given: object) -> bool:
     return _is(given, "pandas", "Index")
 
 
+def is_offset(given: object) -> bool:
+    return _is(given, "pandas.tseries.offsets", "BaseOffset")
+
+
 def adapt_column(values: object) -> Frame | None:
     """Wrap a Series, 1-D array or list as a one-column table; None for anything else."""
     if _is(values, "pandas", "Series") or _is(values, "polars", "Series"):

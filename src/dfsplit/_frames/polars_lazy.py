@@ -1,6 +1,6 @@
 """polars LazyFrames and expressions."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -12,18 +12,7 @@ from dfsplit._frames.polars import PolarsFrame
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.workers import CHECK_INTERRUPT
 
-#: Before this release a source in Python fails on Enums or on reordered columns.
-OLDEST = (1, 32)
-
 Result = TypeVar("Result")
-
-
-def _check_version() -> None:
-    if tuple(int(part) for part in pl.__version__.split(".")[:2]) < OLDEST:
-        raise TypeError(
-            f"Lazy splits need polars {OLDEST[0]}.{OLDEST[1]} or later, not {pl.__version__}. "
-            "Upgrade polars, or collect the frame first."
-        )
 
 
 def _as_frame(made: pl.DataFrame | pl.Series) -> pl.DataFrame:
@@ -59,15 +48,14 @@ class LazyFrame:
     """A plan for a table."""
 
     def __init__(self, native: Any) -> None:
-        _check_version()
-        self._plan = native
+        self.plan = native
 
     def empty(self) -> Frame:
         """A table with the plan's columns and no rows."""
-        return PolarsFrame(pl.DataFrame(schema=self._plan.collect_schema()))
+        return PolarsFrame(pl.DataFrame(schema=self.plan.collect_schema()))
 
     def collect(self) -> Frame:
-        return PolarsFrame(self._plan.collect())
+        return PolarsFrame(self.plan.collect())
 
     def defer(self, make: Callable[[], Any], like: Any) -> pl.LazyFrame:
         """A plan that calls `make` for its rows and has the schema of `like`."""
@@ -91,31 +79,41 @@ class LazyFrame:
             streamable=False,
         )
 
-    def between(self, position: int, start: int | None, stop: int | None, part: str) -> Any:
-        """A plan for the rows whose stored integer in a column is from `start` to before `stop`.
+    def filter(self, mask: pl.Expr) -> pl.LazyFrame:
+        """The rows where `mask` is True, which is shown real rows only.
 
-        It raises for a missing value there, and if the `part` that this makes has no row.
+        polars would also try a plain filter on a file's statistics, whose values may be missing.
         """
-        name, dtype = list(self._plan.collect_schema().items())[position]
+        names = self.plan.collect_schema().names()
+        unused = "_" * (1 + max(map(len, names)))
+        return self.plan.with_columns(mask.alias(unused)).filter(unused).drop(unused)
+
+    def between(self, position: int, start: int | None, stop: int | None) -> "LazyFrame":
+        """The rows whose stored integer in a column is from `start` to before `stop`, or missing.
+
+        polars can push this filter into a scan.
+        """
+        dtype = self.plan.collect_schema().dtypes()[position]
         times, within = pl.nth(position), pl.lit(value=True)
         if start is not None:
             within &= times >= pl.lit(start, pl.Int64).cast(dtype)
         if stop is not None:
             within &= times < pl.lit(stop, pl.Int64).cast(dtype)
+        return LazyFrame(self.plan.filter(within | times.is_null()))
 
-        def check(series: pl.Series) -> pl.Series:
-            if series.null_count():
-                raise ValueError(
-                    f"Column {name!r} has no time for some rows. Fill in their times, or drop "
-                    "those rows first."
-                )
-            if series.is_empty():
-                raise ValueError(f"at leaves no row for {part}. Cut between times that have rows.")
-            return series.is_not_null()
+    @staticmethod
+    def unless_empty(result: pl.LazyFrame, faults: Mapping[str, pl.LazyFrame]) -> pl.LazyFrame:
+        """The plan `result`, which first raises the text of any of the `faults` without a row."""
+        schema = result.collect_schema()
 
-        # A row without a time must pass the filter, or it would be lost without a word.
-        rows = self._plan.filter(within | times.is_null())
-        return rows.filter(times.map_batches(check, return_dtype=pl.Boolean))
+        def check() -> pl.DataFrame:
+            # A step that counted the rows of `result` would make polars hold them all.
+            for fault, plan in faults.items():
+                if plan.select(pl.nth(0)).head(1).collect(engine="streaming").is_empty():
+                    raise ValueError(fault)
+            return pl.DataFrame(schema=schema)
+
+        return pl.concat([pl.defer(check, schema=schema), result])
 
 
 def map_rows(
@@ -130,7 +128,6 @@ def map_rows(
     `label` gives the part of each row as a number, and `make` turns those into the result. If the
     expression is `elementwise`, polars may show it any batch of the rows.
     """
-    _check_version()
     no_rows = np.zeros(0, np.int32)
     name = expression.meta.output_name(raise_if_undetermined=False)
 

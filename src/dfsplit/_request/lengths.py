@@ -1,9 +1,9 @@
-"""Reads a length of time: a timedelta, text such as ``"1h30m"`` or ``"3mo"``, or a plain number."""
+"""Reads a length of time: a timedelta, a pandas offset, text such as ``"3mo"``, or a number."""
 
 import datetime as dt
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from dfsplit._frames import is_offset
 from dfsplit._frames.exact import nanoseconds_per_tick
 from dfsplit._messages import brief
 
@@ -18,7 +19,9 @@ SECOND = 10**9
 DAY = 86_400 * SECOND
 #: The units, under the names of numpy, pandas and polars. Those of the clock are in nanoseconds.
 _NANOSECONDS = {
-    **{"ns": 1, "us": 10**3, "ms": 10**6},
+    **dict.fromkeys(["ns", "nanosecond"], 1),
+    **dict.fromkeys(["us", "microsecond"], 10**3),
+    **dict.fromkeys(["ms", "millisecond"], 10**6),
     **dict.fromkeys(["s", "sec", "second"], SECOND),
     **dict.fromkeys(["m", "min", "minute"], 60 * SECOND),
     **dict.fromkeys(["h", "H", "hour"], 3600 * SECOND),
@@ -53,10 +56,6 @@ class Length:
     def __bool__(self) -> bool:
         return self.is_duration or bool(self.number)
 
-    def with_fixed_days(self) -> "Length":
-        """With days of 24 hours, whatever the clocks do."""
-        return replace(self, days=0, nanoseconds=self.nanoseconds + self.days * DAY)
-
     def __add__(self, other: "Length") -> "Length":
         return Length(
             self.months + other.months,
@@ -80,7 +79,7 @@ def read_length(argument: str, given: Any) -> Length:
         # Through text, so that 0.1 is a tenth and not the float nearest to it.
         length = Length(number=Fraction(str(given))) if 0 <= float(given) < math.inf else None
     else:
-        length = as_duration(given)
+        length = as_duration(argument, given)
     if length is None:
         raise ValueError(
             f"{argument}={brief(given)} is not a length of time, 0 or more. Use a timedelta, text "
@@ -94,10 +93,13 @@ def is_plain_number(given: object) -> bool:
     return isinstance(given, Real | Decimal) and not isinstance(given, bool | np.timedelta64)
 
 
-def as_duration(given: object) -> Length | None:
+def as_duration(argument: str, given: object) -> Length | None:
     """None for anything but a duration of 0 or more."""
     if isinstance(given, str):
+        _refuse_lone_m(argument, given)
         return _parse(given)
+    if is_offset(given):
+        return _from_offset(argument, given)
     if isinstance(given, dt.timedelta):
         microseconds = given // dt.timedelta(microseconds=1)
         # pandas' Timedelta has nanoseconds too.
@@ -106,6 +108,36 @@ def as_duration(given: object) -> Length | None:
     if isinstance(given, np.timedelta64):
         return _from_numpy(given)
     return None
+
+
+def _refuse_lone_m(argument: str, text: str) -> None:
+    """Only beside hours or seconds is it plain that an ``m`` is no month."""
+    numbers = {name: number for number, name in _TERM.findall(text)}
+    number = numbers.pop("m", None) or numbers.pop("M", None)
+    if number and not any(_unit(name) in _NANOSECONDS for name in numbers):
+        raise ValueError(
+            f"{argument}={brief(text)} could mean minutes or months. Write '{number}min' or "
+            f"'{number}mo'."
+        )
+
+
+def _from_offset(argument: str, offset: Any) -> Length:
+    """A pandas offset, such as ``DateOffset(months=3)`` or ``Hour(2)``, by way of its text."""
+    if type(offset).__name__ != "DateOffset":
+        text = f"{offset.n}{offset.rule_code}"
+    else:
+        # A name in the singular sets a field of the date, and adds nothing.
+        amounts = (offset.kwds or {"days": 1}).items()
+        text = "".join(
+            f"{offset.n * amount}{unit}" if unit.endswith("s") else "?" for unit, amount in amounts
+        )
+    length = None if offset.normalize else _parse(text)
+    if length is None:
+        raise ValueError(
+            f"{argument}={brief(offset)} is no plain length of time, 0 or more. Write it as text, "
+            f"such as '{abs(offset.n)}mo' for months, '{abs(offset.n)}y' or '{abs(offset.n)}d'."
+        )
+    return length
 
 
 def _from_numpy(given: np.timedelta64) -> Length | None:
@@ -119,13 +151,18 @@ def _from_numpy(given: np.timedelta64) -> Length | None:
     return Length(nanoseconds=int(ticks * tick))
 
 
+def _unit(name: str) -> str:
+    """Without the s of a plural."""
+    return name if name in _NANOSECONDS else name.removesuffix("s")
+
+
 def _parse(text: str) -> Length | None:
     left_over = _TERM.sub("", text)
     if not text or left_over:
         return None
     months = days = nanoseconds = Fraction(0)
     for number, name in _TERM.findall(text):
-        unit = name if name in _NANOSECONDS else name.removesuffix("s")
+        unit = _unit(name)
         if unit in _MONTHS:
             months += Fraction(number) * _MONTHS[unit]
         elif unit in _DAYS:

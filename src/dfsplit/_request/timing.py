@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from dfsplit._frames import is_offset
 from dfsplit._messages import brief, count
 from dfsplit._request.lengths import Length, as_duration, read_length
 from dfsplit._request.sizes import EqualFolds, HeldOut, check_size
 
 #: The default `test_size` of `by_time`, which `at` takes the place of.
 DEFAULT_SHARE = 0.2
-#: More folds are taken for a mistake. An assignment of so many fits in 64 bits, and one of half as
-#: many also where the test parts overlap.
+#: More folds are taken for a mistake.
 MOST_FOLDS = 100_000
 
 
@@ -61,6 +61,12 @@ class Timing:
     def instants(self) -> list[At]:
         """Those that are given, for folds or for a holdout."""
         return [each for each in (*self.starts, self.valid, self.test) if isinstance(each, At)]
+
+    @property
+    def after_train(self) -> list[At]:
+        """The first instant of the part that follows each train part, if those are given."""
+        following = self.starts or [self.test if self.valid is None else self.valid]
+        return [each for each in following if isinstance(each, At)]
 
     def lengths(self) -> dict[str, Length]:
         """Those that are not zero, by the name of their argument."""
@@ -111,8 +117,7 @@ def read_holdout(
     timing = Timing(
         test=sizes.test if test is None else test,
         valid=sizes.valid if valid is None else valid,
-        # Released calls count a day of this gap as 24 hours, and must keep their rows.
-        gap=_read_gap(gap).with_fixed_days(),
+        gap=_read_gap(gap),
     )
     return sizes, timing
 
@@ -135,9 +140,8 @@ def read_folds(
     elif at is not None:
         _check_starts(starts, n_splits, step)
         n_splits = len(starts)
-    most = MOST_FOLDS if step is None and at is None else MOST_FOLDS // 2
-    if n_splits > most:
-        raise ValueError(f"n_splits={n_splits} is too many folds. Use {most:,} at most.")
+    if n_splits > MOST_FOLDS:
+        raise ValueError(f"n_splits={n_splits} is too many folds. Use {MOST_FOLDS:,} at most.")
 
     length = None if window is None else read_length("window", window)
     if length is not None and not length:
@@ -194,9 +198,9 @@ def _read_gap(gap: object) -> Length:
 def _read_duration(argument: str, size: object) -> Length | None:
     """None for a size of another kind, such as a share."""
     is_text = isinstance(size, str) and size != "auto"
-    if not (is_text or isinstance(size, dt.timedelta | np.timedelta64)):
+    if not (is_text or is_offset(size) or isinstance(size, dt.timedelta | np.timedelta64)):
         return None
-    duration = as_duration(size)
+    duration = as_duration(argument, size)
     if not duration:
         raise ValueError(
             f"{argument}={brief(size)} is not a size. Use a share such as 0.2, a number of rows, "

@@ -1,6 +1,6 @@
 """``random(key=...)``: a row's part follows from its key and the seed, whatever the other rows."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,9 +39,24 @@ class KeyRule:
         valid = None if sizes.valid is None else _read_share("valid_size", sizes.valid)
         return cls(test, valid, request.seed)
 
-    def assign(self, table: Table, positions: list[int]) -> Integers:
-        """The part of each row, by the key columns at `positions`."""
-        return self.parts_of(key_numbers(table, positions, self.seed))
+    def assign(
+        self,
+        batch: Table,
+        positions: list[int],
+        warn: Callable[[str], None] = warn,
+        *,
+        may_be_statistics: bool = False,
+    ) -> Integers:
+        """The part of each row of one batch of a table, by the key columns at `positions`.
+
+        polars also tries an expression on a file's statistics, which may all be missing.
+        """
+        numbers = key_numbers(batch, positions, self.seed)
+        is_keyless = numbers == NO_KEY
+        if is_keyless.any() and not (may_be_statistics and is_keyless.all()):
+            # A count would be that of this batch alone.
+            warn(_keyless("some rows"))
+        return self.parts_of(numbers)
 
     def parts_of(self, numbers: Floats) -> Integers:
         assignment = np.zeros(len(numbers), np.int8)
@@ -51,6 +66,13 @@ class KeyRule:
             assignment[numbers < self.test_share + self.valid_share] = 1
             assignment[numbers < self.test_share] = 2
         return assignment
+
+
+def _keyless(rows: str) -> str:
+    return (
+        f"The key is missing in {rows}, and such rows go to train. Fill in their keys, or drop "
+        "them first."
+    )
 
 
 def _refuse_other_roles(request: Request) -> None:
@@ -92,10 +114,7 @@ def split_by_key(frame: Table, request: Request) -> Outcome:
     assignment = rule.parts_of(numbers)
 
     if keyless := np.count_nonzero(numbers == NO_KEY):
-        warn(
-            f"The key is missing in {count(int(keyless), 'row')}, and such rows go to train. Fill "
-            "in their keys, or drop them first."
-        )
+        warn(_keyless(count(int(keyless), "row")))
     names = request.sizes.names
     sizes = np.bincount(assignment, minlength=len(names))
     if table.n_rows and not sizes.all():

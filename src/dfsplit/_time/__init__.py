@@ -2,9 +2,10 @@
 
 Each line imports only from those under it::
 
+    batches.py    a holdout at given instants, one batch of a lazy frame at a time
     route.py      from a table to its assignment; start here
     verdicts.py   the errors, warnings and lines of the repr that a cut calls for
-    purging.py    `known_at`: takes the rows whose outcome came too late out of train
+    purging.py    takes the rows that `known_at` and `groups` rule out from their parts
     tally.py      what a cut comes to, in figures that add up over partitions
     assignment.py the part of each row, or its part in every fold
     cuts.py       where the parts of each series start and stop

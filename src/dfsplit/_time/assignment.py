@@ -3,11 +3,9 @@
 In a holdout, a row in a gap is assigned the number that follows the last part's.
 
 The train parts of folds overlap, so there a row has no one part. But the folds that train on it
-follow each other, and so do those that test it. So four numbers tell its part in all of them. They
-are the digits of its assignment in base ``n_folds + 1``, as `Digits` names them.
+follow each other, and so do those that test it. So its assignment is two ranges of folds, in the
+four columns that are named below.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,43 +14,40 @@ from dfsplit._numeric.counting import smallest_dtype
 from dfsplit._time.cells import Cells
 from dfsplit._time.cuts import TESTS, TRAINS, Cut
 
+#: The first fold that trains on a row and the one after the last, and the same for testing it.
+TRAIN_START, TRAIN_STOP, TEST_START, TEST_STOP = range(4)
 
-class Digits(NamedTuple):
-    """The value ``n_folds`` stands for no such fold."""
 
-    #: How many more folds test the row, just before the last one that does.
-    also_tested: Integers
-    #: The first fold that trains on it, and the first that no longer does.
-    first: Integers
-    no_longer: Integers
-    tested: Integers
+def no_rows(are_folds: bool) -> Integers:
+    """The assignment of a table without rows."""
+    return np.zeros((0, 4) if are_folds else 0, np.int8)
 
-    @classmethod
-    def of(cls, assignment: Integers, n_folds: int) -> "Digits":
-        rest, tested = np.divmod(assignment, n_folds + 1)
-        rest, no_longer = np.divmod(rest, n_folds + 1)
-        also_tested, first = np.divmod(rest, n_folds + 1)
-        return cls(also_tested, first, no_longer, tested)
 
-    def assignment(self, n_folds: int) -> Integers:
-        base = n_folds + 1
-        numbers = self.also_tested.astype(np.int64)
-        for digit in self.first, self.no_longer, self.tested:
-            numbers = numbers * base + digit
-        return numbers.astype(smallest_dtype(max(int(numbers.max()), base**3 - 1)))
+def is_trained_on(assignment: Integers, fold: int) -> Mask:
+    return (assignment[:, TRAIN_START] <= fold) & (fold < assignment[:, TRAIN_STOP])
 
-    def trains(self, fold: int) -> Mask:
-        return (self.first <= fold) & (fold < self.no_longer)
 
-    def tests(self, fold: int) -> Mask:
-        return (self.tested - self.also_tested <= fold) & (fold <= self.tested)
+def is_tested(assignment: Integers, fold: int) -> Mask:
+    return (assignment[:, TEST_START] <= fold) & (fold < assignment[:, TEST_STOP])
+
+
+def last_tested(assignment: Integers, n_folds: int) -> Integers:
+    """The last fold that tests each row, or `n_folds` if none does."""
+    return _last(assignment[:, TEST_START], assignment[:, TEST_STOP], n_folds)
+
+
+def _last(starts: Integers, stops: Integers, if_empty: int) -> Integers:
+    return np.where(starts < stops, stops - 1, if_empty)
 
 
 def assign_cells(cells: Cells, cut: Cut, are_folds: bool) -> Integers:
-    """Takes the parts of a holdout, or the train or the test parts of folds, as runs of cells."""
+    """The assignment of each cell.
+
+    Number a series' parts, or its folds, in order of time. If s of them stop at or before a cell
+    and t of them start at or before it, then those from s to before t hold it.
+    """
     n_parts = len(cut.starts) // 2 if are_folds else len(cut.starts)
-    # The first run that holds a cell comes after those that have stopped by then, and the first
-    # that no longer does after those that have started. Earlier series' runs have done both.
+    # Every part of an earlier series has also started and stopped by then, and must not count.
     of_earlier_series = np.repeat(
         np.arange(len(cells.starts)) * n_parts, cells.stops - cells.starts
     )
@@ -60,13 +55,9 @@ def assign_cells(cells: Cells, cut: Cut, are_folds: bool) -> Integers:
     def passed(positions: Integers) -> Integers:
         n_cells = len(cells.codes)
         at_or_before = np.cumsum(np.bincount(positions.ravel(), minlength=n_cells)[:n_cells])
-        return at_or_before - of_earlier_series
+        return (at_or_before - of_earlier_series).astype(smallest_dtype(n_parts + 1))
 
-    tests = TESTS if are_folds else slice(None)
-    stopped, started = passed(cut.stops[tests]), passed(cut.starts[tests])
-    last = np.where(stopped < started, started - 1, n_parts)
     if not are_folds:
-        return last.astype(np.int8)
-    earlier = np.maximum(started - stopped - 1, 0)
-    trained = passed(cut.stops[TRAINS]), passed(cut.starts[TRAINS])
-    return Digits(earlier, *trained, last).assignment(n_parts)
+        return _last(passed(cut.stops), passed(cut.starts), n_parts)
+    bounds = cut.stops[TRAINS], cut.starts[TRAINS], cut.stops[TESTS], cut.starts[TESTS]
+    return np.column_stack([passed(positions) for positions in bounds])

@@ -180,16 +180,18 @@ class _Cutter:
 
     def _before_instant(self, at: At, length: Length) -> Integers:
         """The first position of each series that is at most `length` before a given instant."""
-        end = np.array([self.scale.key_at(at)], object)
-        reached = self.scale.reach(self.cells.instants, end, length - at.later, inclusive=True)
-        return self.cells.positions(reached)
+        return self.cells.positions(self.scale.reach_from(self.cells.instants, at, length))
 
 
-def first_after_train(cells: Cells, parts: Cut, are_folds: bool) -> Integers:
-    """The rank of the instant at which the part after train starts, shaped (folds or 1, series).
+def first_after_train(cells: Cells, parts: Cut, request: Request) -> Integers:
+    """Where the part after train starts, shaped (folds or 1, series).
 
-    Where a series has no such part, it is the number of instants.
+    That is a place among `Timing.after_train` if those instants are given. Else it is the rank of
+    an instant of the table, or their number where a series has no such part.
     """
+    if given := request.timing.after_train:
+        return np.tile(np.arange(len(given))[:, None], len(cells.starts))
+    are_folds = request.sizes.are_folds
     trains, following = (TRAINS, TESTS) if are_folds else (slice(0, 1), slice(1, 2))
     positions = np.maximum(parts.starts[following], parts.stops[trains])
     return np.where(positions < cells.stops, cells.ranks(positions), len(cells.instants))

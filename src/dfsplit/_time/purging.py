@@ -1,6 +1,8 @@
-"""``known_at``: a model is not trained on a row whose outcome was not yet known at the cut.
+"""Takes rows out of their part after the cut, as they would tell of a later part.
 
+With ``known_at``, a model is not trained on a row whose outcome was not yet known at the cut.
 Finance calls this purging. See López de Prado (2018), "Advances in Financial Machine Learning".
+With ``groups``, a group keeps only its rows in the part of its last row.
 """
 
 from dataclasses import replace
@@ -12,12 +14,12 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Numbers
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Integers
-from dfsplit._numeric.counting import distinct, ends_by_key
+from dfsplit._numeric.counting import combine, distinct, ends_by_key, first_of_each, stable_order
 from dfsplit._request.lengths import Length
-from dfsplit._request.request import Request
-from dfsplit._request.timing import At
+from dfsplit._request.timing import Timing
 from dfsplit._solver.problem import TRAIN
-from dfsplit._time.assignment import Digits
+from dfsplit._time.assignment import TRAIN_START, TRAIN_STOP, is_trained_on
+from dfsplit._time.cuts import TRAINS
 from dfsplit._time.scale import Moments, Scale, Ticks, read_scale
 from dfsplit._time.tally import Tally
 
@@ -44,74 +46,104 @@ def _kind(scale: Scale) -> object:
     return replace(scale, name=None)
 
 
-class Cuts(NamedTuple):
-    """Where the part after train starts, in each fold and series."""
-
-    scale: Scale
-    instants: Array
-    #: Places among the instants, as `first_after_train` gives them.
-    ranks: Integers
-
-
-def purge(
-    assignment: Integers,
-    table: Table,
-    position: int,
-    cuts: Cuts,
-    series: Integers | None,
-    request: Request,
+def known_ranks(
+    table: Table, position: int, instants: Array, scale: Scale, timing: Timing
 ) -> Integers:
-    """The assignment without the train rows whose time in the column at `position` is too late."""
-    known, own_scale = read_known(table, position, cuts.scale)
+    """For each row, how many of the possible cuts come no later than its time at `position`.
+
+    The possible cuts are numbered as in `first_after_train`. `instants` are the table's distinct
+    times, on this `scale`.
+    """
+    known, own_scale = read_known(table, position, scale)
     is_known = ~known.is_missing()
-    instants, places = distinct(known.keys[is_known])
-    ranks = np.full(table.n_rows, len(instants))
+    known_times, places = distinct(known.keys[is_known])
+    ranks = np.full(table.n_rows, len(known_times))
     ranks[is_known] = places
-    limits = _known_before(instants, own_scale, cuts, request)
-
-    # For each row, the cuts that come too early for it. Those of one series ascend.
-    if series is None:
-        too_early = np.searchsorted(limits[:, 0], ranks, "right")
+    if timing.after_train:
+        before_cuts = _before_given(known_times, own_scale, scale, timing)
     else:
-        too_early = np.sum([of_fold[series] <= ranks for of_fold in limits], axis=0)
-    n_parts = len(request.sizes.names)
-    if not request.sizes.are_folds:
-        return np.where((assignment == TRAIN) & (too_early > 0), np.int8(n_parts), assignment)
-    digits = Digits.of(assignment, n_parts)
-    return digits._replace(first=np.maximum(digits.first, too_early)).assignment(n_parts)
+        before_cuts = _before_instants(known_times, own_scale, instants, scale)
+    return np.searchsorted(before_cuts, ranks, "right")
 
 
-def _known_before(instants: Array, scale: Scale, cuts: Cuts, request: Request) -> Integers:
-    """For each cut, how many of the sorted `instants` of this `scale` come before it."""
-    timing = request.timing
-    following = timing.starts or [timing.test if timing.valid is None else timing.valid]
-    if given := [at for at in following if isinstance(at, At)]:
-        # An instant without a zone is read in that of the rows' times.
-        if isinstance(scale, Moments) and isinstance(cuts.scale, Moments):
-            scale = replace(scale, zone=cuts.scale.zone)
-        before = [
-            scale.reach(
-                instants, np.array([scale.key_at(at)], object), Length() - at.later, inclusive=True
-            )
-            for at in given
-        ]
-        return np.broadcast_to(before, cuts.ranks.shape)
+def _before_given(known: Array, own_scale: Scale, scale: Scale, timing: Timing) -> Integers:
+    """How many of the sorted `known` times come before each cut that the caller gave."""
+    # An instant without a zone is read in that of the rows' times.
+    if isinstance(own_scale, Moments) and isinstance(scale, Moments):
+        own_scale = replace(own_scale, zone=scale.zone)
+    return np.concatenate([own_scale.reach_from(known, at, Length()) for at in timing.after_train])
 
-    starts = cuts.instants
-    if isinstance(scale, Ticks) and isinstance(cuts.scale, Ticks) and scale.tick != cuts.scale.tick:
+
+def _before_instants(known: Array, own_scale: Scale, instants: Array, scale: Scale) -> Integers:
+    """How many of the sorted `known` times come before each of the `instants`, and last all."""
+    if isinstance(own_scale, Ticks) and isinstance(scale, Ticks) and own_scale.tick != scale.tick:
         # Both go to the longer tick: the known times are rounded down, and the cuts up.
-        longer = max(scale.tick, cuts.scale.tick)
-        instants = _whole(instants) // int(longer / scale.tick)
-        starts = -(-_whole(starts) // int(longer / cuts.scale.tick))
-    return np.append(np.searchsorted(instants, starts), len(instants))[cuts.ranks]
+        longer = max(own_scale.tick, scale.tick)
+        known = _whole(known) // int(longer / own_scale.tick)
+        instants = -(-_whole(instants) // int(longer / scale.tick))
+    return np.append(np.searchsorted(known, instants), len(known))
 
 
 def _whole(keys: Array) -> Array:
     return keys if keys.dtype == object else keys.astype(np.int64)
 
 
+class EarlyCuts:
+    """Counts, for each row, the cuts of its series that come before its outcome is known."""
+
+    def __init__(self, known: Integers, series: Integers | None) -> None:
+        """`known` is from `known_ranks`. Without `series`, the rows are of one."""
+        self.counts = np.zeros(len(known), np.int32)
+        self._known = known
+        self._series = np.zeros(len(known), np.int64) if series is None else series
+        self._by_series = stable_order(self._series)
+        self._rows_before = np.append(0, np.cumsum(np.bincount(self._series)))
+        self._done = 0
+
+    def count(self, cuts: Integers) -> None:
+        """Takes the cuts of the next few series, as `first_after_train` gives them."""
+        n_cuts, n_series = cuts.shape
+        start, stop = self._rows_before[[self._done, self._done + n_series]]
+        rows = self._by_series[start:stop]
+        known, series = self._known[rows], self._series[rows].astype(np.int64) - self._done
+        # With each series' cuts moved past those of the one before, one search serves all.
+        stride = int(max(cuts.max(), known.max())) + 1
+        in_one_line = np.sort((cuts + stride * np.arange(n_series)).ravel())
+        self.counts[rows] = np.searchsorted(in_one_line, known + stride * series) - n_cuts * series
+        self._done += n_series
+
+
+def purge(
+    assignment: Integers,
+    times: Array,
+    groups: Integers | None,
+    early_cuts: EarlyCuts | None,
+    n_parts: int,
+) -> Integers:
+    """The assignment without the rows that `groups` and ``known_at`` rule out."""
+    purged = assignment.copy()
+    if groups is not None:
+        purged[assignment != _part_of_last_row(assignment, times, groups)] = n_parts
+    if early_cuts and assignment.ndim == 1:
+        purged[(assignment == TRAIN) & (early_cuts.counts > 0)] = n_parts
+    elif early_cuts:
+        purged[:, TRAIN_START] = np.maximum(assignment[:, TRAIN_START], early_cuts.counts)
+    return purged
+
+
+def _part_of_last_row(assignment: Integers, times: Array, groups: Integers) -> Integers:
+    n_groups = groups.max() + 1
+    is_last = times == ends_by_key(groups, times, n_groups)[groups, 1]
+    part_of_group = np.empty(n_groups, assignment.dtype)
+    part_of_group[groups[is_last]] = assignment[is_last]
+    return part_of_group[groups]
+
+
 class Stretches(NamedTuple):
-    """Each distinct assignment, its rows, and their first and last time."""
+    """Each distinct assignment, its rows, and their first and last time.
+
+    Of folds, only the train parts are told apart, as no row is taken out of test.
+    """
 
     assignment: Integers
     rows: Integers
@@ -119,19 +151,22 @@ class Stretches(NamedTuple):
 
     @classmethod
     def of(cls, assignment: Integers, times: Array) -> "Stretches":
-        values, places = distinct(assignment)
+        if assignment.ndim == 1:
+            values, places = distinct(assignment)
+        else:
+            trains = [assignment[:, TRAIN_START], assignment[:, TRAIN_STOP]]
+            places = combine(trains, len(assignment))
+            values = assignment[first_of_each(places)]
         return cls(values, np.bincount(places), ends_by_key(places, times, len(values)))
 
 
-def recount(tally: Tally, stretches: Stretches, request: Request) -> Tally:
-    """The tally with the train parts as `purge` has left them."""
-    rows, spans = tally.rows.copy(), tally.spans.copy()
-    in_trains = [stretches.assignment == TRAIN]
-    if request.sizes.are_folds:
-        n_folds = len(request.sizes.names)
-        in_trains = list(map(Digits.of(stretches.assignment, n_folds).trains, range(n_folds)))
-    for fold, in_train in enumerate(in_trains):
-        rows[2 * fold] = stretches.rows[in_train].sum()
-        if in_train.any():
-            spans[2 * fold] = stretches.spans[in_train].min(), stretches.spans[in_train].max()
+def recount(tally: Tally, stretches: Stretches) -> Tally:
+    """The tally with the rows that are left in each part."""
+    rows, spans, assignment = tally.rows.copy(), tally.spans.copy(), stretches.assignment
+    are_folds = assignment.ndim > 1
+    for part in range(len(rows))[TRAINS if are_folds else slice(None)]:
+        is_in = is_trained_on(assignment, part // 2) if are_folds else assignment == part
+        rows[part] = stretches.rows[is_in].sum()
+        if is_in.any():
+            spans[part] = stretches.spans[is_in].min(), stretches.spans[is_in].max()
     return replace(tally, rows=rows, spans=spans, purged=tally.rows - rows)

@@ -1,11 +1,10 @@
 """The route of a split by time, or of folds in time, for a table in memory."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
 
-from dfsplit._encoding.groups import deciding_times, group_ids
+from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import fit_encoder
 from dfsplit._frames.base import Table
@@ -17,14 +16,13 @@ from dfsplit._numeric.counting import distinct
 from dfsplit._numeric.progress import working
 from dfsplit._request.request import Request
 from dfsplit._route.pipeline import Outcome, read_table
-from dfsplit._solver.problem import TRAIN
 from dfsplit._time.assignment import assign_cells
 from dfsplit._time.cells import sort_into_cells
-from dfsplit._time.cuts import cut, first_after_train, held_out
-from dfsplit._time.purging import Cuts, Stretches, purge, read_known, recount
-from dfsplit._time.scale import Scale, Ticks, read_scale, read_times
+from dfsplit._time.cuts import cut, first_after_train
+from dfsplit._time.purging import EarlyCuts, Stretches, known_ranks, purge, read_known, recount
+from dfsplit._time.scale import Scale, read_scale, read_times
 from dfsplit._time.tally import Tally, add, tally
-from dfsplit._time.verdicts import Verdict, count_early, warn_of_overlap
+from dfsplit._time.verdicts import Verdict
 
 #: Series are cut a block at a time, with about this many parts or folds among them. Larger blocks
 #: take fewer steps, and outgrow the processor's cache.
@@ -47,10 +45,6 @@ def split_by_time(frame: Table, request: Request) -> Outcome:
         _, encoder = fit_encoder(table, roles.settings, workers.part(0.5))
     verdict = Verdict(counted, scale, request)
     verdict.check()
-    if roles.groups:
-        end_of_train = times[assignment == TRAIN].max()
-        early = count_early(times, assignment, end_of_train, len(counted.rows))
-        warn_of_overlap(early, counted.rows, request.sizes.names)
     return Outcome(assignment, verdict.overview(encoder.record), roles, encoder)
 
 
@@ -59,22 +53,28 @@ def cut_table(
 ) -> tuple[Integers, Tally]:
     """The assignment of a table that has rows, or of a partition that holds whole series."""
     series = _series_ids(table, roles.per) if roles.per else None
-    times = deciding_times(table, roles.groups, times)
     cells, cell_of_row = sort_into_cells(times, series)
-    are_folds = request.sizes.are_folds
-    assignments, tallies, cuts = [], [], []
-    for block in cells.blocks(math.ceil(BLOCK_PARTS / len(request.sizes.names))):
+    are_folds, n_parts = request.sizes.are_folds, len(request.sizes.names)
+    early_cuts = None
+    if roles.known_at:
+        known = known_ranks(table, roles.known_at[0], cells.instants, scale, request.timing)
+        early_cuts = EarlyCuts(known, series)
+
+    # Whatever has an entry for each fold and series is held for one block only.
+    by_cell: list[Integers] = []
+    tallies: list[Tally] = []
+    for block in cells.blocks(math.ceil(BLOCK_PARTS / n_parts)):
         parts = cut(block, scale, request)
-        assignments.append(assign_cells(block, parts, are_folds))
-        tallies.append(tally(block, parts, are_folds))
-        if roles.known_at:
-            cuts.append(first_after_train(block, parts, are_folds))
-    assignment, counted = np.concatenate(assignments)[cell_of_row], add(tallies)
-    if not roles.known_at:
+        by_cell.append(assign_cells(block, parts, are_folds))
+        tallies = [add([*tallies, tally(block, parts, are_folds)])]
+        if early_cuts:
+            early_cuts.count(first_after_train(block, parts, request))
+    assignment, (counted,) = np.concatenate(by_cell)[cell_of_row], tallies
+    if not (roles.groups or roles.known_at):
         return assignment, counted
-    all_cuts = Cuts(scale, cells.instants, np.hstack(cuts))
-    assignment = purge(assignment, table, roles.known_at[0], all_cuts, series, request)
-    return assignment, recount(counted, Stretches.of(assignment, times), request)
+    groups = group_ids(table, roles.groups) if roles.groups else None
+    assignment = purge(assignment, times, groups, early_cuts, n_parts)
+    return assignment, recount(counted, Stretches.of(assignment, times))
 
 
 def _series_ids(table: Table, positions: list[int]) -> Integers:
@@ -121,24 +121,3 @@ def check_dtypes(empty: Table, roles: Roles, request: Request) -> None:
         # On a Dask frame, only the cells tell what objects are.
         if empty.dtypes()[position : position + 1] != ["object"]:
             read_known(table, position, scale)
-
-
-def fixed_bounds(
-    empty: Table, roles: Roles, request: Request
-) -> dict[int, tuple[int | None, int | None]]:
-    """Each part's first key and the one after its last, for a holdout whose rows have no say."""
-    timing = request.timing
-    has_other_roles = request.roles.named() != ["time"] or roles.beside or not roles.time
-    if has_other_roles or len(timing.instants) < len(held_out(timing)) or timing.gap.months:
-        return {}
-    column = empty.column(roles.time[0])
-    if not isinstance(column, Numbers) or column.values.dtype.kind != "i":
-        return {}
-    scale = read_scale(column, empty.names[roles.time[0]])
-    gap = timing.gap.nanoseconds / scale.tick if isinstance(scale, Ticks) else timing.gap.number
-    cuts = [Fraction(scale.key_at(at)) for at in timing.instants]
-    starts, stops = [math.ceil(key) for key in cuts], [math.ceil(key - gap) for key in cuts]
-    limits = np.iinfo(column.values.dtype)
-    if stops[0] < limits.min or starts[-1] > limits.max:
-        return {}
-    return dict(enumerate(zip([None, *starts], [*stops, None], strict=True)))

@@ -72,6 +72,11 @@ class Scale:
         """
         return earliest_within(instants, ends, length.number, inclusive=inclusive)
 
+    def reach_from(self, instants: Array, at: At, length: Length) -> Integers:
+        """The same for one end that the caller gave, as an array of one. It is inclusive."""
+        end = np.array([self.key_at(at)], object)
+        return self.reach(instants, end, length - at.later, inclusive=True)
+
     def texts(self, keys: Array) -> list[str]:
         """The times as the caller would write them."""
         return [str(key) for key in keys]
@@ -140,7 +145,7 @@ class Durations(Ticks):
             )
 
     def key_at(self, at: At) -> Fraction:
-        written = as_duration(at.time) if isinstance(at.time, str) else None
+        written = as_duration("at", at.time) if isinstance(at.time, str) else None
         if written is not None and not written.months:
             return (written.days * DAY + written.nanoseconds) / self.tick
         nanoseconds = _nanoseconds(at.time, "timedelta64[us]")

@@ -16,7 +16,7 @@ class Tally:
     rows: Integers
     asked: Integers
     series_in_part: Integers
-    #: The rows that `known_at` has taken out of each part.
+    #: The rows that `known_at` or `groups` has taken out of each part.
     purged: Integers
     #: The first and the last time of each part, shaped (parts, 2). An empty part has the table's.
     spans: Array
@@ -64,10 +64,11 @@ def add(tallies: Sequence[Tally]) -> Tally:
     all_spans = np.array([each.spans for each in tallies])
     all_ends = np.array([each.ends for each in tallies])
     ends = np.array([all_ends.min(), all_ends.max()], all_ends.dtype)
-    spans = np.tile(ends, (rows.shape[1], 1))
-    for part in np.flatnonzero(rows.any(axis=0)):
-        own = all_spans[rows[:, part] > 0, part]
-        spans[part] = own.min(), own.max()
+    has_rows = rows > 0
+    first = all_spans[:, :, 0].min(axis=0, where=has_rows, initial=ends[1])
+    last = all_spans[:, :, 1].max(axis=0, where=has_rows, initial=ends[0])
+    spans = np.column_stack([first, last])
+    spans[~has_rows.any(axis=0)] = ends
     return Tally(
         rows=rows.sum(axis=0),
         asked=np.sum([each.asked for each in tallies], axis=0),

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dfsplit._encoding.record import Encoding
-from dfsplit._messages import brief, count, percent, warn
-from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._messages import brief, count, warn
 from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._request.lengths import Length
 from dfsplit._request.request import Request
@@ -20,9 +19,6 @@ from dfsplit._time.tally import Tally
 #: A part that misses its size by more than a row and this share has missed it by much. A lower
 #: share would warn of most tables that have only days or months as their times.
 TOLERANCE = 0.25
-#: Groups that span a cut bring some early rows with them. More than this share of a part is no
-#: longer a test on the future; a lower one would also warn of short visits or sessions.
-MOST_EARLY = 0.1
 
 
 @dataclass(frozen=True)
@@ -36,18 +32,13 @@ class Verdict:
     def check(self) -> None:
         """Raise if a part is empty, and warn if one is far from its size."""
         fault = self._empty_fold() if self.request.sizes.are_folds else self._empty_part()
-        if (self.tally.purged > 0)[self.tally.rows == 0].any():
-            fault = (
-                "No row of train has a known_at before the cut",
-                "Cut later, or check that known_at is missing only where the outcome is not known",
-            )
+        fault = self._emptied() or fault
         if fault:
             cause, remedy = fault
             first, last = self.scale.texts(self.tally.ends)
-            subject = f"Column {brief(self.scale.name)}"
-            if self._is_grouped:
-                subject = f"At the groups' last rows, column {brief(self.scale.name)}"
-            raise ValueError(f"{cause}. {subject} runs from {first} to {last}. {remedy}.")
+            raise ValueError(
+                f"{cause}. Column {brief(self.scale.name)} runs from {first} to {last}. {remedy}."
+            )
         self._warn_of_misses()
 
     @property
@@ -57,6 +48,26 @@ class Verdict:
     @property
     def _has_series(self) -> bool:
         return self.request.roles.per is not None
+
+    def _emptied(self) -> tuple[str, str] | None:
+        """The cause and the remedy, if all the rows of a part were taken out of it."""
+        emptied = np.flatnonzero((self.tally.purged > 0) & (self.tally.rows == 0))
+        if not len(emptied):
+            return None
+        if not self._is_grouped:
+            return (
+                "No row of train has a known_at before the cut",
+                "Cut later, or check that known_at is missing only where the outcome is not known",
+            )
+        unknown = (
+            "" if self.request.roles.known_at is None else ", or has no known_at before the cut"
+        )
+        return (
+            f"Every group in {self.request.sizes.names[emptied[0]]} has later rows too{unknown}, "
+            "so that part is empty",
+            "To test on the same groups' future, leave `groups` out. To hold out the end of each "
+            "group, name them in `per=` instead",
+        )
 
     def _empty_part(self) -> tuple[str, str] | None:
         """The cause and the remedy, if a part of a holdout is empty."""
@@ -74,9 +85,8 @@ class Verdict:
         if self._has_series:
             return self._all_too_short("fill every part")
         if self.tally.most_instants < parts:
-            have = "groups end at" if self._is_grouped else "rows have"
             return (
-                f"{parts} parts need as many distinct times, and the {have} "
+                f"{parts} parts need as many distinct times, and the rows have "
                 f"{self.tally.most_instants}",
                 "Use a finer column of times, or `support`",
             )
@@ -137,7 +147,7 @@ class Verdict:
         )
 
     def _warn_of_misses(self) -> None:
-        rows, asked = self.tally.rows, self.tally.asked
+        rows, asked = self.tally.rows + self.tally.purged, self.tally.asked
         is_missed = (asked > 0) & (np.abs(rows - asked) > np.maximum(1, TOLERANCE * asked))
         names = self.request.sizes.names
         if self.request.sizes.are_folds:
@@ -145,11 +155,10 @@ class Verdict:
             missed = {part: names[part // 2] for part in np.flatnonzero(is_missed)[-1:]}
         else:
             missed = {part: names[part] for part in np.flatnonzero(is_missed)[::-1]}
-        unit = "instant or group" if self._is_grouped else "instant"
         for part, name in missed.items():
             ending = ", and a series may end" if self.request.timing.starts else ""
             warn(
-                f"Rows of one {unit} stay together{ending}, so {name} has "
+                f"Rows of one instant stay together{ending}, so {name} has "
                 f"{count(int(rows[part]), 'row')} where {asked[part]:,} were asked for. Choose "
                 "sizes that they allow."
             )
@@ -163,7 +172,12 @@ class Verdict:
 
     def _remarks(self) -> tuple[str, ...]:
         remarks = [self._of_series()] if self._has_series else []
-        if self.request.roles.known_at is not None:
+        has_known_at = self.request.roles.known_at is not None
+        if self._is_grouped and self.tally.purged.any():
+            unknown = ", or the outcome was not yet known" if has_known_at else ""
+            rows = count(int(self.tally.purged.sum()), "row")
+            remarks.append(f"{rows} left out, as the group has rows after that part{unknown}")
+        elif has_known_at:
             are_folds = self.request.sizes.are_folds
             purged = self.tally.purged[TRAINS] if are_folds else self.tally.purged[:1]
             fewest = f"{purged.min():,} to " if purged.min() < purged.max() else ""
@@ -204,23 +218,4 @@ class Verdict:
             places=places.reshape(-1, 2, 2),
             ticks=ticks,
             are_levels=isinstance(self.scale, Levels),
-        )
-
-
-def count_early(times: Array, assignment: Integers, end_of_train: object, parts: int) -> Integers:
-    """For each part, its rows that come before train's last."""
-    return np.bincount(assignment[times < end_of_train], minlength=parts)[:parts]
-
-
-def warn_of_overlap(early: Integers, counts: Integers, names: tuple[str, ...]) -> None:
-    shares = [
-        f"{percent(early[part] / counts[part])} of the {names[part]} rows"
-        for part in range(TRAIN + 1, len(names))
-        if early[part] > MOST_EARLY * counts[part]
-    ]
-    if shares:
-        warn(
-            f"The groups overlap in time: {' and '.join(shares)} come before train's last row, so "
-            "the model is trained on their future. To cut all the groups at one instant, leave "
-            "`groups` out. To hold out the end of each group, name them in `per=` instead."
         )

@@ -76,6 +76,26 @@ def test_rows_without_a_key_go_to_train_and_move_no_other():
     assert mask[50:].equals(DF.split.random(0.9, key="user").mask[50:])
 
 
+def test_rows_without_a_key_get_a_warning_wherever_they_are_read():
+    holed = DF.assign(user=DF["user"].where(DF.index >= 50))
+    lazy, spread = pl.from_pandas(holed).lazy(), dd.from_pandas(holed, 3)
+    for read in (
+        lazy.split.random(key="user").train.collect,
+        lazy.split.random(key="user").with_labels().collect,
+        lazy.select(pl.col("user").split.random(key="user")).collect,
+        spread.split.random(key="user").test.compute,
+    ):
+        with pytest.warns(dfsplit.SplitWarning, match="key is missing in some rows"):
+            read()
+
+
+def test_a_file_without_statistics_gets_no_such_warning(tmp_path):
+    pl.DataFrame(COLUMNS).write_parquet(tmp_path / "table.parquet", statistics=False)
+    source, expected = pl.scan_parquet(tmp_path / "table.parquet"), DF.split.random(key="user").test
+    assert len(source.split.random(key="user").test.collect()) == len(expected)
+    assert len(source.filter(pl.col("user").split.random(key="user")).collect()) == len(expected)
+
+
 def test_an_empty_part_is_a_warning_and_cannot_be_reported_on():
     data = DF.assign(user=1)
     with pytest.warns(dfsplit.SplitWarning, match="which is empty"):
