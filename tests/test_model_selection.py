@@ -260,12 +260,12 @@ def test_strata_without_y_are_refused_at_the_call_so_that_flaml_passes_y(cv, err
 
 
 @pytest.mark.parametrize("container", [np.asarray, list, pd.Series, pl.Series])
-def test_groups_that_cross_ready_made_folds_get_a_warning_whose_remedy_works(make, container):
+def test_groups_that_cross_ready_made_folds_get_an_error_whose_remedy_works(make, container):
     table, groups = make({"x": X[:, 0]}), container([f"plot {at}" for at in GROUPS])
     model = LogisticRegression(max_iter=500)
     # These folds take the rows in runs of fifty, which divides every group.
     runs = dfsplit.folds(table, 3, keep=np.arange(150) // 50)
-    with pytest.warns(dfsplit.SplitWarning, match="divide 30 of the 30 groups.*groups=groups"):
+    with pytest.raises(ValueError, match=r"divide 30 of the 30 groups.*groups=groups"):
         theirs.cross_validate(model, X, Y, groups=groups, cv=runs)
     whole = dfsplit.folds(table, 3, groups=groups)
     assert len(theirs.cross_val_score(model, X, Y, groups=groups, cv=whole)) == 3

@@ -131,14 +131,15 @@ def test_by_time_gives_the_rows_that_it_gives_in_memory(options):
     assert labels.fillna("").tolist() == expected.fillna("").tolist()
 
 
-def test_groups_that_overlap_in_time_get_the_warning_that_they_get_in_memory():
+def test_groups_that_overlap_in_time_lose_the_rows_that_they_lose_in_memory():
     data = pd.DataFrame(overlapping_shops())
-    source, messages = dd.from_pandas(data, 30), []
-    for table in (data, source):
-        with pytest.warns(dfsplit.SplitWarning, match="valid rows and .* test rows") as caught:
-            table.split.by_time("day", 0.2, valid_size=0.1, gap=1, groups="shop")
-        messages.append([str(each.message) for each in caught])
-    assert messages[0] == messages[1]
+    source = dd.from_pandas(data, 30)
+    ours, theirs = (
+        table.split.by_time("day", 0.05, gap=1, groups="shop") for table in (source, data)
+    )
+    assert "left out" in repr(ours)
+    assert repr(ours) == repr(theirs)
+    assert sorted(ours.train.compute().index) == list(theirs.train.index)
     one_shop = source[source["shop"] == 3].split.by_time("day", 0.2)
     assert one_shop.test["day"].compute().tolist() == list(range(43, 53))
 

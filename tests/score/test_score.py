@@ -104,11 +104,10 @@ def test_another_tools_split_as_labels_or_as_two_tables(make):
 
 
 def test_on_dask_the_error_gives_the_call_that_works():
-    split = dd.from_pandas(pd.DataFrame(NUMBERS), 2).split(0.2, target="y")
-    with pytest.raises(TypeError, match=r"dfsplit.score\(split.with_labels\('part'\).compute"):
-        split.score(LinearRegression())
-    table = split.with_labels("part").compute()
-    assert dfsplit.score(table, "part", LinearRegression(), target="y").value < 1.3
+    frame = dd.from_pandas(pd.DataFrame(NUMBERS).assign(day=range(200)), 2)
+    with pytest.raises(TypeError, match=r"call `.compute\(\)` on it first, and split that"):
+        frame.split.time_folds("day").score(LinearRegression(), target="y")
+    assert frame.compute().split.time_folds("day").score(LinearRegression(), target="y").value < 1.3
 
 
 def test_text_classes_get_auc_and_more_of_them_accuracy(make):

@@ -141,7 +141,7 @@ class PartitionedRun(Run):
         return assigned, np.sum(compute_each(_count_parts, assigned, parts), axis=0)
 
     def make(self, output: Output) -> Any:
-        meta = output.make(self._empty, np.zeros(0, np.int8))
+        meta = output.make(self._empty, output.view.no_rows())
         made = assemble(self._assigned, output.make, meta, self._divisions)
         # A mask or labels are there to be set beside the source, so they must line up with it.
         if output.kind in ("part", "with_labels") or self._index_lines_up():

@@ -9,8 +9,8 @@ from dfsplit._frames.columns import Categorical, Column, Unusable, as_categorica
 from dfsplit._frames.objects import without_categories
 from dfsplit._frames.stacked import concatenate
 from dfsplit._messages import listing
-from dfsplit._numeric.arrays import Array, Integers
-from dfsplit._numeric.counting import combine, ends_by_key, renumber
+from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.counting import combine, renumber
 
 
 def group_ids(table: Table, positions: Sequence[int], order: Integers | None = None) -> Integers:
@@ -32,14 +32,6 @@ def _ids(columns: Sequence[Column], order: Integers) -> Integers:
     # No id is as large as the count of rows, so these are all new.
     ids[without_id] = len(ids) + without_id
     return renumber(ids)
-
-
-def deciding_times(table: Table, positions: Sequence[int], times: Array) -> Array:
-    """The time by which each row goes to its part: its own, or that of its group's last row."""
-    if not positions:
-        return times
-    groups = group_ids(table, positions)
-    return ends_by_key(groups, times, groups.max() + 1)[groups, 1]
 
 
 def value_ids(table: Table, positions: Sequence[int], order: Integers) -> Integers:

@@ -56,7 +56,8 @@ class Request:
     @property
     def leaves_rows_out(self) -> bool:
         """Whether rows may be in no part."""
-        return bool(self.timing.gap) or self.roles.known_at is not None or self.crossing == "drop"
+        purges = self.roles.known_at is not None or self.roles.groups is not None
+        return bool(self.timing.gap) or (self.by_time and purges) or self.crossing == "drop"
 
     def copy(self) -> "Request":
         """For a run that starts later, by when the caller may have edited the lists in it."""

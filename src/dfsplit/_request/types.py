@@ -46,6 +46,13 @@ class PandasLike(Protocol[SeriesT_co]):
     def pop(self, item: str, /) -> SeriesT_co: ...
 
 
+class Offset(Protocol):
+    """A pandas offset, such as ``DateOffset(months=3)``."""
+
+    @property
+    def freqstr(self) -> str: ...
+
+
 AnyTable = Shaped | Lazy
 #: One column's name, several, or a polars selector.
 Names = Hashable | Collection[Hashable] | Expression
@@ -56,7 +63,7 @@ Ordinal = Mapping[Any, Sequence[Any] | Mapping[Any, float]]
 Weights = Mapping[Any, float]
 #: A share or a count, or one for each level of the strata.
 Size = float | int | Literal["auto"] | Mapping[Any, float]
-GapLength = str | float | Decimal | dt.timedelta | np.timedelta64
+GapLength = str | float | Decimal | dt.timedelta | np.timedelta64 | Offset
 Seed = int | np.random.Generator | np.random.RandomState | None
 Method = Literal["balanced", "energy", "ccp"]
 Coding = Literal["helmert", "polynomial", "sum", "treatment"]

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dfsplit._encoding.groups import deciding_times
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.base import Table
@@ -193,8 +192,7 @@ class Timeline:
     edges: Floats
     #: Shaped (parts, bins).
     counts: Integers
-    #: The first and the last time of each part, shaped (parts, 2). With groups, these are times
-    #: of the groups' last rows.
+    #: The first and the last time of each part, shaped (parts, 2).
     spans: Floats
 
 
@@ -208,7 +206,7 @@ def timeline_of(table: Table, assignment: Integers, roles: Roles) -> Timeline:
     finite = times[np.isfinite(times)]
     low, high = finite.min(), finite.max()
     parts = int(assignment.max()) + 1
-    spans = ends_by_key(assignment, deciding_times(table, roles.groups, times), parts)
+    spans = ends_by_key(assignment, times, parts)
 
     edges = time_edges(low, high, len(np.unique(times)))
     counts = tabulate(assignment, _bin_of(times, edges), (parts, len(edges) - 1))
