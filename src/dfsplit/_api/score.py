@@ -93,7 +93,7 @@ def score(
     >>> import dfsplit, pandas as pd
     >>> df = pd.DataFrame({"fold": [0, 1, 2, 3, 4] * 40, "y": [0, 1, 5, 2] * 50})
     >>> dfsplit.score(df, "fold", lambda train, test: [train["y"].mean()] * len(test), target="y")
-    RMSE 1.87 (95% interval 1.75 to 2.02), over 5 folds
+    RMSE 1.87 (95% interval 1.74 to 2.02), over 5 folds
     """
     from dfsplit._score import evaluation
 

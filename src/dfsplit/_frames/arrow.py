@@ -178,9 +178,14 @@ class ArrowFrame(Frame):
             return self.native.set_column(self.names.index(name), name, series)
         return self.native.append_column(name, series)
 
-    def table(self, columns: Mapping[str, list[Any]]) -> pa.Table:
+    def cells(self, position: int, rows: Integers) -> list[Any]:
+        # Arrow cannot take rows of every type, but it can make a column of any type's scalars.
+        column = self.native.column(position)
+        return [column[row] for row in rows.tolist()]
+
+    def table(self, columns: Mapping[str, Any]) -> pa.Table:
         # `from_pandas` turns NaN into null.
-        arrays = {name: pa.array(cells, from_pandas=True) for name, cells in columns.items()}
+        arrays = {str(name): pa.array(cells, from_pandas=True) for name, cells in columns.items()}
         return pa.table(arrays)
 
 

@@ -89,5 +89,9 @@ class Frame(Table):
         """A new table with `series` in place of the column of that name, or else at the end."""
 
     @abstractmethod
-    def table(self, columns: Mapping[str, list[Any]]) -> Any:
-        """A small table of this library, from plain lists."""
+    def cells(self, position: int, rows: Integers) -> Any:
+        """Those of one column in these rows, in its own dtype, as `table` takes them."""
+
+    @abstractmethod
+    def table(self, columns: Mapping[str, Any]) -> Any:
+        """A new table of this library, from lists, arrays or `cells`. NaN is a missing value."""

@@ -87,10 +87,15 @@ class ArrayFrame(Frame):
             "with_labels() needs named columns, which an array lacks. Use `.labels` beside it."
         )
 
-    def table(self, columns: Mapping[str, list[Any]]) -> Array:
+    def cells(self, position: int, rows: Integers) -> Array:
+        return self.native[rows, position]
+
+    def table(self, columns: Mapping[str, Any]) -> Array:
         """A record array, whose fields are the columns."""
         arrays = []
         for values in columns.values():
-            numeric = not any(isinstance(value, str) for value in values)
-            arrays.append(np.array(values, float if numeric else object))
-        return np.rec.fromarrays(arrays, names=list(columns))  # type: ignore[call-overload]
+            if not isinstance(values, np.ndarray):
+                numeric = not any(isinstance(value, str) for value in values)
+                values = np.array(values, float if numeric else object)
+            arrays.append(values)
+        return np.rec.fromarrays(arrays, names=list(map(str, columns)))  # type: ignore[call-overload]

@@ -132,7 +132,10 @@ class PandasFrame(Frame):
         frame[full_name] = series.array
         return frame
 
-    def table(self, columns: Mapping[str, list[Any]]) -> pd.DataFrame:
+    def cells(self, position: int, rows: Integers) -> Any:
+        return self._series[position].array[rows]
+
+    def table(self, columns: Mapping[str, Any]) -> pd.DataFrame:
         return pd.DataFrame(dict(columns))
 
     def index_names(self) -> list[Hashable]:

@@ -156,5 +156,13 @@ class PolarsFrame(Frame):
     def with_series(self, name: str, series: pl.Series) -> pl.DataFrame:
         return self.native.with_columns(series)
 
-    def table(self, columns: Mapping[str, list[Any]]) -> pl.DataFrame:
-        return pl.DataFrame(dict(columns), nan_to_null=True).fill_nan(None)
+    def cells(self, position: int, rows: Integers) -> pl.Series:
+        return self._series[position].alias("cells").gather(rows)
+
+    def table(self, columns: Mapping[str, Any]) -> pl.DataFrame:
+        # polars works out the dtype of a list, but not that of an array of objects.
+        cells = {
+            str(name): each.tolist() if isinstance(each, np.ndarray) and each.dtype == "O" else each
+            for name, each in columns.items()
+        }
+        return pl.DataFrame(cells).fill_nan(None)

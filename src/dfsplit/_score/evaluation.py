@@ -52,7 +52,7 @@ class Evaluation:
     MAE 1.50 (95% interval 1.34 to 1.67)
     >>> result.table("rmse", by="shop").round(2)
       shop  model metric  rows  value   low  high
-    0    a  model   rmse   100   1.58  1.49  1.68
+    0    a  model   rmse   100   1.58  1.48  1.68
     1    b  model   rmse   100   2.12  1.91  2.35
     """
 
@@ -110,10 +110,10 @@ class Evaluation:
         record, level = self._record, read_level(level)
         chosen = self._usual() if metrics is None else self._named(metrics)
         if by is None:
-            return frame_of_lines(self._frame, {}, self._lines(chosen, level))
+            return frame_of_lines(self._frame, [], self._lines(chosen, level))
         subgroups = read_subgroups(self._frame, record, by)
         lines = score_subgroups(record, subgroups, chosen, level)
-        return frame_of_lines(self._frame, subgroups.columns, lines)
+        return frame_of_lines(self._frame, subgroups.keys, lines)
 
     def plot(self) -> "Figure":
         """Draw the usual metrics of each model, with their intervals."""

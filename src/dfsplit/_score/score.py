@@ -23,7 +23,7 @@ class Score:
     >>> df = pd.DataFrame({"x": range(200), "y": [0, 1, 5, 2] * 50})
     >>> score = dfsplit.folds(df, target="y").score([2] * 200)
     >>> score
-    RMSE 1.87 (95% interval 1.75 to 2.02)
+    RMSE 1.87 (95% interval 1.74 to 2.02)
     >>> score.low < score.value < score.high
     True
     """

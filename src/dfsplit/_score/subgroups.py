@@ -2,16 +2,18 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from dfsplit._encoding.roles import RoleReader
-from dfsplit._frames.base import Frame
+from dfsplit._frames import adapt_values, is_expression
+from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.columns import Categorical, Numbers, as_categorical, level_order
-from dfsplit._frames.widened import with_columns, with_index
+from dfsplit._frames.widened import with_index
 from dfsplit._messages import brief
-from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._numeric.counting import distinct, stable_order
 from dfsplit._score.inference import Inference
 from dfsplit._score.measuring import estimate_of
@@ -26,49 +28,66 @@ class Subgroups:
     #: The entries of each, in the order of their values.
     entries: list[Integers]
     #: What they are divided by.
-    columns: dict[Hashable, Key]
+    keys: list[Key]
 
 
 def read_subgroups(frame: Frame, record: Record, by: Any) -> Subgroups:
     """A missing value is one more value, and comes last."""
-    table = with_index(frame)
-    reader = RoleReader(table)
     is_list = isinstance(by, list) and len(by) != frame.n_rows
-    positions: list[int | None] = []
-    for each in by if is_list else [by]:
-        is_fold = isinstance(each, str) and each == FOLD
-        positions += [None] if is_fold else reader.read("by", each)
-    if not positions:
+    found = [column for each in (by if is_list else [by]) for column in _find(frame, each)]
+    if not found:
         raise ValueError(f"by={brief(by)} names no column. Leave it out to score all the rows.")
-    table = with_columns(table, reader.beside)
-    names = [*with_index(frame).names, *reader.own_names]
 
     subgroup: Integers = np.zeros(len(record.rows), np.int64)
     columns = []
-    for position in dict.fromkeys(positions):
-        if position is None:
-            column = Categorical(record.fits, list(record.fold_labels), ordered=True)
+    for name, table, position in found:
+        if table is None:
+            column = Categorical(record.fits, list(record.fold_labels))
         elif isinstance(read := table.column(position), Numbers | Categorical):
             column = as_categorical(read.take(record.rows))
         else:
             raise TypeError(
-                f"by names {brief(names[position])}, which has no single value in each row. "
-                "Convert it to text or numbers."
+                f"by names {brief(name)}, which has no single value in each row. Convert it to "
+                "text or numbers."
             )
         _, subgroup = distinct(subgroup * np.int64(len(column.levels) + 1) + _ranks(column))
-        columns.append((position, column))
+        columns.append(column)
 
-    order = stable_order(subgroup)
-    entries = np.split(order, np.cumsum(np.bincount(subgroup))[:-1])
+    entries = np.split(stable_order(subgroup), np.cumsum(np.bincount(subgroup))[:-1])
     firsts = np.array([each[0] for each in entries])
-    keys: dict[Hashable, Key] = {}
-    for position, column in columns:
-        name = FOLD if position is None else names[position]
-        if position is not None and position < len(frame.names):
-            keys[name] = Key(position=position, rows=record.rows[firsts])
+    keys = []
+    for (name, table, position), column in zip(found, columns, strict=True):
+        if isinstance(table, type(frame)):
+            # The library's own cells keep their dtype.
+            keys.append(Key(name, partial(_cells, table, position, record.rows[firsts])))
         else:
-            keys[name] = Key(values=[[*column.levels, None][code] for code in column.codes[firsts]])
+            levels = np.array([*column.levels, None], object)[column.codes[firsts]]
+            keys.append(Key(name, partial(_listed, levels)))
     return Subgroups(entries, keys)
+
+
+def _find(frame: Frame, given: Any) -> list[tuple[Hashable, Table | None, int]]:
+    """Each column's name, a table that has it or None for the fold, and its position there."""
+    if isinstance(given, str) and given == FOLD:
+        return [(FOLD, None, 0)]
+    table = with_index(frame)
+    reader = RoleReader(table)
+    positions = reader.read("by", given)
+    if not reader.beside:
+        return [
+            (table.names[at], frame if at < len(frame.names) else table, at) for at in positions
+        ]
+    values = frame.evaluate("by", given) if is_expression(given) else adapt_values("by", given)
+    names = [name if isinstance(name, str) and name else "by" for name in values.names]
+    return [(name, values, at) for at, name in enumerate(names)]
+
+
+def _cells(frame: Frame, position: int, rows: Integers, subgroups: list[int]) -> Any:
+    return frame.cells(position, rows[subgroups])
+
+
+def _listed(levels: Array, subgroups: list[int]) -> list[object]:
+    return levels[subgroups].tolist()
 
 
 def _ranks(column: Categorical) -> Integers:

@@ -1,13 +1,12 @@
 """Makes the frames that an `Evaluation` hands out, in the library of the caller's table."""
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dfsplit._frames.base import Frame
-from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._numeric.arrays import Array
 from dfsplit._score.metrics import Metric
 from dfsplit._score.record import Record
 from dfsplit._score.responses import PREFIX, Responses
@@ -36,42 +35,38 @@ class Line(NamedTuple):
     score: Score | None
 
 
-@dataclass(frozen=True)
-class Key:
-    """Each subgroup's value: as given, or from `rows` of a column, which keeps its dtype."""
+class Key(NamedTuple):
+    """A column of ``by``."""
 
-    position: int = 0
-    rows: Integers | None = None
-    values: Sequence[object] = ()
-
-    def take(self, frame: Frame, subgroups: list[int]) -> Any:
-        if self.rows is None:
-            return [self.values[each] for each in subgroups]
-        return frame.cells(self.position, self.rows[subgroups])
+    name: Hashable
+    #: From the numbers of some subgroups to their values.
+    take: Callable[[list[int]], Any]
 
 
-def frame_of_lines(frame: Frame, keys: Mapping[Hashable, Key], lines: Sequence[Line]) -> Any:
+def frame_of_lines(frame: Frame, keys: Sequence[Key], lines: Sequence[Line]) -> Any:
     figures = np.full((3, len(lines)), np.nan)
     for at, score in enumerate(line.score for line in lines):
         if score and score._lacking:
             figures[0, at] = score.value
         elif score:
             figures[:, at] = score.value, score.low, score.high
-    own = {
+    own: dict[str, Any] = {
         "model": [str(line.model) for line in lines],
         "metric": [line.metric for line in lines],
         "rows": np.array([line.rows for line in lines]),
         **dict(zip(["value", "low", "high"], figures, strict=True)),
     }
     subgroups = [line.subgroup for line in lines]
-    by = {_apart(name, own): key.take(frame, subgroups) for name, key in keys.items()}
+    by: dict[str, Any] = {}
+    for key in keys:
+        by[_apart(key.name, by | own)] = key.take(subgroups)
     return frame.table(by | own)
 
 
 def frame_of_predictions(frame: Frame, record: Record) -> Any:
     models, truth = list(record.responses.values()), record.truth
     names = np.array([str(name) for name in record.responses], object)
-    first = {
+    first: dict[str, Any] = {
         "row": np.tile(record.rows, len(models)),
         FOLD: np.tile(np.asarray(record.fold_labels)[record.fits], len(models)),
         "model": names.repeat(len(record.rows)),
@@ -98,5 +93,5 @@ def _predicted(responses: Responses, record: Record) -> Array:
 
 
 def _apart(name: Hashable, taken: Collection[str]) -> str:
-    """The name of one of the caller's columns, with an underscore if one of ours has it."""
-    return f"{name}_" if name in taken else name  # type: ignore[return-value]
+    """The name of one of the caller's columns, with an underscore if another has it."""
+    return _apart(f"{name}_", taken) if name in taken else name  # type: ignore[return-value]
