@@ -33,10 +33,12 @@ def _start(data: Any, request: Request) -> Run:
     if request.by_key:
         return KeyedRun(data, request)
     sizes, grouped = request.sizes, request.roles.groups is not None
+    copies = request.duplicates
     refused = {
         "disjoint=...": request.roles.disjoint is not None,
         "test_size={...} with groups": sizes.by_level and grouped,
-        f"duplicates={request.duplicates!r}": request.duplicates != "free",
+        f"duplicates={copies!r}": copies not in ("auto", "free", "together"),
+        "duplicates='together' with groups": copies == "together" and grouped,
         "method='ccp'": request.method == "ccp",
         "test_size='auto'": isinstance(sizes, HeldOut) and sizes.test is None,
     }

@@ -1,5 +1,6 @@
 """Copies of texts and embeddings."""
 
+import tracemalloc
 import unicodedata
 from itertools import combinations
 
@@ -192,3 +193,77 @@ def test_a_text_is_balanced_by_its_length_and_an_id_or_a_date_is_no_text():
     headline = split.report().to_dict()["headline"]
     assert "apart from what its text says" in headline
     assert "Of 'message', only the length is balanced" in headline
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+@pytest.mark.parametrize(("words", "times"), [(20, 4), (20, 5), (20, 30), (5, 5)])
+def test_a_sentence_is_no_level_however_often_it_repeats(library, words, times):
+    texts = [" ".join(text.split()[:words]) for text in messages(200)] * times
+    numbers = np.random.default_rng(0).normal(size=(2, len(texts)))
+    table = library.DataFrame({"text": texts, "a": numbers[0], "b": numbers[1]})
+    (finding,) = dfsplit.support(table).report().findings
+    assert finding.endswith('duplicates="together".')
+    train, test = split = dfsplit.support(table, duplicates="together")
+    assert not set(train["text"]) & set(test["text"])
+    assert split.report().findings == []
+
+
+@pytest.mark.parametrize(("count", "edit"), [(200, str.title), (30, str)], ids=["names", "labels"])
+def test_long_names_and_a_few_long_labels_are_levels(count, edit):
+    levels = [edit(" ".join(text.split()[:5])) for text in messages(count)]
+    assert [each.kind for each in pd.DataFrame({"x": levels * 10}).split().encoding] != ["text"]
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+@pytest.mark.parametrize("kind", ["vectors", "texts"])
+def test_a_crowd_does_not_raise_the_threshold_of_the_other_rows(library, kind):
+    if kind == "vectors":
+        vectors = embeddings(500, 500, cosine=0.99)
+        cells = [*vectors[:500], *[np.ones(384)] * 70, *vectors[500:]]
+        cells = [each.tolist() for each in cells]
+    else:
+        texts = messages(500)
+        crowd = ["This message was removed by its author" + " " * at for at in range(70)]
+        cells = [*texts, *crowd, *map(EDITS["a word"], texts)]
+    table = library.DataFrame({"content": cells})
+    assert divided(dfsplit.support(table, duplicates="near"), 500) == 0
+    assert "near copy" in dfsplit.support(table).report().findings[0]
+
+
+@pytest.mark.parametrize(("edit", "least"), [(str.upper, 1.0), (lambda text: text + "!", 0.998)])
+@pytest.mark.parametrize("templates", [1, 10])
+def test_copies_are_found_among_texts_that_share_their_boilerplate(edit, least, templates):
+    forms = [" ".join(messages(17, seed=seed)) for seed in range(1, templates + 1)]
+    texts = [f"{forms[at % templates]} {text[:17]}" for at, text in enumerate(messages(400))]
+    table = pd.DataFrame(with_copies(texts, edit, 400))
+    assert divided(table.split(0.2, duplicates={"message": least}), 400) == 0
+
+
+def test_copies_are_found_among_vectors_that_share_an_offset():
+    vectors = 100 + np.random.default_rng(0).normal(size=(400, 32))
+    table = pl.DataFrame({"vector": np.vstack([vectors, 2 * vectors])})
+    assert divided(table.split(0.2, duplicates={"vector": 1.0}), 400) == 0
+
+
+def test_long_similar_texts_take_memory_in_proportion():
+    form = " ".join(messages(64, seed=1))
+    texts = [f"{form} {text}" for text in messages(400)]
+    tracemalloc.start()
+    similar_texts(texts, 0.5, ONE_THREAD)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 20 * sum(map(len, texts))
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_the_names_of_relatives_are_no_copies(library):
+    words = [word.title() for word in " ".join(messages(200)).split()]
+    family = np.arange(600) // 3
+    names = [
+        f"{words[f]}{words[f + 200]}, Mr. {words[f + 400]} {words[at + 600]}"
+        for at, f in enumerate(family)
+    ]
+    fares = np.random.default_rng(0).normal(size=200)[family]
+    table = library.DataFrame({"name": names, "ticket": [f"T{f}" for f in family], "fare": fares})
+    (finding,) = dfsplit.support(table).report().findings
+    assert finding.endswith("groups='ticket'.")

@@ -44,7 +44,7 @@ def support(
     groups: Values = None,
     disjoint: Values = None,
     crossing: Crossing = "error",
-    duplicates: Duplicates = "free",
+    duplicates: Duplicates = "auto",
     keep: Values = None,
     cover: Values = None,
     key: Values = None,
@@ -91,12 +91,14 @@ def support(
     groups : column name or list, optional
         Rows with the same id, or combination of ids, stay in one part. A row with no part of an
         id is a group of its own. Sizes still count rows, and strata come before them.
-    duplicates : {"free", "together", "near"} or dict
+    duplicates : {"auto", "free", "together", "near"} or dict
         With ``"together"``, identical rows stay in one part, and so do rows with the same free
-        text. ``"near"`` adds similar texts and embeddings, and rows that are far closer to each
-        other than to those around them. Neither compares what `columns` or `exclude` take out. A
-        dict gives columns their least similarity, as in ``{"text": 0.8, "vector": 0.98}``: the
-        share of character 4-grams in common (Jaccard), or the cosine.
+        text. ``"auto"`` does that if identical rows far outnumber what chance explains, and else
+        leaves them ``"free"``. It gives way to `keep`, and leaves out any set of over 20 rows and
+        5% of the table. ``"near"`` adds similar texts and embeddings, and rows that are far closer
+        to each other than to those around them. None compares what `columns` or `exclude` take
+        out. A dict gives columns their least similarity, as in ``{"text": 0.8, "vector": 0.98}``:
+        the share of character 4-grams in common (Jaccard), or the cosine.
     keep : column name, optional
         Earlier labels, missing for new rows. Labelled rows stay where they are.
     exclude : column name or list, optional
@@ -109,7 +111,7 @@ def support(
     method : {"balanced", "energy", "ccp"}
         ``"balanced"`` is for scoring a model. ``"energy"`` minimizes the energy distance alone,
         which gives the closest likeness but flatters test scores. ``"ccp"`` is the published
-        algorithm; it takes no `stratify`, `groups`, `disjoint`, `duplicates` or `keep`.
+        algorithm; it takes no `stratify`, `groups`, `disjoint` or `keep`, and leaves copies free.
     effort : float
         Multiplies the work that ``method="energy"`` spends on a lower energy.
     disjoint : column name or list, optional
@@ -204,7 +206,7 @@ def folds(
     groups: Values = None,
     disjoint: Values = None,
     crossing: Crossing = "error",
-    duplicates: Duplicates = "free",
+    duplicates: Duplicates = "auto",
     keep: Values = None,
     cover: Values = None,
     key: Values = None,
@@ -220,8 +222,8 @@ def folds(
 ) -> Folds[FrameT]:
     """Divide a table into `n_splits` folds that each look like the whole.
 
-    Without groups, their sizes differ by one row at most. The options are those of `support`,
-    except that `keep` holds fold numbers and `method` cannot be ``"ccp"``.
+    Their sizes differ by one row at most, if groups and copies allow. The options are those of
+    `support`, except that `keep` holds fold numbers and `method` cannot be ``"ccp"``.
 
     Parameters
     ----------
@@ -274,7 +276,7 @@ def parts(
     groups: Values = None,
     disjoint: Values = None,
     crossing: Crossing = "error",
-    duplicates: Duplicates = "free",
+    duplicates: Duplicates = "auto",
     keep: Values = None,
     cover: Values = None,
     key: Values = None,

@@ -4,6 +4,7 @@
 then has their rows assigned::
 
     balanced.py  pilot.py, census.py and plan.py, and then the jobs on the workers
+    copies.py    before and after that, where copies stay together
     timeline.py  a split by time, or folds in time
     keys.py      a split by key, which needs none of these passes until it is reported on
 

@@ -69,7 +69,7 @@ def solve_partitions(
     if roles.groups:
         outcome = merged(total, for_each(recount, assigned, roles, pilot)).compute()
     counts = outcome.part_sizes(len(plan.asked))
-    grouped, kept = request.roles.groups is not None, request.roles.keep is not None
+    grouped, kept = bool(roles.groups), request.roles.keep is not None
     check_sizes(counts, plan.asked, request.sizes.names, grouped=grouped, kept=kept)
     if not request.sizes.by_level:
         # A table without strata, or with tags only, has the one stratum ().
@@ -104,7 +104,7 @@ def _count_jobs(
         # There is one stratum and every row is free, so no pass is needed.
         job_rows = [sum(rows[number] for number in span) for span in spans]
         return [Census(Counter({((), FREE): size})) for size in job_rows]
-    pieces = for_each(census, partitions, roles, request.sizes, pilot)
+    pieces = for_each(census, partitions, roles, request, pilot)
     by_job = [merged(total, [pieces[number] for number in span]) for span in spans]
     return dask.compute(*by_job)
 
@@ -171,7 +171,7 @@ def _state_problem(
     """It has only the `parts` that this job gives rows to, numbered from 0."""
     sizes, roles, order = shared.request.sizes, shared.roles, encoded.order
     strata = common_strata(frame, roles, shared.pilot, order)
-    groups, fixed = groups_and_fixed(frame, roles, sizes, shared.pilot, order)
+    groups, fixed = groups_and_fixed(frame, roles, shared.request, shared.pilot, order)
     quotas = np.array([job.quotas[level] for level in strata.levels]).T[parts]
     by_tag = [job.tag_quotas[name][parts] for name in strata.names]
     problem = Problem(

@@ -20,9 +20,9 @@ from dfsplit._frames.columns import Numbers, Unusable, as_categorical, flatten
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import combine, first_of_each, indicator, tabulate
-from dfsplit._request.sizes import Sizes
+from dfsplit._request.request import Request
 from dfsplit._route.grouping import unless_all_alone
-from dfsplit._route.keep import follow_groups, read_kept
+from dfsplit._route.keep import divide_by_labels, follow_groups, read_kept
 from dfsplit._solver.problem import FREE
 
 
@@ -48,11 +48,11 @@ def total(censuses: Sequence[Census]) -> Census:
     return sum(censuses, Census())
 
 
-def census(partition: Partition, roles: Roles, sizes: Sizes, pilot: Pilot) -> Census:
+def census(partition: Partition, roles: Roles, request: Request, pilot: Pilot) -> Census:
     frame, order = PandasFrame(partition), np.arange(len(partition))
     if not frame.n_rows:
         return Census()
-    _, fixed = groups_and_fixed(frame, roles, sizes, pilot, order)
+    _, fixed = groups_and_fixed(frame, roles, request, pilot, order)
     return _count(common_strata(frame, roles, pilot, order), fixed)
 
 
@@ -128,13 +128,16 @@ def _check_few(strata: int) -> None:
 
 
 def groups_and_fixed(
-    frame: Frame, roles: Roles, sizes: Sizes, pilot: Pilot, order: Integers
+    frame: Frame, roles: Roles, request: Request, pilot: Pilot, order: Integers
 ) -> tuple[Integers | None, Integers]:
     """Each row's group, and the part that `keep` or else the pilot has settled for it, or FREE."""
-    fixed = read_kept(frame, roles, sizes, order)
+    fixed = read_kept(frame, roles, request.sizes, order)
     if not roles.groups:
         return None, fixed
     groups = group_ids(frame, roles.groups, order)
+    if request.tests_for_copies and request.roles.groups is None:
+        # These groups are sets of copies, which give way to stored labels.
+        groups = divide_by_labels(groups, fixed)
     fixed = follow_groups(fixed, groups, order)
     if pilot.placed:
         ids = levels_at(variables_at(frame, roles.groups), order[first_of_each(groups)])

@@ -25,6 +25,14 @@ def whole(value: object) -> Delayed:
     return dask.delayed(value, traverse=False)
 
 
+def persisted(data: Any) -> tuple[Sequence[Delayed], tuple[Any, ...] | None]:
+    """The frame's partitions, and their divisions if those are known."""
+    # Optimizing may cut the partitions elsewhere, so the divisions are read after it.
+    optimized = data.optimize()
+    divisions = optimized.divisions if optimized.known_divisions else None
+    return dask.persist(*optimized.to_delayed(optimize_graph=False)), divisions
+
+
 def for_each(work: Callable[..., Any], pieces: Sequence[Delayed], *shared: object) -> list[Delayed]:
     """A task ``work(piece, *shared)`` for each piece."""
     arguments = [whole(value) for value in shared]

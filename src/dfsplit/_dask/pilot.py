@@ -120,7 +120,9 @@ def run_pilot(
     strata = read_strata(frame, roles.stratify, settings, np.arange(frame.n_rows), quantiles)
 
     placed = {}
-    if roles.groups and jobs > 1:
+    # A sample has no sizes by level, and `keep` may divide a set of copies.
+    may_divide = roles.keep and request.roles.groups is None
+    if roles.groups and jobs > 1 and not (request.sizes.by_level or may_divide):
         request = replace(request, sizes=_Scaled(request.sizes, sizes, request.sizes.are_folds))
         placed = _place_large_groups(frame, request, roles, encoder, LARGE * frame.n_rows / jobs)
     return Pilot(cuts, strata.tags is not None, placed, warnings)

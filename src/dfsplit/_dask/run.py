@@ -15,17 +15,16 @@ import numpy as np
 
 from dfsplit._api.runs import Run, check_none_empty
 from dfsplit._api.views import Output, View
-from dfsplit._dask import timeline
+from dfsplit._dask import copies, timeline
 from dfsplit._dask.balanced import solve_partitions
 from dfsplit._dask.collections import (
-    Divisions,
     anchor,
     assemble,
     beside,
     index_repeats,
     shuffled_by,
 )
-from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_each
+from dfsplit._dask.graph import Assigned, Delayed, Partition, compute_each, for_each, persisted
 from dfsplit._dask.keys import PartitionKey
 from dfsplit._dask.report import summarize
 from dfsplit._dask.survey import Survey, common_doubts, common_encoder, find_casts, survey
@@ -37,6 +36,7 @@ from dfsplit._numeric.progress import showing_progress
 from dfsplit._report.report import Report
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import check_rows
+from dfsplit._route.copies import describe_copies, warn_of_divided
 from dfsplit._route.pipeline import Overview, check_schema
 from dfsplit._route.shortfalls import warn_of_columns
 
@@ -57,14 +57,6 @@ def _read_roles(data: Any, request: Request) -> Roles:
         if column.dtype == "category" and not dd.utils.has_known_categories(column)
     }
     return replace(roles, settings=replace(roles.settings, unordered=frozenset(unknown)))
-
-
-def _persisted(data: Any) -> tuple[Sequence[Delayed], Divisions]:
-    """The frame's partitions, and their divisions if those are known."""
-    # Optimizing may cut the partitions elsewhere, so the divisions are read after it.
-    optimized = data.optimize()
-    divisions = optimized.divisions if optimized.known_divisions else None
-    return dask.persist(*optimized.to_delayed(optimize_graph=False)), divisions
 
 
 def _assign_by_key(partition: Partition, key: PartitionKey) -> Assigned:
@@ -114,16 +106,46 @@ class PartitionedRun(Run):
             return
         if request.by_key:
             self._assigned, counts = self._split_by_key(partitions)
-        else:
-            self._assigned, counts, self._encoder = solve_partitions(
-                partitions, surveys, self.names, request, roles, self._encoder
-            )
+            self._overview = Overview(counts, self._encoder.record)
+            return
+        asked, rule = request.duplicates == "together", None
+        # Identical rows are in one group already.
+        if asked or (request.tests_for_copies and not roles.groups):
+            rule = copies.find_rule(partitions, sum(rows), roles, self._encoder, asked=asked)
+        if rule is None:
+            self._solve(partitions, surveys, roles)
+            return
+        try:
+            self._solve_with_copies(partitions, rows, rule)
+        except ValueError as error:
+            if asked:
+                raise
+            self._solve(partitions, surveys, roles)
+            warn_of_divided(error)
+
+    def _solve(
+        self, partitions: Sequence[Delayed], surveys: Sequence[Survey], roles: Roles
+    ) -> None:
+        self._assigned, counts, self._encoder = solve_partitions(
+            partitions, surveys, self.names, self.request, roles, self._encoder
+        )
         self._overview = Overview(counts, self._encoder.record)
+
+    def _solve_with_copies(
+        self, partitions: Sequence[Delayed], rows: Sequence[int], rule: copies.CopyRule
+    ) -> None:
+        meta = cast(self._source._meta, self._casts)
+        grouped, roles = copies.grouped_by_copies(partitions, rows, meta, rule)
+        self._solve(grouped, compute_each(survey, grouped, roles), roles)
+        self._assigned = copies.sent_back(self._assigned, partitions, rows)
+        if self.request.tests_for_copies:
+            remark = describe_copies(copies.count_copied(grouped))
+            self._overview = replace(self._overview, remarks=(remark,))
 
     def _prepare_partitions(self) -> Sequence[Delayed]:
         """Persist them, with one dtype for each column, and no group or series in two of them."""
         source, roles = self._source, self._roles
-        partitions, self._divisions = _persisted(source)
+        partitions, self._divisions = persisted(source)
         self._casts = find_casts(partitions, self.names, roles)
         if self._casts:
             partitions = dask.persist(*for_each(cast, partitions, self._casts))
@@ -132,7 +154,7 @@ class PartitionedRun(Run):
         if self._shuffled:
             meta = cast(source._meta, self._casts)
             by_group = shuffled_by(partitions, meta, together, source.npartitions)
-            partitions, self._divisions = _persisted(by_group)
+            partitions, self._divisions = persisted(by_group)
         return partitions
 
     def _split_by_key(self, partitions: Sequence[Delayed]) -> tuple[Sequence[Delayed], Integers]:

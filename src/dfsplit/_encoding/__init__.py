@@ -10,8 +10,8 @@
 4. `order` sorts the rows by the random numbers of `row_hashes`.
 
 Beside that way, `strata`, `tags` and `classes` read the columns to stratify by, `groups` those that
-hold rows together, `copies` finds rows that are copies, and `doubts` warns of columns that were
-probably misread.
+hold rows together, `copies` finds rows that are copies, `coincidences` tells whether chance
+explains them, and `doubts` warns of columns that were probably misread.
 
 Of dfsplit, this imports `_frames`, `_numeric` and `_messages`.
 """

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from dfsplit._encoding.coincidences import largest_set
 from dfsplit._encoding.settings import ColumnFinder
 from dfsplit._encoding.table import Encoded
-from dfsplit._encoding.texts import free_texts, is_length
+from dfsplit._encoding.texts import free_texts, holds_names, is_length
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Column, Numbers, Vectors, is_blank
 from dfsplit._messages import brief, warn
@@ -23,12 +24,11 @@ from dfsplit._numeric.workers import Workers
 
 #: The similarities from which "near" joins two texts, and two vectors.
 NEAR_TEXTS, NEAR_VECTORS = 0.5, 0.98
+#: The same for names. Those of relatives, or of houses in one street, share most of their letters.
+NEAR_NAMES = 0.85
 #: A column of vectors with this many elements is taken for an embedding, and so are this many plain
 #: columns of floats. In fewer dimensions, unrelated rows often point the same way.
 FEWEST_ELEMENTS, FEWEST_COLUMNS = 16, 64
-#: If a chain of similar rows links more than so many and this share of the table, they are alike
-#: by their nature, as filled-in forms and spectra are. "near" then asks for a higher similarity.
-LONGEST_CHAIN, LONGEST_CHAIN_SHARE = 20, 0.05
 
 
 def copy_sets(
@@ -44,11 +44,13 @@ def copy_sets(
                 for position in finder.find("duplicates", name)
             ]
         )
-    if duplicates == "together":
-        texts = [
-            as_sets(variable.column, encoded.order) for variable in free_texts(encoded.variables)
-        ]
-        return linked([encoded.copies, *texts])
+    if duplicates in ("auto", "together"):
+        texts = [as_sets(each.column, encoded.order) for each in free_texts(encoded.variables)]
+        if duplicates == "together":
+            return linked([encoded.copies, *texts])
+        sets = linked([_without_crowds(each) for each in (encoded.copies, *texts)])
+        # Texts may chain rows into a crowd, whose identical rows still belong together.
+        return linked([_without_crowds(sets), _without_crowds(encoded.copies)])
 
     by_content = [sets for _, sets in similar_contents(table, encoded, workers)]
     if (points := measurements(encoded)) is not None:
@@ -59,10 +61,13 @@ def copy_sets(
             "agree too, so it does not go by them. Name a text in duplicates={column: 0.8}, or "
             "the id of what was measured twice in groups=."
         )
-    # Identical rows stay together, unless they are so many that they are whole classes.
-    is_class = np.bincount(encoded.copies)[encoded.copies] > _longest_chain(len(encoded.order))
-    alone = len(is_class) + np.arange(len(is_class))
-    return linked([np.where(is_class, alone, encoded.copies), *by_content])
+    return linked([_without_crowds(encoded.copies), *by_content])
+
+
+def _without_crowds(sets: Integers) -> Integers:
+    """The same sets, but each row of a crowd is alone."""
+    is_crowd = np.bincount(sets)[sets] > largest_set(len(sets))
+    return np.where(is_crowd, len(sets) + np.arange(len(sets)), sets)
 
 
 def linked(kinds: Sequence[Integers]) -> Integers:
@@ -137,22 +142,23 @@ def _similar(column: Column, order: Integers, least: float | None, workers: Work
         sets = as_sets(column, order)
         codes = column.codes[order[first_of_each(sets)]]
         items = np.flatnonzero(~np.array([*map(is_blank, column.levels), True])[codes])
-        threshold = least or NEAR_TEXTS
         if len(items) < 2:
             return sets
+        threshold = least or (NEAR_NAMES if holds_names(column) else NEAR_TEXTS)
         texts = [str(column.levels[code]) for code in codes[items].tolist()]
         pairs, similarities = similar_texts(texts, threshold, workers)
 
+    holds = similarities >= threshold
+    links, similarities = items[pairs[:, holds]], similarities[holds]
     while True:
-        first, second = items[pairs[:, similarities >= threshold]]
-        chains = components(first, second, int(sets.max()) + 1)
-        if least or threshold == 1 or np.bincount(chains).max() <= _longest_chain(len(order)):
+        chains = components(links[0], links[1], int(sets.max()) + 1)
+        in_crowd = np.bincount(chains)[chains[links[0]]] > largest_set(len(order))
+        if least or threshold == 1 or not in_crowd.any():
             return chains[sets]
+        # Where similar rows chain into a crowd, and only there, copies must be more similar still.
         threshold = 1 if threshold > 0.99999 else (1 + threshold) / 2
-
-
-def _longest_chain(rows: int) -> float:
-    return max(LONGEST_CHAIN, LONGEST_CHAIN_SHARE * rows)
+        holds = ~in_crowd | (similarities >= threshold)
+        links, similarities = links[:, holds], similarities[holds]
 
 
 def measurements(encoded: Encoded) -> Points | None:

@@ -1,5 +1,7 @@
 """Tells free text, such as messages, from ids and levels. Only its length is balanced."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,29 +12,52 @@ from dfsplit._numeric.counting import count_keys
 
 #: Leads from a column of free text to its length in characters.
 LENGTH = ("length",)
-#: Free text has at least so many distinct values, and one for every so many rows.
-FEWEST_TEXTS, MOST_ROWS_EACH = 20, 4
-#: Its mean number of words, or of letters in a script that needs no spaces. Fewer take in names.
-FEWEST_WORDS, FEWEST_LETTERS = 4, 6
+#: Free text has at least so many distinct values.
+FEWEST_TEXTS = 20
+#: Its mean number of words. Fewer take in ids and levels. From the second figure on, the texts are
+#: sentences even if they are capitalized, or are few.
+FEWEST_WORDS, SENTENCE_WORDS = 4, 8
+#: In a script that needs no spaces, so many letters count as a word.
+LETTERS_IN_A_WORD = 1.5
+#: Shorter texts with more rows each are levels, if they are names or no more than so many.
+MOST_ROWS_EACH, MOST_LABELS = 4, 50
 
 
 def is_free_text(column: Flat) -> bool:
     if not isinstance(column, Categorical) or not column.text:
         return False
     texts = len(column.levels)
-    if texts < max(FEWEST_TEXTS, np.count_nonzero(column.codes >= 0) / MOST_ROWS_EACH):
+    if texts < FEWEST_TEXTS or (words := _mean_words(column)) < FEWEST_WORDS:
         return False
+    if words >= SENTENCE_WORDS or np.count_nonzero(column.codes >= 0) <= MOST_ROWS_EACH * texts:
+        return True
+    return texts > MOST_LABELS and not holds_names(column)
+
+
+def holds_names(column: Categorical) -> bool:
+    """Whether free text is a few capitalized words, as the names of people and places are."""
+    if _mean_words(column) >= SENTENCE_WORDS:
+        return False
+    initials = Counter(re.findall(r"(?<!\S)\w", " ".join(column.levels)))
+    capitals = sum(times for initial, times in initials.items() if initial.isupper())
+    return capitals > 2 / 3 * initials.total()
+
+
+def _mean_words(column: Categorical) -> float:
+    """Of the distinct texts. 0 if they are not words."""
     try:
         joined = "".join(column.levels).encode("utf-8", "surrogatepass")
     except TypeError:
         # Some cells are other objects.
-        return False
+        return 0
     by_byte = count_keys(np.frombuffer(joined, np.uint8), 256)
+    # A date that is written out, or a list of numbers, has spaces enough too.
+    if by_byte[ord("0") : ord("9") + 1].sum() >= len(joined) / 4:
+        return 0
     # In UTF-8 the letters of Asian scripts start with these bytes. 0xE2 starts punctuation.
     letters = by_byte[0xE0:0xEE].sum() - by_byte[0xE2]
-    is_long = 1 + by_byte[ord(" ")] / texts >= FEWEST_WORDS or letters / texts >= FEWEST_LETTERS
-    # A date that is written out, or a list of numbers, has words enough too.
-    return bool(is_long and by_byte[ord("0") : ord("9") + 1].sum() < len(joined) / 4)
+    texts = len(column.levels)
+    return float(max(texts + by_byte[ord(" ")], letters / LETTERS_IN_A_WORD) / texts)
 
 
 def with_lengths(variables: Sequence[Variable]) -> list[Variable]:

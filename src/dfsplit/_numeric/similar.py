@@ -4,18 +4,23 @@ Each item gets a *signature* of bytes, any of which two items share with a chanc
 their similarity. For texts a byte is from a MinHash (Broder, 1997), and for vectors it holds the
 sides of eight random hyperplanes (Charikar, 2002). The items are sorted by a few bytes, many times
 over. Those that come next to each other, and share enough bytes, are then compared exactly.
+
+In a crowd of items that share most of their content, such as boilerplate, nearly all signatures are
+the same, and copies need not come next to each other. So the items of each crowd are signed and
+sorted once more, without what they share.
 """
 
 import math
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Integers, Reals
-from dfsplit._numeric.counting import distinct
+from dfsplit._numeric.counting import components, distinct, stable_order
 from dfsplit._numeric.exact import product
 from dfsplit._numeric.hashing import mix, sort_hashes
 from dfsplit._numeric.workers import Workers, chunks
@@ -28,25 +33,54 @@ BYTES = 64
 FEWEST_SORTS, MOST_SORTS = 16, 150
 #: The items or pairs that are worked on at a time, few enough to stay in cache.
 BATCH = 1024
+#: The same for the characters or n-grams of texts, however long each is.
+BATCH_GRAMS = 1 << 19
+#: More candidates than this that are linked are a crowd. Fewer meet in some sort anyway.
+FEWEST_IN_CROWD = 4
+#: What a crowd shares is read off so many of its items. It is the n-grams of over this share.
+INSPECTED, SHARED = 64, 0.25
+#: The chance that copies in a crowd share a byte of their second signatures. Less takes more sorts.
+CHANCE_IN_CROWD = 0.5
 
 #: Pairs shaped (2, pairs), and the similarity of each.
 Pairs = tuple[Integers, Floats]
+Signatures = NDArray[np.uint8]
 
 
 def similar_texts(texts: Sequence[str], least: float, workers: Workers) -> Pairs:
     """By the Jaccard index of their n-grams, whatever their case, spacing and Unicode form."""
-    batches = [_grams(texts[batch]) for batch in chunks(len(texts), BATCH)]
+    lengths = np.array([len(text) for text in texts])
+    batches = [_grams(texts[batch]) for batch in _batches(lengths)]
     signatures = np.vstack(list(workers.map(_min_hashes, batches)))
     grams = sparse.csr_array(sparse.vstack(batches, format="csr"))
     sizes = np.diff(grams.indptr)
+
+    def sign_crowd(crowd: Integers) -> Signatures:
+        inspected = crowd[:INSPECTED]
+        seen, times = np.unique(grams[inspected].indices, return_counts=True)
+        shared = seen[times > max(2, SHARED * len(inspected))]
+        own = (_without(grams[crowd[batch]], shared) for batch in _batches(sizes[crowd]))
+        return np.vstack([_min_hashes(each) for each in own])
 
     def jaccard(pairs: Integers) -> Floats:
         shared = np.diff(grams[pairs[0]].multiply(grams[pairs[1]]).tocsr().indptr)
         return shared / (sizes[pairs].sum(axis=0) - shared)
 
-    pairs = _candidates(signatures, least, workers)
-    batched = (pairs[:, batch] for batch in chunks(pairs.shape[1], 16 * BATCH))
+    pairs = _with_crowds(_candidates(signatures, least, workers), sign_crowd, workers)
+    batched = (pairs[:, batch] for batch in _batches(sizes[pairs].sum(axis=0)))
     return pairs, np.concatenate([[], *workers.map(jaccard, batched)])
+
+
+def _batches(sizes: Integers) -> list[slice]:
+    """Runs of items whose `sizes` add up to about `BATCH_GRAMS`."""
+    starts = np.flatnonzero(np.diff(np.cumsum(sizes) // BATCH_GRAMS, prepend=-1))
+    return [slice(start, stop) for start, stop in pairwise([*starts.tolist(), len(sizes)])]
+
+
+def _without(grams: sparse.csr_array, shared: Integers) -> sparse.csr_array:
+    """The `shared` n-grams all become one, so that no text is left empty."""
+    own = np.where(np.isin(grams.indices, shared, kind="sort"), 1, grams.indices)
+    return sparse.csr_array((grams.data, own, grams.indptr), grams.shape)
 
 
 def _grams(texts: Sequence[str]) -> sparse.csr_array:
@@ -70,7 +104,7 @@ def _grams(texts: Sequence[str]) -> sparse.csr_array:
     return sparse.csr_array(entries, (len(padded), 2**30))
 
 
-def _min_hashes(grams: sparse.csr_array) -> NDArray[np.uint8]:
+def _min_hashes(grams: sparse.csr_array) -> Signatures:
     """Each odd factor shuffles the n-grams anew. A byte is the lowest of the first one."""
     factors = mix(np.arange(BYTES)).astype(np.uint32) | np.uint32(1)
     hashes = grams.indices.astype(np.uint32)
@@ -87,21 +121,50 @@ def similar_vectors(vectors: Reals, least: float, workers: Workers) -> Pairs:
         scaled = vectors[items] / np.abs(vectors[items]).max(axis=1, keepdims=True)
         return scaled / np.linalg.norm(scaled.astype(np.float64), axis=1, keepdims=True)
 
-    def sides(batch: slice) -> NDArray[np.uint8]:
-        return np.packbits(product(directions(batch).astype(np.float32), planes) > 0, axis=1)
+    def sides(of: Floats) -> Signatures:
+        return np.packbits(product(of.astype(np.float32), planes) > 0, axis=1)
+
+    def sign_crowd(crowd: Integers) -> Signatures:
+        shared = directions(crowd[:INSPECTED]).mean(axis=0)
+        own = (directions(crowd[batch]) - shared for batch in chunks(len(crowd), BATCH))
+        return np.vstack([sides(each) for each in own])
 
     def cosines(pairs: Integers) -> Floats:
         # The rounding lets equal directions reach 1.
         return (directions(pairs[0]) * directions(pairs[1])).sum(axis=1).round(6)
 
-    signatures = np.vstack(list(workers.map(sides, chunks(len(vectors), BATCH))))
+    signatures = np.vstack(
+        list(workers.map(lambda batch: sides(directions(batch)), chunks(len(vectors), BATCH)))
+    )
     on_one_side = 1 - math.acos(least) / math.pi
     pairs = _candidates(signatures, round(on_one_side**8, 6), workers)
+    pairs = _with_crowds(pairs, sign_crowd, workers)
     batched = (pairs[:, batch] for batch in chunks(pairs.shape[1], BATCH))
     return pairs, np.concatenate([[], *workers.map(cosines, batched)])
 
 
-def _candidates(signatures: NDArray[np.uint8], chance: float, workers: Workers) -> Integers:
+def _with_crowds(
+    pairs: Integers, sign_crowd: Callable[[Integers], Signatures], workers: Workers
+) -> Integers:
+    """These candidates, and those that a second signature finds in the crowds that they form."""
+    if not pairs.size:
+        return pairs
+    items = int(pairs.max()) + 1
+    chains = components(pairs[0], pairs[1], items)
+    sizes = np.bincount(chains)
+    members = np.flatnonzero(sizes[chains] > FEWEST_IN_CROWD)
+    if not len(members):
+        return pairs
+    members = members[stable_order(chains[members])]
+    crowds = np.split(members, np.cumsum(sizes[sizes > FEWEST_IN_CROWD])[:-1])
+    signatures = np.vstack(list(workers.map(sign_crowd, crowds)))
+    more = members[_candidates(signatures, CHANCE_IN_CROWD, workers)]
+    first, second = np.hstack([pairs, more[:, chains[more[0]] == chains[more[1]]]])
+    packed, _ = distinct(first * items + second)
+    return np.array(np.divmod(packed, items))
+
+
+def _candidates(signatures: Signatures, chance: float, workers: Workers) -> Integers:
     """Pairs that may share each byte with this `chance` or more, shaped (2, pairs)."""
     items = len(signatures)
     # A pair that agrees in four leading bytes nearly always comes side by side. Missing that in all

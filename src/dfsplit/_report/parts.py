@@ -59,7 +59,7 @@ def oversized(sizes: Integers, tested_rows: int | None, of_copies: bool) -> tupl
         return (
             f"One set of copies holds {percent(largest / rows)} of the rows and goes to one part, "
             "so the parts cannot all be like the table.",
-            "If so many rows are alike by chance and are no accident, leave `duplicates` out.",
+            "If so many rows are alike by chance and are no accident, pass duplicates='free'.",
         )
     # A group that is only a little too large may still be tested, with another seed.
     barred = 0 if tested_rows is None else int(sizes[sizes > 1.25 * tested_rows].sum())

@@ -54,6 +54,11 @@ class Request:
         return self.method in ("by_time", "time_folds")
 
     @property
+    def tests_for_copies(self) -> bool:
+        """Whether the table decides if copies stay together. The published algorithm has none."""
+        return self.duplicates == "auto" and self.method != "ccp"
+
+    @property
     def leaves_rows_out(self) -> bool:
         """Whether rows may be in no part."""
         return bool(self.timing.gap) or self.roles.known_at is not None or self.crossing == "drop"
@@ -92,7 +97,7 @@ class Request:
 
     def _check_duplicates(self) -> None:
         if not isinstance(self.duplicates, Mapping):
-            read_choice("duplicates", self.duplicates, ("free", "together", "near"))
+            read_choice("duplicates", self.duplicates, ("auto", "free", "together", "near"))
             return
         similarities = self.duplicates.values()
         if not similarities or not all(isinstance(x, Real) and 0 < x <= 1 for x in similarities):
@@ -122,7 +127,7 @@ class Request:
 
     def _check_ccp(self) -> None:
         refused = [name for name in self.roles.named() if name not in ("target", "cover", "key")]
-        if self.duplicates != "free":
+        if self.duplicates not in ("auto", "free"):
             refused.append(f"duplicates={self.duplicates!r}")
         if self.sizes.are_folds:
             refused.append("folds")

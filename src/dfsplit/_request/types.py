@@ -62,7 +62,7 @@ Method = Literal["balanced", "energy", "ccp"]
 Coding = Literal["helmert", "polynomial", "sum", "treatment"]
 Spread = Literal["chance", "even"]
 #: A rule, or for each of some columns the least similarity of copies.
-Duplicates = Literal["free", "together", "near"] | Mapping[Any, float]
+Duplicates = Literal["auto", "free", "together", "near"] | Mapping[Any, float]
 Crossing = Literal["error", "drop"]
 #: A name, or a function of the true values and the predictions.
 Metric = str | Callable[..., Any] | None

@@ -32,13 +32,14 @@ def read_ends(
     The first are those of the disjoint columns, in the order of `_disjoint_sets`. None if no option
     ties rows together.
     """
-    if not (roles.disjoint or roles.groups or request.duplicates != "free"):
+    asks_for_copies = request.duplicates not in ("auto", "free")
+    if not (roles.disjoint or roles.groups or asks_for_copies):
         return None
     roles.check_types(table)
     blocks = [value_ids(table, columns, encoded.order) for columns in _disjoint_sets(table, roles)]
     if roles.groups:
         blocks.append(group_ids(table, roles.groups, encoded.order)[:, None])
-    if request.duplicates != "free":
+    if asks_for_copies:
         # This needs scipy, which is loaded on first use.
         from dfsplit._encoding.copies import copy_sets
 
@@ -88,7 +89,9 @@ def _check_enough(groups: int, request: Request) -> None:
     parts = len(request.sizes.names)
     if groups < parts:
         asked = f"n_splits={parts} needs" if request.sizes.are_folds else f"{parts} parts need"
-        copies = "" if request.duplicates == "free" else ", with copies kept together"
+        copies = ", with copies kept together"
+        if request.duplicates in ("auto", "free"):
+            copies = ""
         raise ValueError(
             f"{asked} at least {parts} groups, as none is divided, but the table has {groups}"
             f"{copies}. Ask for fewer, or group by a finer column."

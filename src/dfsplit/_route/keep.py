@@ -9,7 +9,7 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.columns import as_categorical, level_text
 from dfsplit._messages import brief, count, listing
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._numeric.counting import tabulate
+from dfsplit._numeric.counting import combine, tabulate
 from dfsplit._request.sizes import HeldOut, Sizes
 from dfsplit._solver.problem import FREE
 
@@ -50,6 +50,15 @@ def part_of_each(groups: Integers, kept: Integers) -> tuple[Integers, Mask]:
     part_of_group = np.full(groups.max() + 1, FREE, kept.dtype)
     part_of_group[groups[is_old]] = kept[is_old]
     return part_of_group, is_old & (part_of_group[groups] != kept)
+
+
+def divide_by_labels(sets: Integers, kept: Integers) -> Integers:
+    """Cut each set of copies along its labels. New rows join those in the earliest part."""
+    parts = int(kept.max()) + 1
+    earliest = np.full(sets.max() + 1, parts)
+    is_old = kept != FREE
+    np.minimum.at(earliest, sets[is_old], kept[is_old])
+    return combine([sets, np.where(is_old, kept, earliest[sets])], len(sets))
 
 
 def follow_groups(kept: Integers, groups: Integers, order: Integers) -> Integers:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from dfsplit._encoding.encoder import Encoder
 from dfsplit._encoding.record import Encoding, with_notes
 from dfsplit._encoding.roles import Roles, read_roles
 from dfsplit._encoding.settings import ColumnFinder
+from dfsplit._encoding.strata import Strata
 from dfsplit._encoding.table import Encoded, encode
 from dfsplit._encoding.variables import read_variables
 from dfsplit._frames.base import Table
@@ -21,6 +23,7 @@ from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import check_rows
 from dfsplit._route.constraints import state_problem
+from dfsplit._route.copies import describe_copies, ends_with_copies, warn_of_divided
 from dfsplit._route.grouping import read_ends, warn_of_shared_texts
 from dfsplit._route.shortfalls import check_assignment, warn_of_columns
 
@@ -64,24 +67,48 @@ def split_table(frame: Table, request: Request) -> Outcome:
         workers = workers.part(0.75)
         warn_of_shared_texts(table, roles)
         ends = read_ends(table, encoded, request, roles, workers)
-        groups: Integers | None
-        if ends is not None and crossing.must_drop(ends, table, encoded, request, roles):
-            parts, strata = crossing.split_with_drops(ends, table, encoded, request, roles, workers)
-            # The rows form no groups, so the kind of end with the fewest values stands for them.
-            groups = min(ends.T, key=lambda each: len(np.unique(each)))
+        with_copies = ends_with_copies(ends, table, encoded, request, roles, workers)
+        solve = partial(_solve, table, encoded, request, roles, workers)
+        remarks: tuple[str, ...] = ()
+        if with_copies is None:
+            parts, strata, groups = solve(ends)
         else:
-            problem, strata = state_problem(table, encoded, request, roles, ends)
-            parts = methods.assign(problem, encoded, request, roles, workers, tagged=strata.counted)
-            check_assignment(parts, problem, strata, table, request, roles)
-            groups = problem.groups
+            try:
+                parts, strata, groups = solve(with_copies)
+                sizes = np.bincount(with_copies[:, -1])
+                remarks = (describe_copies(int(sizes[sizes > 1].sum())),)
+            except ValueError as error:
+                # Nobody asked for whole sets of copies, so they must not stop the split.
+                parts, strata, groups = solve(ends)
+                warn_of_divided(error)
 
-    remarks: tuple[str, ...] = ()
     if request.crossing == "drop":
-        remarks = crossing.describe_dropped(parts == len(request.sizes.names), encoded)
+        remarks += crossing.describe_dropped(parts == len(request.sizes.names), encoded)
     encoding = with_notes(encoded.encoder.record, strata.notes, table.names)
     overview = Overview(count_keys(parts, int(parts.max()) + 1), encoding, remarks)
     groups = None if groups is None else in_table_order(groups, encoded)
     return Outcome(in_table_order(parts, encoded), overview, roles, encoded.encoder, groups)
+
+
+def _solve(
+    table: Table,
+    encoded: Encoded,
+    request: Request,
+    roles: Roles,
+    workers: Workers,
+    ends: Integers | None,
+) -> tuple[Integers, Strata, Integers | None]:
+    """Each row's part, the strata and each row's group, in canonical order."""
+    from dfsplit._route import crossing, methods
+
+    if ends is not None and crossing.must_drop(ends, table, encoded, request, roles):
+        parts, strata = crossing.split_with_drops(ends, table, encoded, request, roles, workers)
+        # The rows form no groups, so the column of ids with the fewest values stands for them.
+        return parts, strata, min(ends.T, key=lambda each: len(np.unique(each)))
+    problem, strata = state_problem(table, encoded, request, roles, ends)
+    parts = methods.assign(problem, encoded, request, roles, workers, tagged=strata.counted)
+    check_assignment(parts, problem, strata, table, request, roles)
+    return parts, strata, problem.groups
 
 
 def read_table(frame: Table, request: Request) -> tuple[Table, Roles]:

@@ -63,3 +63,10 @@ def test_the_classes_of_the_target_are_no_entities():
     data = PLAIN.assign(species=named(classes, "s"), x=PLAIN.x / 10 + PLAIN.y.to_numpy()[classes])
     assert len(entities(data)) == 1
     assert entities(data, target="species") == []
+
+
+@pytest.mark.parametrize("levels", [10, 12, 15])
+def test_a_category_that_predicts_well_is_no_entity(levels):
+    codes = np.arange(ROWS) % levels
+    data = PLAIN.assign(kind=named(codes, "kind"), x=PLAIN.x / 10 + PLAIN.y.to_numpy()[codes])
+    assert entities(data) == []

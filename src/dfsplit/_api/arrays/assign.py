@@ -40,7 +40,7 @@ def request_for(
     seed: int,
     method: Method = "balanced",
     n_jobs: int | None = None,
-    duplicates: Duplicates = "free",
+    duplicates: Duplicates = "auto",
     spread: Spread = "even",
 ) -> Request:
     strata = table.names_of.get("stratify")

@@ -13,7 +13,7 @@ from dfsplit._api.arrays.assign import Indices, check_shuffle, join, request_for
 from dfsplit._api.mistakes import suggesting
 from dfsplit._frames import adapt_in_memory, is_dataset, is_table
 from dfsplit._messages import suggest
-from dfsplit._request.types import FrameT, Seed
+from dfsplit._request.types import Duplicates, FrameT, Seed
 from dfsplit._route.pipeline import split_table
 
 
@@ -28,6 +28,7 @@ def train_test_split(
     shuffle: bool = True,
     stratify: Any = None,
     cover: Cover = None,
+    duplicates: Duplicates = "auto",
 ) -> list[FrameT]: ...
 @overload
 def train_test_split(
@@ -38,6 +39,7 @@ def train_test_split(
     shuffle: bool = True,
     stratify: Any = None,
     cover: Cover = None,
+    duplicates: Duplicates = "auto",
 ) -> list[Any]: ...
 @suggesting
 def train_test_split(
@@ -48,6 +50,7 @@ def train_test_split(
     shuffle: bool = True,
     stratify: Any = None,
     cover: Cover = None,
+    duplicates: Duplicates = "auto",
 ) -> list[Any]:
     """Split arrays into balanced train and test parts, in place of scikit-learn's function.
 
@@ -70,6 +73,8 @@ def train_test_split(
     cover : str, int or list, optional
         Names or positions of columns of the first array. Every value of theirs that is tested is
         in train too. ``cover=[]`` turns off the default rule of `dfsplit.support`.
+    duplicates : {"auto", "free", "together", "near"} or dict
+        As in `dfsplit.support`. Rows are copies if they agree in all the arrays.
 
     Returns
     -------
@@ -110,9 +115,12 @@ def train_test_split(
     covered = read_cover(cover, arrays[0], table)
     if not shuffle and covered is not None and len(covered):
         raise ValueError("shuffle=False takes the last rows, which cannot honour cover. Drop one.")
+    if not shuffle and duplicates not in ("auto", "free"):
+        raise ValueError("shuffle=False takes the last rows, and so divides duplicates. Drop one.")
     if shuffle:
         mark_classes(table, sizes)
-        assignment = split_table(table, request_for(table, covered, sizes, seed)).assignment
+        request = request_for(table, covered, sizes, seed, duplicates=duplicates)
+        assignment = split_table(table, request).assignment
         parts = train_and_test(assignment, np.random.default_rng(seed))
     else:
         # scikit-learn does this itself, as it rounds some shares to other rows.

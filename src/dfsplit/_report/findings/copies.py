@@ -1,23 +1,16 @@
 """Finds held-out rows that their model has seen already, exactly or nearly.
 
-In a table of a few coarse columns, most rows have a copy although each is a case of its own.
-Shuffle one column of such a table, and about as many rows find a new copy. So copies count only if
-they far outnumber those that a shuffle makes. The other columns stay as they are, because they
-often depend on each other, as a set of dummies does.
-
-A shuffle makes too few coincidences if its column depends on the others, as a latitude does on a
-town. So a few columns are tried: the finest, and those that the others tell least about.
+Copies count only if they far outnumber the coincidences that shuffling a column would make, as
+`_encoding/coincidences.py` explains. For near copies that takes a search of the shuffled table, so
+only a few columns are tried: the finest, and those that the others tell least about.
 """
 
-import math
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from dfsplit._encoding.coincidences import exceed_chance, has_copies
 from dfsplit._encoding.copies import as_sets, close_rows, measurements, similar_contents
-from dfsplit._encoding.ids import is_named_like_row_number
-from dfsplit._encoding.row_hashes import hash_rows
 from dfsplit._encoding.texts import free_texts
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import as_categorical
@@ -25,7 +18,6 @@ from dfsplit._messages import brief, count, percent
 from dfsplit._numeric.arrays import Array, Integers, Mask
 from dfsplit._numeric.counting import is_mixed
 from dfsplit._report.findings.evidence import Evidence, Finding
-from dfsplit._report.findings.ranks import MOST_CANDIDATES
 from dfsplit._report.measures.copies import ALL_FOLDS
 
 #: The share and the number of held-out rows with a near copy that make a finding. Lower ones
@@ -33,11 +25,6 @@ from dfsplit._report.measures.copies import ALL_FOLDS
 NEAR_SHARE, FEWEST_NEAR = 0.07, 3
 #: Copies in a smaller share of the held-out rows cannot move a score by much.
 LEAST_SHARE = 0.01
-#: The rows with a copy must be this many times the coincidences. A lower factor finds true copies
-#: among more coincidences, and also reports columns that merely depend on each other.
-TIMES_CHANCE = 3
-#: One shuffle gives a rough count, so this many of its standard errors are added first.
-STANDARD_ERRORS = 2
 #: The columns that are tried beside the finest. Each takes another search for copies.
 FURTHER_COLUMNS = 2
 #: Two rows may agree in such a column with this chance at most, or its shuffle changes too little.
@@ -72,7 +59,7 @@ def exact_copies(evidence: Evidence) -> list[Finding]:
         fewest = max(FEWEST_NEAR, LEAST_SHARE * held_out)
         matters = evidence.can_show_patterns and copies.rows >= fewest
         findings.append(Finding.of(fault, advice, matters=matters))
-    if findings and evidence.can_show_patterns and _exact_copies_are_chance(evidence):
+    if findings and evidence.can_show_patterns and not has_copies(evidence.encoded):
         return []
     return findings
 
@@ -136,75 +123,29 @@ def _close_rows(evidence: Evidence) -> list[Finding]:
     ]
 
 
-def _exact_copies_are_chance(evidence: Evidence) -> bool:
-    encoded = evidence.encoded
-    n_rows = len(encoded.order)
-    # The shuffle is of the canonical order, so that the table's own order does not matter.
-    shuffled_rows = np.empty(n_rows, np.int64)
-    shuffled_rows[encoded.order] = encoded.order[_shuffle(n_rows)]
-
-    # A saved index has no say in which rows are copies.
-    coders = encoded.encoder.coders
-    compared = [
-        variable
-        for variable in encoded.variables
-        if coders[variable.key].width or not is_named_like_row_number(variable.name)
-    ]
-
-    def copies_after_shuffling(chosen: Variable) -> Array:
-        variables = [
-            each.take(shuffled_rows) if each.key == chosen.key else each for each in compared
-        ]
-        return hash_rows(variables, n_rows, named=True)[encoded.order]
-
-    # Ids are not balanced, but rows that agree in them too are no coincidence.
-    left_out = [variable for variable in compared if not coders[variable.key].width]
-    return _are_chance(encoded.copies, copies_after_shuffling, evidence, left_out[:MOST_CANDIDATES])
-
-
 def _near_copies_are_chance(evidence: Evidence, near_ids: Integers) -> bool:
     """`near_ids` has a number that each row shares with its near copies."""
     encoded, points = evidence.encoded, evidence.encoded.points
-    order = _shuffle(len(points))
-
-    def copies_after_shuffling(chosen: Variable) -> Array:
+    order = np.random.default_rng(0).permutation(len(points))
+    observed = int(np.count_nonzero(np.bincount(near_ids)[near_ids] > 1))
+    for chosen in _columns_to_shuffle(evidence):
         is_chosen = np.array([key == chosen.key for key in encoded.keys])
         in_numbers, in_codes = np.split(is_chosen, [points.numbers.shape[1]])
         numbers, codes = points.numbers.copy(), points.codes.copy()
         numbers[:, in_numbers] = numbers[:, in_numbers][order]
         codes[:, in_codes] = codes[:, in_codes][order]
         shuffled = replace(points, numbers=numbers, codes=codes)
-        return close_rows(shuffled, np.arange(len(points)), evidence.workers)
-
-    return _are_chance(near_ids, copies_after_shuffling, evidence, [])
-
-
-def _shuffle(n_rows: int) -> Integers:
-    return np.random.default_rng(0).permutation(n_rows)
-
-
-def _are_chance(
-    ids: Integers,
-    copies_after_shuffling: Callable[[Variable], Array],
-    evidence: Evidence,
-    unbalanced: Sequence[Variable],
-) -> bool:
-    """Copies share a number in `ids` and in what the function returns, both in canonical order."""
-    observed = int(np.count_nonzero(np.bincount(ids)[ids] > 1))
-    for variable in _columns_to_shuffle(evidence, unbalanced):
-        coincidences = _rows_with_new_copy(ids, copies_after_shuffling(variable))
-        # They come in pairs, whose number has a Poisson distribution.
-        error = math.sqrt(2 * coincidences)
-        if observed < TIMES_CHANCE * (coincidences + STANDARD_ERRORS * error):
+        shuffled_ids = close_rows(shuffled, np.arange(len(points)), evidence.workers)
+        if not exceed_chance(observed, _rows_with_new_copy(near_ids, shuffled_ids)):
             return True
     return False
 
 
-def _columns_to_shuffle(evidence: Evidence, unbalanced: Sequence[Variable]) -> list[Variable]:
+def _columns_to_shuffle(evidence: Evidence) -> list[Variable]:
     ranks = evidence.ranks
     if not ranks.variables:
         return []
-    variables = [*ranks.variables, *unbalanced]
+    variables = ranks.variables
     agreements = [_agreement(variable, ranks.rows) for variable in variables]
     finest = int(np.argmin(agreements))
 

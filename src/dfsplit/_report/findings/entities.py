@@ -29,7 +29,7 @@ from dfsplit._report.findings.ranks import (
 FEWEST_CROSSING, ONE_ROW_IN = 5, 20
 #: A column that is not named like an id is taken for one if this many of its values repeat, with no
 #: more rows each on average. Looser limits would take ordinary categories for entities.
-FEWEST_ENTITIES, MOST_ROWS_EACH = 10, 100
+FEWEST_ENTITIES, MOST_ROWS_EACH = 20, 100
 #: Its values must also explain this share of another column's variance. A lower share finds
 #: weaker entities, and more columns that are merely good predictors.
 ALIKE = 0.3

@@ -8,6 +8,7 @@ import numpy as np
 from dfsplit._encoding.coders import MOST_LEVELS, PUBLISHED_LEVELS
 from dfsplit._encoding.doubts.lookalikes import find_cast
 from dfsplit._encoding.groups import group_ids
+from dfsplit._encoding.texts import is_free_text
 from dfsplit._encoding.variables import Key, Variable
 from dfsplit._frames.columns import Categorical, Flat, as_categorical
 from dfsplit._messages import brief, count, listing
@@ -33,10 +34,11 @@ Columns = Sequence[tuple[Variable, LevelParts]]
 
 def levels_that_parts_lack(evidence: Evidence) -> list[Finding]:
     # Text that should be numbers or dates has a finding of its own, whose cure ends its levels.
+    # Free text has no levels: train should not have the test texts.
     compared = [
         (variable, comparison)
         for variable, comparison in evidence.compared
-        if not _is_misread(variable.column)
+        if not (_is_misread(variable.column) or is_free_text(variable.column))
     ]
     evidence = replace(evidence, compared=compared)
     return absent_levels(evidence, _groups_by_level(evidence) if evidence.roles.groups else None)

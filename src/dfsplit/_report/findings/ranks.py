@@ -77,15 +77,15 @@ def _rank(column: Flat) -> Floats:
         # Levels have no order, so they stand by how common they are. The fraction keeps equally
         # common levels apart.
         codes = renumber(column.codes.astype(np.int64) + 1)
-        return _midranks(np.bincount(codes)[codes] + codes / len(codes))
+        return midranks(np.bincount(codes)[codes] + codes / len(codes))
     # A missing value takes the middle rank.
     present = ~column.is_missing()
     ranks = np.zeros(len(present))
-    ranks[present] = _midranks(column.values[present])
+    ranks[present] = midranks(column.values[present])
     return ranks
 
 
-def _midranks(values: Array) -> Floats:
+def midranks(values: Array) -> Floats:
     """Ranks centred on 0. Equal values share the mean of their ranks."""
     _, inverse, sizes = np.unique(values, return_inverse=True, return_counts=True)
     return (np.cumsum(sizes) - (sizes + len(values)) / 2)[inverse]
