@@ -20,7 +20,7 @@ from benchmarks.ordinary_findings import TABLES_IN_A_SET, tables_of_set
 def list_changes(sets, size):
     changed = []
     for name, table in (each for number in sets for each in tables_of_set(number, size)):
-        values = table.drop(columns="rownames")
+        values = table.drop(columns="rownames", errors="ignore")
         # Only a table with identical rows can change.
         if not values.duplicated().any():
             changed.append(False)

@@ -43,7 +43,12 @@ def folds(options, seeds):
     for name, table in tables.complete(tables.PAPER, options.data):
         z = measures.published_coding(table)
         found = [[twinning.multiplet(z, 5, strategy) for _ in seeds] for strategy in (1, 3)]
-        found.append([dfsplit.folds(table, random_state=seed).labels.to_numpy() for seed in seeds])
+        found.append(
+            [
+                dfsplit.folds(table, duplicates="free", random_state=seed).labels.to_numpy()
+                for seed in seeds
+            ]
+        )
         worst = [
             [relative_energies(z, each == np.arange(5)[:, None]).max() for each in some]
             for some in found
@@ -80,7 +85,7 @@ def columns(options, seeds):
     for name in ("titanic", "penguins", "adult", "concrete", "diamonds"):
         if (table := tables.load(name, options.data)) is None:
             continue
-        ours = [dfsplit.support(table, random_state=seed) for seed in seeds]
+        ours = [dfsplit.support(table, duplicates="free", random_state=seed) for seed in seeds]
         table = table.drop(columns=list(ours[0].encoding.left_out))
         masks = [split.mask.to_numpy() for split in ours]
         masks += [measures.by_random(table, seed) for seed in range(30)]

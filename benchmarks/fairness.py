@@ -57,11 +57,11 @@ def with_target(table, seed):
     levels = table.nunique()[table.nunique() > 1]
     numbers = table[levels.index].select_dtypes("number").columns
     target = numbers[-1] if len(numbers) else levels.idxmin()
-    return dfsplit.support(table, target=target, random_state=seed).mask
+    return dfsplit.support(table, target=target, duplicates="free", random_state=seed).mask
 
 
 def one_fold(table, seed):
-    return dfsplit.folds(table, random_state=seed)[seed % 5].mask
+    return dfsplit.folds(table, duplicates="free", random_state=seed)[seed % 5].mask
 
 
 SPLITTERS = {

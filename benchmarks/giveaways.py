@@ -19,7 +19,7 @@ MOST_ROWS = 3000
 
 def with_targets(sets, rng):
     for name, table in chain.from_iterable(tables_of_set(each, TABLES_IN_A_SET) for each in sets):
-        table = table.drop(columns="rownames").iloc[:, :40]
+        table = table.drop(columns="rownames", errors="ignore").iloc[:, :40]
         table = table.sample(min(MOST_ROWS, len(table)), random_state=0)
         targets = [
             column

@@ -74,7 +74,7 @@ def by_twinning(table, seed, coded=None):
 
 def by_dfsplit(method):
     return lambda table, seed: dfsplit.support(
-        table, method=method, random_state=seed
+        table, method=method, duplicates="free", random_state=seed
     ).mask.to_numpy()
 
 

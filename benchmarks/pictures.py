@@ -32,7 +32,9 @@ def gain(seeds):
         "train_test_split": ("#8c8c8c", lambda seed: measures.by_random(table, seed)),
         "dfsplit": (
             "#0072b2",
-            lambda s: dfsplit.support(table, target=RESPONSE, random_state=s).mask,
+            lambda s: (
+                dfsplit.support(table, target=RESPONSE, duplicates="free", random_state=s).mask
+            ),
         ),
     }
     masks = {name: [split(seed) for seed in seeds] for name, (_, split) in splitters.items()}

@@ -94,7 +94,9 @@ def one_repeat(pool, target, x, y, seed, rows):
     drawn, unseen, found = order[:rows], order[rows : rows + max(3000, rows)], []
     table = pool.iloc[drawn]
     masks = {method: split(table, seed) for method, split in METHODS.items()}
-    masks[WITH_TARGET] = dfsplit.support(table, target=target, random_state=seed).mask.to_numpy()
+    masks[WITH_TARGET] = dfsplit.support(
+        table, target=target, duplicates="free", random_state=seed
+    ).mask.to_numpy()
     for method, mask in masks.items():
         for family, members in (REGRESSORS if y.dtype.kind == "f" else CLASSIFIERS).items():
             for model in members:

@@ -36,7 +36,7 @@ def many_labels(seeds):
     def ours(table, groups, seed, beside=None):
         whole = table if beside is None else table.join(beside)
         return dfsplit.folds(
-            whole, FOLDS, stratify=list(table), groups=groups, random_state=seed
+            whole, FOLDS, stratify=list(table), groups=groups, duplicates="free", random_state=seed
         ).labels
 
     numbers = tables.synthetic(ROWS, 9)

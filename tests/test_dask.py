@@ -120,11 +120,19 @@ def test_a_column_named_split_still_works():
     assert len(data.split.support(10).test) == 10
 
 
+def test_copies_in_different_partitions_stay_together():
+    train, test = cut(pd.concat([DATA, DATA[:500]]), [0, 1200, 2400]).split(0.2)
+    train, test = ids([train, test])
+    assert not set(train) & set(test)
+    assert len(test) == (len(DATA) + 500) // 5
+
+
 @pytest.mark.parametrize(
     "options",
     [
         {"disjoint": "kind"},
-        {"duplicates": "together"},
+        {"duplicates": "near"},
+        {"duplicates": "together", "groups": "kind"},
         {"method": "ccp"},
         {"test_size": "auto"},
     ],

@@ -25,7 +25,9 @@ def held_out(method, table, count, seed=0, target=None):
     if method in ("random", "stratified"):
         strata = target if method == "stratified" else None
         return dfsplit.random(table, count, stratify=strata, random_state=seed).mask.to_numpy()
-    return dfsplit.support(table, count, method=method, random_state=seed).mask.to_numpy()
+    return dfsplit.support(
+        table, count, method=method, duplicates="free", random_state=seed
+    ).mask.to_numpy()
 
 
 def parabola(rows, seed):

@@ -55,7 +55,7 @@ def validation(options):
         if method == "random":
             split = dfsplit.random(table, 20, valid_size=20)
         else:
-            split = dfsplit.support(table, 20, valid_size=20, method=method)
+            split = dfsplit.support(table, 20, valid_size=20, method=method, duplicates="free")
         for axes in (top, bottom):
             axes.scatter(table["x"], table["y"], s=8, color="#777")
             _ring(axes, split.test, "#e69f00", label="test")

@@ -1,5 +1,7 @@
 """`duplicates="auto"`, the default."""
 
+import warnings
+
 import dask
 import dask.dataframe as dd
 import numpy as np
@@ -173,3 +175,29 @@ def test_on_dask_together_follows_one_free_text(on_dask):
     with pytest.raises(ValueError, match="all but one in exclude="):
         two.split(duplicates="together")
     assert divided(two.split(duplicates="together", exclude="more").mask.compute()) == 0
+
+
+def spread_of_sizes(seed):
+    rng = np.random.default_rng(seed)
+    plain = pd.DataFrame({"x": rng.normal(size=100), "y": rng.geometric(0.4, 100).clip(1, 7)})
+    table = pd.concat([plain, plain.sample(25, replace=True, random_state=seed)]).assign(
+        z=lambda t: t.x**2
+    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "stratify='y'")
+        labels = table.split.folds(5, stratify="y").labels
+    assert labels.groupby(level=0).nunique().max() == 1
+    return np.ptp(labels.value_counts())
+
+
+def test_single_rows_make_up_the_sizes_where_copies_fill_a_rare_stratum():
+    """In one table, no single row can move without taking a stratum off its share."""
+    assert sorted(map(spread_of_sizes, range(12))) == [0] * 11 + [2]
+
+
+def test_copies_join_groups_unless_they_chain_them_all():
+    assert divided(COPIED.split(groups=np.arange(500) // 2).mask) == 0
+    groups = np.random.default_rng(0).integers(40, size=500)
+    with pytest.warns(dfsplit.SplitWarning, match="chain the groups"):
+        split = COPIED.split(groups=groups)
+    assert split.mask.equals(COPIED.split(groups=groups, duplicates="free").mask)

@@ -32,7 +32,7 @@ STANDARD_ERRORS = 2
 #: More rows than so many and this share of the table are a *crowd*. They are alike by their nature,
 #: as rows of zeros and filled-in forms are, and are no copies of one case.
 FEWEST_IN_CROWD, CROWD_SHARE = 20, 0.05
-#: In fewer rows than this, copies cannot be told from coincidences.
+#: In fewer rows than this, neither copies nor other patterns can be told from coincidences.
 FEWEST_ROWS = 50
 #: The rows and cells in a sample. More see rarer copies, and take longer.
 SAMPLE_ROWS, SAMPLE_CELLS = 50_000, 2_000_000

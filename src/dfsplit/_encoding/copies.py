@@ -109,6 +109,13 @@ def similar_contents(
         yield None, _similar(as_vectors, in_order, None, workers)
 
 
+def same_names(encoded: Encoded, workers: Workers) -> Iterator[Integers]:
+    """For each column of names, its sets of near copies."""
+    for column in (variable.column for variable in free_texts(encoded.variables)):
+        if isinstance(column, Categorical) and holds_names(column):
+            yield _similar(column, encoded.order, None, workers)
+
+
 def _embeddings(encoded: Encoded) -> list[int]:
     """The positions of the columns of long vectors."""
     record = enumerate(encoded.encoder.record)

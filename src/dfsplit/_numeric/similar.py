@@ -37,6 +37,8 @@ BATCH = 1024
 BATCH_GRAMS = 1 << 19
 #: More candidates than this that are linked are a crowd. Fewer meet in some sort anyway.
 FEWEST_IN_CROWD = 4
+#: Candidates are never sought more narrowly than this, or a crowd would not be linked.
+HIGHEST_CHANCE = 0.8
 #: What a crowd shares is read off so many of its items. It is the n-grams of over this share.
 INSPECTED, SHARED = 64, 0.25
 #: The chance that copies in a crowd share a byte of their second signatures. Less takes more sorts.
@@ -166,7 +168,7 @@ def _with_crowds(
 
 def _candidates(signatures: Signatures, chance: float, workers: Workers) -> Integers:
     """Pairs that may share each byte with this `chance` or more, shaped (2, pairs)."""
-    items = len(signatures)
+    items, chance = len(signatures), min(chance, HIGHEST_CHANCE)
     # A pair that agrees in four leading bytes nearly always comes side by side. Missing that in all
     # the sorts has a chance of about exp(-6).
     sorts = min(max(math.ceil(6 / max(chance, 0.1) ** 4), FEWEST_SORTS), MOST_SORTS)

@@ -23,7 +23,12 @@ from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._request.request import Request
 from dfsplit._request.sizes import check_rows
 from dfsplit._route.constraints import state_problem
-from dfsplit._route.copies import describe_copies, ends_with_copies, warn_of_divided
+from dfsplit._route.copies import (
+    describe_copies,
+    ends_with_copies,
+    warn_of_divided,
+    with_exact_sizes,
+)
 from dfsplit._route.grouping import read_ends, warn_of_shared_texts
 from dfsplit._route.shortfalls import check_assignment, warn_of_columns
 
@@ -107,6 +112,12 @@ def _solve(
         return parts, strata, min(ends.T, key=lambda each: len(np.unique(each)))
     problem, strata = state_problem(table, encoded, request, roles, ends)
     parts = methods.assign(problem, encoded, request, roles, workers, tagged=strata.counted)
+    if (
+        request.tests_for_copies
+        and problem.groups is not None
+        and not (roles.groups or roles.disjoint)
+    ):
+        parts = with_exact_sizes(parts, problem)
     check_assignment(parts, problem, strata, table, request, roles)
     return parts, strata, problem.groups
 

@@ -70,6 +70,6 @@ def test_the_remedy_works(call, pattern, remedy):
 
 def test_the_remedies_in_a_report_cure_its_findings():
     df = pd.DataFrame(mixed(60)).drop(columns="id").iloc[[*range(60)] * 2]
-    (finding,) = df.split.support().report().to_dict()["findings"]
+    (finding,) = df.split.support(duplicates="free").report().to_dict()["findings"]
     option = eval("dict({})".format(re.search(r'duplicates="\w+"', finding)[0]))
     assert df.split.support(**option).report().to_dict()["findings"] == []

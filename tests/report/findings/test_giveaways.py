@@ -25,7 +25,7 @@ HONEST = {
     "a good predictor of classes": (X + 0.2 * NOISE, X > 0),
     "an attribute of a patient": (X[PATIENT], NOISE[PATIENT] > 0),
     "names": ([f"n{at}" for at in range(400)], X > 0),
-    "two cases": (X, X > np.sort(X)[-3]),
+    "two cases": (X, np.sort(X)[-3] < X),
 }
 
 

@@ -41,7 +41,7 @@ def test_of_folds_the_worst_is_named():
 
 
 def test_the_one_thing_to_do_is_the_cure_of_the_first_finding():
-    report = pd.concat([PLAIN, PLAIN]).split(0.2).report()
+    report = pd.concat([PLAIN, PLAIN]).split(0.2, duplicates="free").report()
     assert report.findings == report.to_dict()["findings"]
     assert opening(report).partition("To do: i")[2] in report.findings[0]
     assert opening(report).endswith('duplicates="together".')

@@ -9,14 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from dfsplit._encoding.coincidences import exceed_chance, has_copies
-from dfsplit._encoding.copies import as_sets, close_rows, measurements, similar_contents
+from dfsplit._encoding.coincidences import exceed_chance
+from dfsplit._encoding.copies import as_sets, close_rows, measurements, same_names, similar_contents
 from dfsplit._encoding.texts import free_texts
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import as_categorical
 from dfsplit._messages import brief, count, percent
 from dfsplit._numeric.arrays import Array, Integers, Mask
-from dfsplit._numeric.counting import is_mixed
+from dfsplit._numeric.counting import combine, is_mixed
 from dfsplit._report.findings.evidence import Evidence, Finding
 from dfsplit._report.measures.copies import ALL_FOLDS
 
@@ -59,7 +59,7 @@ def exact_copies(evidence: Evidence) -> list[Finding]:
         fewest = max(FEWEST_NEAR, LEAST_SHARE * held_out)
         matters = evidence.can_show_patterns and copies.rows >= fewest
         findings.append(Finding.of(fault, advice, matters=matters))
-    if findings and evidence.can_show_patterns and not has_copies(evidence.encoded):
+    if findings and evidence.can_show_patterns and not evidence.has_copies:
         return []
     return findings
 
@@ -108,7 +108,9 @@ def _close_rows(evidence: Evidence) -> list[Finding]:
     if points is None:
         return []
     near_ids = close_rows(points, encoded.copies, evidence.workers)
-    leaks = _have_copy(near_ids, evidence) & ~_have_copy(encoded.copies, evidence)
+    # Relatives may agree in all that was measured, but their names tell them apart.
+    same_case = combine([near_ids, *same_names(encoded, evidence.workers)], len(near_ids))
+    leaks = _have_copy(same_case, evidence) & ~_have_copy(encoded.copies, evidence)
     leaked, n_tested = int(leaks.sum()), len(leaks)
     are_few = leaked < max(FEWEST_NEAR, NEAR_SHARE * n_tested)
     if are_few or _near_copies_are_chance(evidence, near_ids):

@@ -13,7 +13,7 @@ from dfsplit._encoding.variables import Variable, variables_at
 from dfsplit._frames.columns import Categorical, Numbers, as_categorical
 from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Floats, Integers
-from dfsplit._numeric.counting import distinct, renumber
+from dfsplit._numeric.counting import combine, distinct, renumber
 from dfsplit._report.findings import pairs
 from dfsplit._report.findings.evidence import Evidence, Finding, Findings
 from dfsplit._report.findings.ranks import (
@@ -30,6 +30,8 @@ FEWEST_CROSSING, ONE_ROW_IN = 5, 20
 #: A column that is not named like an id is taken for one if this many of its values repeat, with no
 #: more rows each on average. Looser limits would take ordinary categories for entities.
 FEWEST_ENTITIES, MOST_ROWS_EACH = 20, 100
+#: Fewer are an ordinary category, unless they are a panel: so many, with one row at each time.
+FEWEST_IN_PANEL = 10
 #: Its values must also explain this share of another column's variance. A lower share finds
 #: weaker entities, and more columns that are merely good predictors.
 ALIKE = 0.3
@@ -130,7 +132,9 @@ def _likeness(variable: Variable, ranks: Ranks) -> tuple[float, str] | None:
     repeats = (codes > 0) & (rows > 1) & (rows < max(len(codes) / 5, 3))
     _, entities = distinct(codes[repeats])
     sizes = np.bincount(entities)
-    if len(sizes) < max(FEWEST_ENTITIES, len(entities) / MOST_ROWS_EACH):
+    if len(sizes) < max(FEWEST_IN_PANEL, len(entities) / MOST_ROWS_EACH):
+        return None
+    if len(sizes) < FEWEST_ENTITIES and not _is_panel(codes, ranks):
         return None
     if isinstance(column, Numbers) and repeats.mean() < LEAST_REPEATING:
         return None
@@ -161,6 +165,18 @@ def _likeness(variable: Variable, ranks: Ranks) -> tuple[float, str] | None:
         return None
     best = others[int(np.where(is_alike, shares.round(2), 0).argmax()) % len(others)]
     return round(float(shares[is_alike].sum()), 2), ranks.variables[best].title
+
+
+def _is_panel(codes: Integers, ranks: Ranks) -> bool:
+    """Whether each time has rows of several of these values, and of none twice."""
+    for variable in ranks.variables:
+        column = variable.column
+        if _TIME.search(variable.title) or (isinstance(column, Numbers) and column.kind == "time"):
+            times = as_categorical(column.take(ranks.rows)).codes
+            are_shared = times.max() < len(times) / 2
+            if are_shared and combine([codes, times], len(codes)).max() + 1 == len(codes):
+                return True
+    return False
 
 
 def _holds_dates(column: Categorical) -> bool:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from dfsplit._encoding.coincidences import FEWEST_ROWS, has_copies
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import Encoded
 from dfsplit._encoding.variables import Variable
@@ -15,9 +16,6 @@ from dfsplit._report.findings.ranks import Ranks, rank_variables
 from dfsplit._report.measures.columns import Comparison
 from dfsplit._report.measures.copies import Copies
 from dfsplit._report.parts import fitted_parts, judged_parts
-
-#: Below this many rows, no pattern is sought. With fewer, more findings would be accidents.
-FEWEST_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -104,6 +102,11 @@ class Evidence(Outline):
     @cached_property
     def canonical_fitted(self) -> Mask:
         return self.fitted[self.encoded.order]
+
+    @cached_property
+    def has_copies(self) -> bool:
+        """Whether identical rows far outnumber what chance explains."""
+        return has_copies(self.encoded)
 
     @cached_property
     def ranks(self) -> Ranks:

@@ -28,6 +28,8 @@ ROUGHEST = 0.01
 #: The steps that are free, beside one for each class. More find recodings of more levels, and also
 #: take what is constant within a few entities for one.
 FREE_STEPS = 8
+#: Whole numbers with up to so many values may be the codes of classes.
+MOST_CODES = 100
 #: So many rows must differ from the commonest target. Fewer may line up by chance.
 FEWEST_OTHERS = 8
 #: The cells that are sorted, unless that leaves fewer rows than so many. More see rarer classes.
@@ -47,8 +49,10 @@ def columns_that_give_the_target_away(evidence: Evidence) -> list[Finding]:
     ]
     variables = variables_at(table, inputs)
     targets = variables_at(table, roles.target)[:MOST_CANDIDATES]
-    # Copies agree in every column, so one of each is taken. The canonical order is a shuffle.
-    rows = encoded.order[np.sort(first_of_each(encoded.copies))]
+    # The canonical order is a shuffle. Copies agree in every column, so one of each is taken.
+    rows = encoded.order
+    if evidence.has_copies:
+        rows = rows[np.sort(first_of_each(encoded.copies))]
     most_rows = np.clip(MOST_CELLS // max(len(variables) * len(targets), 1), FEWEST_ROWS, MOST_ROWS)
     for target in targets:
         known = rows[~target.column.is_missing()[rows]][:most_rows]
@@ -70,7 +74,9 @@ def _giveaways(variables: list[Variable], target: Flat, rows: Integers) -> list[
     if len(rows) - sizes.max(initial=0) < FEWEST_OTHERS:
         return []
     ranks = None if isinstance(target, Categorical) else midranks(classes)
-    has_classes = isinstance(target, Categorical) or is_whole_valued(target)
+    has_classes = isinstance(target, Categorical) or (
+        is_whole_valued(target) and len(sizes) <= MOST_CODES
+    )
     free_steps = FREE_STEPS + (len(sizes) if has_classes else 0)
 
     def roughness(values: Integers) -> float:
@@ -81,7 +87,9 @@ def _giveaways(variables: list[Variable], target: Flat, rows: Integers) -> list[
         is_between = np.diff(sorted_values) != 0
         weights = np.where(is_between, np.minimum(repeats[1:], repeats[:-1]), 1)
         costs = steps * weights
-        return float(costs.sum() - np.sort(costs[weights > 1])[-free_steps:].sum())
+        # Where most rows repeat a value, the rare values are levels too.
+        between_levels = is_between if np.median(repeats) > 2 else weights > 1
+        return float(costs.sum() - np.sort(costs[between_levels])[-free_steps:].sum())
 
     least, by_chance = roughness(classes), roughness(np.zeros_like(classes))
     limit = least + ROUGHEST * (by_chance - least)
