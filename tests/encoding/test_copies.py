@@ -263,7 +263,16 @@ def test_the_names_of_relatives_are_no_copies(library):
         f"{words[f]}{words[f + 200]}, Mr. {words[f + 400]} {words[at + 600]}"
         for at, f in enumerate(family)
     ]
-    fares = np.random.default_rng(0).normal(size=200)[family]
-    table = library.DataFrame({"name": names, "ticket": [f"T{f}" for f in family], "fare": fares})
-    (finding,) = dfsplit.support(table).report().findings
-    assert finding.endswith("groups='ticket'.")
+    fares, decks, days = np.random.default_rng(0).normal(size=(3, 200))[:, family]
+    table = library.DataFrame(
+        {
+            "name": names,
+            "ticket": [f"T{f}" for f in family],
+            "fare": fares,
+            "deck": decks,
+            "day": days,
+        }
+    )
+    findings = dfsplit.support(table).report().findings
+    assert findings[0].endswith("groups='ticket'.")
+    assert " copy " not in " ".join(findings)
