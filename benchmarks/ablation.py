@@ -12,9 +12,11 @@ from unittest.mock import patch
 from benchmarks import agreement, tables
 from benchmarks.agreement import Case
 from benchmarks.measures import heading, row
+from dfsplit._solver import tuning
 from dfsplit._solver.objective import build as objective
 from dfsplit._solver.objective import losses, scoring
 from dfsplit._solver.objective.models import quick_models
+from dfsplit._solver.objective.models.study import Study
 
 #: The constants were chosen on these tables, none of which is in `benchmarks.agreement`.
 TABLES = {
@@ -36,6 +38,20 @@ TABLES = {
         Case("modeldata/credit_data", "Status"),
         Case("DAAG/spam7", "yesno"),
     ],
+    "many levels": [
+        Case("Ecdat/Crime", "crmrte", inputs=("county", "year", "density")),
+        Case("mlmRev/Exam", "normexam", rows=1500, inputs=("school", "standLRT", "sex")),
+        Case("Ecdat/SumHes", "sr", inputs=("country", "year", "pop")),
+        Case("plm/EmplUK", "wage", inputs=("firm", "year", "capital")),
+        Case("Ecdat/Gasoline", "lgaspcar", inputs=("country", "year", "lincomep")),
+        Case("modeldata/Sacramento", "price", inputs=("zip", "sqft", "beds")),
+    ],
+    "middling": [
+        Case("ggplot2/diamonds", "price", rows=7000),
+        Case("modeldata/hotel_rates", "avg_price_per_room", rows=8000),
+        Case("Ecdat/Computers", "price"),
+        Case("Ecdat/BudgetFood", "wfood", rows=9500),
+    ],
     "large": [
         Case("Ecdat/HI", "whrswk"),
         Case("ggplot2/diamonds", "price", rows=25_000),
@@ -49,7 +65,7 @@ DESIGNS = {
     "folds, `target`": {"targeted": True, "folds": 5},
     "folds": {"folds": 5},
 }
-METRICS = ["RMSE", "AUC", "log loss", "accuracy"]
+METRICS = ["RMSE", "AUC", "log loss", "accuracy", "AUC lead"]
 
 
 def variants(targeted):
@@ -63,14 +79,16 @@ def variants(targeted):
         found["all losses but the squared"] = patch.object(
             scoring, "losses_of", lambda *arguments: [losses.squared_error]
         )
+        found["whitening"] = patch.object(tuning, "LOSS_RIDGE", 1e3)
+    found["effects of levels"] = patch.object(Study, "many_levels", [])
     found["pair sums"] = patch.object(objective, "Pairs", lambda *arguments: None)
     return found
 
 
 def measure(case, left_out, seeds):
-    """By metric, the case's distances from the random splits' mean; and the splits' seconds."""
+    """By metric, the case's scores and the random splits'; and the splits' seconds."""
     with variants(case.targeted)[left_out]:
-        return agreement.distances(case, seeds)
+        return agreement.scores(case, seeds)
 
 
 def main():
@@ -78,7 +96,7 @@ def main():
         __doc__,
         sizes={"nargs": "*", "default": list(TABLES), "choices": list(TABLES)},
         designs={"nargs": "*", "default": list(DESIGNS), "choices": list(DESIGNS)},
-        seeds={"type": int, "default": 10},
+        seeds={"type": int, "default": 20},
     )
     seeds = 2 if options.quick else options.seeds
     with ProcessPoolExecutor() as pool:
@@ -91,9 +109,8 @@ def main():
                     results, seconds = zip(*(task.result() for task in tasks), strict=True)
                     if left_out == "nothing":
                         full_cost = sum(seconds)
-                    errors = [agreement.summary(results, metric)[0].mean() for metric in METRICS]
-                    figures = [*errors, sum(seconds) / full_cost]
-                    row(left_out, *(f"{figure:.2f}" for figure in figures))
+                    errors = [agreement.summary(results, metric)[1] for metric in METRICS]
+                    row(left_out, *errors, f"{sum(seconds) / full_cost:.2f}")
 
 
 if __name__ == "__main__":

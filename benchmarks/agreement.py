@@ -3,6 +3,9 @@
 A cell is one table and one model. Its error is the root mean square of that distance over several
 seeds, in standard deviations of the random splits' scores. A random split's is 1. dfsplit gets each
 table as it comes, with its text and missing values.
+
+A mean error's standard error comes from resampling both the seeds and the random splits. It is for
+these tables, and does not cover the choice of them.
 """
 
 import pickle
@@ -64,6 +67,15 @@ KINDS_OF_TARGET = {
     "heavy tails": {"AER/Journals": "subs", "carData/Ornstein": "assets"},
     "missing values": {"ISLR/Hitters": "Salary", "wooldridge/mroz": "lwage"},
 }
+#: The response, and its inputs. The first has 46 to 545 levels.
+MANY_LEVELS = {
+    "Ecdat/Cigar": ("sales", "state", "year", "price"),
+    "ggplot2/txhousing": ("median", "city", "year", "month"),
+    "AER/USSeatBelts": ("fatalities", "state", "year", "income"),
+    "Ecdat/Males": ("wage", "nr", "exper", "union"),
+}
+#: Of 6,000 to 12,000 rows.
+MIDDLING = {"carData/MplsStops": "lat", "Ecdat/HI": "experience", "AER/CPS1988": "education"}
 METRICS = ["RMSE", "MAE", "AUC", "log loss", "accuracy", "RMSE lead", "AUC lead"]
 
 
@@ -74,6 +86,8 @@ class Case:
     share: float = 0.2
     rows: int | None = None
     groups: str | None = None
+    #: A column of many levels and the other inputs, if the table is cut down to those.
+    inputs: tuple[str, ...] = ()
     stratified: bool = False
     #: Whether a fifth of the rows is held out as valid too.
     valid: bool = False
@@ -87,6 +101,8 @@ class Case:
 
     def table(self):
         table = tables.r_table(*self.name.split("/"))
+        if self.inputs:
+            table = table[[*self.inputs, self.response]].astype({self.inputs[0]: str})
         if self.rows:
             table = table.dropna(subset=self.response).sample(self.rows, random_state=0)
         return table.reset_index(drop=True)
@@ -120,6 +136,7 @@ class Case:
             "stratify": self.strata(table) if self.stratified else None,
             "target": self.response if self.targeted else None,
             "method": self.method,
+            "duplicates": "free",
             "random_state": seed,
             "n_jobs": 1,
         }
@@ -137,13 +154,14 @@ class Case:
         return [((labels == "train").to_numpy(), (labels == "test").to_numpy())]
 
 
-def distances(case, seeds):
-    """By metric, the case's distances, shaped (seeds, models); and the CPU time of its splits."""
+def scores(case, seeds):
+    """By metric, our scores and the random splits', each (seeds, models); and our CPU time."""
     warnings.simplefilter("ignore")
     threadpool_limits(1)
     table = case.table()
     columns = table.drop(columns=case.groups or [])
-    x, y = models.prepared(columns.drop(columns=case.response)), table[case.response]
+    levels = None if case.inputs else models.MOST_LEVELS
+    x, y = models.prepared(columns.drop(columns=case.response), levels), table[case.response]
     known = y.notna().to_numpy()
     is_number = pd.api.types.is_numeric_dtype(y) and y.dtype != bool
     y = y.to_numpy(float) if is_number else y.factorize(sort=True)[0]
@@ -156,23 +174,19 @@ def distances(case, seeds):
     plain = replace(case, targeted=False, method="", route="")
     saved = Path(tempfile.gettempdir()) / f"dfsplit {repr(plain).replace('/', ' ')}.pickle"
     if not saved.exists():
-        repeats = 40 if case.folds > 1 else 60
+        repeats = 40 if case.folds > 1 else 100
         saved.write_bytes(pickle.dumps(scored(case.theirs(table, s) for s in range(repeats))))
     chance = pickle.loads(saved.read_bytes())
 
     start = time.process_time()
     splits = [case.ours(table, seed) for seed in range(seeds)]
     seconds = time.process_time() - start
-    by_metric = {
-        metric: (ours - np.nanmean(chance[metric], 0)) / np.nanstd(chance[metric], 0, ddof=1)
-        for metric, ours in scored(splits).items()
-    }
-    return by_metric, seconds
+    return {metric: (ours, chance[metric]) for metric, ours in scored(splits).items()}, seconds
 
 
 def measure(case, seeds):
-    """The case's distances, and one split's relative energy."""
-    by_metric, _ = distances(case, seeds)
+    """The case's scores, and one split's relative energy."""
+    by_metric, _ = scores(case, seeds)
     table = case.table()
     (_, test), *_ = case.ours(table, 0)
     matrix = models.prepared(table.drop(columns=case.groups or []))
@@ -185,6 +199,7 @@ def conditions():
     grouped = [Case(name, y, groups=ids) for name, (y, ids) in GROUPED.items()]
     tiny = [replace(case, rows=(30, 50, 100)[at % 3]) for at, case in enumerate(small)]
     classes = [Case(*each, stratified=True) for each in TWO_CLASSES.items()]
+    levelled = [Case(name, y, inputs=tuple(rest)) for name, (y, *rest) in MANY_LEVELS.items()]
 
     def varied(cases, **changes):
         return [replace(case, **changes) for case in cases]
@@ -193,6 +208,11 @@ def conditions():
         "20% in test": small,
         "20% in test, `target`": varied(small, targeted=True),
         "two classes, `target`": varied(classes, targeted=True),
+        "many levels": levelled,
+        "many levels, `target`": varied(levelled, targeted=True),
+        "9,000 rows, `target`": [
+            Case(*each, rows=9000, targeted=True) for each in MIDDLING.items()
+        ],
         "half in test": varied(some, share=0.5),
         "half in test, `target`": varied(some, share=0.5, targeted=True),
         "five folds": varied(some, folds=5),
@@ -214,17 +234,32 @@ def conditions():
     return found
 
 
+def distances(ours, chance):
+    return (ours - np.nanmean(chance, axis=0)) / np.nanstd(chance, axis=0, ddof=1)
+
+
+def errors(pairs):
+    return np.hstack([np.sqrt(np.nanmean(distances(*each) ** 2, axis=0)) for each in pairs])
+
+
 def summary(results, metric):
-    """The cells' errors, and the mean distance."""
-    by_cell = np.hstack([each[metric] for each in results if metric in each])
-    return np.sqrt(np.nanmean(by_cell**2, axis=0)), np.nanmean(by_cell)
+    """The cells' errors; their mean and its standard error, as text; and the mean distance."""
+    pairs, rng = [each[metric] for each in results if metric in each], np.random.default_rng(0)
+    if not pairs:
+        return np.zeros(0), "", np.nan
+    resampled = [
+        errors([[rng.choice(side, len(side)) for side in each] for each in pairs]).mean()
+        for _ in range(200)
+    ]
+    cells, bias = errors(pairs), np.nanmean(np.hstack([distances(*each) for each in pairs]))
+    return cells, f"{cells.mean():.2f} ± {np.nanstd(resampled):.2f}", bias
 
 
 def main():
     options = tables.arguments(
         __doc__,
         only={"nargs": "*", "help": "words of the rows to measure"},
-        seeds={"type": int, "default": 10},
+        seeds={"type": int, "default": 20},
     )
     seeds = 2 if options.quick else options.seeds
     heading("", "cells", "error", "worst cell", "cells above 1", "bias", "relative energy")
@@ -235,8 +270,8 @@ def main():
                 continue
             cases = cases[:1] if options.quick else cases
             results, energies = zip(*pool.map(measure, cases, [seeds] * len(cases)), strict=True)
-            cells, bias = summary(results, "RMSE")
-            figures = f"{cells.mean():.2f}", f"{cells.max():.2f}", (cells > 1).sum()
+            cells, error, bias = summary(results, "RMSE")
+            figures = error, f"{cells.max():.2f}", (cells > 1).sum()
             row(
                 name, len(cells), *figures, f"{bias:+.2f}", f"{np.exp(np.log(energies).mean()):.2f}"
             )
@@ -246,8 +281,8 @@ def main():
     heading("20% in test, `target`", "cells", "error", "worst cell")
     for metric in METRICS:
         if any(metric in each for each in by_metric):
-            cells, _ = summary(by_metric, metric)
-            row(metric, len(cells), f"{cells.mean():.2f}", f"{cells.max():.2f}")
+            cells, error, _ = summary(by_metric, metric)
+            row(metric, len(cells), error, f"{cells.max():.2f}")
 
 
 if __name__ == "__main__":

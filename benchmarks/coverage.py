@@ -9,8 +9,8 @@ Student's t on the five scores, which Nadeau and Bengio (2003) correct for the o
 parts.
 
 AUC and R² compare the rows that are tested together. Where periods or groups differ in their base
-rate, the true score is therefore the mean over the population's periods, or sets of groups, that
-are as large as a tested part.
+rate, the true score is therefore a mean: over sets of as many groups as are tested, or over the
+population's periods that have the base rate of the tested one.
 """
 
 import warnings
@@ -31,6 +31,8 @@ from benchmarks.measures import heading, row
 
 POPULATION, RESAMPLES, EQUAL_MODELS = 5000, 100, 10
 IN_TIME, DRIFTING = "autoregressive", "drifting"
+#: The rows after which a drifting base rate repeats itself.
+CYCLE = 1000
 
 
 def rmse(y, predicted):
@@ -154,7 +156,7 @@ def population(case):
     if case.name.startswith(IN_TIME):
         table = series(float(case.name.split()[1]))
         if DRIFTING in case.name:
-            table["y"] += 1.2 * np.sin(table.index / 150) - 0.8
+            table["y"] += 1.2 * np.sin(table.index * 2 * np.pi / CYCLE) - 0.8
             table["y"] = table["y"] > 0 if case.has_classes else table["y"]
     else:
         table = tables.r_table(*case.name.split("/")).dropna(subset=case.target)
@@ -234,8 +236,8 @@ def like_the_tested(case, tested):
         # Of a long series, a sample is scored.
         return np.arange(0, len(table), max(1, len(table) // POPULATION // 2)), [slice(None)]
     if not case.groups:
-        rows = np.arange(len(tested) * 60)
-        return rows, np.split(rows, 60)
+        rows = (tested % CYCLE + CYCLE * np.arange(60)[:, None]).ravel()
+        return rows, np.split(np.arange(len(rows)), 60)
     members, rng = list(table.groupby(case.groups).indices.values()), np.random.default_rng(0)
     sets = rng.integers(len(members), size=(60, case.size // 5))
     return np.arange(len(table)), [np.concatenate([members[at] for at in each]) for each in sets]
@@ -250,7 +252,7 @@ def fit_all(case, rows, fits):
     _, x, y = population(case)
     folds, pairs, truths = np.full(len(rows), -1), {}, []
     for fold, (train, test) in enumerate(fits):
-        everywhere, parts = like_the_tested(case, test)
+        everywhere, parts = like_the_tested(case, rows[test])
         scored = np.concatenate([rows[test], everywhere])
         found = predictions(x[rows[train]], y[rows[train]], x[scored], case.has_classes)
         on_test, on_all = np.split(found, [len(test)], axis=1)

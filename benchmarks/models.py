@@ -14,7 +14,7 @@ MOST_LEVELS = 12
 LARGE = 10_000
 
 
-def prepared(table):
+def prepared(table, levels=MOST_LEVELS):
     """A matrix as people make it: medians and flags for missing numbers, and one-hot text."""
     columns = []
     for _, column in table.items():
@@ -22,7 +22,7 @@ def prepared(table):
             columns += [column.astype(float).fillna(column.median()), column.isna()]
         else:
             counts = column.value_counts()
-            columns += [column == level for level in counts[counts >= 5].index[:MOST_LEVELS]]
+            columns += [column == level for level in counts[counts >= 5].index[:levels]]
     matrix = np.array(columns, float).T
     matrix = matrix[:, np.ptp(matrix, axis=0) > 0]
     return (matrix - matrix.mean(axis=0)) / matrix.std(axis=0)

@@ -120,7 +120,10 @@ def test_a_subgroups_score_is_that_of_its_rows_alone(by):
     for region, _, metric, rows, *figures in found.iter_rows():
         inside = region == REGION
         alone = dfsplit.score(table.filter(inside), None, X[inside, 0], target="y", metric=metric)
-        assert (rows, *figures) == pytest.approx((inside.sum(), alone.value, alone.low, alone.high))
+        assert (rows, figures[0]) == pytest.approx((inside.sum(), alone.value))
+        # It is a little wider, as a subgroup may lack the large errors.
+        widening = (figures[2] - figures[1]) / (alone.high - alone.low)
+        assert widening**2 == pytest.approx(1 + 10 / rows, abs=0.01)
 
 
 def test_subgroups_keep_their_dtype_and_order_and_a_missing_value_is_one_more(build):

@@ -37,7 +37,8 @@ def test_a_holdouts_interval_holds_the_truth_and_is_far_narrower_than_the_usual_
     scores = [line(200, seed).split(0.2, target="y").score(twice_x) for seed in range(60)]
     assert np.mean([each.low <= 1 <= each.high for each in scores]) > 0.88
     usual = 2 * 1.96 / np.sqrt(2 * 40)
-    assert 0.45 < np.median([width(each) for each in scores]) / usual < 0.65
+    # With a perfect stand-in, the ratio would be the root of a fifth, which is 0.447.
+    assert 0.42 < np.median([width(each) for each in scores]) / usual < 0.65
 
 
 def test_the_rest_of_the_table_corrects_a_lucky_test_part():

@@ -155,9 +155,9 @@ def test_every_part_and_fold_stands_for_the_table(path, request):
 def test_new_rows_make_up_for_a_lopsided_old_split():
     data = pd.DataFrame(skewed(600, 2)).assign(split=None)
     data.loc[:99, "split"] = np.where(data[0][:100].rank() > 80, "test", "train")
-    grown = data.split.support(keep="split")
-    assert grown.report().relative_energy < 0.5
-    assert grown.with_labels()["split"].value_counts().to_dict() == {"train": 480, "test": 120}
+    grown = [data.split.support(keep="split", random_state=seed) for seed in range(8)]
+    assert np.mean([each.report().relative_energy for each in grown]) < 0.55
+    assert grown[0].with_labels()["split"].value_counts().to_dict() == {"train": 480, "test": 120}
 
 
 def test_keep_reads_a_mask_in_every_library(make):

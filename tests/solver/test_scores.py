@@ -1,5 +1,7 @@
 """Real models score near their mean over random splits, by measures that share no code."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -100,3 +102,25 @@ def test_the_score_over_folds_of_a_large_table(monkeypatch):
 def test_the_score_of_a_holdout_from_a_large_table(monkeypatch):
     monkeypatch.setattr(budget, "CLOSE_ROWS", 100)
     assert error(our_holdouts(np.c_[X, Y], 0.2), random_parts(5, 1), Y, linear) < 0.5
+
+
+@pytest.mark.parametrize("target", ["y", None])
+def test_a_model_with_an_effect_for_each_of_many_shops_scores_evenly(target):
+    rng = np.random.default_rng(0)
+    shop, x = rng.integers(150, size=1500), rng.normal(size=1500)
+    y = 5 * rng.normal(size=150)[shop] + x + rng.normal(size=1500)
+    table = pd.DataFrame({"shop": [f"shop{each}" for each in shop], "x": x, "y": y})
+
+    def error(is_test):
+        means = table[~is_test].eval("y - x").groupby(table["shop"]).mean()
+        return (table.eval("y - x") - table["shop"].map(means))[is_test].std()
+
+    ours = [error(table.split(target=target, random_state=seed).mask) for seed in range(12)]
+    chance = [error(table.split.random(random_state=seed).mask) for seed in range(30)]
+    assert np.std(ours) < 0.5 * np.std(chance)
+
+
+def test_the_combinations_of_four_flags_are_halved_evenly():
+    table = pd.DataFrame(itertools.product([0, 1], repeat=4))
+    halves = [table.split(0.5, random_state=seed).test for seed in range(40)]
+    assert sum((half.mean() != 0.5).any() for half in halves) <= 4

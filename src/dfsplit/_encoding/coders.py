@@ -105,6 +105,7 @@ class LevelCoder:
     detail: str
     #: A level, such as "-", that is coded as missing values would be.
     blank: str | None = None
+    has_pool: bool = False
     kind = "nominal"
 
     @property
@@ -208,7 +209,7 @@ def _fit_levels(
     if pooled:
         detail += f", the rarest {summary.distinct - len(own):,} pooled"
     codes = {level: code for code, level in enumerate(own)}
-    return LevelCoder(codes, table, detail, blank)
+    return LevelCoder(codes, table, detail, blank, pooled)
 
 
 def _commonest(summary: LevelSummary) -> list[Any]:

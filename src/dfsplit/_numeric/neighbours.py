@@ -26,8 +26,11 @@ from dfsplit._numeric.workers import Workers, chunks
 PER_COORDINATE, FEWEST, MOST = 6, 16, 32
 #: Distances held at a time, few enough to stay in cache.
 CACHED_PAIRS = 1 << 19
-#: The same for the exact search, whose partial sort goes over them several times.
+#: The same for `k_nearest`, whose partial sort goes over them several times.
 PARTITIONED_PAIRS = 1 << 17
+#: Before that sort, rows are paired off and the nearer of each two is kept, while so many remain.
+#: Fewer are quicker to sort, and more often two of the nearest meet, of which one is lost.
+FEWEST_SORTED = 128
 #: Rows are searched at least this many at a time, as a narrower matrix product is inefficient.
 NARROWEST_STRIP = 16
 #: Rows that `near_rows` searches for each one that it may return. More find nearer ones, slowly.
@@ -113,10 +116,10 @@ def k_nearest(
     groups: Integers | None,
     workers: Workers,
 ) -> Integers:
-    """Exactly the `count` nearest rows within each row's block, shaped (views, count, rows).
+    """The `count` nearest rows within each row's block, shaped (views, count, rows).
 
     `blocks` is from `partition`. Each of `views` marks the coordinates that one search uses. Rows
-    of a row's own group come last.
+    of a row's own group come last. In a large block, a few in a hundred are missed.
     """
     size = blocks.shape[1]
     count = min(count, size - 1)
@@ -160,6 +163,9 @@ def _nearest_in_blocks(grid: Floats32, count: int, groups: Integers | None, real
         keys = squares.view(np.int32)
         keys &= ~low_bits
         keys |= steps_on[:size][strip]
+        while (half := keys.shape[-1] // 2) >= max(FEWEST_SORTED, count):
+            np.minimum(keys[..., :half], keys[..., -half:], out=keys[..., :half])
+            keys = keys[..., :-half]
         keys.partition(count - 1)
         found[:, strip] = ((np.sort(keys[..., :count]) & low_bits) + rows[:, None]) % size
     return found

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
 from dfsplit._numeric.workers import ONE_THREAD, Workers, chunks
@@ -24,7 +23,7 @@ class Points:
     #: Shaped (rows, numeric coordinates).
     numbers: Floats32
     #: Shaped (rows, nominal variables).
-    codes: NDArray[np.uint8]
+    codes: Integers
     #: For each nominal variable, the coordinates of its levels, shaped (levels, coordinates).
     tables: tuple[Floats32, ...]
     #: The weight of each variable: each number, then each table.

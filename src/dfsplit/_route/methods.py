@@ -9,6 +9,7 @@ from dfsplit._classic import maximin
 from dfsplit._classic.ccp import Procedure
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import Encoded
+from dfsplit._encoding.unpooled import unpooled_points
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
@@ -63,7 +64,8 @@ def assign(
         # This only meets the constraints. If the tags are all there is, that is the balance too.
         search = Balance()
     else:
-        search = Balance(build_objective(points, problem, target, rng, workers))
+        unpooled = unpooled_points(encoded)
+        search = Balance(build_objective(points, unpooled, problem, target, rng, workers))
     return solve(problem, search, rng)
 
 

@@ -52,8 +52,8 @@ class Evaluation:
     MAE 1.50 (95% interval 1.34 to 1.67)
     >>> result.table("rmse", by="shop").round(2)
       shop  model metric  rows  value   low  high
-    0    a  model   rmse   100   1.58  1.48  1.68
-    1    b  model   rmse   100   2.12  1.91  2.35
+    0    a  model   rmse   100   1.58  1.48  1.69
+    1    b  model   rmse   100   2.12  1.90  2.36
     """
 
     def __init__(self, task: Task, *, keep_models: bool = True) -> None:

@@ -12,6 +12,9 @@ from dfsplit._score.score import Score
 #: Over folds, a variance is this many times what the units show: for a score, and for a difference.
 #: Each row also helps to fit the models of the other folds, which its own loss does not reveal.
 REFITTING, REFITTING_OF_TWO = 1.15, 1.5
+#: A subgroup of few rows or groups often lacks the large errors that decide its true score. So the
+#: variance of an unbounded metric is raised by a share: this over their number, at most 1.
+FEW_UNITS = 10
 
 Interval = tuple[float, float]
 
@@ -33,6 +36,8 @@ class Inference:
     noun: str
     #: What the reader of any of these scores must know.
     remarks: tuple[str, ...] = ()
+    #: Whether to allow for `FEW_UNITS`.
+    of_subgroup: bool = False
 
     def score(self, estimate: Estimate, models: int = 1) -> Score:
         sampling = sampling_of(estimate)
@@ -87,8 +92,10 @@ class Inference:
         least, most = self._range(value)
         shown = None
         if sampling.error:
-            widening = math.sqrt(REFITTING if self.over_folds else 1)
-            down, up = (widening * each for each in sampling.reach(level, skewed=True))
+            widening = REFITTING if self.over_folds else 1
+            if self.of_subgroup and math.isinf(most - least):
+                widening *= 1 + min(FEW_UNITS / estimate.units, 1)
+            down, up = (math.sqrt(widening) * each for each in sampling.reach(level, skewed=True))
             low = sampling.centre + min(estimate.pooling, 0)
             high = sampling.centre + max(estimate.pooling, 0)
             is_one_sided = math.isinf(least) != math.isinf(most)

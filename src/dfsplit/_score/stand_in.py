@@ -11,6 +11,7 @@ import numpy as np
 
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.table import encode
+from dfsplit._encoding.unpooled import unpooled_points
 from dfsplit._frames.base import Table
 from dfsplit._numeric.arrays import Array, Floats, Floats32, Integers, Mask
 from dfsplit._numeric.points import Points
@@ -121,7 +122,8 @@ def predict_quickly(
     # The quick models need the rows in random order, as the canonical order is.
     places = np.flatnonzero(rows[encoded.order])
     shuffled = encoded.order[places]
-    points = encoded.points if len(places) == len(rows) else encoded.points.subset(places)
+    points = unpooled_points(encoded)
+    points = points if len(places) == len(rows) else points.subset(places)
 
     if as_classes:
         classes = [1] if truth.n_classes == 2 else np.arange(truth.n_classes)

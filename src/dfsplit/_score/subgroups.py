@@ -105,12 +105,14 @@ def score_subgroups(
     metrics: Sequence[Wanted],
     level: float,
 ) -> list[Line]:
-    lines = []
+    lines, over_folds = [], bool(record.fits[0] != record.fits[-1])
+    # A block of time is a mean over many rows, and their small number widens an interval enough.
+    widens = record.units.instants is None
     for number, entries in enumerate(subgroups.entries):
         units = record.units.of(record.rows[entries])
-        y, over_folds = record.truth.values[entries], record.fits[0] != record.fits[-1]
+        y = record.truth.values[entries]
         for name, metric, models in metrics:
-            inference = Inference(metric, level, bool(over_folds), record.units.noun)
+            inference = Inference(metric, level, over_folds, record.units.noun, (), widens)
             for model in models:
                 try:
                     if metric.by_class and y.min() == y.max():

@@ -10,12 +10,16 @@ A constant that concerns only one step stands beside its user instead.
 MARGINAL_WEIGHT = 0.2
 #: The rows' losses. More brings test scores nearer to their mean over random splits.
 LOSS_WEIGHT = 1.2
+#: The losses of classes are whitened, with a ridge of this share of their mean variance. Less evens
+#: out the differences between models better, and each model's own score worse.
+LOSS_RIDGE = 0.1
 #: The pair sums. They are a small part of a holdout's noise, and all of the noise over folds.
 PAIR_WEIGHT, FOLD_PAIR_WEIGHT = 0.1, 0.5
 #: With t pair terms, their total weight is one of those two times sqrt(t / PAIR_TERMS).
 PAIR_TERMS = 8
 #: The marks of unusual rows. More gives outliers a fairer chance of being tested.
-FAIR_CHANCE_WEIGHT = 0.5
+#: The losses of classes are bounded, so they make fewer outliers.
+FAIR_CHANCE_WEIGHT, FAIR_CHANCE_WEIGHT_OF_CLASSES = 0.5, 0.25
 
 # The features of rows.
 
@@ -43,6 +47,10 @@ KNOTS, KNOTS_WITHOUT_TARGET = 8, 3
 MIXTURES_PER_VARIABLE, MOST_MIXTURES, ROWS_PER_MIXTURE = 8, 96, 20
 #: Its penalty, in the unit of scikit-learn's `alpha`.
 HINGE_RIDGE = 10
+#: The coordinates that a column of many levels has for neighbours and trees.
+LEVEL_COORDINATES = 4
+#: The penalty on the effect of such a level, in rows: in the linear model and among the hinges.
+LINEAR_LEVEL_RIDGE, HINGE_LEVEL_RIDGE = 0.25, 1.0
 #: The heaviest partners of each row in the forest, which make up its pairs.
 FOREST_PARTNERS = 16
 #: The most parts or folds with pair sums, each of which takes a pass over the table.

@@ -3,18 +3,20 @@
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
-from sklearn.linear_model import Ridge
+from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.metrics import roc_auc_score
 from sklearn.tree import DecisionTreeRegressor
 
 from dfsplit._numeric.neighbours import k_nearest
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
+from dfsplit._solver import tuning
 from dfsplit._solver.objective import budget, losses
 from dfsplit._solver.objective.models import forest, neighbours, quick_models
 from dfsplit._solver.objective.models.bases import Hinges
 from dfsplit._solver.objective.models.ridge import fit_ridge
-from dfsplit._solver.objective.models.study import COMMON_LEVELS, Target, study_of_target
+from dfsplit._solver.objective.models.study import Target, study_of_target
+from dfsplit._solver.objective.pairs import LowRankWeights
 from tests import naive
 from tests.solver.objective.studies import fit, study_of
 from tests.tables import skewed
@@ -59,7 +61,7 @@ def test_the_hat_gives_the_change_when_a_second_row_is_left_out(target, column):
 def test_a_hinge_prediction_is_that_of_a_fit_without_the_row_or_its_own_column(target, column):
     study = study_of(Z, target)
     basis = Hinges(study.inputs, 3, 10, np.random.default_rng(0))
-    found = fit_ridge(study, basis, 5 / ROWS, ROWS).held_out[column]
+    found = fit_ridge(study, basis, 5 / ROWS, 1, ROWS).held_out[column]
     terms = basis.terms(study.inputs.coordinates(slice(None)))
     x = naive.standardize((terms if target else terms[~basis.holds[column]]).T)
     for row in range(20):
@@ -67,10 +69,26 @@ def test_a_hinge_prediction_is_that_of_a_fit_without_the_row_or_its_own_column(t
         assert found[row] == pytest.approx(model.predict(x[[row]])[0], abs=0.03)
 
 
+def test_a_logistic_prediction_and_its_changes_are_those_of_fits_without_the_rows():
+    y = X[:, 0] + np.random.default_rng(0).logistic(size=ROWS) > 0
+
+    def without(left_out, row):
+        kept = ~np.isin(EVERY_ROW, left_out)
+        return LogisticRegression(tol=1e-8).fit(X[kept], y[kept]).predict_proba(X[[row]])[0, 1]
+
+    logistic = fit(quick_models.logistic, study_of(np.c_[y, X]))
+    (found,), hat = logistic.held_out, logistic.leans_on
+    np.testing.assert_allclose(found[:20], [without([row], row) for row in range(20)], atol=0.02)
+    changes = -(hat.gains[0] * hat.terms @ hat.terms[0] * (y - found))[1:30]
+    expected = np.array([without([0, j], 0) for j in range(1, 30)]) - without([0], 0)
+    assert np.linalg.norm(changes - expected) < 0.15 * np.linalg.norm(expected)
+
+
 def test_hinges_follow_an_interaction_that_a_linear_model_misses():
     x = np.random.default_rng(0).normal(size=(4000, 3))
     z = naive.standardize(np.c_[x, x[:, 0] * x[:, 1]]).astype(np.float32)
-    assert (z[:, 3] - fit(quick_models.hinges, study_of(z, target=False)).held_out[3]).std() < 0.75
+    predicted = fit(quick_models.hinges, study_of(z, target=False)).predict(z.T)
+    assert (z[:, 3] - predicted[3]).std() < 0.75
 
 
 def test_hinge_predictions_do_not_depend_on_the_order_of_the_sums():
@@ -100,6 +118,17 @@ def test_the_mean_of_neighbours_and_its_changes_are_those_over_random_splits(sha
         assert means[row] == pytest.approx(refits.mean(), abs=0.03)
         found = partners.changes[:, 0, row]
         np.testing.assert_allclose(found, changes, atol=0.05, rtol=0.1)
+
+
+@pytest.mark.parametrize("groups", [None, GROUPS])
+def test_in_a_large_block_nearly_all_the_nearest_rows_are_found(groups):
+    x = np.random.default_rng(0).normal(size=(1501, 3))
+    owners = np.arange(1501) // (1 if groups is None else 5)
+    points, blocks = Points.dense(x), np.arange(1501)[None]
+    (found,) = k_nearest(points, blocks, [np.ones(3, bool)], 9, owners, Workers())
+    exact = (cdist(x, x) + 99 * (owners[:, None] == owners)).argsort()[:, :9]
+    assert (owners[found] != owners).all()
+    assert np.mean([np.isin(*each) for each in zip(exact, found.T, strict=True)]) > 0.96
 
 
 @pytest.mark.parametrize("groups", [None, GROUPS])
@@ -137,7 +166,7 @@ def test_a_forest_predicts_a_row_from_its_partners_alone():
 
 EVERY_MODEL = pytest.mark.parametrize(
     "model",
-    [model for model in quick_models.FOR_TARGET if model is not quick_models.mean],
+    [model for model in quick_models.FOR_TARGET if model.__name__ not in ("mean", "logistic")],
     ids=lambda model: model.__name__,
 )
 
@@ -190,14 +219,40 @@ def test_classes_become_responses_of_0_and_1(classes, expected):
     assert all(np.ptp(y[codes[:, 0] == 1]) == 0 for y in found)
 
 
-def test_the_models_cannot_tell_rare_levels_apart():
-    common = np.arange(130) % COMMON_LEVELS
-    codes = np.r_[common, COMMON_LEVELS + np.arange(20) % 10].astype(np.uint8)[:, None]
-    y = naive.standardize(np.random.default_rng(0).normal(size=30)[codes]).astype(np.float32)
-    study = study_of(Points(y, codes, (5 * np.eye(30, 29, dtype="f4"),), np.ones(2)))
-    errors = np.abs(y[:, 0] - fit(quick_models.linear, study).held_out[0])
-    assert errors[:130].mean() < 0.1
-    assert errors[130:].mean() > 0.5
+LEVELS = EVERY_ROW % 25
+MARKS = np.eye(25)[LEVELS]
+BY_LEVEL = naive.standardize((Y + 2 * np.random.default_rng(0).normal(size=25)[LEVELS])[:, None])
+WITH_LEVELS = Points(
+    np.c_[BY_LEVEL, X].astype("f4"), LEVELS[:, None], (np.eye(25, dtype="f4"),), np.ones(6)
+)
+
+
+def with_marks_without(left_out, row):
+    x, kept = np.c_[X, MARKS], ~np.isin(EVERY_ROW, left_out)
+    return Ridge(tuning.LINEAR_LEVEL_RIDGE).fit(x[kept], BY_LEVEL[kept, 0]).predict(x[[row]])[0]
+
+
+@pytest.mark.parametrize("target", [True, False])
+@pytest.mark.parametrize("groups", [None, EVERY_ROW % 50])
+def test_many_levels_predict_as_a_mark_for_each_does_without_the_row_or_group(target, groups):
+    found = fit(quick_models.linear, study_of(WITH_LEVELS, target, groups)).held_out[0, :30]
+    owners = EVERY_ROW if groups is None else groups
+    expected = [with_marks_without(EVERY_ROW[owners[row] == owners], row) for row in range(30)]
+    assert np.abs(found - expected).mean() < 0.2 * np.abs(BY_LEVEL[:30, 0] - expected).mean()
+
+
+def test_a_row_leans_on_the_others_of_its_level():
+    study = study_of(WITH_LEVELS)
+    linear = fit(quick_models.linear, study)
+    residuals = BY_LEVEL.T.astype("f4") - linear.held_out
+    # With a slope for the first row only, the links are the changes in its residual.
+    slopes = 1.0 * (EVERY_ROW[None] == 0)
+    weights = LowRankWeights(linear.leans_on, np.zeros(1, int), slopes, residuals, np.zeros(1, int))
+    found = weights.links(EVERY_ROW[:1], np.ones(1), EVERY_ROW[1:])[:, 0]
+    alone = with_marks_without([0], 0)
+    expected = np.array([alone - with_marks_without([0, j], 0) for j in EVERY_ROW[1:]])
+    # The hat is right to first order, and a level has only six rows.
+    assert np.linalg.norm(found - expected) < 0.4 * np.linalg.norm(expected)
 
 
 def test_of_a_wide_table_the_models_see_the_columns_that_bear_on_the_target(monkeypatch):

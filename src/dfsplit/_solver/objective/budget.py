@@ -14,10 +14,15 @@ MOST_COORDINATES = 128
 MOST_CLASSES, FEWEST_CLASSES, CLASS_CELLS = 50, 4, 200_000
 #: The same for a column that is not known to be the target.
 CLASSES_OF_A_COLUMN = 3
+#: The most inputs of many levels whose levels get effects.
+COLUMNS_OF_MANY_LEVELS = 3
 #: Rows behind a regression. They far outnumber its terms, so more would change little.
 FITTED_ROWS = 8192
 #: Up to so many rows, and so many rows times responses, all rows get the work of `close_rows`.
 CLOSE_ROWS, CLOSE_CELLS = 5000, 150_000
+#: A target needs few models, so it gets them for more rows. Those taper off sooner, as a longer
+#: table's split should cost less than a fit.
+CLOSE_ROWS_WITH_TARGET, TAPER_WITH_TARGET = 12_000, 2
 #: Over folds, all rows get the linear model's pair terms while those take up no more numbers than
 #: this. A row takes one for each coordinate, and about so many for each response.
 LINEAR_CELLS, CELLS_PER_RESPONSE = 3_000_000, 5
@@ -27,9 +32,13 @@ TAPER = 3
 SMALLEST_SAMPLE = 100
 #: The forest has so many trees for each coordinate, within the two ends. It has fewer where trees
 #: times rows would pass the last figure.
-TREES_PER_COORDINATE, FEWEST_TREES, MOST_TREES, TREES_TIMES_ROWS = 12, 20, 100, 100_000
+TREES_PER_COORDINATE, FEWEST_TREES, MOST_TREES, TREES_TIMES_ROWS = 12, 12, 100, 100_000
+#: Classes get this many times that last figure. AUC follows small differences in probability.
+MORE_FOR_CLASSES = 2
 #: Pairs of rows that one search for neighbours may compare, and that all searches together may.
 PAIRS_IN_A_SEARCH, PAIRS_IN_ALL_SEARCHES = 6_000_000, 32_000_000
+#: With a target, a search may compare so many more if all the rows are studied closely.
+CLOSE_PAIRS = 18_000_000
 #: Neighbours are sought within blocks of at least this many rows.
 SMALLEST_BLOCK = 128
 
@@ -51,9 +60,18 @@ class Budget:
 
     @classmethod
     def of(
-        cls, rows: int, coordinates: int, responses: int, *, has_target: bool, folds: bool
+        cls,
+        rows: int,
+        coordinates: int,
+        responses: int,
+        *,
+        has_target: bool,
+        folds: bool,
+        are_classes: bool = False,
     ) -> "Budget":
         close_rows = tapered(rows, min(CLOSE_ROWS, CLOSE_CELLS // responses))
+        if has_target and responses * CLOSE_ROWS_WITH_TARGET <= CLOSE_CELLS:
+            close_rows = tapered(rows, CLOSE_ROWS_WITH_TARGET, TAPER_WITH_TARGET)
         linear_rows = close_rows
         if folds:
             # The score over folds varies only through its pair sums, however long the table is.
@@ -61,10 +79,13 @@ class Budget:
             linear_rows = max(close_rows, tapered(rows, LINEAR_CELLS // cells_per_row))
 
         # A target needs one search for neighbours. Without one, each column needs its own.
-        searches = 1 if has_target else responses
-        pairs = min(PAIRS_IN_A_SEARCH, PAIRS_IN_ALL_SEARCHES // searches)
+        if has_target:
+            pairs = PAIRS_IN_A_SEARCH + CLOSE_PAIRS * close_rows // rows
+        else:
+            pairs = min(PAIRS_IN_A_SEARCH, PAIRS_IN_ALL_SEARCHES // responses)
 
-        trees = min(TREES_PER_COORDINATE * coordinates, TREES_TIMES_ROWS // rows, MOST_TREES)
+        trees_times_rows = TREES_TIMES_ROWS * (MORE_FOR_CLASSES if are_classes else 1)
+        trees = min(TREES_PER_COORDINATE * coordinates, trees_times_rows // rows, MOST_TREES)
         return cls(
             fitted_rows=min(rows, FITTED_ROWS),
             close_rows=close_rows,
@@ -74,7 +95,7 @@ class Budget:
         )
 
 
-def tapered(rows: int, most: int) -> int:
+def tapered(rows: int, most: int, taper: int = TAPER) -> int:
     """All the rows up to `most`, and from there a sample that shrinks to nothing.
 
     >>> [tapered(rows, 1000) for rows in (500, 1000, 2000, 3000)]
@@ -82,7 +103,7 @@ def tapered(rows: int, most: int) -> int:
     """
     if rows <= most:
         return rows
-    sample = (TAPER * most - rows) // (TAPER - 1)
+    sample = (taper * most - rows) // (taper - 1)
     return sample if sample >= SMALLEST_SAMPLE else 0
 
 

@@ -30,13 +30,19 @@ class Objective:
     #: The row term that the last of the features come from, if quick models could be fitted.
     losses: RowLosses | None = None
     pairs: Pairs | None = None
-    #: Whether unusual items must stay as likely to be tested as the others.
-    fair_chance: bool = False
+    #: The weight that keeps unusual items as likely to be tested as the others.
+    fair_chance: float = 0
 
 
 def build_objective(
-    points: Points, problem: Problem, target: Target, rng: np.random.Generator, workers: Workers
+    points: Points,
+    unpooled: Points,
+    problem: Problem,
+    target: Target,
+    rng: np.random.Generator,
+    workers: Workers,
 ) -> Objective:
+    """`unpooled` are the same points, with a code for every level."""
     # The test part must be the same with or without a valid part, so then only its size counts.
     smallest = int(problem.sizes[-1] if problem.nested else problem.sizes.min())
     smallest = max(1, min(smallest, problem.rows - smallest))
@@ -52,13 +58,18 @@ def build_objective(
 
     losses = pairs = None
     if tested_rows >= tuning.FEWEST_FOR_LOSSES:
-        losses, pairs = _terms_of_models(points, problem, target, rng, workers.part(0.3))
+        losses, pairs = _terms_of_models(unpooled, problem, target, rng, workers.part(0.3))
     if losses:
         row_terms.append((losses, tuning.LOSS_WEIGHT))
 
     # With a size for each level, some rows are meant to be tested more often. And a part of a few
     # rows has no room for the unusual ones.
-    fair_chance = problem.mixture is None and smallest >= tuning.FEWEST_FOR_LOSSES
+    fair_chance = 0.0
+    if problem.mixture is None and smallest >= tuning.FEWEST_FOR_LOSSES:
+        of_classes = losses and losses.are_classes
+        fair_chance = (
+            tuning.FAIR_CHANCE_WEIGHT_OF_CLASSES if of_classes else tuning.FAIR_CHANCE_WEIGHT
+        )
     return Objective(Features(row_terms, points, workers.part(0.7)), losses, pairs, fair_chance)
 
 

@@ -18,6 +18,7 @@ from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
 from dfsplit._numeric.counting import indicator, runs
 from dfsplit._numeric.exact import to_integers
 from dfsplit._solver.objective.models.fits import Hat
+from dfsplit._solver.objective.models.levels import sums_by_level
 from dfsplit._solver.objective.terms import PairTerms
 from dfsplit._solver.problem import Problem
 
@@ -108,19 +109,20 @@ class LowRankWeights:
             return by_piece
         return np.add.reduceat(by_piece, self._starts, axis=1)
 
-    def _times_hat(self, values: Floats, sources: Floats, rows: Floats) -> Floats:
-        """H between the whitened terms of some `rows` and `sources`, times the sources' values.
+    def _times_hat(self, values: Floats, sources: Integers, rows: Integers) -> Floats:
+        """H between some `rows` and `sources`, times the sources' values.
 
         `values` has a column for each piece, or for each piece twice over.
         """
-        responses = np.resize(self._responses, values.shape[1])
-        sums = self._hat.own.remove(values.T @ sources, responses)
-        return rows @ _on_grid(sums, 1, SUM_BITS).T
+        terms, responses = self._hat.terms, np.resize(self._responses, values.shape[1])
+        sums = self._hat.own.remove(values.T @ terms.take(sources, axis=0), responses)
+        found = terms.take(rows, axis=0) @ _on_grid(sums, 1, SUM_BITS).T
+        for codes, weights in self._hat.levels:
+            found += weights[rows, None] * sums_by_level(codes, values, sources, rows)
+        return found
 
     def links(self, sources: Integers, signs: Floats, rows: Integers) -> Reals:
-        terms = self._hat.terms
-        values = self._both.take(sources, axis=0) * signs[:, None]
-        spread = self._times_hat(values, terms.take(sources, axis=0), terms.take(rows, axis=0))
+        spread = self._times_hat(self._both.take(sources, axis=0) * signs[:, None], sources, rows)
         of_slopes, of_residuals = np.hsplit(spread, 2)
         slopes, residuals = np.hsplit(self._both.take(rows, axis=0), 2)
         return self._by_term(slopes * of_residuals + residuals * of_slopes)
@@ -135,8 +137,8 @@ class LowRankWeights:
 
     def harm(self) -> Reals:
         """For each row j, Σ w_ij over all i: what the rows lose if it is held out."""
-        terms = self._hat.terms
-        return self._by_term(self._residuals * self._times_hat(self._slopes, terms, terms))
+        rows = np.arange(self.rows)
+        return self._by_term(self._residuals * self._times_hat(self._slopes, rows, rows))
 
 
 def _on_grid(values: Reals, axis: int, bits: int = FACTOR_BITS) -> Floats:
@@ -195,7 +197,11 @@ class Pairs:
             found = np.hstack([_links(w, sources, by_row[sources], rows) for w in self._weights])
             entries = members.data, np.arange(len(rows)), members.indptr
             found = sparse.csr_array(entries, (len(items), len(rows))) @ found
-        return (found - signs[items, None] * self._own[items]) * self._scales
+        found = found.astype(np.float64, copy=False)
+        moved = np.flatnonzero(signs[items])
+        found[moved] -= signs[items[moved], None] * self._own[items[moved]]
+        found *= self._scales
+        return found
 
     def sum_of(self, members: Integers, share: float) -> Floats:
         """The pair sums of a part, less their mean over random splits. One for each term."""

@@ -10,8 +10,9 @@ import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask, Reals
 from dfsplit._numeric.counting import stable_order
-from dfsplit._numeric.exact import sum_by_owner
-from dfsplit._solver.objective.models.study import Study
+from dfsplit._numeric.exact import product, round_by_length, sum_by_owner, whitener
+from dfsplit._solver import tuning
+from dfsplit._solver.objective.models.study import SAMPLE, Study
 from dfsplit._solver.objective.scoring import Scoring
 
 #: A loss that varies less than this holds only rounding error, which must not be magnified.
@@ -39,6 +40,7 @@ class RowLosses:
     def __init__(self, study: Study, scorings: Sequence[Scoring], known: Mask) -> None:
         """`known` marks the rows of the table that the study holds. The others count as average."""
         self._study, self._scorings, self._table_rows = study, scorings, len(known)
+        self.are_classes = study.are_classes
         self.width = sum(scoring.width for scoring in scorings)
         self._known = known
         #: For each row that is known, its row in the study.
@@ -46,6 +48,7 @@ class RowLosses:
         self._notes_by_first_row: dict[int, _Notes] = {}
         #: None until the first pass has ended.
         self._scales: Floats32 | None = None
+        self._whiten: Floats32 | None = None
 
     def _measure(self, rows: Integers) -> Floats32:
         """The raw losses, shaped (losses, rows)."""
@@ -102,4 +105,20 @@ class RowLosses:
     def finish(self, raw: Reals) -> Reals:
         if self._scales is None:
             self._scales = self._find_scales()
-        return raw * self._scales
+            self._whiten = self._find_whitening(self._scales) if self._study.are_classes else None
+        scaled = raw * self._scales
+        return scaled if self._whiten is None else round_by_length(scaled) @ self._whiten
+
+    def _find_whitening(self, scales: Floats32) -> Floats32:
+        """The models' losses are much alike, and a comparison rests on what little differs.
+
+        This matrix gives that more of the weight, and keeps the variance at 1 in all. The losses
+        of numbers have wild rows, which it would magnify until they were never tested.
+        """
+        sample = self._measure(np.arange(min(SAMPLE, self._table_rows))) * scales[:, None]
+        sample = round_by_length((sample - sample.mean(axis=1, keepdims=True)).astype(np.float64))
+        covariance = sample @ sample.T / sample.shape[1]
+        variance = covariance.trace() + 1e-12
+        whiten = whitener(covariance, tuning.LOSS_RIDGE * variance / self.width)
+        whitened = (product(whiten, covariance) * whiten).sum() + 1e-12
+        return round_by_length((whiten * np.sqrt(variance / whitened)).astype(np.float32)).T

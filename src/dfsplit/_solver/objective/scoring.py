@@ -64,20 +64,21 @@ class Scoring:
         return by_loss[0] if len(by_loss) == 1 else np.concatenate(by_loss, axis=-2)
 
     def _add_harm_by_hat(self, hat: Hat, y: Floats32, predictions: Floats32) -> PairTerms:
-        study, losses = self._study, self._losses
+        study, losses, first = self._study, self._losses, slice(len(hat.terms))
+        y, predictions = y[:, first], predictions[:, first]
         residuals = y - predictions
         step = SLOPE_STEP * np.sqrt(np.square(residuals).mean(axis=1, keepdims=True)) + 1e-6
         rises = [loss(y, predictions - step) - loss(y, predictions + step) for loss in losses]
         weights = LowRankWeights(
             hat,
             responses=np.tile(np.arange(len(y)), len(losses)),
-            slopes=np.vstack([rise / (2 * step) for rise in rises]),
+            slopes=np.vstack([hat.gains * rise / (2 * step) for rise in rises]),
             residuals=np.tile(residuals, (len(losses), 1)),
             starts=np.concatenate([study.scores + at * len(y) for at in range(len(losses))]),
         )
         groups = None if study.groups is None else study.groups[: weights.rows]
         harm_to_others = weights.harm() - weights.own(groups) / 2
-        self._first += study.share * harm_to_others.T
+        self._first[:, first] += study.share * harm_to_others.T
         return weights
 
     def _add_harm_by_partners(

@@ -35,6 +35,8 @@ PENALTIES = (1.0, 30.0)
 STRICTNESS = 1e3
 #: Fewer unusual items than this cannot be shared out among the parts.
 FEWEST_ITEMS = 5
+#: Items are unusual only if their squared lengths are this many times the others' on average.
+LEAST_EXCESS = 1.5
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,9 @@ class Balance:
         if not self.objective.fair_chance:
             return vectors, imbalances
 
-        marks = unusualness(vectors, int(problem.item_sizes[items].sum()))
+        marks = unusualness(
+            vectors, int(problem.item_sizes[items].sum()), self.objective.fair_chance
+        )
         marked = sum_by_owner(marks, assignment[items], problem.parts)
         if len(items) < np.count_nonzero(movable):
             # A sample cannot tell what the parts' shares are, so they stay as chance gave them.
@@ -193,7 +197,7 @@ def _penalties(pool: Pool, problem: Problem, counts: Counts) -> Sequence[float]:
     return [strict] if counts.settled or problem.groups is None else [*PENALTIES, strict]
 
 
-def unusualness(vectors: Reals, rows: int) -> Floats32:
+def unusualness(vectors: Reals, rows: int, weight: float) -> Floats32:
     """Centred marks for items that have these feature `vectors` and so many `rows` in all.
 
     An item with a long vector unbalances a small part more than a large one. Left alone, the search
@@ -203,15 +207,22 @@ def unusualness(vectors: Reals, rows: int) -> Floats32:
     items = len(vectors)
     # The vectors are rounded, so these sums are exact in any order.
     lengths = np.einsum("ij,ij->i", vectors, vectors)
-    longer = items - np.searchsorted(np.sort(lengths), lengths, side="right")
+    ordered = np.sort(lengths)
+    longer = items - np.searchsorted(ordered, lengths, side="right")
     counts = [items >> halvings for halvings in range(1, items.bit_length())]
-    counts = [count for count in counts if count >= FEWEST_ITEMS]
+    # In a designed experiment all the rows are alike, and the longer vectors are so by chance.
+    counts = [
+        count
+        for count in counts
+        if count >= FEWEST_ITEMS
+        and ordered[-count:].mean() > LEAST_EXCESS * ordered[:-count].mean()
+    ]
     if not counts:
         return np.zeros((items, 0), np.float32)
 
     marks = (longer < np.array(counts)[:, None]).astype(np.float64)
     marks -= marks.mean(axis=1, keepdims=True)
     # As for the other features, the weight is the mean squared length for each row.
-    wanted_variance = tuning.FAIR_CHANCE_WEIGHT / len(counts) * rows / items
+    wanted_variance = weight / len(counts) * rows / items
     marks *= np.sqrt(wanted_variance / (marks.var(axis=1, keepdims=True) + 1e-12))
     return marks.T.astype(np.float32)

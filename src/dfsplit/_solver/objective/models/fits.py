@@ -1,6 +1,6 @@
 """What a quick model gives: predictions for rows that it never saw, and what they lean on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
+from dfsplit._numeric.counting import combine
 from dfsplit._numeric.exact import product, round_by_length
 
 
@@ -53,6 +54,10 @@ class Hat:
     #: u, shaped (rows, terms), on a grid so that sums of products with it are exact.
     terms: Floats
     own: OwnDirections
+    #: For each input of many levels: the rows' levels, and what H_ij gains if the two share one.
+    levels: Sequence[tuple[Integers, Floats]] = ()
+    #: How far each row's prediction moves with its linear part, if that is not the prediction.
+    gains: Floats32 | float = 1.0
 
     @cached_property
     def diagonal(self) -> Floats:
@@ -60,13 +65,17 @@ class Hat:
         along = np.square(round_by_length(self.own.directions.T) @ self.terms.T)
         # A sparse product adds in the same order on every processor.
         of_own = sparse.csr_array(self.own.of_response) @ along
-        return np.square(self.terms).sum(axis=1) - of_own
+        return np.square(self.terms).sum(axis=1) - of_own + sum(each for _, each in self.levels)
 
     def within_groups(self, values: Floats, response: int, groups: Integers) -> Floats:
         """For each row i, the sum of H_ij values_j over the rows j of its group."""
         weighted = sparse.csc_array((values, groups, np.arange(len(groups) + 1)))
         sums = self.own.remove(np.asarray(weighted @ self.terms), response)
-        return (self.terms * sums[groups]).sum(axis=1)
+        found = (self.terms * sums[groups]).sum(axis=1)
+        for codes, weights in self.levels:
+            both = combine([codes, groups], len(groups))
+            found += weights * np.bincount(both, values)[both]
+        return found
 
 
 @dataclass(frozen=True)

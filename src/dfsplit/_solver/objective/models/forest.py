@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats32, Integers, Mask
-from dfsplit._numeric.counting import is_mixed
+from dfsplit._numeric.counting import distinct, is_mixed
 from dfsplit._numeric.workers import Workers
 
 #: The fewest rows of the bag in a leaf. Fewer are more like a forest, and more like boosting.
@@ -25,6 +25,8 @@ FEWEST_TRIED, MOST_TRIED = 2, 8
 ATTEMPTS = 3
 #: The most cuts above a leaf, which bounds the time on lopsided trees.
 DEEPEST = 32
+#: The trees stop when no more than this share of their rows is in nodes that could be cut.
+LEAST_GROWING = 0.02
 #: In a larger leaf each row weighs too little to be worth listing as a partner.
 LARGEST_LISTED_LEAF = 16
 #: Rows times trees that one task grows, few enough to stay in cache.
@@ -109,44 +111,40 @@ def grow_forest(
 
 def _ranks(column: Floats32) -> Integers:
     """Ranks that fit in BITS bits. Equal values get equal ranks."""
-    distinct, ranks = np.unique(column, return_inverse=True)
-    return (ranks * LOW_BITS // len(distinct)).astype(np.uint16)
+    values, ranks = np.unique(column, return_inverse=True)
+    return (ranks * LOW_BITS // len(values)).astype(np.uint16)
 
 
 def _grow_trees(ranks: Integers, y: Integers, bags: Mask, rng: np.random.Generator) -> Integers:
     """The leaf of each row in each tree. `y`, `bags` and the result are shaped (trees, rows)."""
     trees, rows = bags.shape
-    leaves = np.empty(bags.size, np.int64)
-    leaf_count = 0
+    leaves, node_count = np.empty(bags.size, np.int64), 0
     # An entry is one row in one tree. These arrays hold the entries whose node may still be cut.
-    entries = np.arange(bags.size)
+    # Those of the bags come first, and only they have a y.
+    entries = np.concatenate([np.flatnonzero(bags), np.flatnonzero(~bags)])
     nodes, row = np.divmod(entries, rows)
+    y = y[bags]
     attempts_left = np.full(trees, ATTEMPTS)
 
-    for depth in range(DEEPEST + 1):
-        in_bag = np.flatnonzero(bags.ravel()[entries])
-        bag_y = y.ravel()[entries[in_bag]]
-        growing = _can_be_cut(nodes[in_bag], bag_y, len(attempts_left)) & (attempts_left > 0)
-        if depth == DEEPEST:
-            growing[:] = False
-
-        # Every entry is given a leaf, which is replaced if its node goes on growing.
-        leaves[entries] = leaf_count + (np.cumsum(~growing) - 1)[nodes]
-        leaf_count += int((~growing).sum())
-        if not growing.any():
+    for _ in range(DEEPEST):
+        growing = _can_be_cut(nodes[: len(y)], y, len(attempts_left)) & (attempts_left > 0)
+        # Every entry is given its node as a leaf, which is replaced if the node goes on growing.
+        leaves[entries] = node_count + nodes
+        node_count += len(growing)
+        kept = np.flatnonzero(growing.take(nodes))
+        if len(kept) <= LEAST_GROWING * bags.size:
             break
-        goes_on = growing[nodes]
-        nodes = (np.cumsum(growing) - 1)[nodes]
-        bag_y, in_bag = bag_y[goes_on[in_bag]], in_bag[goes_on[in_bag]]
-        coordinates, limits = _best_cuts(ranks, nodes[in_bag], row[in_bag], bag_y, rng)
+        entries, row = entries.take(kept), row.take(kept)
+        nodes = (np.cumsum(growing) - 1).take(nodes.take(kept))
+        y = y.take(kept[: np.searchsorted(kept, len(y))])
 
-        entries, nodes, row = entries[goes_on], nodes[goes_on], row[goes_on]
-        goes_right = ranks.ravel()[coordinates[nodes] * rows + row] > limits[nodes]
+        coordinates, limits = _best_cuts(ranks, nodes[: len(y)], row[: len(y)], y, rng)
+        goes_right = ranks.take((coordinates * rows).take(nodes) + row) > limits.take(nodes)
         # Node k has the children 2k and 2k + 1. One without a cut passes all its rows to the first.
-        nodes = 2 * nodes + goes_right
+        nodes += nodes + goes_right
         was_cut = limits < LOW_BITS
         attempts_left = np.repeat(np.where(was_cut, ATTEMPTS, attempts_left[growing] - 1), 2)
-    return leaves.reshape(trees, rows)
+    return distinct(leaves)[1].reshape(trees, rows)
 
 
 def _can_be_cut(nodes: Integers, y: Integers, count: int) -> Mask:
@@ -168,33 +166,41 @@ def _best_cuts(
     starts = np.cumsum(sizes) - sizes
     # These hold for each place in the sorted order, whichever coordinate is sorted by.
     places = np.arange(len(nodes))
-    on_left = places + 1 - np.repeat(starts, sizes)
-    on_right = np.repeat(sizes, sizes) - on_left
+    on_left = places - np.repeat(starts - 1.0, sizes)
+    products = on_left * (np.repeat(sizes, sizes) - on_left)
     expected = np.repeat(np.cumsum(sums) - sums, sizes) + on_left * np.repeat(sums / sizes, sizes)
-    allowed = np.minimum(on_left, on_right) >= SMALLEST_LEAF
-    factors = np.where(allowed, 1 / np.maximum(on_left * on_right, 1), 0).astype(np.float32)
+    # The product is least where one side is smallest.
+    allowed = products >= np.repeat(SMALLEST_LEAF * (sizes - SMALLEST_LEAF), sizes)
+    factors = (allowed / np.maximum(products, 1)).astype(np.float32)
     node_and_y = nodes << 2 * BITS | y
+    # Positive floats are ordered as their bits are. With a gain's bits in the high half of a
+    # number and its place in the low half, one maximum finds both.
+    gain_and_place = places.copy()
+    gains = gain_and_place.view(np.float32)[1::2]
 
-    best_gains = np.zeros(len(sizes), np.int64)
-    coordinates, limits = np.zeros(len(sizes), np.int64), np.full(len(sizes), LOW_BITS)
     first_tried = rng.integers(width, size=len(sizes))
     count = min(max(math.ceil(width / 3), FEWEST_TRIED), MOST_TRIED, width)
-    for offset in rng.permutation(width)[:count]:
-        tried = (first_tried + offset) % width
+    tried = (first_tried + rng.permutation(width)[:count, None]) % width
+    best, limits = np.empty_like(tried), np.empty_like(tried)
+    for turn, coordinates in enumerate(tried):
         # Sorting these keys orders each node's rows by the coordinate, and brings y along.
-        keys = np.left_shift(ranks.ravel()[(tried * rows)[nodes] + row], BITS, dtype=np.int64)
+        keys = np.left_shift(
+            ranks.take((coordinates * rows).take(nodes) + row), BITS, dtype=np.int64
+        )
         keys |= node_and_y
         keys.sort()
-        gains = np.square((np.cumsum(keys & LOW_BITS) - expected).astype(np.float32)) * factors
+        surplus = (np.cumsum(keys & LOW_BITS) - expected).astype(np.float32)
         keys >>= BITS
         # Equal values cannot be parted.
-        gains[:-1] = np.where(keys[1:] == keys[:-1], 0, gains[:-1])
+        surplus[:-1] *= keys[1:] != keys[:-1]
+        np.multiply(np.square(surplus, out=surplus), factors, out=gains)
+        best[turn], place = _halves(np.maximum.reduceat(gain_and_place, starts))
+        limits[turn] = (
+            (keys.take(place) & LOW_BITS) + (keys.take(place + 1, mode="clip") & LOW_BITS)
+        ) // 2
+    chosen = best.argmax(axis=0), np.arange(len(sizes))
+    return tried[chosen], np.where(best[chosen] > 0, limits[chosen], LOW_BITS).astype(np.uint16)
 
-        # Positive floats are ordered as their bits are, so one maximum finds both gain and place.
-        gain_and_place = np.left_shift(gains.view(np.int32), 32, dtype=np.int64) | places
-        gain, place = np.divmod(np.maximum.reduceat(gain_and_place, starts), 1 << 32)
-        better = np.flatnonzero(gain > best_gains)
-        best_gains[better], coordinates[better] = gain[better], tried[better]
-        below, above = keys[place[better]] & LOW_BITS, keys[place[better] + 1] & LOW_BITS
-        limits[better] = (below + above) // 2
-    return coordinates, limits
+
+def _halves(numbers: Integers) -> tuple[Integers, Integers]:
+    return numbers >> 32, numbers & 0xFFFFFFFF

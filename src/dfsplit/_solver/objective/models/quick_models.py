@@ -14,6 +14,7 @@ from dfsplit._solver import tuning
 from dfsplit._solver.objective.models.bases import Hinges, Linear
 from dfsplit._solver.objective.models.fits import Fit, Partners
 from dfsplit._solver.objective.models.forest import grow_forest
+from dfsplit._solver.objective.models.logistic import fit_logistic
 from dfsplit._solver.objective.models.neighbours import (
     find_neighbours,
     mean_of_neighbours,
@@ -26,6 +27,8 @@ QuickModel = Callable[[Study, np.random.Generator, Workers], Fit | None]
 
 #: The share of a train part that a bootstrap sample holds: 1 - 1/e.
 BOOTSTRAP_SHARE = 0.63
+#: From so many rows for each of its terms, the hinge regression does not leave rows out.
+ROWS_PER_TERM = 15
 #: Random mixtures of many responses, which the trees of the forest take in turn.
 MIXTURES = 10
 #: No row is taken to carry more of a forest's prediction than this.
@@ -44,7 +47,21 @@ def mean(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
 
 def linear(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
     """Ridge regression, with scikit-learn's default penalty."""
-    return fit_ridge(study, Linear(study.inputs), 1 / study.rows, study.budget.linear_rows)
+    return fit_ridge(
+        study,
+        Linear(study.inputs),
+        1 / study.rows,
+        tuning.LINEAR_LEVEL_RIDGE,
+        study.budget.linear_rows,
+    )
+
+
+def logistic(study: Study, rng: np.random.Generator, workers: Workers) -> Fit | None:
+    """Logistic regression, for two classes."""
+    has_two_classes = study.are_classes and study.responses.width == 1
+    if not has_two_classes or study.groups is not None or study.budget.close_rows < study.rows:
+        return None
+    return fit_logistic(study)
 
 
 def hinges(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
@@ -57,8 +74,12 @@ def hinges(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
     )
     basis = Hinges(study.inputs, knots, mixtures, rng)
     ridge = tuning.HINGE_RIDGE / study.budget.fitted_rows
+    # Among many rows for each term, one row has too little say to be worth leaving out.
+    has_say = study.groups is not None or study.rows < ROWS_PER_TERM * basis.holds.shape[1]
+    held_out_rows = study.budget.close_rows if has_say else 0
+    fit = fit_ridge(study, basis, ridge, tuning.HINGE_LEVEL_RIDGE, held_out_rows)
     # Its pair terms would add nothing to those of the linear model and the forest.
-    return replace(fit_ridge(study, basis, ridge, study.budget.close_rows), leans_on=None)
+    return replace(fit, leans_on=None)
 
 
 def neighbours(study: Study, rng: np.random.Generator, workers: Workers) -> Fit | None:
@@ -107,7 +128,15 @@ def forest(study: Study, rng: np.random.Generator, workers: Workers) -> Fit | No
     return Fit(predictions, Partners(np.broadcast_to(rows[:, None], changes.shape), changes))
 
 
-FOR_TARGET: tuple[QuickModel, ...] = (mean, linear, hinges, neighbours, weighted_neighbours, forest)
+FOR_TARGET: tuple[QuickModel, ...] = (
+    mean,
+    linear,
+    logistic,
+    hinges,
+    neighbours,
+    weighted_neighbours,
+    forest,
+)
 FOR_EACH_COLUMN: tuple[QuickModel, ...] = (mean, linear, hinges, neighbours)
 
 

@@ -4,6 +4,8 @@ The terms are whitened, so that a fit is just their covariance with the response
 each response then loses the directions of its own variable. So one whitening serves them all.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
@@ -11,6 +13,7 @@ from dfsplit._numeric.exact import orthonormalize, product, round_by_length, to_
 from dfsplit._numeric.workers import chunks
 from dfsplit._solver.objective.models.bases import BLOCK_ROWS, Hinges, Linear
 from dfsplit._solver.objective.models.fits import Fit, Hat, OwnDirections
+from dfsplit._solver.objective.models.levels import Levels
 from dfsplit._solver.objective.models.study import Study
 
 #: A smaller penalty would be lost in the rounding of the terms.
@@ -23,8 +26,11 @@ GROUP_STEPS = 4
 TERM_BITS = 15
 
 
-def fit_ridge(study: Study, basis: Linear | Hinges, ridge: float, held_out_rows: int) -> Fit:
-    """`ridge` is the penalty on the standardized terms, for each row.
+def fit_ridge(
+    study: Study, basis: Linear | Hinges, ridge: float, level_ridge: float, held_out_rows: int
+) -> Fit:
+    """`ridge` is the penalty on the standardized terms, for each row. `level_ridge` is that on
+    the effects of many levels, in rows.
 
     Each of the first `held_out_rows` is left out of its own prediction. The other rows of the fit
     are too many for that to matter.
@@ -33,12 +39,15 @@ def fit_ridge(study: Study, basis: Linear | Hinges, ridge: float, held_out_rows:
     coordinates, y = study.inputs.coordinates(slice(rows)), study.responses.coordinates(slice(rows))
     terms = basis.terms(coordinates)
     term_means, y_means = terms.mean(axis=1, keepdims=True), y.mean(axis=1, keepdims=True)
-    terms = terms - term_means
-    covariance, with_y = _covariances(terms, y - y_means)
-
+    terms, centred_y = terms - term_means, y - y_means
     # A constant term is given a spread of 1, and so stays 0.
-    spreads = np.sqrt(covariance.diagonal())
+    spreads = np.sqrt(np.square(terms).mean(axis=1), dtype=np.float64)
     spreads = np.where(spreads > 1e-4, spreads, 1)
+    many_levels = [Levels(codes, level_ridge) for codes in study.many_levels]
+    for levels in (each.first(rows) for each in many_levels):
+        terms, centred_y = levels.within(terms), levels.within(centred_y)
+    covariance, with_y = _covariances(terms, centred_y)
+
     whiten = whitener(covariance / np.outer(spreads, spreads), max(ridge, LEAST_RIDGE))
 
     holds = basis.holds[:0] if study.has_target else basis.holds
@@ -58,12 +67,27 @@ def fit_ridge(study: Study, basis: Linear | Hinges, ridge: float, held_out_rows:
         return from_terms(coordinates) + intercepts
 
     first = slice(held_out_rows)
-    if not held_out_rows:
+    if many_levels:
+        # A level's effect needs all its rows, so all are predicted now.
+        y, inputs = study.responses.coordinates(slice(None)), study.inputs
+        residuals = y - np.hstack([predict(inputs.coordinates(each)) for each in inputs.chunks()])
+        for levels in many_levels:
+            residuals -= levels.effects(residuals, study.groups)
+    elif not held_out_rows:
         return Fit(y[:, first], None, predict)
-    hat = _hat(terms[:, first] / spreads[:, None], whiten, own, rows)
-    residuals = y[:, first] - predict(coordinates[:, first])
-    groups = None if study.groups is None else study.groups[first]
-    return Fit(y[:, first] - _held_out_residuals(residuals, hat, groups), hat, predict)
+    else:
+        y = y[:, first]
+        residuals = y - predict(coordinates[:, first])
+
+    hat = None
+    if held_out_rows:
+        hat = _hat(terms[:, first] / spreads[:, None], whiten, own, rows)
+        groups = None if study.groups is None else study.groups[first]
+        residuals[:, first] = _held_out_residuals(residuals[:, first], hat, groups)
+        hat = replace(
+            hat, levels=[(each.codes[first], each.weights[first]) for each in many_levels]
+        )
+    return Fit(y - residuals, hat, None if many_levels else predict)
 
 
 def _covariances(terms: Floats32, y: Floats32) -> tuple[Floats, Floats]:

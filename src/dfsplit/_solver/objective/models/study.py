@@ -11,11 +11,12 @@ from dfsplit._numeric.exact import product
 from dfsplit._numeric.points import Points
 from dfsplit._solver.objective import budget
 from dfsplit._solver.objective.budget import Budget
+from dfsplit._solver.objective.models.levels import random_points
 
 #: A model cannot be fitted on fewer rows.
 FEWEST_ROWS = 8
-#: The levels of an input that the models keep apart. People too merge the rare ones.
-COMMON_LEVELS = 16
+#: An input of more levels than this has *many*, and is modelled as levels.py says.
+FEW_LEVELS = 17
 #: A target of more columns than this is scored on them all together, and not on each.
 MOST_SCORED_APART = 3
 #: Rows that tell which inputs bear on the target.
@@ -56,6 +57,16 @@ class Study:
         if self.has_target and len(self.responses.starts) > MOST_SCORED_APART:
             return np.zeros(1, np.intp)
         return self.responses.starts
+
+    @property
+    def many_levels(self) -> list[Integers]:
+        """The codes of the inputs whose levels get an effect in a regression, the fewest first."""
+        if not (self.has_target or self.budget.close_rows):
+            # Every column's predictions would have to be held, for all the rows of a long table.
+            return []
+        levels = np.array([len(table) for table in self.inputs.tables], int)
+        most = np.argsort(levels, kind="stable")[-budget.COLUMNS_OF_MANY_LEVELS :]
+        return [self.inputs.codes[:, at].astype(np.intp) for at in most if levels[at] > FEW_LEVELS]
 
     def by_score(self, values: Floats32) -> Floats32:
         """From (..., responses, rows) to the sums of each score, shaped (..., scores, rows)."""
@@ -98,7 +109,7 @@ def study_of(
     folds: bool,
 ) -> Study:
     """Of a target that has been made into responses."""
-    inputs = _with_common_levels(inputs)
+    inputs = _with_random_points(inputs)
     if inputs.width > budget.MOST_COORDINATES:
         by_variable = np.maximum.reduceat(bearing(inputs, responses), inputs.starts)
         inputs = inputs.select(_as_many_as_fit(inputs, np.argsort(-by_variable, kind="stable")))
@@ -109,7 +120,14 @@ def study_of(
         are_classes=are_classes,
         groups=None if groups is None else renumber(groups),
         share=share,
-        budget=Budget.of(len(inputs), inputs.width, responses.width, has_target=True, folds=folds),
+        budget=Budget.of(
+            len(inputs),
+            inputs.width,
+            responses.width,
+            has_target=True,
+            folds=folds,
+            are_classes=are_classes,
+        ),
     )
 
 
@@ -119,7 +137,7 @@ def study_of_columns(
     """None if there are no other columns to predict a column from."""
     if len(points.widths) == 1 or len(points) < FEWEST_ROWS:
         return None
-    inputs = _with_common_levels(points)
+    inputs = _with_random_points(points)
     if inputs.width > budget.MOST_COORDINATES:
         # Variables of two or three levels go first, as they are the likelier targets.
         numbers = inputs.numbers.shape[1]
@@ -157,17 +175,13 @@ def _as_many_as_fit(inputs: Points, variables: Integers) -> Integers:
     return np.sort(variables[coordinates_so_far <= budget.MOST_COORDINATES])
 
 
-def _with_common_levels(points: Points) -> Points:
-    """A variable of many levels gets standardized marks of the commonest in place of its table."""
-    tables = list(points.tables)
-    weights = points.weights[points.numbers.shape[1] :]
-    for at, table in enumerate(tables):
-        if table.shape[1] > COMMON_LEVELS:
-            codes = points.codes[:SAMPLE, at]
-            marks = _marks_of_classes(codes, len(table), COMMON_LEVELS)
-            shares = np.bincount(codes, minlength=len(table)) @ marks.astype(int) / len(codes)
-            spreads = np.sqrt(shares * (1 - shares)) + 1e-3
-            tables[at] = ((marks - shares) / spreads * weights[at]).astype(np.float32)
+def _with_random_points(points: Points) -> Points:
+    """A variable of many levels gets a few coordinates in place of its table."""
+    weights = points.weights[points.numbers.shape[1] :].astype(np.float32)
+    tables = [
+        random_points(len(table)) * weight if len(table) > FEW_LEVELS else table
+        for table, weight in zip(points.tables, weights, strict=True)
+    ]
     return replace(points, tables=tuple(tables))
 
 
@@ -177,7 +191,7 @@ def _marks_of_classes(codes: Integers, levels: int, most: int) -> Floats32:
     commonest = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
     # Of two classes, one says it all.
     classes = commonest[1:] if len(commonest) == 2 else commonest[:most]
-    return np.eye(levels, dtype=np.float32)[:, classes]
+    return (np.arange(levels)[:, None] == classes).astype(np.float32)
 
 
 def _responses(target: Points) -> tuple[Points, bool]:
