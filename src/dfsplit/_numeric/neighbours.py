@@ -11,6 +11,7 @@ the other row. One minimum then gives both the distance and the row, and there a
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -115,24 +116,38 @@ def k_nearest(
     count: int,
     groups: Integers | None,
     workers: Workers,
+    equidistant: Sequence[int] = (),
 ) -> Integers:
     """The `count` nearest rows within each row's block, shaped (views, count, rows).
 
     `blocks` is from `partition`. Each of `views` marks the coordinates that one search uses. Rows
-    of a row's own group come last. In a large block, a few in a hundred are missed.
+    of a row's own group come last. In a large block, a few in a hundred are missed. Any two levels
+    of one of the `equidistant` nominal columns lie as far apart as its table has them on average.
     """
     size = blocks.shape[1]
     count = min(count, size - 1)
     found = np.empty((len(views), count, len(points)), np.int32)
+    variables = np.array(equidistant, int) + points.numbers.shape[1]
+    is_coordinate = ~np.isin(points.variables, variables)
 
     def search(batch: slice) -> None:
         padded = np.sort(blocks[batch])
         rows, real = padded % len(points), padded < len(points)
-        (grid,), _ = snap(points.take(rows.ravel()).reshape(*rows.shape, -1))
+        (grid,), unit = snap(points.take(rows.ravel()).reshape(*rows.shape, -1))
         own_groups = None if groups is None else groups[rows]
         first_of_block = np.arange(0, rows.size, size)[:, None, None]
+        levels = []
+        for column in equidistant:
+            square = 2 * np.square(points.tables[column]).sum(axis=1).mean() / unit**2
+            levels.append(
+                (points.codes[rows, column], np.minimum(square, _FAR / 2 / len(variables)))
+            )
         for at, view in enumerate(views):
-            places = _nearest_in_blocks(grid[..., view], count, own_groups, real) + first_of_block
+            seen = list(compress(levels, view[points.starts[variables]]))
+            places = _nearest_in_blocks(
+                grid[..., view & is_coordinate], seen, count, own_groups, real
+            )
+            places += first_of_block
             found[at][:, rows[real]] = rows.take(places[real]).T
 
     # Small blocks go several at a time. One by one, threads would mostly wait for each other.
@@ -142,8 +157,17 @@ def k_nearest(
     return found
 
 
-def _nearest_in_blocks(grid: Floats32, count: int, groups: Integers | None, real: Mask) -> Integers:
-    """From (blocks, size, width) to (blocks, size, count). Rows that are not `real` come last."""
+def _nearest_in_blocks(
+    grid: Floats32,
+    levels: Sequence[tuple[Integers, Reals]],
+    count: int,
+    groups: Integers | None,
+    real: Mask,
+) -> Integers:
+    """From (blocks, size, width) to (blocks, size, count). Rows that are not `real` come last.
+
+    Each of `levels` has the rows' codes, and what it adds to a squared distance if two differ.
+    """
     blocks, size, _ = grid.shape
     left, right = factors(grid, grid)
     # The last bits of a squared distance are replaced by how far on the other row is. So ties
@@ -155,6 +179,8 @@ def _nearest_in_blocks(grid: Floats32, count: int, groups: Integers | None, real
     for strip in chunks(size, max(NARROWEST_STRIP, PARTITIONED_PAIRS // size)):
         rows = np.arange(size)[strip]
         squares = left[:, strip] @ right
+        for codes, square in levels:
+            squares += (codes[:, strip, None] != codes[:, None]) * square
         squares.swapaxes(1, 2)[~real] += _FAR
         if groups is not None:
             same_group = groups[:, strip, None] == groups[:, None]

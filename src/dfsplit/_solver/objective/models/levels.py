@@ -2,9 +2,10 @@
 
 A regression does not give each level a term. It is fitted on what is left within the levels, and
 each level then gets the shrunken mean of its rows' residuals as its *effect*. That is nearly ridge
-regression on a mark for each level, and a mean is easy to take without some of its rows. For
-neighbours and trees, each level is a random point in a few dimensions, so that rows of one level
-lie together and apart from the others.
+regression on a mark for each level, and a mean is easy to take without some of its rows.
+
+For trees, and for dividing the rows into blocks, each level is a random point in a few dimensions.
+Among neighbours, all the levels lie equally far apart.
 """
 
 from dataclasses import dataclass

@@ -10,7 +10,7 @@ from dfsplit._numeric.neighbours import k_nearest
 from dfsplit._numeric.partition import partition
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver.objective.models.fits import Partners
-from dfsplit._solver.objective.models.study import Study
+from dfsplit._solver.objective.models.study import FEW_LEVELS, Study
 
 #: The neighbours that a prediction is the mean of. It is scikit-learn's default.
 K = 5
@@ -31,7 +31,8 @@ def find_neighbours(study: Study, rng: np.random.Generator, workers: Workers) ->
     # So many nearly always include K that are in train.
     count = math.ceil((K + 1.5 * math.sqrt(K * share)) / (1 - share))
     blocks = partition(inputs, study.budget.block_rows, rng, workers)
-    by_view = k_nearest(inputs, blocks, views, count, study.groups, workers)
+    many = [at for at, table in enumerate(inputs.tables) if len(table) > FEW_LEVELS]
+    by_view = k_nearest(inputs, blocks, views, count, study.groups, workers, equidistant=many)
     return [by_view[view] for view in view_of_response]
 
 
