@@ -5,6 +5,7 @@ the peak above the input. Real tables are sampled as they come, and LightGBM get
 categories.
 """
 
+import statistics
 import time
 import warnings
 from functools import partial
@@ -17,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 import dfsplit
 from benchmarks import tables
-from benchmarks.measures import heading, in_fresh_process, row
+from benchmarks.measures import by_twinning, heading, in_fresh_process, row
 
 #: Each with its target. The first is made up, and has as many rows as are asked for.
 TABLES = {
@@ -27,6 +28,14 @@ TABLES = {
     "AER/CPS1988": "wage",
     "AER/Fertility": "morekids",
 }
+#: Of 500 to 6,500 rows. None had a part in tuning.
+SMALL = [
+    "AER/HousePrices",
+    "AER/PhDPublications",
+    "ISLR/Wage",
+    "carData/Arrests",
+    "AER/DoctorVisits",
+]
 
 
 def sample(name, rows):
@@ -39,7 +48,7 @@ def sample(name, rows):
 
 def split(target, table):
     warnings.simplefilter("ignore", dfsplit.SplitWarning)
-    _train, _test = dfsplit.support(table, target=target, n_jobs=1)
+    _train, _test = dfsplit.support(table, target=target, duplicates="free", n_jobs=1)
 
 
 def fit_of_lightgbm(table, target):
@@ -96,6 +105,20 @@ def cost_of_scoring(most):
         row(rows, *ratios)
 
 
+def cost_over_twinning():
+    """The plain split of complete rows. Twinning's time includes coding the table."""
+    heading("small tables", "rows", "plain split, ms", "Twinning, ms", "ratio")
+    ratios = []
+    for name in SMALL:
+        table = tables.r_table(*name.split("/")).dropna()
+        ours, theirs = least_seconds(
+            [partial(split, None, table), partial(by_twinning, table, 0)], 7
+        )
+        ratios.append(ours / theirs)
+        row(name, len(table), 1000 * ours, 1000 * theirs, ratios[-1])
+    row("geometric mean", "", "", "", statistics.geometric_mean(ratios))
+
+
 def draw(found, path):
     measures = found.columns[2:]
     figure, axes = plt.subplots(2, 2, figsize=(9, 6), sharex=True, layout="constrained")
@@ -132,6 +155,7 @@ def main():
             row(*found[-1].values())
             rows *= 2
     cost_of_scoring(most)
+    cost_over_twinning()
     if options.plot:
         draw(pd.DataFrame(found), options.plot)
 

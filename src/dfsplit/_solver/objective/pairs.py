@@ -39,19 +39,17 @@ class SparseWeights:
         Partners must be of other items, or have a weight of 0.
         """
         count, self._terms, self.rows = weights.shape
-        term = np.tile(np.arange(self._terms, dtype=np.int32), count)
-        values = weights.reshape(-1, self.rows).T.ravel()
-        partner = partners.reshape(-1, self.rows).T
-        row = np.arange(self.rows, dtype=np.int32)[:, None]
-        starts = np.arange(self.rows + 1) * len(term)
+        values, partner = weights.T.ravel(), np.ascontiguousarray(partners.T)
+        term = np.arange(self._terms, dtype=np.int32)[:, None]
+        starts = np.arange(0, len(values) + 1, count, dtype=np.int32)
         shape = self.rows * self._terms, self.rows
 
         # Column j of each matrix holds j's links with every row i, in row i * terms + term. The
         # first has those that j leans on, and the second those that lean on j.
         self._outgoing = sparse.csc_array(
-            (values, (partner * self._terms + term).ravel(), starts), shape
+            (values, (partner * self._terms + term).ravel(), starts[:: self._terms].copy()), shape
         )
-        self._incoming = _by_column(values, (row * self._terms + term).ravel(), partner, shape)
+        self._incoming = sparse.csr_array((values, partner.ravel(), starts), shape).tocsc()
 
     def links(self, sources: Integers, signs: Floats, rows: Integers) -> Reals:
         if len(sources) > FEW_SOURCES * self.rows:
@@ -65,17 +63,6 @@ class SparseWeights:
 
     def own(self, groups: Integers | None) -> Reals:
         return np.zeros((self.rows, self._terms), np.float32)
-
-
-def _by_column(
-    values: Floats32, rows: Integers, columns: Integers, shape: tuple[int, int]
-) -> sparse.csc_array:
-    """As from coordinates, but without the sort that looks for repeated entries."""
-    one_each = sparse.csr_array(
-        (values, columns.ravel(), np.arange(len(values) + 1)), (len(values), shape[1])
-    )
-    by_column = one_each.tocsc()
-    return sparse.csc_array((by_column.data, rows[by_column.indices], by_column.indptr), shape)
 
 
 def _sum_columns(matrix: sparse.csc_array, columns: Integers, factors: Floats) -> Floats32:
@@ -103,6 +90,7 @@ class LowRankWeights:
         self.rows = len(hat.terms)
         self._both = _on_grid(np.vstack([slopes, residuals]).T, 0)
         self._slopes, self._residuals = np.hsplit(self._both, 2)
+        self._crossed = np.hstack([self._residuals, self._slopes])
 
     def _by_term(self, by_piece: Reals) -> Reals:
         if len(self._starts) == len(self._responses):
@@ -123,9 +111,10 @@ class LowRankWeights:
 
     def links(self, sources: Integers, signs: Floats, rows: Integers) -> Reals:
         spread = self._times_hat(self._both.take(sources, axis=0) * signs[:, None], sources, rows)
-        of_slopes, of_residuals = np.hsplit(spread, 2)
-        slopes, residuals = np.hsplit(self._both.take(rows, axis=0), 2)
-        return self._by_term(slopes * of_residuals + residuals * of_slopes)
+        # A row's slope goes with the others' residuals, and its residual with their slopes.
+        spread *= self._crossed.take(rows, axis=0)
+        pieces = len(self._responses)
+        return self._by_term(spread[:, :pieces] + spread[:, pieces:])
 
     def own(self, groups: Integers | None) -> Reals:
         if groups is None:
@@ -216,10 +205,10 @@ class Pairs:
 
 def _links(weights: PairTerms, sources: Integers, signs: Floats, rows: Integers) -> Reals:
     """`weights.links`, for rows and sources that may lie beyond those that have weights."""
+    if weights.rows > max(sources.max(initial=0), rows.max(initial=0)):
+        return weights.links(sources, signs, rows)
     is_source, has_links = sources < weights.rows, rows < weights.rows
     found = weights.links(sources[is_source], signs[is_source], rows[has_links])
-    if has_links.all():
-        return found
     links = np.zeros((len(rows), found.shape[1]), found.dtype)
     links[has_links] = found
     return links
