@@ -244,7 +244,7 @@ def test_many_levels_predict_as_a_mark_for_each_does_without_the_row_or_group(ta
 def test_a_rows_neighbours_are_those_that_a_mark_for_each_level_gives():
     (found,) = fit(neighbours.find_neighbours, study_of(WITH_LEVELS))
     x = np.c_[X, 4 * MARKS]
-    assert np.mean(found.T == cdist(x, x).argsort()[:, 1 : len(found) + 1]) > 0.9
+    assert np.mean(cdist(x, x).argsort()[:, 1 : len(found) + 1] == found.T) > 0.9
 
 
 def test_a_row_leans_on_the_others_of_its_level():

@@ -20,9 +20,9 @@ COLUMNS_OF_MANY_LEVELS = 3
 FITTED_ROWS = 8192
 #: Up to so many rows, and so many rows times responses, all rows get the work of `close_rows`.
 CLOSE_ROWS, CLOSE_CELLS = 5000, 150_000
-#: A target needs few models, so it gets them for more rows. Those taper off sooner, as a longer
-#: table's split should cost less than a fit.
-CLOSE_ROWS_WITH_TARGET, TAPER_WITH_TARGET = 12_000, 2
+#: A target needs few models, so it gets them for more rows. They have tapered off at the second
+#: figure, as a longer table's split should cost less than a fit.
+CLOSE_ROWS_WITH_TARGET, NONE_WITH_TARGET = 12_000, 16_000
 #: Over folds, all rows get the linear model's pair terms while those take up no more numbers than
 #: this. A row takes one for each coordinate, and about so many for each response.
 LINEAR_CELLS, CELLS_PER_RESPONSE = 3_000_000, 5
@@ -71,7 +71,7 @@ class Budget:
     ) -> "Budget":
         close_rows = tapered(rows, min(CLOSE_ROWS, CLOSE_CELLS // responses))
         if has_target and responses * CLOSE_ROWS_WITH_TARGET <= CLOSE_CELLS:
-            close_rows = tapered(rows, CLOSE_ROWS_WITH_TARGET, TAPER_WITH_TARGET)
+            close_rows = tapered(rows, CLOSE_ROWS_WITH_TARGET, NONE_WITH_TARGET)
         linear_rows = close_rows
         if folds:
             # The score over folds varies only through its pair sums, however long the table is.
@@ -95,15 +95,16 @@ class Budget:
         )
 
 
-def tapered(rows: int, most: int, taper: int = TAPER) -> int:
-    """All the rows up to `most`, and from there a sample that shrinks to nothing.
+def tapered(rows: int, most: int, end: int | None = None) -> int:
+    """All the rows up to `most`, and from there a sample that shrinks to nothing at the `end`.
 
     >>> [tapered(rows, 1000) for rows in (500, 1000, 2000, 3000)]
     [500, 1000, 500, 0]
     """
     if rows <= most:
         return rows
-    sample = (taper * most - rows) // (taper - 1)
+    end = end or TAPER * most
+    sample = (end - rows) * most // (end - most)
     return sample if sample >= SMALLEST_SAMPLE else 0
 
 
