@@ -6,6 +6,7 @@ The files in `released` were made by the release that their folder names, and ar
 import runpy
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pandas as pd
 import polars as pl
 import pytest
@@ -13,6 +14,7 @@ import pytest
 import dfsplit
 
 RELEASES = sorted(Path(__file__).with_name("released").iterdir())
+EXAMPLES = sorted((RELEASES[-1] / "examples").iterdir())
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 each_library = pytest.mark.parametrize("library", [pd, pl], ids=["pandas", "polars"])
 
@@ -90,9 +92,9 @@ def test_a_key_keeps_its_part(path, library):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("example", ["quickstart", "readme"])
-@each_stored("readme.py.txt")
-def test_a_released_example_still_runs(path, example, tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
+def test_the_examples_of_the_last_releases_manual_still_run(path, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(path.with_name(f"{example}.py.txt")), run_name="__main__")
-    assert "test" in capsys.readouterr().out
+    runpy.run_path(str(path), run_name="__main__")
+    plt.close("all")
+    assert capsys.readouterr().out

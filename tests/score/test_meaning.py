@@ -117,6 +117,16 @@ def test_leave_one_out_has_no_auc_and_a_fold_of_one_class_is_counted(frame):
     assert "of the 2 of 3 folds in which AUC is defined" in repr(found)
 
 
+def test_leave_one_out_has_no_explained_variance(frame):
+    with pytest.raises(ValueError, match="in no fold does 'y' vary"):
+        frame(y=Y).head(9).split.folds(9).score(Ridge(), target="y", metric="explained_variance")
+
+
+def test_narrow_integers_do_not_wrap_around_in_a_function(frame):
+    y = (Y + 20).astype(np.uint8)
+    assert score(frame(y=y), y[TESTED] + 1, metric=lambda y, p: np.mean(y - p)).value == -1
+
+
 def test_no_model_is_called_better_unless_the_direction_is_known(frame):
     models = {"unbiased": Y[TESTED] + X[TESTED, 0], "minus100": Y[TESTED] - 100 + X[TESTED, 1]}
     scores = score(frame(y=Y), models, metric=lambda y, p: np.mean(p - y))

@@ -14,7 +14,7 @@ from dfsplit._request.types import AnyTable, Metric, Names, Values
 
 if TYPE_CHECKING:
     from dfsplit._score.evaluation import Evaluation
-    from dfsplit._score.record import Task
+    from dfsplit._score.record import Options, Task
     from dfsplit._score.score import Score
     from dfsplit._score.scores import Scores
 
@@ -96,8 +96,9 @@ def score(
     RMSE 1.87 (95% interval 1.74 to 2.02), over 5 folds
     """
     from dfsplit._score import evaluation
+    from dfsplit._score.record import Options
 
-    options = target, inputs, pos_label, progress, n_jobs
+    options = Options(target, inputs, pos_label, progress, n_jobs)
     task = _task(adapt_in_memory(data), labels, train, part, groups, models, options)
     return evaluation.score(task, metric, level)
 
@@ -130,8 +131,9 @@ def evaluate(
     precision 0.67 (95% interval 0.55 to 0.77), with 1 as the positive class
     """
     from dfsplit._score.evaluation import Evaluation
+    from dfsplit._score.record import Options
 
-    options = target, inputs, pos_label, progress, n_jobs
+    options = Options(target, inputs, pos_label, progress, n_jobs)
     # The result reads the table again for `by`, and by then the caller may have edited it.
     frame = adapt_in_memory(data).snapshot()
     return Evaluation(_task(frame, labels, train, part, groups, models, options))
@@ -144,15 +146,15 @@ def _task(
     part: object,
     groups: object,
     models: object,
-    options: tuple[Any, ...],
+    options: "Options",
 ) -> "Task":
     # Scoring is loaded on first use, which keeps `import dfsplit` quick.
     from dfsplit._score.design import Units
-    from dfsplit._score.record import Options, Task
+    from dfsplit._score.record import Task
     from dfsplit._score.stored import read_stored
 
     frame, design, label_columns = read_stored(frame, labels, train, part)
     roles = read_roles(frame, RoleOptions(groups=groups), CodingOptions())
     if roles.groups:
         design = replace(design, units=Units(group_ids(roles.widen(frame), roles.groups)))
-    return Task(frame, replace(roles, keep=label_columns), design, models, Options(*options))
+    return Task(frame, replace(roles, keep=label_columns), design, models, options)

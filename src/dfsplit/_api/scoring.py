@@ -15,7 +15,7 @@ from dfsplit._request.types import Metric, Names, Values
 if TYPE_CHECKING:
     from dfsplit._score.design import Fits
     from dfsplit._score.evaluation import Evaluation
-    from dfsplit._score.record import Task
+    from dfsplit._score.record import Options, Task
     from dfsplit._score.score import Score
     from dfsplit._score.scores import Scores
 
@@ -107,9 +107,10 @@ class Scoring:
         Score, or Scores for a dict of models
         """
         from dfsplit._score.evaluation import score
+        from dfsplit._score.record import Options
 
-        task = self._task(models, part, target, inputs, pos_label, progress, n_jobs)
-        return score(task, metric, level)
+        options = Options(target, inputs, pos_label, progress, n_jobs)
+        return score(self._task(models, part, options), metric, level)
 
     @suggesting
     def evaluate(
@@ -129,13 +130,15 @@ class Scoring:
         models.
         """
         from dfsplit._score.evaluation import Evaluation
+        from dfsplit._score.record import Options
 
-        return Evaluation(self._task(models, part, target, inputs, pos_label, progress, n_jobs))
+        options = Options(target, inputs, pos_label, progress, n_jobs)
+        return Evaluation(self._task(models, part, options))
 
-    def _task(self, models: object, part: str, *options: Any) -> "Task":
+    def _task(self, models: object, part: str, options: "Options") -> "Task":
         # Scoring is loaded on first use, which keeps `import dfsplit` quick.
         from dfsplit._score.design import Design, Units
-        from dfsplit._score.record import Options, Task
+        from dfsplit._score.record import Task
 
         frame, outcome = self._run.outcome()
         request, roles = self._run.request, outcome.roles
@@ -148,7 +151,7 @@ class Scoring:
         # In these splits, the tested rows are not meant to be like the others.
         is_sample = not (request.by_time or request.sizes.by_level or request.crossing == "drop")
         design = Design(self._fits(outcome.assignment, part), Units(groups, instants), is_sample)
-        return Task(frame, roles, design, models, Options(*options))
+        return Task(frame, roles, design, models, options)
 
     def _fits(self, assignment: Integers, part: str) -> "Fits":
         from dfsplit._score.design import fits_of

@@ -66,7 +66,7 @@ class Strata:
     #: The positions of the columns in which every value is one of the tags.
     counted: list[int] = field(default_factory=list)
     #: Warnings about numbers that could be classes or a measurement.
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def as_tags(self) -> "sparse.csr_array":
         """The tags, or else a tag for each stratum."""
@@ -84,7 +84,7 @@ def read_strata(
     titles: list[str] = []
     variables: list[Categorical] = []
     tag_sets: list[Tags] = []
-    notes, doubts = {}, []
+    notes, warnings = {}, []
     for position in positions:
         name = table.names[position]
         for path, column in flatten(table.column(position)):
@@ -98,7 +98,7 @@ def read_strata(
             if not is_declared(position, settings):
                 reading = read_numbers(column, variable)
                 if reading.doubtful:
-                    doubts.append(describe_doubt(name, reading))
+                    warnings.append(describe_ambiguity(name, reading))
                 if reading.measurement:
                     variable = by_quantiles(variable, quantiles)
                     notes[position] = f"stratified by {count(len(variable.levels), 'quantile')}"
@@ -107,7 +107,7 @@ def read_strata(
 
     codes = combine([variable.codes for variable in variables], len(order))
     if not tag_sets and not _too_thin(codes, variables):
-        return Strata(codes, _levels_of_strata(codes, variables), notes=notes, doubts=doubts)
+        return Strata(codes, _levels_of_strata(codes, variables), notes=notes, warnings=warnings)
 
     tags = side_by_side([*tag_sets, *map(levels_as_tags, titles, variables)])
     codes = _thick_combinations(tags)
@@ -121,7 +121,7 @@ def read_strata(
         },
         # Only the columns that were cut into quantiles have a note so far.
         counted=[position for position in positions if position not in notes],
-        doubts=doubts,
+        warnings=warnings,
     )
 
 
@@ -196,7 +196,7 @@ def read_numbers(column: Flat, distinct: Categorical, sampled: float = 1) -> Rea
     return Reading(measurement=True, doubtful=bool(may_be_classes))
 
 
-def describe_doubt(name: Hashable, reading: Reading) -> str:
+def describe_ambiguity(name: Hashable, reading: Reading) -> str:
     """The warning for a doubtful reading."""
     taken = "a measurement, by its quantiles" if reading.measurement else "classes, value by value"
     return (

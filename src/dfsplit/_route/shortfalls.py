@@ -25,13 +25,13 @@ TOLERANCE = 0.1
 MOST_PARTS_WARNED = 3
 
 
-def warn_of_columns(doubts: Sequence[str], encoding: Encoding) -> None:
+def warn_of_columns(warnings: Sequence[str], encoding: Encoding) -> None:
     """Warn of each doubt about a column, and of a table that has nothing to balance."""
     if encoding.width:
-        for message in doubts:
+        for message in warnings:
             warn(message)
-    elif doubts:
-        for message in doubts:
+    elif warnings:
+        for message in warnings:
             warn(f"{message} As it is, the split is random.")
     else:
         shown = encoding.columns[:4]
@@ -136,8 +136,8 @@ def check_strata(
     quotas: Integers | None = None,
 ) -> None:
     """Warn of the strata or tags that a part lacks, unless its quota is zero."""
-    for doubt in strata.doubts:
-        warn(doubt)
+    for message in strata.warnings:
+        warn(message)
     parts, levels = len(sizes.names), strata.levels or [(name,) for name in strata.names]
     # The last of these parts takes the rows that are in none.
     held = (indicator(assignment, parts + 1) @ strata.as_tags()).toarray()[:parts]

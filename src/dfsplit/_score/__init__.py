@@ -13,12 +13,12 @@ To predict, in `record`:
 
 To measure, in `measuring`:
 
-- `choice` reads the argument. `metrics` has the built-in ones and `scorers` has scikit-learn's.
-  `replication` gives those
-  and the caller's own functions their influences.
+- `choice` reads the metric. `metrics` has the built-in ones, and `scorers` has scikit-learn's.
+  `replication` gives those and the caller's own functions their influences.
 - `intervals` goes from the influences to an interval, and `inference` keeps it within what the
   metric allows.
-- `score` and `scores` are the results, `tables` makes frames, and `display` text and HTML.
+- `score` and `scores` are the results, and `subgroups` divides the rows for them.
+- `tables` makes frames, and `display` text and HTML.
 
 Of dfsplit, this imports `_encoding`, `_frames`, `_messages`, `_numeric`, `_report` and `_solver`.
 """

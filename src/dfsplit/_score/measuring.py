@@ -165,8 +165,8 @@ def inference_for(
     if metric.positive is not None:
         positive = brief(record.truth.class_at(metric.positive))
         remarks.append(f"with {positive} as the positive class")
-    elif any(record.responses[model].assumed is not None for model in estimates) and (
-        getattr(metric, "takes", None) not in (None, ("numbers",))
+    elif metric.takes not in ((), ("numbers",)) and any(
+        record.responses[model].is_by_order for model in estimates
     ):
         remarks.append(f"with a lone column read as that of {brief(record.truth.class_at(1))}")
     return Inference(metric, level, folds > 1, record.units.noun, tuple(remarks))

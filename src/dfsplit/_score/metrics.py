@@ -33,6 +33,8 @@ class Metric(ABC):
     title: str
     #: None if nothing declares it.
     higher_is_better: bool | None
+    #: The kinds of response that will do, if that is known. The first that a model has is taken.
+    takes: tuple[Kind, ...] = ()
     #: The range.
     least: float = -math.inf
     most: float = math.inf
@@ -166,8 +168,6 @@ def average_precision(is_positive: Mask, scores: Floats) -> Influences:
 @dataclass(frozen=True, kw_only=True)
 class BuiltIn(Metric):
     formula: Callable[[Any, Any], Influences]
-    #: The kinds of response that will do. The first that a model has is taken, as by scikit-learn.
-    takes: tuple[Kind, ...]
     #: Whether the formula is for one class against the rest. Without a `positive` class, each
     #: class that occurs takes its turn, and the score is their mean.
     of_one_class: bool = False

@@ -46,9 +46,10 @@ def _classes_of(model: object) -> Array | None:
 
 def read_models(models: object) -> dict[Hashable, tuple[str, Any]]:
     """By its name, how errors call each model, and the model: checked to be of the three kinds."""
-    if not isinstance(models, Mapping):
-        named: dict[Hashable, tuple[str, Any]] = {LONE: ("models", models)}
-    elif not (named := {name: (f"models[{brief(name)}]", each) for name, each in models.items()}):
+    named: dict[Hashable, tuple[str, Any]] = {LONE: ("models", models)}
+    if isinstance(models, Mapping):
+        named = {name: (f"models[{brief(name)}]", each) for name, each in models.items()}
+    if not named:
         raise ValueError("models is empty. Give a model, or a dict such as {'ridge': Ridge()}.")
     for who, model in named.values():
         if isinstance(model, type):
@@ -144,9 +145,10 @@ class Fitter:
         predicted = np.asarray(model.predict(tested))
         output = self.read(who, labels[predicted] if gets_numbers else predicted, test)
         if not is_classifier(model):
-            is_regressor = "numbers" in output.by_kind and predicted.dtype.kind == "f"
-            is_regressor &= self.truth.is_numeric
-            return Output(output.by_kind, "regressor" if is_regressor else "given")
+            is_regressor = predicted.dtype.kind == "f" and output.by_kind.keys() == {"numbers"}
+            return Output(
+                output.by_kind, "regressor" if is_regressor and self.truth.is_numeric else "given"
+            )
 
         self.truth.check_classes("a classifier")
         classes = labels if gets_numbers else _classes_of(model)

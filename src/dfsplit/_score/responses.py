@@ -19,7 +19,7 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Flat, Numbers
 from dfsplit._messages import brief, count, listing
 from dfsplit._numeric.arrays import Array, Floats, Integers, Mask
-from dfsplit._score.truth import Truth
+from dfsplit._score.truth import Truth, dtype_of
 
 Kind = Literal["numbers", "classes", "probabilities", "decisions"]
 #: "given" is for predictions, and for what a function returns.
@@ -50,8 +50,8 @@ class Responses:
     #: The kind that the model gave itself. Others may be derived from it.
     own: Kind
     by_kind: dict[Kind, Array] = field(default_factory=dict)
-    #: The class that a lone column was taken to be of, if nothing but the order said so.
-    assumed: int | None = None
+    #: Whether a lone column was taken for the later class's, as nothing said whose it is.
+    is_by_order: bool = False
 
     @property
     def kinds(self) -> Collection[Kind]:
@@ -120,7 +120,7 @@ def read_output(who: str, given: Any, tested: Table, known: Mask, truth: Truth) 
     columns = _read_columns(who, table, known)
     column = columns[0]
     if len(columns) == 1 and isinstance(column, Numbers):
-        values = column.values.astype(bool) if column.kind == "boolean" else column.values
+        values = column.values.astype(dtype_of(column), copy=False)
         # A number is no name: pandas calls a column 0 if it has none.
         name = table.names[0]
         at = _classes_of_columns([name], truth)[0] if isinstance(name, str) else -1
@@ -212,7 +212,7 @@ def gather(who: str, outputs: Sequence[Output], truth: Truth) -> Responses:
         raise ValueError(f"{who}: the folds' predictions are of different kinds. Return one kind.")
     found = {kind: np.concatenate([each.by_kind[kind] for each in outputs]) for kind in shared}
 
-    assumed, numbers = None, found.get("numbers")
+    is_by_order, numbers = False, found.get("numbers")
     if numbers is not None and truth.classes is not None:
         if (classes := _as_classes(numbers, truth)) is not None:
             found["classes"] = classes
@@ -222,14 +222,14 @@ def gather(who: str, outputs: Sequence[Output], truth: Truth) -> Responses:
             # A regressor predicts more for the greater of two numbers.
             of_class = 1 if first.source == "regressor" else first.named
             if of_class is None and (of_class := truth.positive) is None:
-                assumed = of_class = 1
+                is_by_order, of_class = True, 1
             found = _of_two_classes(numbers, of_class) | found
     if "classes" in found and numbers is None and truth.is_numeric:
         assert truth.classes is not None
         found["numbers"] = truth.classes[found["classes"]]
     if "probabilities" in found and "classes" not in found:
         found["classes"] = found["probabilities"].argmax(axis=1)
-    return Responses(who, truth, first.source, shared[0], found, assumed)
+    return Responses(who, truth, first.source, shared[0], found, is_by_order)
 
 
 def _as_classes(numbers: Array, truth: Truth) -> Integers | None:

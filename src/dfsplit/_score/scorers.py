@@ -93,12 +93,15 @@ class _ReplayedClassifier(ClassifierMixin, _Replay):  # type: ignore[misc]
 @dataclass(frozen=True, kw_only=True)
 class Scorer(Replicated):
     scorer: Callable[[Any, Any, Any], Any]
-    #: What its function takes, if that is one of scikit-learn's.
-    takes: tuple[Kind, ...] | None
     #: Whether two classes are replayed as 0 and 1, the positive one as 1.
     numbers_classes: bool = False
     #: -1 undoes the sign that a scorer gives to a loss.
     sign: int = 1
+
+    def is_defined(self, truth: Truth, rows: Integers) -> bool:
+        """R² and its like compare a model with a constant, which is perfect if the target is."""
+        is_relative = (self.least, self.most) == (-math.inf, 1)
+        return not is_relative or bool(np.ptp(truth.values[rows]))
 
     def call(self, responses: Responses, rows: Integers) -> object:
         if self.takes:
@@ -176,7 +179,6 @@ def of_scorer(scorer: Any, truth: Truth) -> Scorer:
     metric = Scorer(
         title=title,
         scorer=scorer,
-        takes=None,
         higher_is_better=True,
         by_class=truth.n_classes == 2 or "average=macro" in text,
     )

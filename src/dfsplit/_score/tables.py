@@ -83,8 +83,8 @@ def frame_of_predictions(frame: Frame, record: Record) -> Any:
 
 
 def _predicted(responses: Responses, record: Record) -> Array:
-    """Missing for a model that only ranks the rows."""
-    if not record.are_classes:
+    """A regressor's stay numbers beside a classifier's. A model that only ranks rows has none."""
+    if not record.are_classes or responses.source == "regressor":
         return responses.first(["numbers"], "A prediction")
     if "classes" not in responses.kinds:
         return np.full(len(record.rows), None)

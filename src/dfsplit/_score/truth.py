@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -132,7 +133,15 @@ def _read_numbers(name: Hashable, column: Numbers, known: Mask) -> tuple[Array, 
         present = present.astype(np.int64)
     values = np.zeros(len(known), np.intp)
     classes, values[known] = distinct(present)
-    return values, classes.astype(bool if column.kind == "boolean" else column.values.dtype)
+    return values, classes.astype(dtype_of(column))
+
+
+def dtype_of(column: Numbers) -> np.dtype[Any]:
+    """Narrow or unsigned integers would wrap around in the caller's metric."""
+    if column.kind == "boolean":
+        return np.dtype(bool)
+    dtype = column.values.dtype
+    return dtype if dtype.kind == "f" else np.promote_types(dtype, np.int64)
 
 
 def _find_positive(truth: Truth, pos_label: object) -> int | None:
