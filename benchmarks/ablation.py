@@ -79,7 +79,7 @@ def variants(targeted):
         found["all losses but the squared"] = patch.object(
             scoring, "losses_of", lambda *arguments: [losses.squared_error]
         )
-        found["whitening"] = patch.object(tuning, "LOSS_RIDGE", 1e3)
+        found["whitening of classes' losses"] = patch.object(tuning, "LOSS_RIDGE", 1e3)
     found["effects of levels"] = patch.object(Study, "many_levels", [])
     found["pair sums"] = patch.object(objective, "Pairs", lambda *arguments: None)
     return found

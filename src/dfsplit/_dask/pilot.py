@@ -12,7 +12,7 @@ from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.strata import (
     QUANTILES,
     Level,
-    describe_doubt,
+    describe_ambiguity,
     is_declared,
     read_numbers,
     read_strata,
@@ -145,8 +145,8 @@ def _goes_by_quantiles(variable: Variable, sampled: float) -> tuple[bool, str | 
             "classes on a Dask frame, so it is stratified by its quantiles. To choose other "
             "strata, add a coarser column and stratify by that."
         )
-    doubt = describe_doubt(variable.name, reading) if reading.doubtful else None
-    return reading.measurement, doubt
+    warning = describe_ambiguity(variable.name, reading) if reading.is_ambiguous else None
+    return reading.measurement, warning
 
 
 def _place_large_groups(

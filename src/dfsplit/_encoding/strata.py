@@ -97,7 +97,7 @@ def read_strata(
             variable = as_categorical(column)
             if not is_declared(position, settings):
                 reading = read_numbers(column, variable)
-                if reading.doubtful:
+                if reading.is_ambiguous:
                     warnings.append(describe_ambiguity(name, reading))
                 if reading.measurement:
                     variable = by_quantiles(variable, quantiles)
@@ -164,7 +164,7 @@ class Reading:
 
     measurement: bool
     #: Whether the other reading may well have been meant.
-    doubtful: bool = False
+    is_ambiguous: bool = False
 
 
 def read_numbers(column: Flat, distinct: Categorical, sampled: float = 1) -> Reading:
@@ -189,15 +189,15 @@ def read_numbers(column: Flat, distinct: Categorical, sampled: float = 1) -> Rea
     # Some values have one row: they are rare classes, or the far ends of a measurement.
     consecutive = distinct.levels[-1] - distinct.levels[0] + 1 == values
     if consecutive and sizes[sizes < THIN].sum() <= MOST_IN_TAIL * rows:
-        return Reading(measurement=False, doubtful=True)
+        return Reading(measurement=False, is_ambiguous=True)
     # In a sample a value may seem alone because its other rows were not drawn.
     surely_alone = np.count_nonzero(sizes == 1) - (1 - sampled) * rows
     may_be_classes = surely_alone <= MOST_ALONE * values and values <= MOST_IN_DOUBT
-    return Reading(measurement=True, doubtful=bool(may_be_classes))
+    return Reading(measurement=True, is_ambiguous=bool(may_be_classes))
 
 
 def describe_ambiguity(name: Hashable, reading: Reading) -> str:
-    """The warning for a doubtful reading."""
+    """The warning for an ambiguous reading."""
     taken = "a measurement, by its quantiles" if reading.measurement else "classes, value by value"
     return (
         f"Column {brief(name)} holds whole numbers that could be classes or a measurement, and is "

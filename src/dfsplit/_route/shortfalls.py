@@ -26,7 +26,7 @@ MOST_PARTS_WARNED = 3
 
 
 def warn_of_columns(warnings: Sequence[str], encoding: Encoding) -> None:
-    """Warn of each doubt about a column, and of a table that has nothing to balance."""
+    """Issue the warnings about columns, and one of a table that has nothing to balance."""
     if encoding.width:
         for message in warnings:
             warn(message)
