@@ -189,8 +189,9 @@ class BuiltIn(Metric):
         elif are_classes:
             classes = np.union1d(y, predicted).tolist()
         elif responses.truth.n_classes == 2:
-            # Either class gives the same AUC, but tiny probabilities have more digits.
-            classes = [1 if responses.truth.positive is None else responses.truth.positive]
+            # Either class gives the same AUC, but for ties from rounding. scikit-learn takes the
+            # later one, and a column that was given is the positive one's.
+            classes = [0 if responses.source == "given" and responses.truth.positive == 0 else 1]
         else:
             classes = np.unique(y).tolist()
         total, influences = 0.0, np.zeros(len(y))
@@ -253,6 +254,7 @@ METRICS = {
     "f1": _share("F1", f1),
     "f1_macro": _share("macro F1", f1),
     "auc": _share("AUC", auc, takes=_RANKS, pooled="never"),
+    "roc_auc_ovr": _share("AUC", auc, takes=_RANKS[::-1], pooled="never"),
     "average_precision": _share(
         "average precision", average_precision, takes=_RANKS, pooled="never"
     ),
@@ -274,7 +276,6 @@ SKLEARN_NAMES = {
     "recall_score": "recall",
     "f1_score": "f1",
     "roc_auc": "auc",
-    "roc_auc_ovr": "auc",
     "roc_auc_score": "auc",
     "average_precision_score": "average_precision",
     "neg_log_loss": "log_loss",
@@ -298,7 +299,7 @@ def built_in(name: str, truth: Truth) -> BuiltIn:
             return replace(metric, title=f"macro {metric.title}")
         return replace(metric, positive=truth.positive)
     if truth.n_classes > 2 and name == "auc":
-        return replace(metric, takes=("probabilities", "decisions"))
+        return METRICS["roc_auc_ovr"]
     if truth.n_classes > 2 and name == "brier":
         return replace(metric, most=2)
     return metric
