@@ -66,8 +66,7 @@ class _Splitter(BaseCrossValidator):  # type: ignore[misc]
     stratify: bool
     duplicates: Duplicates
     method: Method
-    # A splitter that was pickled before there was such an option has none of its own.
-    spread: Spread = "chance"
+    spread: Spread
     n_jobs: int | None
 
     def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
