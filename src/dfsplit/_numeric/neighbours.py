@@ -180,7 +180,7 @@ def _nearest_in_blocks(
         rows = np.arange(size)[strip]
         squares = left[:, strip] @ right
         for codes, square in levels:
-            squares += (codes[:, strip, None] != codes[:, None]) * square
+            squares += np.where(codes[:, strip, None] != codes[:, None], square, np.float32(0))
         squares.swapaxes(1, 2)[~real] += _FAR
         if groups is not None:
             same_group = groups[:, strip, None] == groups[:, None]

@@ -49,8 +49,12 @@ class Units:
         return np.arange(len(rows))
 
     @property
+    def in_time(self) -> bool:
+        return self.instants is not None
+
+    @property
     def noun(self) -> str:
-        if self.instants is not None:
+        if self.in_time:
             return "period"
         return "row" if self.groups is None else "group"
 

@@ -32,7 +32,7 @@ def score(task: Task, metric: Any, level: float) -> Score | Scores:
         chosen = read_metric(metric, task.truth)
         if isinstance(chosen, Function) and task.has_classifier:
             raise chosen.refusal()
-        in_time = task.design.units.instants is not None
+        in_time = task.design.units.in_time
         check_defined(chosen, task.truth.take(task.rows), task.fits, in_time=in_time)
     return Evaluation(task, keep_models=False).score(metric, level=level)
 
@@ -128,7 +128,7 @@ class Evaluation:
 
     def _checked(self, metric: Metric) -> Metric:
         record = self._record
-        check_defined(metric, record.truth, record.fits, in_time=record.units.instants is not None)
+        check_defined(metric, record.truth, record.fits, in_time=record.units.in_time)
         return metric
 
     def _named(self, metrics: Any) -> list[Wanted]:
@@ -141,10 +141,12 @@ class Evaluation:
         for name in usual_names(record):
             metric = built_in(name, record.truth)
             able = [at for at, each in record.responses.items() if {*metric.takes} & {*each.kinds}]
-            with suppress(Undefined):
-                wanted += [Wanted(name, self._checked(metric), able)] if able else []
+            if able:
+                with suppress(Undefined):
+                    wanted.append(Wanted(name, self._checked(metric), able))
         for model, responses in record.responses.items():
             if not any(model in each.models for each in wanted):
+                # This raises, and says what the model's predictions lack.
                 responses.first(["classes" if record.are_classes else "numbers"], "A score")
         return wanted
 

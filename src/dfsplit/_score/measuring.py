@@ -78,7 +78,7 @@ def estimate_of(
 ) -> Estimate:
     """Of some of the entries, in their order, which have these units."""
     fits, strata = record.fits[entries], metric.strata(responses, entries)
-    if not averages_folds(metric, fits, in_time=record.units.instants is not None):
+    if not averages_folds(metric, fits, in_time=record.units.in_time):
         if not metric.is_defined(responses.truth, entries):
             raise Undefined
         measured = measure(metric, responses, entries, units, len(entries))
@@ -102,8 +102,9 @@ def estimate_of(
     if not values:
         raise undefined
 
-    # A row's influence is on its own fold's score. How that lies from the others' is the doing of
-    # the same rows, and if a fold is one group or period, it is all that there is to go by.
+    # The influences sum to 0 within each fold, so they miss how the folds' scores differ. Each
+    # fold's distance from the mean is shared out among its rows. If a fold is one group or period,
+    # that distance is its whole contribution.
     mean, is_scored = sum(values) / len(values), np.zeros(len(entries), bool)
     for value, fold in zip(values, scored, strict=True):
         by_entry[fold] += (value - mean) * _shares(fold, strata)

@@ -239,7 +239,8 @@ def _share(title: str, formula: Callable[..., Influences], **more: Any) -> Built
     )
 
 
-_RANKS: tuple[Kind, ...] = ("decisions", "probabilities")
+#: The kinds of response that rank rows, in the order in which scikit-learn prefers them.
+RANKS: tuple[Kind, ...] = ("decisions", "probabilities")
 METRICS = {
     "rmse": _error("RMSE", rmse, "numbers"),
     "mae": _error("MAE", mae, "numbers"),
@@ -253,10 +254,10 @@ METRICS = {
     "recall": _share("recall", recall),
     "f1": _share("F1", f1),
     "f1_macro": _share("macro F1", f1),
-    "auc": _share("AUC", auc, takes=_RANKS, pooled="never"),
-    "roc_auc_ovr": _share("AUC", auc, takes=_RANKS[::-1], pooled="never"),
+    "auc": _share("AUC", auc, takes=RANKS, pooled="never"),
+    "roc_auc_ovr": _share("AUC", auc, takes=RANKS[::-1], pooled="never"),
     "average_precision": _share(
-        "average precision", average_precision, takes=_RANKS, pooled="never"
+        "average precision", average_precision, takes=RANKS, pooled="never"
     ),
     "log_loss": _error("log loss", log_loss, "probabilities"),
     "brier": replace(_error("Brier score", brier, "probabilities"), most=1),

@@ -191,7 +191,7 @@ class Task:
 
     def _remarks(self) -> tuple[str, ...]:
         remarks = list(self.design.remarks)
-        if self.design.units.instants is not None:
+        if self.design.units.in_time:
             remarks.append("for the tested period")
         if missing := len(self._tested) - len(self.rows):
             remarks.append(f"without the {count(missing, 'tested row')} whose target is missing")

@@ -18,6 +18,7 @@ from sklearn.metrics import get_scorer, make_scorer
 from sklearn.utils.metaestimators import available_if
 
 from dfsplit._numeric.arrays import Array, Integers
+from dfsplit._score.metrics import RANKS
 from dfsplit._score.replication import Replicated
 from dfsplit._score.responses import Kind, Responses
 from dfsplit._score.truth import Truth
@@ -28,7 +29,6 @@ _METHODS: dict[Kind, str] = {
     "probabilities": "predict_proba",
     "decisions": "decision_function",
 }
-_SCORES: tuple[Kind, ...] = ("decisions", "probabilities")
 #: scikit-learn's functions, by a pattern for their names: what they take, their best score and
 #: their worst. The first pattern that fits is taken.
 _FUNCTIONS: dict[str, tuple[tuple[Kind, ...], float, float]] = {
@@ -37,7 +37,7 @@ _FUNCTIONS: dict[str, tuple[tuple[Kind, ...], float, float]] = {
     "(max|mean|median|root_mean)_.*(error|deviance|loss)": (("numbers",), 0, math.inf),
     "(log|brier_score)_loss": (("probabilities",), 0, math.inf),
     "hinge_loss": (("decisions",), 0, math.inf),
-    "(roc_auc|average_precision|top_k_accuracy)_score": (_SCORES, 1, 0),
+    "(roc_auc|average_precision|top_k_accuracy)_score": (RANKS, 1, 0),
     "(zero_one|hamming)_loss": (("classes",), 0, 1),
     "negative_likelihood_ratio": (("classes",), 0, math.inf),
     "positive_likelihood_ratio|mutual_info_score": (("classes",), math.inf, 0),
@@ -121,7 +121,7 @@ class Scorer(Replicated):
             return self.sign * self.scorer(replay, rows[:, None], y)
         except AttributeError as error:
             # scikit-learn blames the replay for a method that the model lacks.
-            for kind in _SCORES:
+            for kind in RANKS:
                 if _METHODS[kind] in str(error):
                     responses.first([kind], self.title)
             raise
@@ -133,7 +133,7 @@ class Scorer(Replicated):
         if self.numbers_classes:
             replay.labels = replay.columns = np.array([1, 0] if truth.positive == 0 else [0, 1])
         elif truth.n_classes > 2 and "probabilities" in responses.kinds:
-            # A class that neither this fit nor these rows have is none to scikit-learn.
+            # Drop a class that neither this fit nor these rows have: scikit-learn would refuse it.
             is_known = responses.get("probabilities")[rows].any(axis=0)
             replay.columns = np.union1d(np.flatnonzero(is_known), truth.values[rows])
         return replay
@@ -169,7 +169,7 @@ def _as_loss(metric: Scorer, title: str) -> Scorer:
 def of_scorer(scorer: Any, truth: Truth) -> Scorer:
     """Its score is taken as it is, so higher is better. Its repr tells the title and the range."""
     text = ""
-    # Before scikit-learn 1.7, a scorer of a `partial` has no repr.
+    # A scorer's repr may ask its function for a name, which a `partial` lacks.
     with suppress(AttributeError):
         text = repr(scorer)
     named = re.match(r"make_scorer\((\w+),", text)
@@ -187,7 +187,7 @@ def of_scorer(scorer: Any, truth: Truth) -> Scorer:
 
     takes, best, worst = known
     # A scorer may ask for another response than its function is meant for.
-    asked = tuple(kind for kind in _SCORES if _METHODS[kind] in text)
+    asked = tuple(kind for kind in RANKS if _METHODS[kind] in text)
     takes = asked or (takes if takes == ("numbers",) else ("classes",))
     least, most = sorted([-best, -worst] if is_negated else [best, worst])
     metric = replace(metric, takes=takes, least=least, most=most)

@@ -107,7 +107,7 @@ def score_subgroups(
 ) -> list[Line]:
     lines, over_folds = [], bool(record.fits[0] != record.fits[-1])
     # A block of time is a mean over many rows, and their small number widens an interval enough.
-    widens = record.units.instants is None
+    widens = not record.units.in_time
     for number, entries in enumerate(subgroups.entries):
         units = record.units.of(record.rows[entries])
         y = record.truth.values[entries]

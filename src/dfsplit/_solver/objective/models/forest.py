@@ -141,7 +141,7 @@ def _grow_trees(ranks: Integers, y: Integers, bags: Mask, rng: np.random.Generat
         coordinates, limits = _best_cuts(ranks, nodes[: len(y)], row[: len(y)], y, rng)
         goes_right = ranks.take((coordinates * rows).take(nodes) + row) > limits.take(nodes)
         # Node k has the children 2k and 2k + 1. One without a cut passes all its rows to the first.
-        nodes += nodes + goes_right
+        nodes = 2 * nodes + goes_right
         was_cut = limits < LOW_BITS
         attempts_left = np.repeat(np.where(was_cut, ATTEMPTS, attempts_left[growing] - 1), 2)
     return distinct(leaves)[1].reshape(trees, rows)
@@ -171,7 +171,7 @@ def _best_cuts(
     expected = np.repeat(np.cumsum(sums) - sums, sizes) + on_left * np.repeat(sums / sizes, sizes)
     # The product is least where one side is smallest.
     allowed = products >= np.repeat(SMALLEST_LEAF * (sizes - SMALLEST_LEAF), sizes)
-    factors = (allowed / np.maximum(products, 1)).astype(np.float32)
+    factors = np.where(allowed, 1 / np.maximum(products, 1), 0).astype(np.float32)
     node_and_y = nodes << 2 * BITS | y
     # Positive floats are ordered as their bits are. With a gain's bits in the high half of a
     # number and its place in the low half, one maximum finds both.
@@ -192,7 +192,7 @@ def _best_cuts(
         surplus = (np.cumsum(keys & LOW_BITS) - expected).astype(np.float32)
         keys >>= BITS
         # Equal values cannot be parted.
-        surplus[:-1] *= keys[1:] != keys[:-1]
+        surplus[:-1] = np.where(keys[1:] == keys[:-1], 0, surplus[:-1])
         np.multiply(np.square(surplus, out=surplus), factors, out=gains)
         best[turn], place = _halves(np.maximum.reduceat(gain_and_place, starts))
         limits[turn] = (

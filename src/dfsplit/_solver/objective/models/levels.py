@@ -17,11 +17,17 @@ from dfsplit._numeric.arrays import Floats, Floats32, Integers, Reals
 from dfsplit._numeric.counting import combine, indicator
 from dfsplit._solver import tuning
 
+#: A level's coordinates are up to so many steps of this size from 0. Four such coordinates vary as
+#: much as 16 standardized columns, so a level counts for more than any one number.
+MOST_STEPS, STEP = 55, 1 / 16
+
 
 def random_points(levels: int) -> Floats32:
-    """Shaped (levels, coordinates). Levels lie as far apart as 16 standardized marks put them."""
-    steps = np.random.default_rng(0).integers(-55, 56, (levels, tuning.LEVEL_COORDINATES))
-    return (steps / 16).astype(np.float32)
+    """Shaped (levels, coordinates)."""
+    steps = np.random.default_rng(0).integers(
+        -MOST_STEPS, MOST_STEPS + 1, (levels, tuning.LEVEL_COORDINATES)
+    )
+    return (steps * STEP).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,7 @@ class Levels:
     @cached_property
     def weights(self) -> Floats:
         """For each row, how much another of its level weighs in its effect."""
-        return (1 / (self._sizes - 1 + self.penalty + (self._sizes == 0)))[self.codes]
+        return 1 / (self._sizes[self.codes] - 1 + self.penalty)
 
     def within(self, values: Floats32) -> Floats32:
         """Each of `values`, shaped (terms, rows), less the shrunken mean of its level."""

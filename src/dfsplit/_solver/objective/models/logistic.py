@@ -14,6 +14,8 @@ from dfsplit._solver.objective.models.study import Study
 
 #: More come nearer to the optimum where the classes are nearly separate, and take longer.
 NEWTON_STEPS = 5
+#: exp(x) is taken as (1 + x / n)^n, with n = 2**SQUARINGS, for log odds up to the second figure.
+SQUARINGS, LARGEST_LOG_ODDS = 10, 20
 
 
 def fit_logistic(study: Study) -> Fit:
@@ -39,8 +41,8 @@ def fit_logistic(study: Study) -> Fit:
 
 
 def _probabilities(log_odds: Floats) -> Floats:
-    """numpy's exp differs between processors. (1 + x / n)^n is near it, and does not."""
-    odds = 1 + np.clip(log_odds, -20, 20) / 1024
-    for _ in range(10):
+    """numpy's exp differs between processors. Repeated squaring does not."""
+    odds = 1 + np.clip(log_odds, -LARGEST_LOG_ODDS, LARGEST_LOG_ODDS) / 2**SQUARINGS
+    for _ in range(SQUARINGS):
         odds *= odds
     return odds / (1 + odds)
