@@ -72,9 +72,9 @@ def siblings_imported(package, member):
     return inside - {member}
 
 
-BASE = {"_encoding", "_frames", "_messages", "_numeric"}
-BELOW_ROUTE = {"_classic", "_report", "_request", "_solver", *BASE}
-BELOW_API = {"_route", "_score", "_time", *BELOW_ROUTE}
+BASE = {"_encoding", "_frames", "_messages", "_numeric", "_parts"}
+BELOW_ROUTE = {"_classic", "_request", "_solver", *BASE}
+BELOW_API = {"_report", "_route", "_score", "_time", *BELOW_ROUTE}
 #: For each member of the package, the others that it may import.
 MAY_IMPORT = {
     "_messages": set(),
@@ -83,7 +83,8 @@ MAY_IMPORT = {
     "_classic": {"_numeric"},
     "_frames": {"_messages", "_numeric"},
     "_encoding": BASE,
-    "_report": BASE,
+    "_parts": {"_messages", "_numeric"},
+    "_report": {"_time", *BASE},
     "_request": {"_classic", "_solver", *BASE},
     "_route": BELOW_ROUTE,
     "_time": {"_route", *BELOW_ROUTE},

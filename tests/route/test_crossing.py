@@ -134,7 +134,7 @@ def test_the_repr_counts_the_dropped_rows_and_says_how_they_differ():
 
 
 def test_a_column_may_have_no_value_among_the_rows_that_are_compared(monkeypatch):
-    monkeypatch.setattr("dfsplit._route.crossing.COMPARED_ROWS", 20)
+    monkeypatch.setattr("dfsplit._report.dropped.COMPARED_ROWS", 20)
     data = pd.DataFrame(games()).assign(rare=[1.0, 2.0] + [None] * 998)
     assert "dropped" in repr(data.split(**PAIRS))
 

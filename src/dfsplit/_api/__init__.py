@@ -5,7 +5,9 @@ The functions are in `balanced.py`, `random.py`, `time.py`, `classic.py`, `repor
 What they share is below::
 
     results.py, time_folds.py       Split, Parts, Folds and TimeFolds; as_cv.py serves them as cv=
-    runs.py                         apply a request now, or later for a lazy frame
+    start.py                        picks the route of a request, and when it runs
+    runs.py                         hold a table and its outcome, now or later
+    streams.py, expressions.py      splits as steps of a polars plan, and as expressions
     views.py                        cuts parts and labels from an assignment
     arguments.py                    reads single arguments
     mistakes.py, foreign_names.py   tell a mistaken call what to write instead

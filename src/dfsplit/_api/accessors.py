@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from dfsplit._api.balanced import folds, parts, subset, support
 from dfsplit._api.classic import duplex, kennard_stone, spxy
+from dfsplit._api.expressions import ExpressionRun
 from dfsplit._api.mistakes import MissingAttribute, instead_of
 from dfsplit._api.random import random
 from dfsplit._api.report import report
 from dfsplit._api.results import Split
-from dfsplit._api.runs import ExpressionRun, Source
 from dfsplit._api.score import evaluate, score
+from dfsplit._api.start import Source
 from dfsplit._api.time import by_time, time_folds
 
 #: The functions that an expression has too, as their results fit in one column.

@@ -22,8 +22,6 @@ from dfsplit._numeric.arrays import Integers
 MOST_COLUMNS = 32
 #: Two columns with fewer distinct values may hold the same ones by chance, as two flags do.
 FEWEST_DISTINCT = 10
-#: As a view numbers the parts of one fit. It is scored on valid, if there is one.
-_FITTED, _SCORED, _TEST_AFTER_VALID = range(3)
 
 _TRAIN_AND_VALID = (
     "A search refits on all of X, which must not include test. Take them in the table's order: "
@@ -45,7 +43,7 @@ class Positions:
         self._holds_test_back = "valid" in view.names
         if self._holds_test_back:
             # Rows in no part stay out too, as they lie too near to test.
-            is_used = view.shown(assignment) < _TEST_AFTER_VALID
+            is_used = np.logical_or(*view.fit(assignment, 0))
             frame, assignment = adapt_in_memory(frame.filter(is_used)), assignment[is_used]
         self._assignment = assignment
         self._row_check = RowCheck(frame)
@@ -70,9 +68,9 @@ class Positions:
 
     def _fits(self) -> Iterator[tuple[Integers, Integers]]:
         for fold in range(self.get_n_splits()):
-            view = self._view.of_fold(fold) if self._view.numbered else self._view
-            parts = view.shown(self._assignment)
-            yield np.flatnonzero(parts == _FITTED), np.flatnonzero(parts == _SCORED)
+            # A fit is scored on valid, if there is one.
+            fitted, scored = self._view.fit(self._assignment, fold)
+            yield np.flatnonzero(fitted), np.flatnonzero(scored)
 
     def _check_rows(self, X: Any, y: object) -> None:
         try:

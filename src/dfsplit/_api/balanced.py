@@ -1,18 +1,19 @@
 """The functions that balance a table's parts. Each is also a method of the ``split`` accessor."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, get_args
 
 from dfsplit._api.arguments import read_count, read_procedure, read_seed
 from dfsplit._api.mistakes import suggesting
 from dfsplit._api.results import Folds, Parts, Split
-from dfsplit._api.runs import start
+from dfsplit._api.start import start
 from dfsplit._api.views import Output, View
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
 from dfsplit._messages import read_choice
-from dfsplit._request.request import Request
-from dfsplit._request.sizes import EqualFolds, HeldOut, Named, Subset, check_size
+from dfsplit._request.balanced import BalancedRequest, LikeRequest, kind_of_request
+from dfsplit._request.sizes import CHOSEN, EqualFolds, HeldOut, Named, Subset, check_size
 from dfsplit._request.types import (
     AnyTable,
     Coding,
@@ -28,7 +29,6 @@ from dfsplit._request.types import (
     Values,
     Weights,
 )
-from dfsplit._route.like import CHOSEN
 
 
 @suggesting
@@ -169,7 +169,7 @@ def support(
     """
     if str(method) in ("random", "kennard_stone", "duplex", "spxy"):
         raise ValueError(f"method={method!r} is unknown, but df.split.{method}() is a function.")
-    request = Request(
+    request = kind_of_request(crossing)(
         method=read_choice("method", method, get_args(Method)),
         sizes=HeldOut.read(test_size, valid_size),
         roles=RoleOptions(
@@ -183,7 +183,6 @@ def support(
         ),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
-        crossing=crossing,
         effort=effort,
         procedure=read_procedure(method, max_iter, tol, subsample),
         seed=read_seed(random_state),
@@ -240,7 +239,7 @@ def folds(
     Folds of 22 rows (balanced)
       4 folds of 5 to 6 rows
     """
-    request = Request(
+    request = kind_of_request(crossing)(
         method=read_choice("method", method, get_args(Method)),
         sizes=EqualFolds(read_count("n_splits", n_splits, least=2)),
         roles=RoleOptions(
@@ -254,7 +253,6 @@ def folds(
         ),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
-        crossing=crossing,
         spread=spread,
         effort=effort,
         seed=read_seed(random_state),
@@ -305,7 +303,7 @@ def parts(
     >>> len(parts["tune"])
     5
     """
-    request = Request(
+    request = kind_of_request(crossing)(
         method=read_choice("method", method, get_args(Method)),
         sizes=Named.read(sizes),
         roles=RoleOptions(
@@ -319,7 +317,6 @@ def parts(
         ),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         duplicates=duplicates,
-        crossing=crossing,
         effort=effort,
         seed=read_seed(random_state),
         progress=progress,
@@ -364,13 +361,13 @@ def subset(
     >>> dfsplit.subset(df, 2, like=pd.DataFrame({"x": [4, 4, 9, 9]}))["x"].tolist()
     [4, 9]
     """
-    request = Request(
+    kind = BalancedRequest if like is None else partial(LikeRequest, like=like)
+    request = kind(
         method="energy",
         sizes=Subset(check_size("n", n)),
         roles=RoleOptions(stratify=stratify, groups=groups, keep=keep),
         coding=CodingOptions(columns, exclude, nominal, ordinal, coding, weights),
         effort=effort,
-        like=like,
         seed=read_seed(random_state),
         progress=progress,
         n_jobs=n_jobs,

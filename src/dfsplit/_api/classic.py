@@ -6,11 +6,11 @@ from numpy.typing import ArrayLike, NDArray
 from dfsplit._api.arguments import read_count, read_matrix, read_procedure, read_seed, safe_unit
 from dfsplit._api.mistakes import suggesting
 from dfsplit._api.results import Split
-from dfsplit._api.runs import start
+from dfsplit._api.start import start
 from dfsplit._encoding.roles import RoleOptions
 from dfsplit._encoding.settings import CodingOptions
 from dfsplit._numeric.progress import working
-from dfsplit._request.request import Request
+from dfsplit._request.balanced import BalancedRequest
 from dfsplit._request.sizes import HeldOut
 from dfsplit._request.types import Coding, FrameT, Names, Ordinal, Seed, Size, Values, Weights
 
@@ -43,7 +43,7 @@ def kennard_stone(
     >>> dfsplit.kennard_stone(pd.DataFrame({"x": [0, 1, 4, 9, 10]}), 2).train["x"].tolist()
     [0, 4, 10]
     """
-    request = Request(
+    request = BalancedRequest(
         method="kennard_stone",
         sizes=HeldOut.read(test_size),
         roles=RoleOptions(groups=groups),
@@ -80,7 +80,7 @@ def duplex(
     >>> dfsplit.duplex(pd.DataFrame({"x": [0, 1, 4, 9, 10]}), 2).test["x"].tolist()
     [1, 9]
     """
-    request = Request(
+    request = BalancedRequest(
         method="duplex",
         sizes=HeldOut.read(test_size),
         roles=RoleOptions(groups=groups),
@@ -119,7 +119,7 @@ def spxy(
     >>> dfsplit.spxy(df, 1, target="y").test["x"].tolist()
     [2]
     """
-    request = Request(
+    request = BalancedRequest(
         method="spxy",
         sizes=HeldOut.read(test_size),
         roles=RoleOptions(target=target, groups=groups),

@@ -1,14 +1,16 @@
 """The function that splits at random. It is also a method of the ``split`` accessor."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from dfsplit._api.arguments import read_seed
 from dfsplit._api.mistakes import suggesting
 from dfsplit._api.results import Split
-from dfsplit._api.runs import start
+from dfsplit._api.start import start
 from dfsplit._encoding.roles import RoleOptions
-from dfsplit._request.request import Request
+from dfsplit._request.balanced import kind_of_request
+from dfsplit._request.by_key import KeyRequest
 from dfsplit._request.sizes import HeldOut
 from dfsplit._request.types import Crossing, FrameT, Seed, Size, Values
 
@@ -50,13 +52,14 @@ def random(
     >>> early.labels.equals(late.labels[:15])
     True
     """
+    kind, sizes = kind_of_request(crossing), HeldOut.read(test_size, valid_size)
+    roles = RoleOptions(stratify=stratify, groups=groups, disjoint=disjoint, cover=[])
+    seed = read_seed(random_state)
+    if key is not None:
+        by_key = KeyRequest.of(sizes, replace(roles, key=key), seed)
+        if crossing == "drop":
+            raise ValueError("crossing='drop' cannot go with key, which gives every row a part.")
+        return Split(start(data, by_key))
     # A random split needs nothing of the columns, so none of them can stop it.
-    request = Request(
-        method="random",
-        sizes=HeldOut.read(test_size, valid_size),
-        roles=RoleOptions(stratify=stratify, groups=groups, disjoint=disjoint, key=key),
-        crossing=crossing,
-        seed=read_seed(random_state),
-        lenient=True,
-    )
+    request = kind(method="random", sizes=sizes, roles=roles, seed=seed, lenient=True)
     return Split(start(data, request))

@@ -12,13 +12,12 @@ from numpy.typing import NDArray
 from dfsplit._api.as_cv import Positions
 from dfsplit._api.mistakes import MissingAttribute, instead_of_attribute
 from dfsplit._api.runs import Run
-from dfsplit._api.scoring import Scoring
+from dfsplit._api.scoring import ScoringMethods
 from dfsplit._api.views import Output, View
 from dfsplit._encoding.record import Encoding
-from dfsplit._encoding.roles import GROUP_IDS
-from dfsplit._messages import brief, count, listing, percent, suggest
+from dfsplit._messages import brief, count, percent, suggest
 from dfsplit._numeric.arrays import Integers
-from dfsplit._report.parts import NO_PART
+from dfsplit._parts import NO_PART
 from dfsplit._request.types import Lazy, PandasLike, PolarsLike, Values
 
 if TYPE_CHECKING:
@@ -59,7 +58,7 @@ class _PerRow(property):
         def __get__(self, result: Any, owner: type) -> Any: ...
 
 
-class _Result(Scoring, Generic[FrameT_co]):
+class _Result(ScoringMethods, Generic[FrameT_co]):
     def __init__(self, run: Run, view: View | None = None) -> None:
         self._run = run
         sizes, partial = run.request.sizes, run.request.leaves_rows_out
@@ -98,7 +97,7 @@ class _Result(Scoring, Generic[FrameT_co]):
     @property
     def encoding(self) -> Encoding:
         """How each column was coded, or why it was left out. Runs a lazy split."""
-        return self._run.overview().encoding
+        return self._run.encoding()
 
     def _with_labels(self, name: str) -> FrameT_co:
         run = self._run
@@ -114,9 +113,6 @@ class _Result(Scoring, Generic[FrameT_co]):
 
     def _sizes(self, sizes: Integers) -> str:
         """The rows of each part, in words."""
-        if self._run.request.crossing == "drop":
-            # Shares are of the rows that remain, and a remark counts the others.
-            sizes = sizes[: len(self._view.names)]
         return ", ".join(
             f"{name} {size:,} ({percent(size / sizes.sum())})"
             for name, size in zip([*self._view.names, NO_PART], sizes, strict=False)
@@ -137,24 +133,23 @@ class _Result(Scoring, Generic[FrameT_co]):
         return self.report().plot(kind, columns)
 
     def _lines(self) -> list[str]:
-        """The title and the other lines of the repr. They compute nothing."""
-        title, request = type(self).__name__, self._run.request
-        method = "random by key" if request.by_key else request.method
-        if not self._run.is_done and (self._run.streams or request.by_key):
-            return [f"{title} (lazy, {method}): each part streams from the source"]
-        if not self._run.is_done:
-            return [f"{title} (lazy, {method}): runs when a part is first collected"]
+        """The title and the other lines of the repr. They run no lazy split."""
+        title, method = type(self).__name__, self._run.request.method
+        if self._run.pending:
+            return [f"{title} (lazy, {method}): {self._run.pending}"]
         overview = self._run.overview()
-        sizes, encoding = self._view.sizes(overview.counts), overview.encoding
-        lines = [f"{title} of {count(int(sizes.sum()), 'row')} ({method})", self._sizes(sizes)]
-        # The remarks on folds in time are of them all, and this is one.
-        if not overview.spans:
-            lines += overview.remarks
-        # A split by time balances no column, so it is no news that it leaves one out.
-        left_out = [name for name, why in encoding.left_out.items() if why != GROUP_IDS]
-        if left_out and not request.by_time:
-            lines.append(f"not balanced: {listing(left_out)} (see .encoding)")
-        return lines
+        sizes = self._view.sizes(overview.counts)
+        rows = count(int(sizes.sum()) + overview.dropped, "row")
+        lines = [f"{title} of {rows} ({method})", self._sizes(sizes), *overview.remarks]
+        return lines + self._how_dropped_rows_differ if overview.dropped else lines
+
+    @cached_property
+    def _how_dropped_rows_differ(self) -> list[str]:
+        from dfsplit._report.dropped import compare_dropped
+
+        frame, outcome = self._run.outcome()
+        is_dropped = outcome.assignment == len(outcome.overview.counts)
+        return compare_dropped(frame, outcome.roles, outcome.encoder, is_dropped)
 
     def __repr__(self) -> str:
         return "\n  ".join(self._lines())
@@ -186,9 +181,8 @@ class _CrossValidator(_Result[FrameT_co]):
     @cached_property
     def _positions(self) -> Positions:
         frame, outcome = self._run.outcome()
-        request = self._run.request
         # Callers such as `learning_curve` take the first few train rows of a fold for a sample.
-        seed = request.seed if self._view.numbered and not request.by_time else None
+        seed = outcome.seed if self._view.numbered else None
         return Positions(frame, outcome.assignment, self._view, seed)
 
     def split(
@@ -356,8 +350,8 @@ class Folds(_CrossValidator[FrameT_co]):
         return (self[fold] for fold in range(len(self)))
 
     def _sizes(self, sizes: Integers) -> str:
-        ends = sorted({sizes[: len(self)].min(), sizes[: len(self)].max()})
-        return f"{len(self)} folds of {' to '.join(f'{size:,}' for size in ends)} rows"
+        extremes = sorted({sizes[: len(self)].min(), sizes[: len(self)].max()})
+        return f"{len(self)} folds of {' to '.join(f'{size:,}' for size in extremes)} rows"
 
 
 def _read_position(noun: str, position: object, length: int) -> int:

@@ -4,27 +4,23 @@ import copy
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from dfsplit._api.views import Output, View
-from dfsplit._frames import adapt
+from dfsplit._encoding.record import Encoding
+from dfsplit._encoding.table import fit_encoder
 from dfsplit._frames.base import Frame, Table
-from dfsplit._messages import warn
-from dfsplit._numeric.arrays import Integers
 from dfsplit._request.request import Request
-from dfsplit._route.key import KeyRule, find_key, split_by_key
-from dfsplit._route.like import split_like
-from dfsplit._route.pipeline import Outcome, Overview, check_schema, split_table
-from dfsplit._time.batches import BatchCut, cuts_in_batches
-from dfsplit._time.route import check_dtypes, split_by_time
+from dfsplit._route.outcome import Outcome, Overview
 
 if TYPE_CHECKING:
     from dfsplit._frames.polars_lazy import LazyFrame
     from dfsplit._report.report import Report
+
+#: The way from a table in memory to its parts, for one kind of request.
+Route = Callable[[Table, Any], Outcome]
+STREAMS = "each part streams from the source"
 
 
 class Run(ABC):
@@ -34,10 +30,8 @@ class Run(ABC):
     #: The table's columns, and the positions of those that hold earlier labels.
     names: list[Hashable]
     kept: Sequence[int] = ()
-    #: Whether `overview` computes nothing.
-    is_done: bool = False
-    #: Whether a lazy split by time holds nothing, as one by key never does.
-    streams: bool = False
+    #: When the rows will be read, in words. None once `overview` computes nothing.
+    pending: str | None = None
 
     @abstractmethod
     def make(self, output: Output) -> Any:
@@ -52,9 +46,23 @@ class Run(ABC):
         )
 
     def overview(self) -> Overview:
-        """The sizes and the encoding, computed now if need be."""
+        """The sizes of the parts, computed now if need be."""
         _, outcome = self.outcome()
         return outcome.overview
+
+    def encoding(self) -> Encoding:
+        frame, outcome = self.outcome()
+        roles = outcome.roles
+        return (outcome.encoder or fit_encoder(roles.widen(frame), roles.settings)[1]).record
+
+    def check_none_empty(self, overview: Overview) -> None:
+        """A report cannot judge a part without rows. Only a split by key can have one."""
+        for name, rows in zip(self.request.sizes.names, overview.counts, strict=False):
+            if not rows:
+                raise ValueError(
+                    f"No key falls in {name}, so the parts cannot be compared. Report on a table "
+                    "with more distinct keys."
+                )
 
     def report(self, view: View) -> "Report":
         # The report is loaded on first use, which keeps `import dfsplit` quick.
@@ -62,8 +70,7 @@ class Run(ABC):
         from dfsplit._report.report import Report
 
         frame, outcome = self.outcome()
-        if self.request.by_key:
-            check_none_empty(np.bincount(outcome.assignment, minlength=len(view.names)), view.names)
+        self.check_none_empty(outcome.overview)
         assignment = view.shown(outcome.assignment)
         summary = judge(
             frame,
@@ -80,45 +87,8 @@ class Run(ABC):
         return Report(summary, frame)
 
 
-def check_none_empty(sizes: Integers, names: tuple[str, ...]) -> None:
-    """A split by key may leave a part without rows, which a report cannot judge."""
-    if not sizes.all():
-        raise ValueError(
-            f"No key falls in {names[sizes.argmin()]}, so the parts cannot be compared. Report on "
-            "a table with more distinct keys."
-        )
-
-
-@dataclass(frozen=True)
-class Source:
-    """Stands in for the table, where that is a Dask frame or a polars expression."""
-
-    start: Callable[[Request], Run]
-
-
-def start(data: object, request: Request) -> Run:
-    """Apply the request to the caller's table."""
-    if isinstance(data, Source):
-        return data.start(request)
-    source = adapt(data)
-    if isinstance(source, Frame):
-        return EagerRun(source, request, _route_of(request)(source, request))
-    return StreamedRun(source, request) if request.by_key else LazyRun(source, request)
-
-
-def _route_of(request: Request) -> Callable[[Table, Request], Outcome]:
-    """The way from a table in memory to its parts."""
-    if request.by_time:
-        return split_by_time
-    if request.by_key:
-        return split_by_key
-    return split_table if request.like is None else split_like
-
-
 class EagerRun(Run):
     """Holds the table and where its route ended."""
-
-    is_done = True
 
     def __init__(self, frame: Frame, request: Request, outcome: Outcome) -> None:
         self.request = request
@@ -153,18 +123,17 @@ class LazyRun(Run):
     """Runs the source once and serves every part from that result.
 
     A plan may give its rows in another order, or even other rows, each time it runs. Parts that
-    each ran it would overlap. That cannot happen at given instants, so such a split streams.
+    each ran it would overlap.
     """
 
-    def __init__(self, source: "LazyFrame", request: Request) -> None:
-        self._source = source
+    pending: str | None = "runs when a part is first collected"
+
+    def __init__(self, source: "LazyFrame", request: Request, route: Route) -> None:
+        self._source, self._route = source, route
         self._empty = source.empty()
         self.names = self._empty.names
-        self._roles = roles = check_schema(self._empty, request)
-        if request.by_time:
-            check_dtypes(self._empty, roles, request)
-        self.kept = roles.keep
-        self.streams = cuts_in_batches(roles, request)
+        self._roles = request.read_schema(self._empty)
+        self.kept = self._roles.keep
         self.request = request.copy()
         self._lock = threading.Lock()
         self._done: EagerRun | None = None
@@ -173,36 +142,14 @@ class LazyRun(Run):
         with self._lock:
             if self._done is None:
                 frame = self._source.collect()
-                outcome = _route_of(self.request)(frame, self.request)
+                outcome = self._route(frame, self.request)
                 self._done = EagerRun(frame, self.request, outcome)
-                self.is_done = True
+                self.pending = None
             return self._done
 
     def make(self, output: Output) -> Any:
-        if self.streams:
-            return self._cut_in_batches(output)
         like = output.make(self._empty, output.view.no_rows())
         return self._source.defer(_Deferred(lambda: self._collected().make(output)), like)
-
-    def _cut_in_batches(self, output: Output) -> Any:
-        """As a step of the source's plan, which holds nothing."""
-        cut, view = BatchCut(self._roles, self.request), output.view
-
-        def rows_of(part: int) -> Any:
-            near = self._source.between(cut.columns[0], *cut.bounds(self._empty, part))
-            return _as_step(near, cut.columns, cut.assign, Output(view, "part", part=part))
-
-        parts = dict(enumerate(view.names))
-        if output.kind != "part":
-            result = _as_step(self._source, cut.columns, cut.assign, output)
-        elif output.part in parts:
-            result, parts = rows_of(output.part), {output.part: parts[output.part]}
-        else:
-            # Its size is zero.
-            return self._source.plan.clear()
-        fault = "at leaves no row for {}. Cut between times that have rows."
-        faults = {fault.format(name): rows_of(part) for part, name in parts.items()}
-        return self._source.unless_empty(result, faults)
 
     def __getstate__(self) -> dict[str, Any]:
         # A copy must carry the result, or it would run the source again. A lock cannot be pickled.
@@ -214,73 +161,3 @@ class LazyRun(Run):
 
     def outcome(self) -> tuple[Frame, Outcome]:
         return self._collected().outcome()
-
-
-def _as_step(
-    source: "LazyFrame", columns: list[int], assign: Callable[[Frame], Integers], output: Output
-) -> Any:
-    """The output as a plan that streams. `assign` gets batches of the `columns`."""
-    from dfsplit._frames.polars_lazy import map_rows, struct_of
-
-    column = map_rows(struct_of(columns), assign, output.column, elementwise=True)
-    if output.kind == "part":
-        return source.filter(column)
-    if output.kind == "with_labels":
-        return source.plan.with_columns(column.alias(output.name))
-    return source.plan.select(column.alias(output.name))
-
-
-class StreamedRun(Run):
-    """A split by key, as a step of a polars plan. Each part runs the plan, and holds nothing."""
-
-    def __init__(self, source: "LazyFrame", request: Request) -> None:
-        self._source = source
-        empty = source.empty()
-        self._rule = KeyRule.read(request)
-        self._key = find_key(empty, request)
-        # Raises now if the key's dtypes will not do.
-        self._rule.assign(empty, self._key)
-        self.request = request.copy()
-        self.names = empty.names
-
-    def make(self, output: Output) -> Any:
-        # A batch has the key columns and no others.
-        assign = partial(self._rule.assign, positions=list(range(len(self._key))))
-        return _as_step(self._source, self._key, assign, output)
-
-    def outcome(self) -> tuple[Frame, Outcome]:
-        frame = self._source.collect()
-        return frame, split_by_key(frame, self.request)
-
-
-class ExpressionRun(Run):
-    """Splits whatever rows a polars expression meets: all of them, or each group's."""
-
-    def __init__(self, expression: Any, request: Request) -> None:
-        self._rule = KeyRule.read(request) if request.by_key else None
-        drops_rows = request.crossing == "drop"
-        if (len(request.sizes.names) > 2 or drops_rows) and not request.sizes.are_folds:
-            option = "crossing='drop'" if drops_rows else "valid_size"
-            method = "random" if request.method == "random" else "support"
-            raise ValueError(
-                f"{option} needs three labels, and an expression is only True or False. Use "
-                f"`frame.split.{method}(...).with_labels()`."
-            )
-        self._expression = expression
-        self.request = request.copy()
-
-    def _assign(self, frame: Frame) -> Integers:
-        if self._rule:
-            return self._rule.assign(frame, find_key(frame, self.request), may_be_statistics=True)
-        if frame.n_rows == 1 and not self.request.sizes.are_folds:
-            # Under `.over`, one small group should not stop the whole query.
-            check_schema(frame, self.request)
-            warn("A table or group has one row, which goes to train.")
-            return np.zeros(1, np.int32)
-        return split_table(frame, self.request).assignment
-
-    def make(self, output: Output) -> Any:
-        from dfsplit._frames.polars_lazy import map_rows
-
-        by_key = self.request.by_key
-        return map_rows(self._expression, self._assign, output.column, elementwise=by_key)

@@ -1,6 +1,7 @@
 """The methods with which every result scores models."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
 from dfsplit._api.mistakes import suggesting
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from dfsplit._score.scores import Scores
 
 
-class Scoring:
+class ScoringMethods:
     _run: Run
     _view: View
 
@@ -141,22 +142,21 @@ class Scoring:
         from dfsplit._score.record import Task
 
         frame, outcome = self._run.outcome()
-        request, roles = self._run.request, outcome.roles
-        table, groups, instants = roles.widen(frame), outcome.groups, None
-        if request.by_key:
-            groups = group_ids(table, roles.key)
-        if request.by_time:
+        roles, groups, instants = outcome.roles, outcome.groups, None
+        table = roles.widen(frame)
+        if outcome.group_columns:
+            groups = group_ids(table, outcome.group_columns)
+        if roles.time:
             instants = as_categorical(variables_at(table, roles.time)[0].column).codes
-            groups = group_ids(table, roles.groups) if roles.groups else None
-        # In these splits, the tested rows are not meant to be like the others.
-        is_sample = not (request.by_time or request.sizes.by_level or request.crossing == "drop")
-        design = Design(self._fits(outcome.assignment, part), Units(groups, instants), is_sample)
-        return Task(frame, roles, design, models, options)
+        fits, units = self._fits(outcome.assignment, part), Units(groups, instants)
+        return Task(frame, roles, Design(fits, units, outcome.is_sample), models, options)
 
     def _fits(self, assignment: Integers, part: str) -> "Fits":
-        from dfsplit._score.design import fits_of
+        from dfsplit._score.design import Fits, check_all_folds, fits_of
 
-        names, train = self._view.names, self._view.train
-        if "train" in names:
-            train = names.index("train")
-        return fits_of(self._view.shown(assignment), names, train, part)
+        view = self._view
+        if view.numbered:
+            check_all_folds(part)
+            return Fits(len(view.names), partial(view.fit, assignment))
+        train = view.names.index("train") if "train" in view.names else view.train
+        return fits_of(view.shown(assignment), view.names, train, part)

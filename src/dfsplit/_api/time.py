@@ -3,11 +3,17 @@
 from dfsplit._api.arguments import read_count
 from dfsplit._api.mistakes import suggesting
 from dfsplit._api.results import Split
-from dfsplit._api.runs import start
+from dfsplit._api.start import start
 from dfsplit._api.time_folds import TestedView, TimeFolds
 from dfsplit._encoding.roles import RoleOptions
-from dfsplit._request.request import Request
-from dfsplit._request.timing import DEFAULT_FOLDS, DEFAULT_SHARE, At, read_folds, read_holdout
+from dfsplit._request.timing import (
+    DEFAULT_FOLDS,
+    DEFAULT_SHARE,
+    At,
+    TimeRequest,
+    read_folds,
+    read_holdout,
+)
 from dfsplit._request.types import FrameT, GapLength, Values
 
 
@@ -74,12 +80,11 @@ def by_time(
             "With per and at, valid must start at one instant too. Drop valid_size, and give "
             "at=(start of valid, start of test)."
         )
-    request = Request(
+    request = TimeRequest(
         method="by_time",
         sizes=sizes,
         roles=RoleOptions(groups=groups, time=column, per=per, known_at=known_at),
         timing=timing,
-        lenient=True,
     )
     return Split(start(data, request))
 
@@ -150,12 +155,11 @@ def time_folds(
     """
     read_count("n_splits", n_splits, least=1)
     sizes, timing = read_folds(n_splits, test_size, window, gap, at, step)
-    request = Request(
+    request = TimeRequest(
         method="time_folds",
         sizes=sizes,
         roles=RoleOptions(time=column, per=per, known_at=known_at),
         timing=timing,
-        lenient=True,
     )
     view = TestedView(sizes.names, numbered=True, leaves_rows_out=True)
     return TimeFolds(start(data, request), view)

@@ -1,7 +1,6 @@
 """What `time_folds` returns."""
 
 from collections.abc import Hashable, Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -9,14 +8,14 @@ import numpy as np
 from dfsplit._api.results import Folds, FrameT_co
 from dfsplit._api.views import View
 from dfsplit._messages import brief, read_choice
-from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._numeric.arrays import Integers
 from dfsplit._time.assignment import is_tested, is_trained_on, last_tested, no_rows
+from dfsplit._time.fold_spans import FoldsOverview, FoldSpans
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from dfsplit._report.report import PlotKind, Report
-    from dfsplit._score.design import Fits
 
 #: The parts of one fold, as `FoldView` numbers them.
 _TRAIN, _TEST, _NEITHER = range(3)
@@ -80,16 +79,6 @@ class TimeFolds(Folds[FrameT_co]):
     [(3, 3), (6, 3), (9, 3)]
     """
 
-    def _masks(self, assignment: Integers, fold: int) -> tuple[Mask, Mask]:
-        parts = self._view.of_fold(fold).shown(assignment)
-        return parts == _TRAIN, parts == _TEST
-
-    def _fits(self, assignment: Integers, part: str) -> "Fits":
-        from dfsplit._score.design import Fits, check_all_folds
-
-        check_all_folds(part)
-        return Fits(len(self), partial(self._masks, assignment))
-
     def report(self) -> "Report":
         """Show how the table changes from the first train part through each fold's test part.
 
@@ -115,13 +104,15 @@ class TimeFolds(Folds[FrameT_co]):
         # matplotlib is optional and slow to import, so it waits for the first plot.
         from dfsplit._report.plots.time_folds import draw
 
+        return draw(self._spans())
+
+    def _spans(self) -> FoldSpans:
         overview = self._run.overview()
-        assert overview.spans
-        return draw(overview.spans, overview.remarks)
+        assert isinstance(overview, FoldsOverview)
+        return overview.spans
 
     def _lines(self) -> list[str]:
-        if not self._run.is_done:
+        if self._run.pending:
             return super()._lines()
-        overview = self._run.overview()
-        assert overview.spans
-        return [*overview.spans.describe(), *overview.remarks]
+        spans = self._spans()
+        return [*spans.describe(), *spans.remarks]

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from dfsplit._frames.base import Frame
-from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.arrays import Integers, Mask
 
 #: The position of a part of size zero, which no row has.
 _NO_ROW = -1
@@ -67,6 +67,11 @@ class View:
         if self.leaves_rows_out:
             shown[assignment == self.n_folds] = len(self.names)
         return shown
+
+    def fit(self, assignment: Integers, number: int) -> tuple[Mask, Mask]:
+        """The rows of the first two parts, or with folds those of one fold's train and test."""
+        shown = (self.of_fold(number) if self.numbered else self).shown(assignment)
+        return shown == 0, shown == 1
 
     def sizes(self, counts: Integers) -> Integers:
         """The rows of each part that is shown, from the `counts` of each part of the run."""

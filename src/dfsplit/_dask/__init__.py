@@ -1,7 +1,7 @@
 """Splits a table that is held in partitions. Only summaries of them reach the client.
 
-`run.py` drives a call. It gives the partitions common dtypes and one encoder (`survey.py`), and
-then has their rows assigned::
+`run.py` drives a call, and gives the partitions common dtypes and one encoder (`survey.py`).
+`kinds.py` has their rows assigned, for each kind of split::
 
     balanced.py  pilot.py, census.py and plan.py, and then the jobs on the workers
     copies.py    before and after that, where copies stay together

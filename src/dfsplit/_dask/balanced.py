@@ -23,10 +23,10 @@ from dfsplit._messages import count, warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import smallest_dtype
 from dfsplit._numeric.progress import working
-from dfsplit._request.request import Request
+from dfsplit._request.balanced import BalancedRequest
+from dfsplit._route.balanced import in_table_order
 from dfsplit._route.cover import check_covered, with_cover
 from dfsplit._route.methods import assign
-from dfsplit._route.pipeline import in_table_order
 from dfsplit._route.shortfalls import check_sizes, warn_of_absent
 from dfsplit._solver.problem import FREE, TRAIN, Problem
 
@@ -35,7 +35,7 @@ def solve_partitions(
     partitions: Sequence[Delayed],
     surveys: Sequence[Survey],
     names: Sequence[Hashable],
-    request: Request,
+    request: BalancedRequest,
     roles: Roles,
     encoder: Encoder,
 ) -> tuple[Sequence[Delayed], Integers, Encoder]:
@@ -95,7 +95,7 @@ def _count_jobs(
     partitions: Sequence[Delayed],
     rows: Sequence[int],
     spans: Sequence[range],
-    request: Request,
+    request: BalancedRequest,
     roles: Roles,
     pilot: Pilot,
 ) -> Sequence[Census]:
@@ -113,7 +113,7 @@ def _count_jobs(
 class Shared:
     """What every job is told."""
 
-    request: Request
+    request: BalancedRequest
     roles: Roles
     encoder: Encoder
     pilot: Pilot

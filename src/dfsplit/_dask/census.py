@@ -20,7 +20,7 @@ from dfsplit._frames.columns import Numbers, Unusable, as_categorical, flatten
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import combine, first_of_each, indicator, tabulate
-from dfsplit._request.request import Request
+from dfsplit._request.balanced import BalancedRequest
 from dfsplit._route.grouping import unless_all_alone
 from dfsplit._route.keep import divide_by_labels, follow_groups, read_kept
 from dfsplit._solver.problem import FREE
@@ -48,7 +48,7 @@ def total(censuses: Sequence[Census]) -> Census:
     return sum(censuses, Census())
 
 
-def census(partition: Partition, roles: Roles, request: Request, pilot: Pilot) -> Census:
+def census(partition: Partition, roles: Roles, request: BalancedRequest, pilot: Pilot) -> Census:
     frame, order = PandasFrame(partition), np.arange(len(partition))
     if not frame.n_rows:
         return Census()
@@ -128,7 +128,7 @@ def _check_few(strata: int) -> None:
 
 
 def groups_and_fixed(
-    frame: Frame, roles: Roles, request: Request, pilot: Pilot, order: Integers
+    frame: Frame, roles: Roles, request: BalancedRequest, pilot: Pilot, order: Integers
 ) -> tuple[Integers | None, Integers]:
     """Each row's group, and the part that `keep` or else the pilot has settled for it, or FREE."""
     fixed = read_kept(frame, roles, request.sizes, order)

@@ -18,8 +18,8 @@ from dfsplit._dask.graph import Partition
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._messages import SplitWarning, brief, warn
 from dfsplit._numeric.arrays import Integers
-from dfsplit._request.request import Request
-from dfsplit._route.key import KeyRule, find_key
+from dfsplit._request.by_key import KeyRequest
+from dfsplit._route.key import assign_batch, find_key
 
 #: For each type of object, what turns its text back into one.
 _PARSERS: dict[type, Callable[[str], object]] = {
@@ -49,18 +49,18 @@ SAMPLE = 20
 
 @dataclass(frozen=True)
 class PartitionKey:
-    rule: KeyRule
+    request: KeyRequest
     positions: list[int]
     #: For each key column of text, the type that its values had. None if that cannot be known.
     types: dict[int, type | None]
 
     @classmethod
-    def of(cls, data: Any, request: Request) -> "PartitionKey":
-        rule, empty = KeyRule.read(request), PandasFrame(data._meta)
+    def of(cls, data: Any, request: KeyRequest) -> "PartitionKey":
+        empty = PandasFrame(data._meta)
         positions, dtypes = find_key(empty, request), empty.dtypes()
         of_text = [at for at in positions if dtypes[at] in ("string", "str")]
         types = {at: _first_type(data.expr, empty.names[at]) for at in of_text}
-        return cls(rule, positions, types)
+        return cls(request, positions, types)
 
     def assign(self, partition: Partition) -> Integers:
         partition = partition.copy(deep=False)
@@ -71,7 +71,7 @@ class PartitionKey:
             elif kind is not str:
                 objects = texts.astype(object).map(_PARSERS[kind], na_action="ignore")
                 partition.isetitem(position, objects)
-        return self.rule.assign(PandasFrame(partition), self.positions, _warn_client)
+        return assign_batch(PandasFrame(partition), self.positions, self.request, _warn_client)
 
 
 def _first_type(step: Any, name: Hashable) -> type | None:

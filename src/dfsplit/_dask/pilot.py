@@ -26,11 +26,11 @@ from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Integers, Mask, Reals
 from dfsplit._numeric.counting import first_of_each
 from dfsplit._numeric.progress import working
-from dfsplit._request.request import Request
+from dfsplit._request.balanced import BalancedRequest
 from dfsplit._request.sizes import Sizes
+from dfsplit._route.balanced import in_table_order
 from dfsplit._route.constraints import state_problem, strata_settings
 from dfsplit._route.methods import assign
-from dfsplit._route.pipeline import in_table_order
 from dfsplit._solver.start.quotas import apportion
 
 #: The most rows and cells in a sample. More find truer quantiles and sizes of groups, and take
@@ -93,7 +93,7 @@ class _Scaled(Sizes):
 
 def run_pilot(
     samples: Sequence[Partition],
-    request: Request,
+    request: BalancedRequest,
     roles: Roles,
     encoder: Encoder,
     sizes: Integers,
@@ -150,7 +150,7 @@ def _goes_by_quantiles(variable: Variable, sampled: float) -> tuple[bool, str | 
 
 
 def _place_large_groups(
-    frame: Frame, request: Request, roles: Roles, encoder: Encoder, least: float
+    frame: Frame, request: BalancedRequest, roles: Roles, encoder: Encoder, least: float
 ) -> dict[Level, int]:
     """Split the sample, and keep the parts of the groups that have over `least` rows in it."""
     groups = group_ids(frame, roles.groups)
@@ -163,8 +163,8 @@ def _place_large_groups(
     with working(request.n_jobs or 1) as workers:
         variables, _ = read_variables(frame, roles.settings)
         encoded = arrange(frame, roles.settings, variables, encoder, request.seed, workers)
-        ends = groups[encoded.order, None]
-        problem, _ = state_problem(frame, encoded, request, roles, ends)
+        link_ids = groups[encoded.order, None]
+        problem, _ = state_problem(frame, encoded, request, roles, link_ids)
         assignment = in_table_order(assign(problem, encoded, request, roles, workers), encoded)
     first_rows = first_of_each(groups)[is_large]
     ids = levels_at(variables_at(frame, roles.groups), first_rows)

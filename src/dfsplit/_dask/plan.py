@@ -18,7 +18,7 @@ from dfsplit._encoding.variables import Key
 from dfsplit._frames.columns import level_order
 from dfsplit._messages import count
 from dfsplit._numeric.arrays import Integers
-from dfsplit._request.request import Request
+from dfsplit._request.balanced import BalancedRequest
 from dfsplit._request.sizes import HeldOut, Sizes
 from dfsplit._route.by_level import quotas_by_level
 from dfsplit._route.cover import MOST_LEVELS
@@ -70,7 +70,10 @@ def cut_into_jobs(rows: Sequence[int], columns: int) -> list[range]:
 
 
 def make_plan(
-    rows: Sequence[int], spans: Sequence[range], censuses: Sequence[Census], request: Request
+    rows: Sequence[int],
+    spans: Sequence[range],
+    censuses: Sequence[Census],
+    request: BalancedRequest,
 ) -> Plan:
     """`rows` has an entry for each partition, and `spans` and `censuses` one for each job."""
     rng = np.random.default_rng(request.seed)

@@ -25,6 +25,7 @@ from dfsplit._numeric.arrays import Array, Floats, Floats32, Integers
 from dfsplit._numeric.counting import rank_within, tabulate
 from dfsplit._numeric.energy import Slices, over_random
 from dfsplit._numeric.workers import Workers
+from dfsplit._parts import NO_PART
 from dfsplit._report import judging
 from dfsplit._report.findings.evidence import Finding, Outline
 from dfsplit._report.findings.levels import absent_levels
@@ -32,7 +33,7 @@ from dfsplit._report.measures import tallies
 from dfsplit._report.measures.columns import Comparison, compare
 from dfsplit._report.measures.distributions import commonest_first
 from dfsplit._report.measures.pictures import Picture, Timeline, bars, picture_numbers, time_edges
-from dfsplit._report.parts import NO_PART, judged_parts
+from dfsplit._report.parts import judged_parts
 from dfsplit._report.summary import ComparedColumn, Summary, in_report_order
 
 #: The quantiles of each number at which the parts are compared. More give truer KS distances, and
@@ -87,7 +88,7 @@ def summarize(
     encoder: Encoder,
     spans: Floats | None,
 ) -> Summary:
-    """`sizes` has the rows in each part of `view`, and for a split by time `spans` has its ends.
+    """`sizes` has the rows in each part of `view`, and for a split by time `spans` has its times.
 
     One pass draws a sample, which fixes the cells to count in. A second counts all rows in those.
     """

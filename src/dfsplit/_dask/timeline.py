@@ -21,15 +21,16 @@ from dfsplit._frames.objects import common_zone
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._numeric.arrays import Array, Floats, Integers
 from dfsplit._numeric.counting import ends_by_key
-from dfsplit._request.request import Request
+from dfsplit._request.timing import TimeRequest
+from dfsplit._route.outcome import Overview
 from dfsplit._time.assignment import assign_cells, no_rows
 from dfsplit._time.cells import Cells
+from dfsplit._time.counts import CutCounts, add, count_cut
 from dfsplit._time.cuts import Cut, cut, first_after_train
+from dfsplit._time.explanations import Explanation
 from dfsplit._time.purging import EarlyCuts, Stretches, known_ranks, purge, recount
 from dfsplit._time.route import check_dtypes, check_sizes, cut_table, time_position
 from dfsplit._time.scale import Moments, Scale, read_scale, read_times
-from dfsplit._time.tally import Tally, add, tally
-from dfsplit._time.verdicts import Verdict
 
 #: New edges that each partition offers in a round. More take fewer rounds, with longer messages.
 EDGES = 512
@@ -60,7 +61,7 @@ def times_of(frame: PandasFrame, roles: Roles) -> Numbers:
     return read_times(*_time_column(frame, roles))
 
 
-def check_schema(empty: PandasFrame, roles: Roles, request: Request) -> None:
+def check_schema(empty: PandasFrame, roles: Roles, request: TimeRequest) -> None:
     """Raise now if the column's dtype shows that it holds no times, or does not suit an option."""
     position = time_position(roles, request)
     column, name = _time_column(empty, roles)
@@ -78,12 +79,12 @@ def check_schema(empty: PandasFrame, roles: Roles, request: Request) -> None:
 
 
 def cut_partitions(
-    partitions: Sequence[Delayed], rows: Sequence[int], request: Request, roles: Roles
-) -> tuple[Sequence[Delayed], Verdict]:
+    partitions: Sequence[Delayed], rows: Sequence[int], request: TimeRequest, roles: Roles
+) -> tuple[Sequence[Delayed], Overview]:
     """The assigned partitions, and what the cut comes to. `rows` has those of each partition."""
     filled = [partition for partition, size in zip(partitions, rows, strict=True) if size]
-    ends, scales = zip(*compute_each(_ends_and_scale, filled, roles), strict=True)
-    clock, scale = Clock(roles, join_exactly(ends).dtype), _common_scale(scales)
+    extremes, scales = zip(*compute_each(_extremes_and_scale, filled, roles), strict=True)
+    clock, scale = Clock(roles, join_exactly(extremes).dtype), _common_scale(scales)
     scale.check(request.timing)
     check_sizes(request, sum(rows))
 
@@ -91,12 +92,12 @@ def cut_partitions(
         assigned, counted = _cut_each_partition(partitions, clock, scale, request)
     else:
         assigned, counted = _cut_as_one_series(partitions, filled, clock, scale, request)
-    verdict = Verdict(counted, scale, request)
-    verdict.check()
-    return assigned, verdict
+    explanation = Explanation(counted, scale, request)
+    explanation.check()
+    return assigned, explanation.overview()
 
 
-def _ends_and_scale(partition: Partition, roles: Roles) -> tuple[Array, Scale]:
+def _extremes_and_scale(partition: Partition, roles: Roles) -> tuple[Array, Scale]:
     column, name = _time_column(PandasFrame(partition), roles)
     if isinstance(column, Numbers | Categorical) and column.is_missing().any():
         # A count or a position would be that of this partition alone.
@@ -117,16 +118,16 @@ def _common_scale(scales: Sequence[Scale]) -> Scale:
 
 
 def _cut_each_partition(
-    partitions: Sequence[Delayed], clock: Clock, scale: Scale, request: Request
-) -> tuple[Sequence[Delayed], Tally]:
+    partitions: Sequence[Delayed], clock: Clock, scale: Scale, request: TimeRequest
+) -> tuple[Sequence[Delayed], CutCounts]:
     cuts = dask.persist(*for_each(_cut_whole_series, partitions, clock, scale, request))
-    tallies = [counted for counted in dask.compute(*(each[1] for each in cuts)) if counted]
-    return dask.persist(*(each[0] for each in cuts)), add(tallies)
+    pieces = [counted for counted in dask.compute(*(each[1] for each in cuts)) if counted]
+    return dask.persist(*(each[0] for each in cuts)), add(pieces)
 
 
 def _cut_whole_series(
-    partition: Partition, clock: Clock, scale: Scale, request: Request
-) -> tuple[Assigned, Tally | None]:
+    partition: Partition, clock: Clock, scale: Scale, request: TimeRequest
+) -> tuple[Assigned, CutCounts | None]:
     frame = PandasFrame(partition)
     if not frame.n_rows:
         return (partition, no_rows(request.sizes.are_folds)), None
@@ -139,8 +140,8 @@ def _cut_as_one_series(
     filled: Sequence[Delayed],
     clock: Clock,
     scale: Scale,
-    request: Request,
-) -> tuple[Sequence[Delayed], Tally]:
+    request: TimeRequest,
+) -> tuple[Sequence[Delayed], CutCounts]:
     sorted_times = dask.persist(*for_each(_sorted_times, filled, clock))
     cells, parts = _find_cut(sorted_times, scale, request)
     by_cell = assign_cells(cells, parts, request.sizes.are_folds)
@@ -148,7 +149,7 @@ def _cut_as_one_series(
     differs = (by_cell[1:] != by_cell[:-1]).reshape(len(by_cell) - 1, by_cell[0].size)
     changes = np.append(True, differs.any(axis=1))
     tasks = for_each(_assign, partitions, clock, cells.instants[changes], by_cell[changes])
-    counted = tally(cells, parts, request.sizes.are_folds)
+    counted = count_cut(cells, parts, request.sizes.are_folds)
     if not (clock.roles.known_at or clock.roles.groups):
         return dask.persist(*tasks), counted
     cuts = first_after_train(cells, parts, request)
@@ -163,7 +164,7 @@ def _purge(
     instants: Array,
     cuts: Integers,
     scale: Scale,
-    request: Request,
+    request: TimeRequest,
 ) -> tuple[Assigned, Stretches | None]:
     """Each group has been shuffled into one partition."""
     partition, assignment = assigned
@@ -219,7 +220,9 @@ class Bins:
     rows: Integers
 
 
-def _find_cut(sorted_times: Sequence[Delayed], scale: Scale, request: Request) -> tuple[Cells, Cut]:
+def _find_cut(
+    sorted_times: Sequence[Delayed], scale: Scale, request: TimeRequest
+) -> tuple[Cells, Cut]:
     """A cell for each bin, and their cut. `sorted_times` has those of each partition with rows.
 
     Each round cuts the histogram as if every bin were one instant, and then divides the bins on

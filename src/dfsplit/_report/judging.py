@@ -16,13 +16,14 @@ from dfsplit._numeric.energy import relative_energies
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.progress import working
 from dfsplit._numeric.workers import Workers
+from dfsplit._parts import NO_PART
 from dfsplit._report.findings.checklist import find_all
 from dfsplit._report.findings.drift import clock_columns
 from dfsplit._report.findings.evidence import Evidence
 from dfsplit._report.measures.columns import compare_variables
 from dfsplit._report.measures.copies import count_copies
 from dfsplit._report.measures.pictures import picture_of, timeline_of
-from dfsplit._report.parts import NO_PART, judged_parts
+from dfsplit._report.parts import judged_parts
 from dfsplit._report.summary import MOST_PICTURED, ComparedColumn, Summary, in_report_order
 
 #: Rows kept for scatter plots. More show rarer regions, hide each other, and take memory.

@@ -21,6 +21,9 @@ _FLOAT_ERROR = 1e-12
 #: Shares that were typed with a few digits, such as thirds, may miss a sum of 1 by this much.
 _TYPING_ERROR = 1e-6
 
+#: The two parts of a `Subset`.
+REST, CHOSEN = 0, 1
+
 #: One size for a part, or one for each level of the strata.
 PartSize = float | Mapping[object, float]
 
@@ -326,5 +329,5 @@ class Subset(Sizes):
         return [rows - chosen, chosen]
 
     def spellings(self) -> tuple[dict[str, int], str]:
-        parts = {"false": 0, "true": 1}
+        parts = {"false": REST, "true": CHOSEN}
         return parts, "True for rows that must be in it, False for rows that must not"

@@ -1,4 +1,4 @@
-"""Reads the options of `by_time` and `time_folds`, as far as is possible without the column."""
+"""The request of `by_time` and `time_folds`, read as far as is possible without the column."""
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
@@ -10,6 +10,7 @@ import numpy as np
 from dfsplit._frames import is_offset
 from dfsplit._messages import brief, count
 from dfsplit._request.lengths import Length, as_duration, read_length
+from dfsplit._request.request import Request
 from dfsplit._request.sizes import EqualFolds, HeldOut, check_size
 
 #: The default `test_size` of `by_time`, which `at` takes the place of.
@@ -78,6 +79,16 @@ class Timing:
             "window": self.window,
         }
         return {name: each for name, each in given.items() if isinstance(each, Length) and each}
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeRequest(Request):
+    timing: Timing
+
+    @property
+    def leaves_rows_out(self) -> bool:
+        purges = self.roles.known_at is not None or self.roles.groups is not None
+        return bool(self.timing.gap) or purges
 
 
 def read_holdout(

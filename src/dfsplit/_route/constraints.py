@@ -10,7 +10,7 @@ from dfsplit._encoding.strata import Strata, read_strata
 from dfsplit._encoding.table import Encoded
 from dfsplit._frames.base import Table
 from dfsplit._numeric.arrays import Integers
-from dfsplit._request.request import Request
+from dfsplit._request.balanced import BalancedRequest
 from dfsplit._request.sizes import HeldOut, Sizes
 from dfsplit._route.by_level import quotas_by_level
 from dfsplit._route.cover import with_cover
@@ -20,9 +20,13 @@ from dfsplit._solver.problem import Problem
 
 
 def state_problem(
-    table: Table, encoded: Encoded, request: Request, roles: Roles, ends: Integers | None
+    table: Table,
+    encoded: Encoded,
+    request: BalancedRequest,
+    roles: Roles,
+    link_ids: Integers | None,
 ) -> tuple[Problem, Strata]:
-    """The problem, in canonical order, and what its strata stand for. `ends` is from `read_ends`.
+    """The problem, in canonical order, and what its strata stand for.
 
     Unless sizes are given by level, it holds only the size of each part. The solver shares those
     among the strata, in `_solver.start.quotas`.
@@ -40,7 +44,9 @@ def state_problem(
         # A part should then look like its own mix of the strata, and not like the whole table.
         mixture = quotas / quotas.sum(axis=0)
 
-    groups = None if ends is None else read_groups(table, order, request, roles, sizes, ends)
+    groups = (
+        None if link_ids is None else read_groups(table, order, request, roles, sizes, link_ids)
+    )
     fixed = read_kept(table, roles, asked, order)
     if roles.keep and groups is not None:
         fixed = follow_groups(fixed, groups, order)

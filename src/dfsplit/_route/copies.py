@@ -12,7 +12,7 @@ from dfsplit._messages import count, warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import renumber, tabulate
 from dfsplit._numeric.workers import Workers
-from dfsplit._request.request import Request
+from dfsplit._request.balanced import BalancedRequest
 from dfsplit._route.grouping import pieces_of, unless_all_alone
 from dfsplit._route.keep import divide_by_labels, read_kept
 from dfsplit._solver.problem import FREE, Problem
@@ -22,15 +22,15 @@ from dfsplit._solver.start.coverage import uncovered_rows
 MOST_TRIED, MOST_MOVES = 5, 50
 
 
-def ends_with_copies(
-    ends: Integers | None,
+def with_copies(
+    link_ids: Integers | None,
     table: Table,
     encoded: Encoded,
-    request: Request,
+    request: BalancedRequest,
     roles: Roles,
     workers: Workers,
 ) -> Integers | None:
-    """The `ends` of `read_ends`, and last each row's set of copies; None if that adds no tie."""
+    """The `link_ids`, and last each row's set of copies; None if that adds no tie."""
     if not (request.tests_for_copies and has_copies(encoded)):
         return None
     # This needs scipy, which is loaded on first use.
@@ -39,10 +39,10 @@ def ends_with_copies(
     sets = renumber(copy_sets(table, encoded, "auto", workers))
     kept = read_kept(table, roles, request.sizes, encoded.order)
     sets = divide_by_labels(sets, kept)
-    if ends is None:
+    if link_ids is None:
         return None if unless_all_alone(sets) is None else sets[:, None]
-    joined = np.column_stack([ends, sets + ends.max() + 1])
-    before, after = np.bincount(pieces_of(ends)), np.bincount(pieces_of(joined))
+    joined = np.column_stack([link_ids, sets + link_ids.max() + 1])
+    before, after = np.bincount(pieces_of(link_ids)), np.bincount(pieces_of(joined))
     if after.max() > max(largest_set(len(sets)), 2 * before.max()):
         warn_of_divided(f"They chain the groups into one of {count(int(after.max()), 'row')}.")
         return None

@@ -14,7 +14,7 @@ from dfsplit._frames.columns import Categorical, as_categorical
 from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.counting import distinct, renumber, smallest_dtype
-from dfsplit._request.request import Request
+from dfsplit._request.balanced import BalancedRequest
 from dfsplit._solver.problem import MOST_BARRED, TRAIN, Problem
 from dfsplit._solver.start import coverage
 
@@ -29,7 +29,7 @@ def with_cover(
     problem: Problem,
     table: Table,
     encoded: Encoded,
-    request: Request,
+    request: BalancedRequest,
     roles: Roles,
     only: Mapping[Key, set[Any]] | None = None,
 ) -> Problem:
@@ -46,7 +46,7 @@ def with_cover(
         _check_possible(problem, _names(table, roles))
 
     turned_off = request.roles.cover is not None and not roles.cover
-    if turned_off or request.method == "random" or not (problem.folds or problem.favours_train):
+    if turned_off or not (problem.folds or problem.favours_train):
         return problem
     return replace(problem, should_cover=_cheap_to_cover(problem, _few_levelled(encoded, only)))
 

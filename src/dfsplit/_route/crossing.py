@@ -11,12 +11,14 @@ from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.strata import Strata, read_strata
 from dfsplit._encoding.table import Encoded
 from dfsplit._frames.base import Table
-from dfsplit._messages import count, listing, percent
-from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._numeric.workers import ONE_THREAD, Workers
-from dfsplit._request.request import Request
+from dfsplit._messages import count, percent
+from dfsplit._numeric.arrays import Integers
+from dfsplit._numeric.workers import Workers
+from dfsplit._request.balanced import BalancedRequest, CrossingRequest
+from dfsplit._route.balanced import Solution, solve_with_every_row, split_balanced
 from dfsplit._route.grouping import disjoint_argument, pieces_of
 from dfsplit._route.keep import part_of_each, read_kept
+from dfsplit._route.outcome import Outcome, Overview
 from dfsplit._route.shortfalls import check_sizes, check_strata
 from dfsplit._solver.crossing import features
 from dfsplit._solver.crossing.partition import assign_rows
@@ -26,17 +28,40 @@ from dfsplit._solver.problem import FREE
 #: Whole pieces will do if they miss the sizes by no more than this share of the smallest part.
 #: A higher share would drop rows less often, and meet the sizes less well.
 NEAR_ENOUGH = 0.02
-#: The dropped and the kept rows are compared on so many of each. More would take longer.
-COMPARED_ROWS = 10_000
 
 
-def must_drop(
-    ends: Integers, table: Table, encoded: Encoded, request: Request, roles: Roles
+def split_crossing(frame: Table, request: CrossingRequest) -> Outcome:
+    outcome = split_balanced(frame, request, _solve)
+    counts = outcome.overview.counts[: len(request.sizes.names)]
+    dropped = frame.n_rows - int(counts.sum())
+    remark = "no row was dropped"
+    if dropped:
+        share = percent(dropped / frame.n_rows)
+        remark = f"dropped {count(dropped, 'row')} ({share}) with values in different parts"
+    overview = Overview(counts, (remark, *outcome.overview.remarks), dropped)
+    return replace(outcome, overview=overview, is_sample=False)
+
+
+def _solve(
+    table: Table,
+    encoded: Encoded,
+    request: BalancedRequest,
+    roles: Roles,
+    workers: Workers,
+    link_ids: Integers | None,
+) -> Solution:
+    if link_ids is None or not _must_drop(link_ids, table, encoded, request, roles):
+        return solve_with_every_row(table, encoded, request, roles, workers, link_ids)
+    return _solve_with_drops(link_ids, table, encoded, request, roles, workers)
+
+
+def _must_drop(
+    link_ids: Integers, table: Table, encoded: Encoded, request: BalancedRequest, roles: Roles
 ) -> bool:
-    """False if whole pieces can meet the sizes, so that the usual route keeps every row."""
-    if request.crossing != "drop" or not roles.disjoint or ends.shape[1] == 1:
+    """False if whole pieces can meet the sizes."""
+    if not roles.disjoint or link_ids.shape[1] == 1:
         return False
-    pieces = pieces_of(ends)
+    pieces = pieces_of(link_ids)
     kept = read_kept(table, roles, request.sizes, encoded.order)
     _, is_torn = part_of_each(pieces, kept)
     sizes = request.sizes.rows(table.n_rows, encoded.distinct_rows)
@@ -54,19 +79,24 @@ def _can_pack(piece_sizes: Integers, sizes: list[int]) -> bool:
     return overflow <= allowed and overflow < min(sizes)
 
 
-def split_with_drops(
-    ends: Integers, table: Table, encoded: Encoded, request: Request, roles: Roles, workers: Workers
-) -> tuple[Integers, Strata]:
-    """The part of each row in canonical order, and the strata. Warns of what could not be met."""
+def _solve_with_drops(
+    link_ids: Integers,
+    table: Table,
+    encoded: Encoded,
+    request: BalancedRequest,
+    roles: Roles,
+    workers: Workers,
+) -> Solution:
+    """Warns of what could not be met."""
     asked = request.sizes
     sizes = np.array(asked.rows(table.n_rows, encoded.distinct_rows))
     goal = Goal.of(sizes, np.array(asked.are_counts))
     strata = read_strata(table, roles.stratify, roles.settings, encoded.order, int(sizes.min()))
-    fixed = _fixed_ends(ends, read_kept(table, roles, asked, encoded.order), encoded.order)
+    fixed = _fixed_ids(link_ids, read_kept(table, roles, asked, encoded.order), encoded.order)
 
     rng = np.random.default_rng(request.seed)
-    blocks = _features(ends, encoded, strata, request, roles, rng, workers)
-    assignment = assign_rows(ends, features.as_weights(blocks), fixed, goal, rng, workers)
+    blocks = _features(link_ids, encoded, strata, request, roles, rng, workers)
+    assignment = assign_rows(link_ids, features.as_weights(blocks), fixed, goal, rng, workers)
 
     counts = np.bincount(assignment, minlength=goal.parts + 1)[: goal.parts]
     if not counts.all():
@@ -80,33 +110,34 @@ def split_with_drops(
     check_sizes(counts, ideal, asked.names, grouped=True, kept=bool((fixed != FREE).any()))
     if roles.stratify:
         check_strata(assignment, strata, asked, table, roles)
-    return assignment, strata
+    # The rows form no groups, so the column of ids with the fewest values stands for them.
+    return Solution(assignment, strata, min(link_ids.T, key=lambda ids: len(np.unique(ids))))
 
 
-def _fixed_ends(ends: Integers, kept: Integers, order: Integers) -> Integers:
-    """The part that each end must be in, as a row of `kept` has it, or FREE."""
-    n_ends = ends.shape[1]
-    fixed, is_torn = part_of_each(ends.ravel(), np.repeat(kept, n_ends))
+def _fixed_ids(link_ids: Integers, kept: Integers, order: Integers) -> Integers:
+    """The part that each id must be in, as a row of `kept` has it, or FREE."""
+    per_row = link_ids.shape[1]
+    fixed, is_torn = part_of_each(link_ids.ravel(), np.repeat(kept, per_row))
     if is_torn.any():
         raise ValueError(
             "keep has rows in different parts that share a value of disjoint, or a group, such as "
-            f"the row at position {np.repeat(order, n_ends)[is_torn].min():,}. Clear the labels of "
-            "such rows."
+            f"the row at position {np.repeat(order, per_row)[is_torn].min():,}. Clear the labels "
+            "of such rows."
         )
     return fixed
 
 
 def _features(
-    ends: Integers,
+    link_ids: Integers,
     encoded: Encoded,
     strata: Strata,
-    request: Request,
+    request: BalancedRequest,
     roles: Roles,
     rng: np.random.Generator,
     workers: Workers,
 ) -> list[Integers]:
     """What each part should share with the table."""
-    blocks = [features.of_degrees(ends)]
+    blocks = [features.of_degrees(link_ids)]
     if request.method != "random" and encoded.points.width:
         blocks.append(features.of_points(encoded.points, features.COLUMNS_VARIANCE, rng, workers))
     is_target = encoded.variables_of(roles.target)
@@ -116,25 +147,3 @@ def _features(
     if roles.stratify:
         blocks.append(features.of_tags(strata.as_tags(), rng))
     return blocks
-
-
-def describe_dropped(is_dropped: Mask, encoded: Encoded) -> tuple[str, ...]:
-    """How many rows were dropped, and whether they differ. The mask is in canonical order."""
-    # Every split loads this module, and few need the report's measures.
-    from dfsplit._report.measures.columns import compare_variables, unlike_the_unlabelled
-
-    if not is_dropped.any():
-        return ("no row was dropped",)
-    dropped = f"{count(int(is_dropped.sum()), 'row')} ({percent(is_dropped.mean())})"
-    lines = [f"dropped {dropped} with values in different parts"]
-
-    # The canonical order is a shuffle, so the first rows are a random sample.
-    sides = [encoded.order[side][:COMPARED_ROWS] for side in (~is_dropped, is_dropped)]
-    rows, side_of_row = np.concatenate(sides), np.repeat([0, 1], [len(side) for side in sides])
-    sampled = [variable.take(rows) for variable in encoded.coded_variables]
-    with_values = [variable for variable in sampled if not variable.column.is_missing().all()]
-    sample = replace(encoded, variables=with_values)
-    compared = compare_variables(sample, side_of_row, [1], ONE_THREAD)
-    if names := unlike_the_unlabelled((each.name, comparison) for each, comparison in compared):
-        lines.append(f"the dropped rows differ from the kept ones in {listing(names, 3)}")
-    return tuple(lines)

@@ -1,7 +1,7 @@
 """Works out which rows must stay together: by group, by any shared value, or as copies.
 
-A row's *ends* are the things that tie it to other rows: each of its disjoint values, its group, and
-its set of copies. A *piece* is all the rows that a chain of shared ends links.
+A row's *link ids* number the things that tie it to other rows: each of its disjoint values, its
+group, and its set of copies. A *piece* is all the rows that a chain of shared ids links.
 """
 
 from itertools import combinations, permutations
@@ -17,17 +17,17 @@ from dfsplit._messages import brief, count, warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import components, renumber
 from dfsplit._numeric.workers import Workers
-from dfsplit._request.request import Request
+from dfsplit._request.balanced import BalancedRequest
 
 #: Two columns look like the same kind of thing if they share this many texts, and this share of
 #: those of the column with fewer. Lower limits would warn of a stray "other" or "unknown".
 FEWEST_SHARED, LEAST_SHARE = 3, 0.1
 
 
-def read_ends(
-    table: Table, encoded: Encoded, request: Request, roles: Roles, workers: Workers
+def read_link_ids(
+    table: Table, encoded: Encoded, request: BalancedRequest, roles: Roles, workers: Workers
 ) -> Integers | None:
-    """The ids that tie each row to others, from 0 and in canonical order. Shaped (rows, ends).
+    """The ids that tie each row to others, from 0 and in canonical order. Shaped (rows, ids).
 
     The first are those of the disjoint columns, in the order of `_disjoint_sets`. None if no option
     ties rows together.
@@ -60,22 +60,27 @@ def _disjoint_sets(table: Table, roles: Roles) -> list[list[int]]:
     return sorted(sets, key=lambda columns: name_of(columns[0]))
 
 
-def pieces_of(ends: Integers) -> Integers:
+def pieces_of(link_ids: Integers) -> Integers:
     """Each row's piece, numbered from 0 in order of first appearance."""
-    first, others = ends[:, 0], ends[:, 1:]
+    first, others = link_ids[:, 0], link_ids[:, 1:]
     if not others.size:
         return renumber(first)
-    piece_of_end = components(np.repeat(first, others.shape[1]), others.ravel(), ends.max() + 1)
-    return renumber(piece_of_end[first])
+    piece_of_id = components(np.repeat(first, others.shape[1]), others.ravel(), link_ids.max() + 1)
+    return renumber(piece_of_id[first])
 
 
 def read_groups(
-    table: Table, order: Integers, request: Request, roles: Roles, sizes: Integers, ends: Integers
+    table: Table,
+    order: Integers,
+    request: BalancedRequest,
+    roles: Roles,
+    sizes: Integers,
+    link_ids: Integers,
 ) -> Integers | None:
     """Each row's piece, in canonical order; None if every row stands alone."""
-    groups = pieces_of(ends)
-    if roles.disjoint and ends.shape[1] > 1 and request.crossing == "error":
-        _check_linking(table, order, roles, ends, groups, sizes)
+    groups = pieces_of(link_ids)
+    if roles.disjoint and link_ids.shape[1] > 1 and not request.leaves_rows_out:
+        _check_linking(table, order, roles, link_ids, groups, sizes)
     _check_enough(int(groups.max()) + 1, request)
     return unless_all_alone(groups)
 
@@ -85,7 +90,7 @@ def unless_all_alone(groups: Integers) -> Integers | None:
     return None if groups.max() + 1 == len(groups) else groups
 
 
-def _check_enough(groups: int, request: Request) -> None:
+def _check_enough(groups: int, request: BalancedRequest) -> None:
     parts = len(request.sizes.names)
     if groups < parts:
         asked = f"n_splits={parts} needs" if request.sizes.are_folds else f"{parts} parts need"
@@ -126,7 +131,12 @@ def disjoint_argument(table: Table, roles: Roles) -> str:
 
 
 def _check_linking(
-    table: Table, order: Integers, roles: Roles, ends: Integers, groups: Integers, sizes: Integers
+    table: Table,
+    order: Integers,
+    roles: Roles,
+    link_ids: Integers,
+    groups: Integers,
+    sizes: Integers,
 ) -> None:
     """Raise if one piece leaves the other parts under half of their rows."""
     in_piece = groups == np.bincount(groups).argmax()
@@ -135,8 +145,8 @@ def _check_linking(
         return
 
     positions = [position for columns in _disjoint_sets(table, roles) for position in columns]
-    values = ends[:, : len(positions)]
-    links = _count_links(ends[in_piece])[: values.max() + 1]
+    values = link_ids[:, : len(positions)]
+    links = _count_links(link_ids[in_piece])[: values.max() + 1]
     most_linked = np.argsort(-links, kind="stable")[:4]
     hubs = []
     for hub in most_linked[links[most_linked] > 0]:
@@ -155,9 +165,9 @@ def _check_linking(
     )
 
 
-def _count_links(ends: Integers) -> Integers:
-    """For each end, how many others share a row with it."""
-    bound = int(ends.max()) + 1
-    # Each pair of ends is packed into one integer, so that the distinct pairs are quick to find.
-    pairs = [(one * bound + other)[one != other] for one, other in permutations(ends.T, 2)]
+def _count_links(link_ids: Integers) -> Integers:
+    """For each id, how many others share a row with it."""
+    bound = int(link_ids.max()) + 1
+    # Each pair of ids is packed into one integer, so that the distinct pairs are quick to find.
+    pairs = [(one * bound + other)[one != other] for one, other in permutations(link_ids.T, 2)]
     return np.bincount(np.unique(np.concatenate(pairs)) // bound, minlength=bound)

@@ -17,18 +17,16 @@ from dfsplit._frames.stacked import MIXED, StackedTable
 from dfsplit._frames.widened import with_index
 from dfsplit._messages import brief, listing
 from dfsplit._numeric.progress import working
-from dfsplit._request.request import Request
-from dfsplit._route.pipeline import Outcome, Overview, encode_table, in_table_order, read_table
+from dfsplit._request.balanced import LikeRequest
+from dfsplit._request.sizes import CHOSEN, REST
+from dfsplit._route.balanced import encode_table, in_table_order
+from dfsplit._route.methods import assign
+from dfsplit._route.outcome import Outcome, Overview
 from dfsplit._solver.problem import FREE, Problem
 
-#: The two parts of a subset.
-REST, CHOSEN = 0, 1
 
-
-def split_like(frame: Table, request: Request) -> Outcome:
-    from dfsplit._route.methods import assign
-
-    table, roles = read_table(frame, request)
+def split_like(frame: Table, request: LikeRequest) -> Outcome:
+    table, roles = request.read(frame)
     size = request.sizes.rows(table.n_rows)[CHOSEN]
     stacked, roles = _stack_on_like(table, request, roles)
 
@@ -38,11 +36,10 @@ def split_like(frame: Table, request: Request) -> Outcome:
         assignment = assign(problem, encoded, request, roles, workers)
 
     own_rows = in_table_order(assignment, encoded)[: table.n_rows]
-    overview = Overview(np.bincount(own_rows), encoded.encoder.record)
-    return Outcome(own_rows, overview, roles, encoded.encoder)
+    return Outcome(own_rows, Overview(np.bincount(own_rows)), roles)
 
 
-def _stack_on_like(table: Table, request: Request, roles: Roles) -> tuple[Table, Roles]:
+def _stack_on_like(table: Table, request: LikeRequest, roles: Roles) -> tuple[Table, Roles]:
     """The table with the rows of `like` below it. Only the columns of both are balanced."""
     like = with_index(adapt_in_memory(request.like))
     stacked = StackedTable([table, like])

@@ -13,7 +13,7 @@ from dfsplit._encoding.unpooled import unpooled_points
 from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
-from dfsplit._request.request import Request
+from dfsplit._request.balanced import BalancedRequest
 from dfsplit._solver.energy.blocks import Energy
 from dfsplit._solver.objective.build import build_objective
 from dfsplit._solver.objective.models.study import Target
@@ -26,7 +26,7 @@ from dfsplit._solver.solve import Search, solve
 MAXIMIN = ("kennard_stone", "duplex", "spxy")
 
 
-def check_limits(request: Request, sizes: list[int]) -> None:
+def check_limits(request: BalancedRequest, sizes: list[int]) -> None:
     """Raise, before any work, if a table with parts of these sizes is beyond the method."""
     if request.method == "ccp":
         smaller_side = min(sizes[-1], sum(sizes[:-1]))
@@ -38,7 +38,7 @@ def check_limits(request: Request, sizes: list[int]) -> None:
 def assign(
     problem: Problem,
     encoded: Encoded,
-    request: Request,
+    request: BalancedRequest,
     roles: Roles,
     workers: Workers,
     *,

@@ -11,8 +11,8 @@ from dfsplit._frames.base import Table
 from dfsplit._messages import brief, count, listing, warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import count_keys, indicator
-from dfsplit._report.parts import oversized
-from dfsplit._request.request import Request
+from dfsplit._parts import oversized
+from dfsplit._request.balanced import BalancedRequest
 from dfsplit._request.sizes import Sizes, Subset
 from dfsplit._route.by_level import as_written
 from dfsplit._route.cover import check_covered
@@ -47,7 +47,7 @@ def check_assignment(
     problem: Problem,
     strata: Strata,
     table: Table,
-    request: Request,
+    request: BalancedRequest,
     roles: Roles,
 ) -> None:
     """Warn of, or refuse, an assignment that misses the cover, the sizes or the strata."""

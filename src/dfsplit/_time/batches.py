@@ -10,20 +10,20 @@ from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Numbers
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Integers
-from dfsplit._request.request import Request
+from dfsplit._request.timing import TimeRequest
 from dfsplit._time.cuts import held_out
 from dfsplit._time.route import cut_table
 from dfsplit._time.scale import read_scale, read_times
 
 
-def cuts_in_batches(roles: Roles, request: Request) -> bool:
+def cuts_in_batches(roles: Roles, request: TimeRequest) -> bool:
     """Whether each row's own cells decide its part."""
     timing, options = request.timing, request.roles
     has_values = (
         roles.beside or not roles.time or (options.known_at is not None and not roles.known_at)
     )
     return (
-        request.method == "by_time"
+        not request.sizes.are_folds
         and len(timing.instants) == len(held_out(timing))
         and options.groups is None
         and not has_values
@@ -33,7 +33,7 @@ def cuts_in_batches(roles: Roles, request: Request) -> bool:
 @dataclass(frozen=True)
 class BatchCut:
     roles: Roles
-    request: Request
+    request: TimeRequest
 
     @property
     def columns(self) -> list[int]:

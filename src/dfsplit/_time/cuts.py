@@ -1,7 +1,7 @@
 """Where the parts of each series start and stop.
 
 Parts are cut from the last one backwards, so it is train that pays for the gaps. Nothing here
-raises: a part that cannot be cut is left empty, for `verdicts.py` to explain.
+raises: a part that cannot be cut is left empty, for `explanations.py` to explain.
 """
 
 from collections.abc import Callable
@@ -11,9 +11,8 @@ import numpy as np
 
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.lengths import Length
-from dfsplit._request.request import Request
 from dfsplit._request.sizes import auto_share, rows_for
-from dfsplit._request.timing import At, Extent, Timing
+from dfsplit._request.timing import At, Extent, TimeRequest, Timing
 from dfsplit._solver.problem import TRAIN
 from dfsplit._time.cells import Cells
 from dfsplit._time.scale import Scale
@@ -32,7 +31,7 @@ class Cut:
     asked: Integers
 
 
-def cut(cells: Cells, scale: Scale, request: Request) -> Cut:
+def cut(cells: Cells, scale: Scale, request: TimeRequest) -> Cut:
     cutter = _Cutter(cells, scale, request.timing)
     are_folds = request.sizes.are_folds
     parts = cutter.folds(len(request.sizes.names)) if are_folds else cutter.holdout()
@@ -183,7 +182,7 @@ class _Cutter:
         return self.cells.positions(self.scale.reach_from(self.cells.instants, at, length))
 
 
-def first_after_train(cells: Cells, parts: Cut, request: Request) -> Integers:
+def first_after_train(cells: Cells, parts: Cut, request: TimeRequest) -> Integers:
     """Where the part after train starts, shaped (folds or 1, series).
 
     That is a place among `Timing.after_train` if those instants are given. Else it is the rank of

@@ -19,9 +19,9 @@ from dfsplit._request.lengths import Length
 from dfsplit._request.timing import Timing
 from dfsplit._solver.problem import TRAIN
 from dfsplit._time.assignment import TRAIN_START, TRAIN_STOP, is_trained_on
+from dfsplit._time.counts import CutCounts
 from dfsplit._time.cuts import TRAINS
 from dfsplit._time.scale import Moments, Scale, Ticks, read_scale
-from dfsplit._time.tally import Tally
 
 
 def read_known(table: Table, position: int, scale: Scale) -> tuple[Numbers, Scale]:
@@ -160,13 +160,13 @@ class Stretches(NamedTuple):
         return cls(values, np.bincount(places), ends_by_key(places, times, len(values)))
 
 
-def recount(tally: Tally, stretches: Stretches) -> Tally:
-    """The tally with the rows that are left in each part."""
-    rows, spans, assignment = tally.rows.copy(), tally.spans.copy(), stretches.assignment
+def recount(counts: CutCounts, stretches: Stretches) -> CutCounts:
+    """The counts with the rows that are left in each part."""
+    rows, spans, assignment = counts.rows.copy(), counts.spans.copy(), stretches.assignment
     are_folds = assignment.ndim > 1
     for part in range(len(rows))[TRAINS if are_folds else slice(None)]:
         is_in = is_trained_on(assignment, part // 2) if are_folds else assignment == part
         rows[part] = stretches.rows[is_in].sum()
         if is_in.any():
             spans[part] = stretches.spans[is_in].min(), stretches.spans[is_in].max()
-    return replace(tally, rows=rows, spans=spans, purged=tally.rows - rows)
+    return replace(counts, rows=rows, spans=spans, purged=counts.rows - rows)

@@ -6,31 +6,29 @@ import numpy as np
 
 from dfsplit._encoding.groups import group_ids
 from dfsplit._encoding.roles import Roles
-from dfsplit._encoding.table import fit_encoder
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Numbers
 from dfsplit._frames.widened import RememberingTable
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._numeric.counting import distinct
-from dfsplit._numeric.progress import working
-from dfsplit._request.request import Request
-from dfsplit._route.pipeline import Outcome, read_table
+from dfsplit._request.timing import TimeRequest
+from dfsplit._route.outcome import Outcome
 from dfsplit._time.assignment import assign_cells
 from dfsplit._time.cells import sort_into_cells
+from dfsplit._time.counts import CutCounts, add, count_cut
 from dfsplit._time.cuts import cut, first_after_train
+from dfsplit._time.explanations import Explanation
 from dfsplit._time.purging import EarlyCuts, Stretches, known_ranks, purge, read_known, recount
 from dfsplit._time.scale import Scale, read_scale, read_times
-from dfsplit._time.tally import Tally, add, tally
-from dfsplit._time.verdicts import Verdict
 
 #: Series are cut a block at a time, with about this many parts or folds among them. Larger blocks
 #: take fewer steps, and outgrow the processor's cache.
 BLOCK_PARTS = 2**15
 
 
-def split_by_time(frame: Table, request: Request) -> Outcome:
-    table, roles = read_table(frame, request)
+def split_by_time(frame: Table, request: TimeRequest) -> Outcome:
+    table, roles = request.read(frame)
     table = RememberingTable(table, [*roles.time, *roles.per, *roles.groups])
     roles.check_types(table)
     position = time_position(roles, request)
@@ -39,18 +37,16 @@ def split_by_time(frame: Table, request: Request) -> Outcome:
     scale.check(request.timing)
     check_sizes(request, table.n_rows)
 
-    with working(request.n_jobs, request.progress) as workers:
-        assignment, counted = cut_table(table, roles, times, scale, request)
-        workers.advance(0.5)
-        _, encoder = fit_encoder(table, roles.settings, workers.part(0.5))
-    verdict = Verdict(counted, scale, request)
-    verdict.check()
-    return Outcome(assignment, verdict.overview(encoder.record), roles, encoder)
+    assignment, counts = cut_table(table, roles, times, scale, request)
+    explanation = Explanation(counts, scale, request)
+    explanation.check()
+    overview = explanation.overview()
+    return Outcome(assignment, overview, roles, group_columns=roles.groups, is_sample=False)
 
 
 def cut_table(
-    table: Table, roles: Roles, times: Array, scale: Scale, request: Request
-) -> tuple[Integers, Tally]:
+    table: Table, roles: Roles, times: Array, scale: Scale, request: TimeRequest
+) -> tuple[Integers, CutCounts]:
     """The assignment of a table that has rows, or of a partition that holds whole series."""
     series = _series_ids(table, roles.per) if roles.per else None
     cells, cell_of_row = sort_into_cells(times, series)
@@ -62,14 +58,14 @@ def cut_table(
 
     # Whatever has an entry for each fold and series is held for one block only.
     by_cell: list[Integers] = []
-    tallies: list[Tally] = []
+    pieces: list[CutCounts] = []
     for block in cells.blocks(math.ceil(BLOCK_PARTS / n_parts)):
         parts = cut(block, scale, request)
         by_cell.append(assign_cells(block, parts, are_folds))
-        tallies = [add([*tallies, tally(block, parts, are_folds)])]
+        pieces = [add([*pieces, count_cut(block, parts, are_folds)])]
         if early_cuts:
             early_cuts.count(first_after_train(block, parts, request))
-    assignment, (counted,) = np.concatenate(by_cell)[cell_of_row], tallies
+    assignment, (counted,) = np.concatenate(by_cell)[cell_of_row], pieces
     if not (roles.groups or roles.known_at):
         return assignment, counted
     groups = group_ids(table, roles.groups) if roles.groups else None
@@ -90,19 +86,19 @@ def _series_ids(table: Table, positions: list[int]) -> Integers:
     return group_ids(table, positions)
 
 
-def time_position(roles: Roles, request: Request) -> int:
+def time_position(roles: Roles, request: TimeRequest) -> int:
     if not roles.time:
         raise ValueError(f"{request.method} needs the column of times. Pass its name first.")
     return roles.time[0]
 
 
-def check_sizes(request: Request, rows: int) -> None:
+def check_sizes(request: TimeRequest, rows: int) -> None:
     """Raise if the sizes that count rows ask for more than the table has."""
     if not request.sizes.are_folds:
         request.sizes.rows(rows)
 
 
-def check_dtypes(empty: Table, roles: Roles, request: Request) -> None:
+def check_dtypes(empty: Table, roles: Roles, request: TimeRequest) -> None:
     """For a table whose rows come later: raise now if the dtype of its times will not do."""
     if not roles.time:
         # They were given as values.

@@ -95,5 +95,5 @@ def test_a_dask_frame_is_told_which_methods_it_lacks():
 def test_a_failing_property_keeps_its_own_error(monkeypatch):
     split = DF.split(0.2)
     monkeypatch.setattr(split, "_run", None)
-    with pytest.raises(AttributeError, match="'NoneType' object has no attribute 'overview'"):
+    with pytest.raises(AttributeError, match="'NoneType' object has no attribute 'encoding'"):
         _ = split.encoding

@@ -17,10 +17,10 @@ from dfsplit._frames.columns import Unusable, flatten
 from dfsplit._frames.joined import JoinedTable
 from dfsplit._messages import brief, read_choice
 from dfsplit._numeric.arrays import Integers, Mask
-from dfsplit._request.request import Request
+from dfsplit._request.balanced import BalancedRequest
 from dfsplit._request.sizes import Sizes, check_rows
 from dfsplit._request.types import Duplicates, Method, Spread, Values
-from dfsplit._route.pipeline import split_table
+from dfsplit._route.balanced import split_balanced
 from dfsplit._solver.problem import TRAIN
 
 Indices = NDArray[np.intp]
@@ -42,11 +42,11 @@ def request_for(
     n_jobs: int | None = None,
     duplicates: Duplicates = "auto",
     spread: Spread = "even",
-) -> Request:
+) -> BalancedRequest:
     strata = table.names_of.get("stratify")
     if isinstance(duplicates, Mapping):
         duplicates = {f"X[{name!r}]": least for name, least in duplicates.items()}
-    return Request(
+    return BalancedRequest(
         method=read_choice("method", method, get_args(Method)),
         sizes=sizes,
         roles=RoleOptions(
@@ -65,7 +65,7 @@ def request_for(
     )
 
 
-def assign_once(table: JoinedTable, request: Request) -> Integers:
+def assign_once(table: JoinedTable, request: BalancedRequest) -> Integers:
     """The part of each row. The last few answers are kept, as tuning asks again in each trial."""
     try:
         answer = _answer_to(joblib.hash((request, table.names, list(_contents(table)))))
@@ -73,7 +73,7 @@ def assign_once(table: JoinedTable, request: Request) -> Integers:
         # Some objects have no form in which to be compared with those of an earlier call.
         answer = []
     if not answer:
-        answer.append(split_table(table, request).assignment)
+        answer.append(split_balanced(table, request).assignment)
     return answer[0]
 
 

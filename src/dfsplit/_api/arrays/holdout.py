@@ -14,7 +14,7 @@ from dfsplit._api.mistakes import suggesting
 from dfsplit._frames import adapt_in_memory, is_dataset, is_table
 from dfsplit._messages import suggest
 from dfsplit._request.types import Duplicates, FrameT, Seed
-from dfsplit._route.pipeline import split_table
+from dfsplit._route.balanced import split_balanced
 
 
 @overload
@@ -120,7 +120,7 @@ def train_test_split(
     if shuffle:
         mark_classes(table, sizes)
         request = request_for(table, covered, sizes, seed, duplicates=duplicates)
-        assignment = split_table(table, request).assignment
+        assignment = split_balanced(table, request).assignment
         parts = train_and_test(assignment, np.random.default_rng(seed))
     else:
         # scikit-learn does this itself, as it rounds some shares to other rows.

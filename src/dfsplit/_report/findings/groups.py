@@ -9,8 +9,9 @@ from dfsplit._frames.base import Table
 from dfsplit._messages import count, listing
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import is_mixed
+from dfsplit._parts import oversized
 from dfsplit._report.findings.evidence import Evidence, Finding
-from dfsplit._report.parts import count_labelled_parts, held_out_parts, oversized
+from dfsplit._report.parts import count_labelled_parts, held_out_parts
 
 
 def divided_groups(evidence: Evidence) -> list[Finding]:

@@ -10,8 +10,8 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from dfsplit._numeric.arrays import Floats
+from dfsplit._parts import NO_PART
 from dfsplit._report.measures.pictures import SHORTEST_BAR, Picture, Timeline
-from dfsplit._report.parts import NO_PART
 from dfsplit._report.plots.axes import (
     LONGEST_LEVEL,
     LONGEST_NAME,

@@ -1,7 +1,6 @@
 """Draws folds along time: a row for each, with a bar for its train part and one for its test."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dfsplit._numeric.arrays import Floats
-from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._report.plots.axes import (
     LONGEST_LEVEL,
     LONGEST_NAME,
@@ -21,6 +19,7 @@ from dfsplit._report.plots.axes import (
 )
 from dfsplit._report.render.colours import BLUE, ORANGE
 from dfsplit._report.render.wording import shortened
+from dfsplit._time.fold_spans import FoldSpans
 
 #: Of more folds than this, only some are named, and the rows of the figure get thinner.
 MOST_NAMED = 20
@@ -28,7 +27,7 @@ MOST_NAMED = 20
 BAR_HEIGHT, MARKS = 0.6, 8
 
 
-def draw(spans: FoldSpans, remarks: Sequence[str]) -> Figure:
+def draw(spans: FoldSpans) -> Figure:
     n_folds = len(spans.rows)
     height = 1.7 + 0.32 * min(n_folds, MOST_NAMED)
     figure = new_figure(9, height)
@@ -38,7 +37,7 @@ def draw(spans: FoldSpans, remarks: Sequence[str]) -> Figure:
     _name_folds(axes, spans)
     tidy(axes)
 
-    axes.set_title("; ".join(remarks), loc="left", fontsize=SMALL_FONT, **PLAIN)
+    axes.set_title("; ".join(spans.remarks), loc="left", fontsize=SMALL_FONT, **PLAIN)
     axes.set_xlabel(shortened(spans.name, LONGEST_NAME), **PLAIN)
     # matplotlib's type hints lack the places outside the axes.
     place: Any = "outside upper center"

@@ -1,6 +1,6 @@
 """The colour of each part, and the parts that are shown where there are too many."""
 
-from dfsplit._report.parts import NO_PART
+from dfsplit._parts import NO_PART
 from dfsplit._report.summary import Summary
 
 #: After Okabe and Ito, "Color Universal Design". It stays distinct under colour blindness.

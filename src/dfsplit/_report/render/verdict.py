@@ -5,9 +5,10 @@ from dataclasses import astuple, dataclass
 
 from dfsplit._encoding.roles import GROUP_IDS
 from dfsplit._messages import brief, count, listing, percent
+from dfsplit._parts import NO_PART
 from dfsplit._report.measures.columns import is_clear, unlike_the_unlabelled
 from dfsplit._report.measures.ticks import counts_moments
-from dfsplit._report.parts import NO_PART, real_parts
+from dfsplit._report.parts import real_parts
 from dfsplit._report.render.wording import DECIMALS, significant
 from dfsplit._report.summary import Summary
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Array, Floats, Integers
+from dfsplit._route.outcome import Overview
 
 #: Of more folds than this, a repr lists only the first and the last few.
 MOST_LISTED = 12
@@ -23,6 +24,8 @@ class FoldSpans:
     ticks: str | None
     #: Whether the places only number ordered categories, and so mean nothing to a reader.
     are_levels: bool
+    #: Lines on all the folds together.
+    remarks: tuple[str, ...]
 
     def describe(self) -> list[str]:
         """A title, and a line for each fold."""
@@ -46,3 +49,10 @@ class FoldSpans:
             span = first if first == last else f"{first} to {last}"
             parts.append(f"{name} {span} ({count(int(self.rows[fold, part]), 'row')})")
         return f"fold {fold}: {', '.join(parts)}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class FoldsOverview(Overview):
+    """Its `counts` are the rows in each fold's train and test, and last those of the table."""
+
+    spans: FoldSpans

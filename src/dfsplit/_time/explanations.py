@@ -4,17 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfsplit._encoding.record import Encoding
 from dfsplit._messages import brief, count, warn
-from dfsplit._report.fold_spans import FoldSpans
 from dfsplit._request.lengths import Length
-from dfsplit._request.request import Request
-from dfsplit._request.timing import At
-from dfsplit._route.pipeline import Overview
+from dfsplit._request.timing import At, TimeRequest
+from dfsplit._route.outcome import Overview
 from dfsplit._solver.problem import TRAIN
+from dfsplit._time.counts import CutCounts
 from dfsplit._time.cuts import TESTS, TRAINS, held_out
+from dfsplit._time.fold_spans import FoldsOverview, FoldSpans
 from dfsplit._time.scale import Levels, Scale
-from dfsplit._time.tally import Tally
 
 #: A part that misses its size by more than a row and this share has missed it by much. A lower
 #: share would warn of most tables that have only days or months as their times.
@@ -22,12 +20,12 @@ TOLERANCE = 0.25
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """Reads the tally of a whole table, whether that is in memory or in partitions."""
+class Explanation:
+    """Reads the counts of a whole table, whether that is in memory or in partitions."""
 
-    tally: Tally
+    counts: CutCounts
     scale: Scale
-    request: Request
+    request: TimeRequest
 
     def check(self) -> None:
         """Raise if a part is empty, and warn if one is far from its size."""
@@ -35,7 +33,7 @@ class Verdict:
         fault = self._emptied() or fault
         if fault:
             cause, remedy = fault
-            first, last = self.scale.texts(self.tally.ends)
+            first, last = self.scale.texts(self.counts.extremes)
             raise ValueError(
                 f"{cause}. Column {brief(self.scale.name)} runs from {first} to {last}. {remedy}."
             )
@@ -51,7 +49,7 @@ class Verdict:
 
     def _emptied(self) -> tuple[str, str] | None:
         """The cause and the remedy, if all the rows of a part were taken out of it."""
-        emptied = np.flatnonzero((self.tally.purged > 0) & (self.tally.rows == 0))
+        emptied = np.flatnonzero((self.counts.purged > 0) & (self.counts.rows == 0))
         if not len(emptied):
             return None
         if not self._is_grouped:
@@ -73,7 +71,7 @@ class Verdict:
         """The cause and the remedy, if a part of a holdout is empty."""
         timing, names = self.request.timing, self.request.sizes.names
         extents = held_out(timing)
-        empty = [part for part in (TRAIN, *extents) if not self.tally.rows[part]]
+        empty = [part for part in (TRAIN, *extents) if not self.counts.rows[part]]
         if not empty:
             return None
         name, parts = names[empty[-1]], 1 + len(extents)
@@ -84,10 +82,10 @@ class Verdict:
             return f"at={at}{with_gap} leaves no row for {name}", "Cut between times that have rows"
         if self._has_series:
             return self._all_too_short("fill every part")
-        if self.tally.most_instants < parts:
+        if self.counts.most_instants < parts:
             return (
                 f"{parts} parts need as many distinct times, and the rows have "
-                f"{self.tally.most_instants}",
+                f"{self.counts.most_instants}",
                 "Use a finer column of times, or `support`",
             )
         if not any(isinstance(extent, Length) for extent in extents.values()):
@@ -98,8 +96,8 @@ class Verdict:
 
     def _empty_fold(self) -> tuple[str, str] | None:
         """The cause and the remedy, if a fold lacks train rows or test rows."""
-        tally, timing = self.tally, self.request.timing
-        lacks_train, lacks_test = tally.rows[TRAINS] == 0, tally.rows[TESTS] == 0
+        counts, timing = self.counts, self.request.timing
+        lacks_train, lacks_test = counts.rows[TRAINS] == 0, counts.rows[TESTS] == 0
         if not (lacks_train.any() or lacks_test.any()):
             return None
         n_folds, fold = len(lacks_test), int(np.flatnonzero(lacks_train | lacks_test)[-1])
@@ -111,16 +109,16 @@ class Verdict:
             )
         if self._has_series:
             return self._all_too_short(f"have both train and test rows in fold {fold}")
-        if tally.most_instants <= n_folds:
+        if counts.most_instants <= n_folds:
             return (
                 f"{n_folds:,} folds and a train part need {n_folds + 1:,} distinct times, and the "
-                f"rows have {tally.most_instants:,}",
+                f"rows have {counts.most_instants:,}",
                 "Use fewer folds, or a finer column of times",
             )
         if (
             lacks_train[fold]
-            and tally.spans[TESTS][fold, 0] == tally.ends[0]
-            and (not lacks_test[fold] or tally.spans[TESTS][fold + 1, 0] == tally.ends[0])
+            and counts.spans[TESTS][fold, 0] == counts.extremes[0]
+            and (not lacks_test[fold] or counts.spans[TESTS][fold + 1, 0] == counts.extremes[0])
         ):
             return (
                 f"{n_folds:,} test parts of this size leave no row for train in fold {fold}",
@@ -128,7 +126,7 @@ class Verdict:
             )
         if lacks_test[fold]:
             # The next fold has rows, as this is the last one that lacks any.
-            (next_start,) = self.scale.texts(tally.spans[TESTS][fold + 1, :1])
+            (next_start,) = self.scale.texts(counts.spans[TESTS][fold + 1, :1])
             return (
                 f"Fold {fold} has no test row, as the table has none for so long before "
                 f"{next_start}",
@@ -141,13 +139,13 @@ class Verdict:
 
     def _all_too_short(self, purpose: str) -> tuple[str, str]:
         return (
-            f"None of the {self.tally.n_series:,} series is long enough to {purpose}: the longest "
-            f"has {count(self.tally.most_rows, 'row')}",
+            f"None of the {self.counts.n_series:,} series is long enough to {purpose}: the longest "
+            f"has {count(self.counts.most_rows, 'row')}",
             "Ask for less, or leave `per` out",
         )
 
     def _warn_of_misses(self) -> None:
-        rows, asked = self.tally.rows + self.tally.purged, self.tally.asked
+        rows, asked = self.counts.rows + self.counts.purged, self.counts.asked
         is_missed = (asked > 0) & (np.abs(rows - asked) > np.maximum(1, TOLERANCE * asked))
         names = self.request.sizes.names
         if self.request.sizes.are_folds:
@@ -163,23 +161,22 @@ class Verdict:
                 "sizes that they allow."
             )
 
-    def overview(self, encoding: Encoding) -> Overview:
-        """Its counts end in the rows in no part. For folds, they end in those of the table."""
-        rows, n_rows = self.tally.rows, self.tally.n_rows
+    def overview(self) -> Overview:
+        rows, n_rows = self.counts.rows, self.counts.n_rows
         if self.request.sizes.are_folds:
-            return Overview(np.append(rows, n_rows), encoding, self._remarks(), self._fold_spans())
-        return Overview(np.append(rows, n_rows - rows.sum()), encoding, self._remarks())
+            return FoldsOverview(np.append(rows, n_rows), spans=self._fold_spans())
+        return Overview(np.append(rows, n_rows - rows.sum()), self._remarks())
 
     def _remarks(self) -> tuple[str, ...]:
         remarks = [self._of_series()] if self._has_series else []
         has_known_at = self.request.roles.known_at is not None
-        if self._is_grouped and self.tally.purged.any():
+        if self._is_grouped and self.counts.purged.any():
             unknown = ", or the outcome was not yet known" if has_known_at else ""
-            rows = count(int(self.tally.purged.sum()), "row")
+            rows = count(int(self.counts.purged.sum()), "row")
             remarks.append(f"{rows} left out, as the group has rows after that part{unknown}")
         elif has_known_at:
             are_folds = self.request.sizes.are_folds
-            purged = self.tally.purged[TRAINS] if are_folds else self.tally.purged[:1]
+            purged = self.counts.purged[TRAINS] if are_folds else self.counts.purged[:1]
             fewest = f"{purged.min():,} to " if purged.min() < purged.max() else ""
             train = "each train part" if are_folds else "train"
             rows = count(int(purged.max()), "row")
@@ -188,34 +185,35 @@ class Verdict:
 
     def _of_series(self) -> str:
         """What became of the series."""
-        tally = self.tally
-        tested = tally.n_series - tally.untested
-        notes = [f"{tested:,} of {tally.n_series:,} series tested"]
+        counts = self.counts
+        tested = counts.n_series - counts.untested
+        notes = [f"{tested:,} of {counts.n_series:,} series tested"]
         if self.request.sizes.are_folds:
-            fewest = int(tally.series_in_part[TESTS].min())
+            fewest = int(counts.series_in_part[TESTS].min())
             if fewest < tested:
                 notes[0] += f", at least {fewest:,} in each fold"
-        if tally.untested and self.request.timing.instants:
+        if counts.untested and self.request.timing.instants:
             notes.append(
-                f"{tally.untested:,} without a row in test"
+                f"{counts.untested:,} without a row in test"
                 if self.request.timing.starts
-                else f"{tally.untested:,} over before test starts"
+                else f"{counts.untested:,} over before test starts"
             )
-        elif tally.untested:
-            notes.append(f"{tally.untested:,} too short, and left in train")
-        if tally.untrained:
-            notes.append(f"{tally.untrained:,} tested without a row in train")
+        elif counts.untested:
+            notes.append(f"{counts.untested:,} too short, and left in train")
+        if counts.untrained:
+            notes.append(f"{counts.untrained:,} tested without a row in train")
         return "; ".join(notes)
 
     def _fold_spans(self) -> FoldSpans:
-        times = self.tally.spans.ravel()
+        times = self.counts.spans.ravel()
         places, ticks = self.scale.places(times)
         return FoldSpans(
             name=str(self.scale.name),
-            n_rows=self.tally.n_rows,
-            rows=self.tally.rows.reshape(-1, 2),
+            n_rows=self.counts.n_rows,
+            rows=self.counts.rows.reshape(-1, 2),
             texts=np.array(self.scale.texts(times), object).reshape(-1, 2, 2),
             places=places.reshape(-1, 2, 2),
             ticks=ticks,
             are_levels=isinstance(self.scale, Levels),
+            remarks=self._remarks(),
         )
