@@ -6,7 +6,6 @@ categories.
 """
 
 import statistics
-import time
 import warnings
 from functools import partial
 from pathlib import Path
@@ -18,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 import dfsplit
 from benchmarks import tables
-from benchmarks.measures import by_twinning, heading, in_fresh_process, row
+from benchmarks.measures import by_twinning, heading, in_fresh_process, least_seconds, row
 
 #: Each with its target. The first is made up, and has as many rows as are asked for.
 TABLES = {
@@ -58,17 +57,6 @@ def fit_of_lightgbm(table, target):
     inputs = inputs.astype(dict.fromkeys(inputs.select_dtypes(exclude="number"), "category"))
     kind = lightgbm.LGBMRegressor if pd.api.types.is_numeric_dtype(y) else lightgbm.LGBMClassifier
     return partial(kind(n_jobs=1, verbose=-1).fit, inputs, y)
-
-
-def least_seconds(calls, repeats):
-    """The calls take turns, so that a slow spell of the machine falls on them all."""
-    least = [float("inf")] * len(calls)
-    for _ in range(repeats):
-        for at, call in enumerate(calls):
-            start = time.process_time()
-            call()
-            least[at] = min(least[at], time.process_time() - start)
-    return least
 
 
 def measure(name, table, with_memory):

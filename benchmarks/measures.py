@@ -84,6 +84,17 @@ def timed(call, *args):
     return result, time.perf_counter() - start
 
 
+def least_seconds(calls, repeats):
+    """The calls take turns, so that a slow spell of the machine falls on them all."""
+    least = [float("inf")] * len(calls)
+    for _ in range(repeats):
+        for at, call in enumerate(calls):
+            start = time.process_time()
+            call()
+            least[at] = min(least[at], time.process_time() - start)
+    return least
+
+
 def _resident(field):
     return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 

@@ -12,7 +12,7 @@ from sklearn.datasets import load_iris
 from sklearn.linear_model import LogisticRegression
 
 import dfsplit
-from dfsplit._route.balanced import split_balanced
+from dfsplit._route.balanced import split_repeatedly
 from dfsplit.model_selection import SupportKFold, SupportShuffleSplit, train_test_split
 from tests import naive
 from tests.tables import skewed
@@ -416,12 +416,12 @@ def test_a_splitter_solves_only_once_for_the_same_data_and_seed(monkeypatch):
 
     def counting(*arguments):
         solved.append(1)
-        return split_balanced(*arguments)
+        return split_repeatedly(*arguments)
 
     def tests(x, y, **options):
         return [test.tolist() for _, test in SupportKFold(3, **options).split(x, y)]
 
-    monkeypatch.setattr("dfsplit._api.arrays.assign.split_balanced", counting)
+    monkeypatch.setattr("dfsplit._api.arrays.assign.split_repeatedly", counting)
     rng = np.random.default_rng(0)
     x = pd.DataFrame({"a": rng.random(60), "b": [*"uvw"] * 20, "tags": [["p"], ["q", "r"]] * 30})
     y = rng.random(60)

@@ -26,6 +26,7 @@ from dfsplit._messages import count, warn
 from dfsplit._numeric.arrays import Integers
 from dfsplit._request.sizes import EqualFolds, Sizes
 from dfsplit._request.types import Duplicates, Method, Seed, Spread, Values
+from dfsplit._route.balanced import fingerprint
 
 try:
     from sklearn.model_selection import BaseCrossValidator
@@ -47,16 +48,6 @@ from dfsplit._api.arrays.assign import (
 from dfsplit._api.arrays.holdout import train_test_split
 
 __all__ = ["SupportGroupKFold", "SupportKFold", "SupportShuffleSplit", "train_test_split"]
-
-#: Among few groups two seeds may give one split. A repeat is drawn again, up to this many times:
-#: more would waste whole searches where no other split exists.
-_DRAWS = 10
-
-
-def _fingerprint(folds: Integers) -> int:
-    """The same for two assignments that differ only in how their folds are numbered."""
-    _, first_rows = np.unique(folds, return_index=True)
-    return hash(first_rows[folds].tobytes())
 
 
 class _Splitter(BaseCrossValidator):  # type: ignore[misc]
@@ -102,15 +93,18 @@ class _Splitter(BaseCrossValidator):  # type: ignore[misc]
             X = None
         return join(X=X, y=y, groups=groups, stratify=y if self.stratify else None)
 
-    def _assign(self, table: JoinedTable, covered: Values, sizes: Sizes, seed: int) -> Integers:
+    def _assign(
+        self, table: JoinedTable, covered: Values, sizes: Sizes, seed: int, repeats: int
+    ) -> list[Integers]:
         spread = self.spread
         if self.n_splits == 1 and spread == "chance":
             # One split has no spread to show, so it may as well be precise.
             spread = "even"
+        mark_classes(table, sizes)
         request = request_for(
             table, covered, sizes, seed, self.method, self.n_jobs, self.duplicates, spread
         )
-        return assign_once(table, request)
+        return assign_once(table, request, repeats)
 
 
 class SupportKFold(_Splitter):
@@ -188,21 +182,11 @@ class SupportKFold(_Splitter):
     def _splits(self, table: JoinedTable, covered: Values) -> Iterator[tuple[Indices, Indices]]:
         seed = read_seed(self.random_state)
         rng = np.random.default_rng(seed)
-        # The seeds have a stream of their own, so that shuffling does not change them.
-        (seeds,) = rng.spawn(1)
-        sizes = EqualFolds(self.n_splits)
-        mark_classes(table, sizes)
-        seen = set()
-        for _ in range(self.n_repeats):
-            for _ in range(_DRAWS):
-                assignment = self._assign(table, covered, sizes, seed)
-                # The first draw has the caller's own seed, and so gives the folds of `folds`.
-                seed = read_seed(seeds)
-                if (fingerprint := _fingerprint(assignment)) not in seen:
-                    break
-            seen.add(fingerprint)
+        repeats = self._assign(table, covered, EqualFolds(self.n_splits), seed, self.n_repeats)
+        for assignment in repeats:
             for fold in range(self.n_splits):
                 yield shuffled(assignment != fold, rng), np.flatnonzero(assignment == fold)
+        seen = {fingerprint(assignment, are_folds=True) for assignment in repeats}
         if len(seen) < self.n_repeats:
             warn(
                 f"The {self.n_repeats} repeats hold only {count(len(seen), 'distinct set')} of "
@@ -238,7 +222,7 @@ class SupportGroupKFold(SupportKFold):
 
 
 class SupportShuffleSplit(_Splitter):
-    """Repeated splits balanced on X and y, each from another seed.
+    """Repeated splits balanced on X and y, each from another random start.
 
     Groups passed to `split` stay on one side, and sizes count rows, not groups.
 
@@ -291,12 +275,5 @@ class SupportShuffleSplit(_Splitter):
     def _splits(self, table: JoinedTable, covered: Values) -> Iterator[tuple[Indices, Indices]]:
         rng = np.random.default_rng(read_seed(self.random_state))
         sizes = read_sizes(table.n_rows, self.test_size, self.train_size, default=0.1)
-        mark_classes(table, sizes)
-        seen = set()
-        for _ in range(self.n_splits):
-            for _ in range(_DRAWS):
-                assignment = self._assign(table, covered, sizes, read_seed(rng))
-                if (fingerprint := hash(assignment.tobytes())) not in seen:
-                    break
-            seen.add(fingerprint)
+        for assignment in self._assign(table, covered, sizes, read_seed(rng), self.n_splits):
             yield train_and_test(assignment, rng)

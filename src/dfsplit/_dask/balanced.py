@@ -26,7 +26,7 @@ from dfsplit._numeric.progress import working
 from dfsplit._request.balanced import BalancedRequest
 from dfsplit._route.balanced import in_table_order
 from dfsplit._route.cover import check_covered, with_cover
-from dfsplit._route.methods import assign
+from dfsplit._route.methods import assignments
 from dfsplit._route.shortfalls import check_sizes, warn_of_absent
 from dfsplit._solver.problem import FREE, TRAIN, Problem
 
@@ -157,7 +157,7 @@ def _assign_rows(partitions: Sequence[Partition], job: Job, shared: Shared) -> I
         variables, _ = read_variables(frame, roles.settings)
         encoded = arrange(frame, roles.settings, variables, shared.encoder, request.seed, workers)
         problem = _state_problem(frame, encoded, job, shared, parts)
-        solved = assign(problem, encoded, own_request, roles, workers)
+        solved = next(assignments(problem, encoded, own_request, roles, workers))
     check_covered(solved, problem, frame, roles)
 
     assignment = np.empty(frame.n_rows, smallest_dtype(int(parts[-1])))

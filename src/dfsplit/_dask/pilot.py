@@ -30,7 +30,7 @@ from dfsplit._request.balanced import BalancedRequest
 from dfsplit._request.sizes import Sizes
 from dfsplit._route.balanced import in_table_order
 from dfsplit._route.constraints import state_problem, strata_settings
-from dfsplit._route.methods import assign
+from dfsplit._route.methods import assignments
 from dfsplit._solver.start.quotas import apportion
 
 #: The most rows and cells in a sample. More find truer quantiles and sizes of groups, and take
@@ -165,7 +165,8 @@ def _place_large_groups(
         encoded = arrange(frame, roles.settings, variables, encoder, request.seed, workers)
         link_ids = groups[encoded.order, None]
         problem, _ = state_problem(frame, encoded, request, roles, link_ids)
-        assignment = in_table_order(assign(problem, encoded, request, roles, workers), encoded)
+        solved = next(assignments(problem, encoded, request, roles, workers))
+    assignment = in_table_order(solved, encoded)
     first_rows = first_of_each(groups)[is_large]
     ids = levels_at(variables_at(frame, roles.groups), first_rows)
     return dict(zip(ids, assignment[first_rows].tolist(), strict=True))

@@ -3,6 +3,7 @@
 Such a row is assigned the number that follows the last part's.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from dfsplit._messages import count, percent
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.workers import Workers
 from dfsplit._request.balanced import BalancedRequest, CrossingRequest
-from dfsplit._route.balanced import Solution, solve_with_every_row, split_balanced
+from dfsplit._route.balanced import Solution, solve_with_every_row, split_repeatedly
 from dfsplit._route.grouping import disjoint_argument, pieces_of
 from dfsplit._route.keep import part_of_each, read_kept
 from dfsplit._route.outcome import Outcome, Overview
@@ -31,7 +32,7 @@ NEAR_ENOUGH = 0.02
 
 
 def split_crossing(frame: Table, request: CrossingRequest) -> Outcome:
-    outcome = split_balanced(frame, request, _solve)
+    (outcome,) = split_repeatedly(frame, request, 1, _solve)
     counts = outcome.overview.counts[: len(request.sizes.names)]
     dropped = frame.n_rows - int(counts.sum())
     remark = "no row was dropped"
@@ -49,10 +50,10 @@ def _solve(
     roles: Roles,
     workers: Workers,
     link_ids: Integers | None,
-) -> Solution:
+) -> Iterator[Solution]:
     if link_ids is None or not _must_drop(link_ids, table, encoded, request, roles):
         return solve_with_every_row(table, encoded, request, roles, workers, link_ids)
-    return _solve_with_drops(link_ids, table, encoded, request, roles, workers)
+    return iter([_solve_with_drops(link_ids, table, encoded, request, roles, workers)])
 
 
 def _must_drop(

@@ -20,7 +20,7 @@ from dfsplit._numeric.progress import working
 from dfsplit._request.balanced import LikeRequest
 from dfsplit._request.sizes import CHOSEN, REST
 from dfsplit._route.balanced import encode_table, in_table_order
-from dfsplit._route.methods import assign
+from dfsplit._route.methods import assignments
 from dfsplit._route.outcome import Outcome, Overview
 from dfsplit._solver.problem import FREE, Problem
 
@@ -33,7 +33,7 @@ def split_like(frame: Table, request: LikeRequest) -> Outcome:
     with working(request.n_jobs, request.progress) as workers:
         encoded = encode_table(stacked, roles, request)
         problem = _state_problem(table.n_rows, size, encoded)
-        assignment = assign(problem, encoded, request, roles, workers)
+        assignment = next(assignments(problem, encoded, request, roles, workers))
 
     own_rows = in_table_order(assignment, encoded)[: table.n_rows]
     return Outcome(own_rows, Overview(np.bincount(own_rows)), roles)

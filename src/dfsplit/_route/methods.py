@@ -1,7 +1,8 @@
 """The methods: from an encoded table and its problem to the part of each row."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import repeat
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.table import Encoded
 from dfsplit._encoding.unpooled import unpooled_points
 from dfsplit._numeric.arrays import Integers, Mask
+from dfsplit._numeric.hashing import mix
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers
 from dfsplit._request.balanced import BalancedRequest
@@ -35,25 +37,27 @@ def check_limits(request: BalancedRequest, sizes: list[int]) -> None:
         maximin.check_limits(sum(sizes))
 
 
-def assign(
+def assignments(
     problem: Problem,
     encoded: Encoded,
     request: BalancedRequest,
     roles: Roles,
     workers: Workers,
-    *,
     tagged: Sequence[int] = (),
-) -> Integers:
-    """The part of each row, by the request's method. `tagged` columns are held by the tags."""
+) -> Iterator[Integers]:
+    """The part of each row by the request's method, from one random start after another.
+
+    `tagged` columns are held by the tags. The objective is built once, for all the starts.
+    """
     if problem.sizes[-1] == problem.rows:
         # A subset may take the whole table.
-        return np.full(problem.rows, problem.parts - 1)
+        return repeat(np.full(problem.rows, problem.parts - 1))
     points, target = encoded.points, _target(encoded, roles)
     rng = np.random.default_rng(request.seed)
     # With nothing to balance, every method is a random split.
     method = request.method if points.width else "random"
     if method in MAXIMIN:
-        return _by_maximin(method, points, target, problem, workers).astype(np.int8)
+        return repeat(_by_maximin(method, points, target, problem, workers).astype(np.int8))
 
     search: Search
     if method == "energy":
@@ -66,7 +70,15 @@ def assign(
     else:
         unpooled = unpooled_points(encoded)
         search = Balance(build_objective(points, unpooled, problem, target, rng, workers))
-    return solve(problem, search, rng)
+    return _from_each_start(problem, search, rng)
+
+
+def _from_each_start(
+    problem: Problem, search: Search, rng: np.random.Generator
+) -> Iterator[Integers]:
+    while True:
+        yield solve(problem, search, rng)
+        problem = replace(problem, draws=mix(problem.draws))
 
 
 def _target(encoded: Encoded, roles: Roles) -> Target:

@@ -20,7 +20,7 @@ from dfsplit._numeric.arrays import Integers, Mask
 from dfsplit._request.balanced import BalancedRequest
 from dfsplit._request.sizes import Sizes, check_rows
 from dfsplit._request.types import Duplicates, Method, Spread, Values
-from dfsplit._route.balanced import split_balanced
+from dfsplit._route.balanced import split_repeatedly
 from dfsplit._solver.problem import TRAIN
 
 Indices = NDArray[np.intp]
@@ -65,16 +65,16 @@ def request_for(
     )
 
 
-def assign_once(table: JoinedTable, request: BalancedRequest) -> Integers:
-    """The part of each row. The last few answers are kept, as tuning asks again in each trial."""
+def assign_once(table: JoinedTable, request: BalancedRequest, repeats: int) -> list[Integers]:
+    """The parts in each repeat. The last few answers are kept, as tuning asks in each trial."""
     try:
-        answer = _answer_to(joblib.hash((request, table.names, list(_contents(table)))))
+        answer = _answer_to(joblib.hash((request, repeats, table.names, list(_contents(table)))))
     except PicklingError:
         # Some objects have no form in which to be compared with those of an earlier call.
         answer = []
     if not answer:
-        answer.append(split_balanced(table, request).assignment)
-    return answer[0]
+        answer[:] = [each.assignment for each in split_repeatedly(table, request, repeats)]
+    return answer
 
 
 def _contents(table: JoinedTable) -> Iterator[object]:
@@ -89,7 +89,7 @@ def _contents(table: JoinedTable) -> Iterator[object]:
 
 @lru_cache(maxsize=32)
 def _answer_to(digest: str | None) -> list[Integers]:
-    """A list for the caller to fill. Only the digest is the key, so only a byte a row is held."""
+    """A list for the caller to fill. Only the digest is the key, so a repeat holds a byte a row."""
     return []
 
 
