@@ -13,6 +13,8 @@ from nbclient import NotebookClient
 import dfsplit
 
 NOTEBOOK = Path(__file__).parents[1] / "examples" / "explore.ipynb"
+#: Jupyter pads the cells of a frame, and the theme does not.
+STYLE = "<style>.dataframe th, .dataframe td { padding: 0 0.5em }</style>"
 
 
 def notebook_page(files, config):
@@ -31,7 +33,7 @@ def notebook_page(files, config):
                 blocks.append(data["text/html"])
             elif "text/plain" in data:
                 blocks.append(f"<pre>{html.escape(data['text/plain'])}</pre>")
-    return "\n\n".join(blocks)
+    return "\n\n".join([*blocks, STYLE])
 
 
 def report_page():

@@ -1,9 +1,12 @@
 """Every Python example in the README, the docs and the examples folder runs as shown."""
 
+import re
 import runpy
 
 import matplotlib.pyplot as plt
 import nbformat
+import pandas as pd
+import polars as pl
 import pytest
 from nbclient import NotebookClient
 
@@ -30,6 +33,14 @@ def test_a_pages_examples_print_what_it_shows(page, tmp_path, monkeypatch):
 )
 def test_outputs_may_differ_only_in_spaces_and_rounding(printed, same):
     assert same_output("a 0.50", printed) == same
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_the_readmes_one_liner(library):
+    code = re.search(r"```py\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[1]
+    names = {"df": library.DataFrame({"x": range(50)})}
+    exec(code, names)
+    assert (len(names["train"]), len(names["test"])) == (40, 10)
 
 
 def test_the_quickstart(capsys):
