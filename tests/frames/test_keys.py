@@ -122,7 +122,7 @@ def test_a_date_past_the_reach_of_nanoseconds_stacks_beside_them(make):
     far = np.array(["9999-12-31", "NaT"], "M8[us]")
     stacked = StackedTable([adapt_in_memory(make({"t": each})) for each in (fine, far)])
     days = as_categorical(stacked.column(0))
-    assert days.levels == [*map(str, fine), str(far[0])]
+    assert days.levels == [*map(str, fine), "9999-12-31"]
     assert days.codes.tolist() == [0, 1, 2, -1]
 
 

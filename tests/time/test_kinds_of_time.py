@@ -74,9 +74,9 @@ def test_periods_take_durations_or_numbers_of_periods():
         assert "train 2021Q4 to 2022Q3 (4 rows), test 2023Q1 to 2023Q2" in repr(folds)
 
 
-def test_numpys_months():
+def test_numpys_months_are_their_first_days():
     months = np.arange("2020-01", "2022-01", dtype="datetime64[M]")[:, None]
-    assert sizes(dfsplit.by_time(months, 0, "1q", gap=2)) == [19, 3]
+    assert sizes(dfsplit.by_time(months, 0, "1q", gap="2mo")) == [19, 3]
     assert sizes(dfsplit.by_time(months, 0, at="2021-01-02")) == [13, 11]
 
 

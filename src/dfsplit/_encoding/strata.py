@@ -186,7 +186,7 @@ def read_numbers(column: Flat, distinct: Categorical, sampled: float = 1) -> Rea
     if sizes.min() > 1:
         return Reading(measurement=False)
 
-    # Some values have one row: they are rare classes, or the far ends of a measurement.
+    # Some values have one row: they are rare classes, or the extremes of a measurement.
     consecutive = distinct.levels[-1] - distinct.levels[0] + 1 == values
     if consecutive and sizes[sizes < THIN].sum() <= MOST_IN_TAIL * rows:
         return Reading(measurement=False, is_ambiguous=True)

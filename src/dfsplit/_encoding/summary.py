@@ -56,7 +56,7 @@ Summary = NumberSummary | LevelSummary
 
 
 def to_unit(values: Array, low: float, high: float) -> Floats:
-    """Map `low` to 0 and `high` to 1, in float64. Infinities land on the ends."""
+    """Map `low` to 0 and `high` to 1, in float64. Infinities land on these bounds."""
     integers = values.dtype.kind in "iu" and isinstance(low, int) and isinstance(high, int)
     # Partitions of signed and of unsigned integers may together span more than 64 bits.
     if integers and high - low < 2**64:
@@ -173,8 +173,8 @@ def _merge_numbers(summaries: Sequence[NumberSummary]) -> NumberSummary:
     sizes = np.array([summary.present for summary in summaries])
 
     # Each partition's moments move from its own scale to that of the whole.
-    ends = np.array([to_unit(np.array([own.low, own.high]), low, high) for own in summaries])
-    starts, spans = ends[:, 0], ends[:, 1] - ends[:, 0]
+    extremes = np.array([to_unit(np.array([own.low, own.high]), low, high) for own in summaries])
+    starts, spans = extremes[:, 0], extremes[:, 1] - extremes[:, 0]
     means = starts + spans * [summary.mean for summary in summaries]
     squares_within = spans**2 * [summary.squares for summary in summaries]
 

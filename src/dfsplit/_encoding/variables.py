@@ -115,7 +115,7 @@ def keep_spread(variable: Variable) -> Variable:
     The variable must hold the whole table, as a partition has a least value of its own.
     """
     column = variable.column
-    if not isinstance(column, Numbers) or column.exact is None or column.ticks:
+    if not isinstance(column, Numbers) or column.exact is None or column.time_kind:
         return variable
     present = ~column.is_missing()
     floats = column.values[present]

@@ -2,7 +2,8 @@
 
 - `base` says what an adapter does, and `columns` what it returns.
 - `pandas`, `polars`, `polars_lazy`, `arrow` and `numpy` are the adapters.
-- `objects` reads columns of Python objects, and `exact` holds values that no dtype can.
+- `objects` reads columns of Python objects, and `exact` holds numbers that no dtype can.
+- `times` brings every time to nanoseconds, so that nothing after the adapters knows of units.
 - `joined`, `stacked` and `partitions` make one table of several, and `widened` adds columns to one.
 - `periods` reads pandas periods, and `key_hash` is the stored hash of ``random(key=)``.
 - `register` attaches the ``split`` accessor.

@@ -9,7 +9,15 @@ import pyarrow.compute as pc
 from pyarrow import types
 
 from dfsplit._frames.base import Frame
-from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusable, Vectors
+from dfsplit._frames.columns import (
+    Categorical,
+    Column,
+    Fields,
+    Numbers,
+    Unusable,
+    Vectors,
+    time_column,
+)
 from dfsplit._frames.exact import FLOAT_DIGITS, exact_elements, exceeds_floats
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_objects
@@ -32,9 +40,11 @@ def read_arrow(chunks: pa.ChunkedArray) -> Column:
     if types.is_integer(kind) or types.is_boolean(kind):
         return read_array(*_filled(chunks))
     if types.is_temporal(kind) and not types.is_interval(kind):
-        ticks = chunks.cast(pa.int32() if kind.bit_width == 32 else pa.int64())
+        counts, missing = _filled(chunks.cast(pa.int32() if kind.bit_width == 32 else pa.int64()))
         zone = kind.tz if types.is_timestamp(kind) else None
-        return Numbers(*_filled(ticks), "time", _ticks(kind), zone=zone)
+        return time_column(
+            counts.astype(np.int64, copy=False).view(_numpy_time_dtype(kind)), missing, zone
+        )
     if types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
         return _read_dictionary(chunks.cast(pa.large_string()).dictionary_encode(), text=True)
     if types.is_dictionary(kind):
@@ -85,7 +95,7 @@ def _filled(chunks: pa.ChunkedArray) -> tuple[Array, Mask | None]:
     return chunks.fill_null(zero).to_numpy(), chunks.is_null().to_numpy()
 
 
-def _ticks(kind: pa.DataType) -> str:
+def _numpy_time_dtype(kind: pa.DataType) -> str:
     """The numpy dtype that counts in the same unit. A time of day is the time since midnight."""
     if types.is_date(kind):
         return "datetime64[D]" if types.is_date32(kind) else "datetime64[ms]"

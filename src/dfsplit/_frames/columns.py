@@ -7,12 +7,18 @@ open into several flat ones, and whatever else a table holds is `Unusable`.
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import tzinfo
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from dfsplit._frames.exact import NANOSECONDS_PER_MICROSECOND, in_unit, join_exactly, plain_number
+from dfsplit._frames.exact import join_exactly, plain_number
+from dfsplit._frames.times import (
+    MICROSECOND,
+    TimeKind,
+    as_numpy_time,
+    exact_nanoseconds,
+    in_nanoseconds,
+)
 from dfsplit._numeric.arrays import Array, Integers, Mask
 from dfsplit._numeric.counting import distinct
 
@@ -29,9 +35,10 @@ class Numbers:
     missing: Mask | None = None
     #: "number", "boolean", "time", "ordinal", "vector" for an element, or "text" for a length.
     kind: str = "number"
-    #: The numpy time dtype of which `values` are the ticks, if there is one.
-    ticks: str | None = None
-    #: Where no dtype holds the values and `values` is rounded: the true ones, as Python numbers.
+    #: Given if `values` count nanoseconds, as those of all times do but for periods.
+    time_kind: TimeKind | None = None
+    #: Where no dtype holds the values and `values` is rounded: the true ones, as Python numbers,
+    #: or for far times perhaps in a numpy time dtype. Read them through `keys`.
     exact: Array | None = None
     #: The time zone or its name, if the times have one. Their `values` are in UTC.
     zone: tzinfo | str | None = None
@@ -41,7 +48,15 @@ class Numbers:
     @property
     def keys(self) -> Array:
         """What to compare, to tell whether two rows are equal or which comes first."""
-        return self.values if self.exact is None else self.exact
+        if self.exact is None:
+            return self.values
+        return self.exact if self.exact.dtype == object else exact_nanoseconds(self.exact)
+
+    def microseconds(self) -> Integers:
+        """Of times, rounded down. int64 holds these for every date that Python has."""
+        if self.exact is None or self.exact.dtype == object:
+            return (self.keys // MICROSECOND).astype(np.int64, copy=False)
+        return self.exact.astype(f"{self.exact.dtype.kind}8[us]").view(np.int64)
 
     def is_missing(self) -> Mask:
         is_nan = np.isnan(self.values)
@@ -114,6 +129,13 @@ Column = Flat | Vectors | Fields | Unusable
 Path = tuple[Hashable, ...]
 
 
+def time_column(times: Array, missing: Mask | None, zone: tzinfo | str | None = None) -> Numbers:
+    """From an array of datetime64 or timedelta64 in any unit. `missing` must mark its NaT."""
+    values, exact = in_nanoseconds(times, missing)
+    time_kind: TimeKind = "moment" if times.dtype.kind == "M" else "duration"
+    return Numbers(values, missing, "time", time_kind, exact, zone)
+
+
 def flatten(column: Column, path: Path = ()) -> Iterator[tuple[Path, Flat | Unusable]]:
     """Open structs and vectors into flat parts."""
     if isinstance(column, Fields):
@@ -163,10 +185,8 @@ def as_categorical(column: Flat) -> Categorical:
         from dfsplit._frames.periods import period_text
 
         return Categorical(codes, [period_text(level, column.periods) for level in levels.tolist()])
-    if column.ticks and column.exact is not None:
-        return Categorical(codes, [_time_text(level, column.ticks) for level in levels])
-    if column.ticks:
-        return Categorical(codes, [str(level) for level in levels.astype(column.ticks)])
+    if kind := column.time_kind:
+        return Categorical(codes, [str(as_numpy_time(level, kind)) for level in levels.tolist()])
     if column.exact is not None:
         return Categorical(codes, [plain_number(level) for level in levels])
     if column.kind == "boolean":
@@ -174,12 +194,12 @@ def as_categorical(column: Flat) -> Categorical:
     return Categorical(codes, levels.tolist())
 
 
-def _time_text(microseconds: int | Fraction, ticks: str) -> str:
-    """An exact time as numpy spells it, in nanoseconds only if it needs them."""
-    if microseconds % 1:
-        nanoseconds = int(microseconds * NANOSECONDS_PER_MICROSECOND)
-        return str(np.int64(nanoseconds).astype(in_unit(ticks, "ns")))
-    return str(np.int64(int(microseconds)).astype(ticks))
+def as_numbers(column: Column) -> Numbers:
+    """Numbers as they are, and ordered categories as their positions."""
+    if isinstance(column, Categorical):
+        return Numbers(column.codes, column.is_missing())
+    assert isinstance(column, Numbers)
+    return column
 
 
 def same_values(one: Column, other: Column) -> bool:
@@ -192,7 +212,7 @@ def same_values(one: Column, other: Column) -> bool:
 
 
 def _same_numbers(one: Numbers, other: Numbers) -> bool:
-    if one.ticks and other.ticks and one.ticks != other.ticks:
+    if one.time_kind != other.time_kind:
         return False
     missing = one.is_missing()
     # Joining them first gives both a dtype in which neither is rounded.

@@ -1,4 +1,4 @@
-"""Numbers and times that no numpy dtype holds exactly.
+"""Numbers that no numpy dtype holds exactly.
 
 Such a column has two forms: the nearest values that numpy can hold, for balancing, and Python's
 own numbers, for telling rows apart and putting them in order.
@@ -8,7 +8,6 @@ import math
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
 from numbers import Integral
 from typing import Any
 
@@ -20,7 +19,6 @@ from dfsplit._numeric.arrays import Array, Floats
 FLOAT_INTEGERS = 2**53
 #: float64 tells apart all decimals of this many digits.
 FLOAT_DIGITS = 15
-NANOSECONDS_PER_MICROSECOND = 1000
 
 #: A number that Python compares with the others of these types without rounding.
 Exact = int | Decimal | Fraction
@@ -121,39 +119,6 @@ def exact_elements(values: Floats, rows: Callable[[], list[Any]]) -> Array | Non
         for element in np.flatnonzero(present[row]).tolist():
             exact[row, element] = exact_number(vector[element])
     return exact
-
-
-@cache
-def nanoseconds_per_tick(ticks: str) -> Fraction | None:
-    """The length of a numpy time dtype's tick; None for months and years, which vary."""
-    unit, step = np.datetime_data(ticks)
-    if unit in ("Y", "M", "generic"):
-        return None
-    one, nanosecond = np.array(1, f"m8[{unit}]"), np.array(1, "m8[ns]")
-    if one < nanosecond:
-        return Fraction(step, int(nanosecond // one))
-    return Fraction(step * int(one // nanosecond))
-
-
-def hold_times(nanoseconds: Sequence[int | Fraction]) -> TwoForms:
-    """Times in whole microseconds, and also in exact ones if any has a remainder.
-
-    Microseconds reach every date that Python has, where nanoseconds end in the year 2262.
-    """
-    whole = np.array([time // NANOSECONDS_PER_MICROSECOND for time in nanoseconds], np.int64)
-    if not any(time % NANOSECONDS_PER_MICROSECOND for time in nanoseconds):
-        return whole, None
-    exact = [Fraction(time, NANOSECONDS_PER_MICROSECOND) for time in nanoseconds]
-    return whole, np.array(exact, object)
-
-
-def in_unit(ticks: str, unit: str) -> str:
-    """The same kind of time dtype in another unit.
-
-    >>> in_unit("datetime64[ns]", "us")
-    'datetime64[us]'
-    """
-    return f"{ticks.partition('[')[0]}[{unit}]"
 
 
 def join_exactly(arrays: Sequence[Array]) -> Array:

@@ -15,10 +15,9 @@ import numpy as np
 
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusable
-from dfsplit._frames.exact import nanoseconds_per_tick
 from dfsplit._frames.objects import read_objects
 from dfsplit._messages import brief
-from dfsplit._numeric.arrays import Array, Floats, Keys
+from dfsplit._numeric.arrays import Floats, Keys
 
 #: The number of a row that has no key. It is above every share, so the row goes to train.
 NO_KEY = 1.0
@@ -143,16 +142,6 @@ def _exact_word(number: Any) -> int:
 
 def _time_words(times: Numbers) -> Keys:
     """Whole nanoseconds, modulo 2**64."""
-    if times.ticks is None:
+    if times.time_kind is None:
         raise _NotCoveredError("periods")
-    tick = nanoseconds_per_tick(times.ticks)
-    if tick is None:
-        # Months and years vary in length, so numpy turns them into seconds first.
-        calendar: Array = times.values.view(times.ticks)
-        seconds = calendar.astype(f"{calendar.dtype.kind}8[s]")
-        return seconds.view(np.uint64) * np.uint64(10**9)
-    if times.exact is None and tick.denominator == 1:
-        # The product wraps around, which takes it modulo 2**64.
-        return times.values.astype(np.uint64) * np.uint64(tick.numerator)
-    nanoseconds = (math.floor(ticks * tick) for ticks in times.keys.tolist())
-    return np.array([each % 2**64 for each in nanoseconds], np.uint64)
+    return (times.values if times.exact is None else times.keys % 2**64).astype(np.uint64)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dfsplit._frames.base import Frame
-from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusable
+from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusable, time_column
 from dfsplit._frames.objects import read_objects
 from dfsplit._numeric.arrays import Array, Integers, Mask
 
@@ -20,7 +20,7 @@ def read_array(values: Array, missing: Mask | None = None) -> Column:
         return Numbers(values, missing)
     if kind in "mM":  # Durations and dates.
         missing = np.isnat(values) if missing is None else np.isnat(values) | missing
-        return Numbers(values.view(np.int64), missing, "time", str(values.dtype))
+        return time_column(values, missing)
     if kind in "US":  # Text and bytes of a fixed length.
         return _read_text(values, missing)
     if values.dtype.names:

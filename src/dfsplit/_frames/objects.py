@@ -2,11 +2,10 @@
 
 import datetime as dt
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 from enum import Enum
-from fractions import Fraction
 from numbers import Real
 from pathlib import PurePath
 from typing import Any
@@ -15,25 +14,14 @@ from uuid import UUID
 import numpy as np
 
 from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusable, Vectors
-from dfsplit._frames.exact import (
-    NANOSECONDS_PER_MICROSECOND,
-    TwoForms,
-    exact_elements,
-    hold_numbers,
-    hold_times,
-    in_unit,
-    nanoseconds_per_tick,
-)
+from dfsplit._frames.exact import exact_elements, hold_numbers
+from dfsplit._frames.times import nanoseconds_of
 from dfsplit._numeric.arrays import Array, Mask
 
 _BOOLEANS = (bool, np.bool_)
 _NUMBERS = (Real, Decimal, *_BOOLEANS)
 #: The types that can be a level or a tag.
 _LEVELS = (str, UUID, Enum, PurePath, dt.date, dt.time, dt.timedelta, np.datetime64, *_NUMBERS)
-_MICROSECOND = dt.timedelta(microseconds=1)
-
-#: A count of nanoseconds. numpy has finer units, which give fractions.
-Nanoseconds = int | Fraction
 
 
 def read_objects(cells: Array, missing: Mask | None = None) -> Column:
@@ -50,21 +38,17 @@ def read_objects(cells: Array, missing: Mask | None = None) -> Column:
     def all_are(*wanted: type) -> bool:
         return all(issubclass(kind, wanted) for kind in types)
 
-    def times(to_nanoseconds: Callable[[Any], Nanoseconds], ticks: str) -> Numbers:
-        forms = hold_times([to_nanoseconds(cell) for cell in present])
-        return _numbers(forms, missing, "time", ticks)
-
     # numpy counts its timedelta64 among the integers.
     if all_are(*_NUMBERS) and np.timedelta64 not in types:
         kind = "boolean" if types and all_are(*_BOOLEANS) else "number"
-        return _numbers(hold_numbers(present), missing, kind)
+        return _numbers(present, missing, kind)
     if all_are(dt.date, np.datetime64):
         zone = common_zone(getattr(cell, "tzinfo", None) for cell in present)
-        return replace(times(_since_epoch, "datetime64[us]"), zone=zone)
-    if all_are(dt.timedelta, np.timedelta64):
-        return times(_duration, "timedelta64[us]")
-    if all_are(dt.time):
-        return times(_since_midnight, "timedelta64[us]")
+        moments = _numbers(list(map(nanoseconds_of, present)), missing, "time")
+        return replace(moments, time_kind="moment", zone=zone)
+    if all_are(dt.timedelta, np.timedelta64) or all_are(dt.time):
+        durations = _numbers(list(map(nanoseconds_of, present)), missing, "time")
+        return replace(durations, time_kind="duration")
     if all(kind.__name__ == "Period" for kind in types):
         from dfsplit._frames.periods import read_periods
 
@@ -128,12 +112,11 @@ def _spread(values: Array, missing: Mask, filler: float | None = 0) -> Array:
     return full
 
 
-def _numbers(forms: TwoForms, missing: Mask, kind: str, ticks: str | None = None) -> Numbers:
-    """A column from the rounded and the exact form of the values that are present."""
-    values, exact = forms
+def _numbers(present: list[Any], missing: Mask, kind: str) -> Numbers:
+    values, exact = hold_numbers(present)
     if exact is not None:
         exact = _spread(exact, missing)
-    return Numbers(_spread(values, missing), missing, kind, ticks, exact)
+    return Numbers(_spread(values, missing), missing, kind, exact=exact)
 
 
 def _levels(present: list[object], missing: Mask) -> Categorical:
@@ -153,37 +136,6 @@ def _unwrapped(cells: Array) -> Array:
         return None if np.ma.is_masked(cell) else cell[()]
 
     return np.fromiter(map(unwrap, cells), object, len(cells))
-
-
-def _duration(cell: dt.timedelta | np.timedelta64) -> Nanoseconds:
-    if isinstance(cell, np.timedelta64):
-        return _numpy_time(cell)
-    microseconds = cell // _MICROSECOND
-    # pandas' Timedelta has nanoseconds too.
-    return microseconds * NANOSECONDS_PER_MICROSECOND + getattr(cell, "nanoseconds", 0)
-
-
-def _since_epoch(cell: dt.date | np.datetime64) -> Nanoseconds:
-    if isinstance(cell, np.datetime64):
-        return _numpy_time(cell)
-    moment = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
-    # Python subtracts two times only if both have a zone, or neither.
-    zone = None if moment.tzinfo is None else dt.UTC
-    return _duration(moment - dt.datetime(1970, 1, 1, tzinfo=zone))
-
-
-def _since_midnight(cell: dt.time) -> Nanoseconds:
-    seconds = (cell.hour * 60 + cell.minute) * 60 + cell.second
-    return (seconds * 10**6 + cell.microsecond) * NANOSECONDS_PER_MICROSECOND
-
-
-def _numpy_time(cell: np.datetime64 | np.timedelta64) -> Nanoseconds:
-    ticks = str(cell.dtype)
-    tick = nanoseconds_per_tick(ticks)
-    if tick is None:
-        # numpy puts a month or a year at its first day, or gives it its mean length.
-        return _numpy_time(cell.astype(in_unit(ticks, "s")))
-    return int(cell.astype(np.int64)) * tick
 
 
 def _vectors(present: list[Any], missing: Mask) -> Vectors | None:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dfsplit._frames.base import Frame, Table
-from dfsplit._frames.columns import Categorical, Column, Numbers, Unusable
+from dfsplit._frames.columns import Categorical, Column, Unusable, time_column
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_bounds, read_objects
 from dfsplit._frames.periods import read_periods
@@ -36,7 +36,7 @@ def _read(series: Any) -> Column:
         return read_array(array.to_numpy(dtype.numpy_dtype, na_value=0), array.isna())
     if isinstance(dtype, pd.DatetimeTZDtype):
         utc = series.dt.tz_convert(None).to_numpy()
-        return Numbers(utc.view(np.int64), np.isnat(utc), "time", str(utc.dtype), zone=dtype.tz)
+        return time_column(utc, np.isnat(utc), dtype.tz)
     if isinstance(dtype, pd.PeriodDtype):
         return read_periods(array)
     if isinstance(dtype, pd.IntervalDtype):

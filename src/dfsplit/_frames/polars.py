@@ -8,7 +8,15 @@ import numpy as np
 import polars as pl
 
 from dfsplit._frames.base import Frame, Table
-from dfsplit._frames.columns import Categorical, Column, Fields, Numbers, Unusable, Vectors
+from dfsplit._frames.columns import (
+    Categorical,
+    Column,
+    Fields,
+    Numbers,
+    Unusable,
+    Vectors,
+    time_column,
+)
 from dfsplit._frames.exact import FLOAT_DIGITS, exact_elements, exceeds_floats
 from dfsplit._frames.numpy import read_array
 from dfsplit._frames.objects import read_objects
@@ -32,7 +40,8 @@ def _read(series: pl.Series) -> Column:
         return read_array(*_filled(series))
     if dtype.is_temporal():
         zone = dtype.time_zone if isinstance(dtype, pl.Datetime) else None
-        return Numbers(*_filled(series.to_physical()), "time", _ticks(dtype), zone=zone)
+        counts, missing = _filled(series.to_physical().cast(pl.Int64))
+        return time_column(counts.view(numpy_time_dtype(dtype)), missing, zone)
     if isinstance(dtype, pl.Enum):
         return Categorical(_codes(series), dtype.categories.to_list(), ordered=True)
     if isinstance(dtype, pl.String | pl.Categorical):
@@ -66,7 +75,7 @@ def _filled(series: pl.Series) -> tuple[Array, Mask | None]:
     return series.fill_null(zero).to_numpy(), series.is_null().to_numpy()
 
 
-def _ticks(dtype: pl.DataType) -> str:
+def numpy_time_dtype(dtype: pl.DataType) -> str:
     """The numpy dtype that counts in the same unit. A time of day is the time since midnight."""
     if dtype == pl.Date:
         return "datetime64[D]"

@@ -1,14 +1,17 @@
 """polars LazyFrames and expressions."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any, TypeVar
 
 import numpy as np
 import polars as pl
 
 from dfsplit._frames.base import Frame
-from dfsplit._frames.polars import PolarsFrame
+from dfsplit._frames.polars import PolarsFrame, numpy_time_dtype
+from dfsplit._frames.times import unit_length
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.workers import CHECK_INTERRUPT
 
@@ -89,16 +92,17 @@ class LazyFrame:
         return self.plan.with_columns(mask.alias(unused)).filter(unused).drop(unused)
 
     def between(self, position: int, start: int | None, stop: int | None) -> "LazyFrame":
-        """The rows whose stored integer in a column is from `start` to before `stop`, or missing.
+        """The rows whose key in a column is from `start` to before `stop`, or missing.
 
         polars can push this filter into a scan.
         """
         dtype = self.plan.collect_schema().dtypes()[position]
+        unit = unit_length(numpy_time_dtype(dtype)) if dtype.is_temporal() else 1
         times, within = pl.nth(position), pl.lit(value=True)
         if start is not None:
-            within &= times >= pl.lit(start, pl.Int64).cast(dtype)
+            within &= times >= pl.lit(math.ceil(Fraction(start, unit)), pl.Int64).cast(dtype)
         if stop is not None:
-            within &= times < pl.lit(stop, pl.Int64).cast(dtype)
+            within &= times < pl.lit(math.ceil(Fraction(stop, unit)), pl.Int64).cast(dtype)
         return LazyFrame(self.plan.filter(within | times.is_null()))
 
     @staticmethod

@@ -3,22 +3,13 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Column, Fields, Flat, Numbers, Unusable, Vectors
-from dfsplit._frames.exact import (
-    as_exact,
-    hold_numbers,
-    hold_times,
-    in_unit,
-    join_exactly,
-    nanoseconds_per_tick,
-)
-from dfsplit._numeric.arrays import Mask
+from dfsplit._frames.exact import as_exact, hold_numbers, join_exactly
 
 #: What a column holds if the tables disagree on its kind.
 MIXED = "different kinds of values in different tables"
@@ -101,8 +92,8 @@ def _flat(columns: Sequence[Flat]) -> Column:
 
     if not numbers:
         return _categoricals(categoricals)
-    # Dates, durations, each kind of period and plain numbers do not mix. The units of a time may.
-    scales = {np.dtype(each.ticks).kind if each.ticks else str(each.periods) for each in numbers}
+    # Dates, durations, each kind of period and plain numbers do not mix.
+    scales = {(each.time_kind, str(each.periods)) for each in numbers}
     if categoricals or len(scales) > 1:
         return Unusable(MIXED)
     return _numbers(numbers)
@@ -135,46 +126,12 @@ def _categoricals(columns: Sequence[Categorical]) -> Categorical:
 
 def _numbers(columns: Sequence[Numbers]) -> Numbers:
     missing = np.concatenate([column.is_missing() for column in columns])
-    if columns[0].ticks:
-        return _times(columns, missing)
-    kind = columns[0].kind if len({column.kind for column in columns}) == 1 else "number"
-    values = join_exactly([column.keys for column in columns])
-    if values.dtype != object:
-        return Numbers(values, missing, kind, periods=columns[0].periods)
-    values, exact = hold_numbers(np.where(missing, 0, values).tolist())
-    return Numbers(values, missing, kind, exact=exact)
-
-
-def _times(columns: Sequence[Numbers], missing: Mask) -> Numbers:
-    """In the finest of their units, unless some time lies beyond what that unit can count."""
-    arrays = [column.values.astype(np.int64).view(str(column.ticks)) for column in columns]
-    finest = str(np.result_type(*arrays))
-    if all(column.exact is None and fits_unit(column, finest) for column in columns):
-        return Numbers(np.concatenate(arrays).view(np.int64), missing, "time", finest)
-    values, exact = hold_times([time for column in columns for time in _nanoseconds(column)])
-    return Numbers(values, missing, "time", in_unit(finest, "us"), exact)
-
-
-def fits_unit(column: Numbers, ticks: str) -> bool:
-    """Whether a column of times can be counted in `ticks` without overflow."""
-    present, tick = column.values[~column.is_missing()], nanoseconds_per_tick(ticks)
-    if not len(present) or tick is None:
-        return True
-    ends = Numbers(np.array([present.min(), present.max()]), ticks=column.ticks)
-    return all(abs(end) / tick <= np.iinfo(np.int64).max for end in _nanoseconds(ends))
-
-
-def _nanoseconds(column: Numbers) -> list[Fraction]:
-    """Each time as an exact count of nanoseconds, or 0 if it is missing."""
-    counts = np.where(column.is_missing(), 0, column.keys)
-    ticks = str(column.ticks)
-    if nanoseconds_per_tick(ticks) is None:
-        # Months and years vary in length, so numpy turns them into seconds first.
-        seconds = in_unit(ticks, "s")
-        counts = counts.astype(ticks).astype(seconds).view(np.int64)
-        ticks = seconds
-    tick = nanoseconds_per_tick(ticks)
-    return [count * tick for count in counts.tolist()]
+    first = columns[0]
+    kind = first.kind if len({column.kind for column in columns}) == 1 else "number"
+    values, exact = join_exactly([column.keys for column in columns]), None
+    if values.dtype == object:
+        values, exact = hold_numbers(np.where(missing, 0, values).tolist())
+    return Numbers(values, missing, kind, first.time_kind, exact, periods=first.periods)
 
 
 def _vectors(columns: Sequence[Vectors]) -> Vectors:

@@ -81,12 +81,12 @@ def first_of_each(keys: Integers) -> Integers:
     return first
 
 
-def ends_by_key(keys: Integers, values: Array, length: int) -> Array:
+def extremes_by_key(keys: Integers, values: Array, length: int) -> Array:
     """The least and the greatest value for each key below `length`, shaped (length, 2).
 
     A key that does not occur has the greatest and the least of all, in that order.
     """
-    least, greatest = (np.full(length, end, values.dtype) for end in (values.max(), values.min()))
+    least, greatest = (np.full(length, far, values.dtype) for far in (values.max(), values.min()))
     np.minimum.at(least, keys, values)
     np.maximum.at(greatest, keys, values)
     return np.column_stack([least, greatest])
@@ -129,6 +129,10 @@ def distinct(values: Array) -> tuple[Array, Integers]:
     >>> [each.tolist() for each in distinct(np.array([700, 100, 700, 300]))]
     [[100, 300, 700], [2, 0, 2, 1]]
     """
+    if values.dtype == object:
+        # Python's numbers are slow to compare, so only the distinct ones are sorted.
+        place = {value: at for at, value in enumerate(sorted(set(values)))}
+        return np.array(list(place), object), np.fromiter(map(place.get, values), np.intp)
     if values.dtype.kind not in "iu" or not len(values):
         return np.unique(values, return_inverse=True)
     least, most = values.min(), values.max()
@@ -137,7 +141,7 @@ def distinct(values: Array) -> tuple[Array, Integers]:
 
     steps, step = np.subtract(values, least, dtype=np.int64, casting="unsafe"), 1
     if int(most) - int(least) > MOST_SLOTS * len(values):
-        # Dates are often stored as microseconds. Counted in days, their range is narrow.
+        # Dates are often counted in nanoseconds. Counted in days, their range is narrow.
         step = int(np.gcd.reduce(steps))
         steps //= step
     span = (int(most) - int(least)) // step
@@ -193,7 +197,7 @@ def combine(columns: Sequence[Integers], rows: int) -> Integers:
 
 
 def components(first: Integers, second: Integers, nodes: int) -> Integers:
-    """The connected component of each node, given the two ends of every edge."""
+    """The connected component of each node, given the two nodes of every edge."""
     from scipy import sparse
     from scipy.sparse.csgraph import connected_components
 

@@ -136,11 +136,7 @@ def _exact_energies(
             sums += np.append(energies, tile.sum()) * times
         return sums
 
-    starts = range(0, rows, tile_size)
-    sums = np.zeros(parts + 1)
-    for row_of_tiles in workers.map(sum_tiles_from_diagonal, starts):
-        sums += row_of_tiles
-        workers.advance(1 / len(starts))
+    sums = np.sum(workers.run(sum_tiles_from_diagonal, range(0, rows, tile_size)), axis=0)
     return sums[:-1], float(sums[-1])
 
 

@@ -22,7 +22,7 @@ from dfsplit._numeric.exact import distances, factors, snap
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import Workers, chunks
 
-#: Subsets for each coordinate, within the two ends. More find more neighbours, and take longer.
+#: Subsets for each coordinate, within the two bounds. More find more neighbours, and take longer.
 #: In few coordinates, few rows surround a row.
 PER_COORDINATE, FEWEST, MOST = 6, 16, 32
 #: Distances held at a time, few enough to stay in cache.
@@ -151,9 +151,7 @@ def k_nearest(
             found[at][:, rows[real]] = rows.take(places[real]).T
 
     # Small blocks go several at a time. One by one, threads would mostly wait for each other.
-    batches = list(chunks(len(blocks), max(1, CACHED_PAIRS // size**2)))
-    for _ in workers.map(search, batches):
-        workers.advance(1 / len(batches))
+    workers.run(search, chunks(len(blocks), CACHED_PAIRS // size**2))
     return found
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TypedDict
 
+from dfsplit._frames.times import SECOND, TimeKind, as_moment
 from dfsplit._report.measures.columns import MEASURES
 from dfsplit._report.measures.copies import ALL_FOLDS
 from dfsplit._report.measures.statistics import StatisticName, statistics
-from dfsplit._report.measures.ticks import as_moment, counts_moments, seconds_per_tick
 from dfsplit._report.render.verdict import verdict_of
 from dfsplit._report.summary import ColumnSummary, ComparedColumn, Summary
 
@@ -124,7 +124,7 @@ def _statistic_records(column: ComparedColumn, names: list[str]) -> Iterator[Sta
     title, numbers = column.title, column.comparison.numbers
     for statistic in statistics(column.comparison):
         # The share of missing values is a plain number, even in a column of times.
-        ticks = numbers.ticks if numbers and statistic.name != "missing" else None
+        time_kind = numbers.time_kind if numbers and statistic.name != "missing" else None
         # The standard deviation of moments is a length of time.
         plain = _plain_length if statistic.name == "sd" else _plain_value
         origin = column.origin if statistic.name in ("mean", "min", "max") else Fraction(0)
@@ -135,9 +135,9 @@ def _statistic_records(column: ComparedColumn, names: list[str]) -> Iterator[Sta
                 "part": name,
                 "statistic": statistic.name,
                 "level": statistic.level,
-                "value": None if value is None else plain(_plus(origin, value), ticks),
-                "random": plain(_plus(origin, statistic.random[part]), ticks),
-                "random_noise": _plain_length(statistic.noise[part], ticks),
+                "value": None if value is None else plain(_plus(origin, value), time_kind),
+                "random": plain(_plus(origin, statistic.random[part]), time_kind),
+                "random_noise": _plain_length(statistic.noise[part], time_kind),
             }
 
 
@@ -149,11 +149,9 @@ def _plus(origin: Fraction, value: float) -> float:
     return int(total) if total.denominator == 1 else float(total)
 
 
-def _plain_length(length: float, ticks: str | None) -> float:
-    return length * seconds_per_tick(ticks) if ticks else length
+def _plain_length(length: float, time_kind: TimeKind | None) -> float:
+    return length / SECOND if time_kind else length
 
 
-def _plain_value(value: float, ticks: str | None) -> float | str:
-    if ticks and counts_moments(ticks):
-        return str(as_moment(value, ticks))
-    return _plain_length(value, ticks)
+def _plain_value(value: float, time_kind: TimeKind | None) -> float | str:
+    return str(as_moment(value)) if time_kind == "moment" else _plain_length(value, time_kind)

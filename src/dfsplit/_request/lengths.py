@@ -12,11 +12,9 @@ from typing import Any
 import numpy as np
 
 from dfsplit._frames import is_offset
-from dfsplit._frames.exact import nanoseconds_per_tick
+from dfsplit._frames.times import DAY, SECOND, nanoseconds_of
 from dfsplit._messages import brief
 
-SECOND = 10**9
-DAY = 86_400 * SECOND
 #: The units, under the names of numpy, pandas and polars. Those of the clock are in nanoseconds.
 _NANOSECONDS = {
     **dict.fromkeys(["ns", "nanosecond"], 1),
@@ -100,13 +98,15 @@ def as_duration(argument: str, given: object) -> Length | None:
         return _parse(given)
     if is_offset(given):
         return _from_offset(argument, given)
-    if isinstance(given, dt.timedelta):
-        microseconds = given // dt.timedelta(microseconds=1)
-        # pandas' Timedelta has nanoseconds too.
-        nanoseconds = microseconds * _NANOSECONDS["us"] + getattr(given, "nanoseconds", 0)
-        return Length(nanoseconds=nanoseconds) if nanoseconds >= 0 else None
     if isinstance(given, np.timedelta64):
-        return _from_numpy(given)
+        unit, _ = np.datetime_data(given.dtype)
+        # NaT is the least integer, so it is refused with the negative lengths.
+        if unit == "generic" or given.astype(np.int64) < 0:
+            return None
+        if unit in ("Y", "M"):
+            return Length(months=int(given.astype("timedelta64[M]").astype(np.int64)))
+    if isinstance(given, dt.timedelta | np.timedelta64) and nanoseconds_of(given) >= 0:
+        return Length(nanoseconds=nanoseconds_of(given))
     return None
 
 
@@ -138,17 +138,6 @@ def _from_offset(argument: str, offset: Any) -> Length:
             f"such as '{abs(offset.n)}mo' for months, '{abs(offset.n)}y' or '{abs(offset.n)}d'."
         )
     return length
-
-
-def _from_numpy(given: np.timedelta64) -> Length | None:
-    # NaT is the least integer, so it is refused with the negative lengths.
-    ticks = int(given.astype(np.int64))
-    if ticks < 0 or np.datetime_data(given.dtype)[0] == "generic":
-        return None
-    tick = nanoseconds_per_tick(str(given.dtype))
-    if tick is None:
-        return Length(months=int(given.astype("timedelta64[M]").astype(np.int64)))
-    return Length(nanoseconds=int(ticks * tick))
 
 
 def _unit(name: str) -> str:

@@ -9,9 +9,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from dfsplit._frames.times import SECONDS_PER_DAY
 from dfsplit._numeric.arrays import Array, Integers
 
-SECONDS_PER_DAY = 86_400
 #: Python's dates run from the year 1 to 9999. A zone keeps its offset beyond these seconds.
 _EARLIEST, _LATEST = -62_135_000_000, 253_402_000_000
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)

@@ -11,81 +11,69 @@ from typing import NamedTuple
 import numpy as np
 
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import Categorical, Numbers
+from dfsplit._frames.columns import Categorical, Numbers, as_numbers
+from dfsplit._frames.exact import join_exactly
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Integers
-from dfsplit._numeric.counting import combine, distinct, ends_by_key, first_of_each, stable_order
+from dfsplit._numeric.counting import (
+    combine,
+    distinct,
+    extremes_by_key,
+    first_of_each,
+    stable_order,
+)
 from dfsplit._request.lengths import Length
 from dfsplit._request.timing import Timing
 from dfsplit._solver.problem import TRAIN
 from dfsplit._time.assignment import TRAIN_START, TRAIN_STOP, is_trained_on
 from dfsplit._time.cuts import TRAINS
-from dfsplit._time.scale import Moments, Scale, Ticks, read_scale
+from dfsplit._time.scale import Moments, TimeScale, read_scale
 from dfsplit._time.tally import Tally
 
 
-def read_known(table: Table, position: int, scale: Scale) -> tuple[Numbers, Scale]:
-    """The column of `known_at` and its own scale. `scale` is that of the rows' times."""
+def read_known(table: Table, position: int, scale: TimeScale) -> Numbers:
+    """The column of `known_at`, which must be on the `scale` of the rows' times."""
     column, name = table.column(position), table.names[position]
-    if isinstance(column, Numbers) or (isinstance(column, Categorical) and column.ordered):
-        own = read_scale(column, name)
-        if _kind(own) == _kind(scale):
-            if isinstance(column, Categorical):
-                column = Numbers(column.codes, column.is_missing())
-            return column, own
+    is_ordered = isinstance(column, Categorical) and column.ordered
+    if (is_ordered or isinstance(column, Numbers)) and _kind(read_scale(column, name)) == _kind(
+        scale
+    ):
+        return as_numbers(column)
     raise TypeError(
         f"known_at={brief(name)} holds another kind of values than {brief(scale.name)}. Convert it "
         "to the same dtype, and if one of them has a time zone, give the other one too."
     )
 
 
-def _kind(scale: Scale) -> object:
+def _kind(scale: TimeScale) -> object:
     """Equal for two scales whose times can be compared."""
-    if isinstance(scale, Ticks):
-        return type(scale), isinstance(scale, Moments) and scale.zone is not None
+    if isinstance(scale, Moments):
+        return Moments, scale.zone is None
     return replace(scale, name=None)
 
 
 def known_ranks(
-    table: Table, position: int, instants: Array, scale: Scale, timing: Timing
+    table: Table, position: int, instants: Array, scale: TimeScale, timing: Timing
 ) -> Integers:
     """For each row, how many of the possible cuts come no later than its time at `position`.
 
     The possible cuts are numbered as in `first_after_train`. `instants` are the table's distinct
     times, on this `scale`.
     """
-    known, own_scale = read_known(table, position, scale)
+    known = read_known(table, position, scale)
     is_known = ~known.is_missing()
     known_times, places = distinct(known.keys[is_known])
     ranks = np.full(table.n_rows, len(known_times))
     ranks[is_known] = places
+    # How many of the known times come before each cut.
     if timing.after_train:
-        before_cuts = _before_given(known_times, own_scale, scale, timing)
+        given = [scale.reach_from(known_times, at, Length()) for at in timing.after_train]
+        before_cuts = np.concatenate(given)
     else:
-        before_cuts = _before_instants(known_times, own_scale, instants, scale)
+        # Joining them first gives both a dtype in which neither is rounded.
+        known_times, instants = np.split(join_exactly([known_times, instants]), [len(known_times)])
+        before_cuts = np.append(np.searchsorted(known_times, instants), len(known_times))
     return np.searchsorted(before_cuts, ranks, "right")
-
-
-def _before_given(known: Array, own_scale: Scale, scale: Scale, timing: Timing) -> Integers:
-    """How many of the sorted `known` times come before each cut that the caller gave."""
-    # An instant without a zone is read in that of the rows' times.
-    if isinstance(own_scale, Moments) and isinstance(scale, Moments):
-        own_scale = replace(own_scale, zone=scale.zone)
-    return np.concatenate([own_scale.reach_from(known, at, Length()) for at in timing.after_train])
-
-
-def _before_instants(known: Array, own_scale: Scale, instants: Array, scale: Scale) -> Integers:
-    """How many of the sorted `known` times come before each of the `instants`, and last all."""
-    if isinstance(own_scale, Ticks) and isinstance(scale, Ticks) and own_scale.tick != scale.tick:
-        # Both go to the longer tick: the known times are rounded down, and the cuts up.
-        longer = max(own_scale.tick, scale.tick)
-        known = _whole(known) // int(longer / own_scale.tick)
-        instants = -(-_whole(instants) // int(longer / scale.tick))
-    return np.append(np.searchsorted(known, instants), len(known))
-
-
-def _whole(keys: Array) -> Array:
-    return keys if keys.dtype == object else keys.astype(np.int64)
 
 
 class EarlyCuts:
@@ -133,7 +121,7 @@ def purge(
 
 def _part_of_last_row(assignment: Integers, times: Array, groups: Integers) -> Integers:
     n_groups = groups.max() + 1
-    is_last = times == ends_by_key(groups, times, n_groups)[groups, 1]
+    is_last = times == extremes_by_key(groups, times, n_groups)[groups, 1]
     part_of_group = np.empty(n_groups, assignment.dtype)
     part_of_group[groups[is_last]] = assignment[is_last]
     return part_of_group[groups]
@@ -157,7 +145,7 @@ class Stretches(NamedTuple):
             trains = [assignment[:, TRAIN_START], assignment[:, TRAIN_STOP]]
             places = combine(trains, len(assignment))
             values = assignment[first_of_each(places)]
-        return cls(values, np.bincount(places), ends_by_key(places, times, len(values)))
+        return cls(values, np.bincount(places), extremes_by_key(places, times, len(values)))
 
 
 def recount(tally: Tally, stretches: Stretches) -> Tally:

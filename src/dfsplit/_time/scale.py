@@ -1,6 +1,6 @@
 """What the numbers in a column of times mean.
 
-A column is read as *keys*: numbers that are in the order of its times. Its `Scale` turns the
+A column is read as *keys*: numbers that are in the order of its times. Its `TimeScale` turns the
 caller's instants and lengths into keys, and keys back into text. Each kind of time has one.
 """
 
@@ -16,19 +16,20 @@ from typing import Any
 import numpy as np
 
 from dfsplit._encoding.diagnostics.text_types import apparent_type
-from dfsplit._frames.columns import Categorical, Column, Numbers
-from dfsplit._frames.exact import NANOSECONDS_PER_MICROSECOND, exact_number, nanoseconds_per_tick
+from dfsplit._frames.columns import Categorical, Column, Numbers, as_numbers, time_column
+from dfsplit._frames.exact import exact_number
 from dfsplit._frames.objects import read_objects
+from dfsplit._frames.times import DAY, MICROSECOND, SECOND, TimeKind
 from dfsplit._messages import brief, count, listing
 from dfsplit._numeric.arrays import Array, Floats, Integers
-from dfsplit._request.lengths import DAY, SECOND, Length, as_duration, is_plain_number
+from dfsplit._request.lengths import Length, as_duration, is_plain_number
 from dfsplit._request.timing import At, Timing
 from dfsplit._time import calendar
 from dfsplit._time.search import earliest_within
 
 
 @dataclass(frozen=True)
-class Scale:
+class TimeScale:
     """The scale of plain numbers, such as years, which are their own keys."""
 
     name: Hashable
@@ -65,24 +66,33 @@ class Scale:
             raise self._not_an_instant(at, "numbers", "a finite number, such as at=2020")
         return exact_number(number)
 
-    def reach(self, instants: Array, ends: Array, length: Length, *, inclusive: bool) -> Integers:
-        """For each of `ends`, the first of the sorted `instants` within `length` before it.
+    def reach(
+        self,
+        instants: Array,
+        bounds: Array,
+        length: Length,
+        *,
+        inclusive: bool,
+        given: bool = False,
+    ) -> Integers:
+        """For each of `bounds`, the first of the sorted `instants` within `length` before it.
 
-        With `inclusive`, an instant that lies exactly `length` before it counts as within.
+        With `inclusive`, an instant that lies exactly `length` before it counts as within. The
+        bounds are among the instants, unless the caller has `given` them.
         """
-        return earliest_within(instants, ends, length.number, inclusive=inclusive)
+        return earliest_within(instants, bounds, length.number, inclusive=inclusive)
 
     def reach_from(self, instants: Array, at: At, length: Length) -> Integers:
-        """The same for one end that the caller gave, as an array of one. It is inclusive."""
-        end = np.array([self.key_at(at)], object)
-        return self.reach(instants, end, length - at.later, inclusive=True)
+        """The same for one bound that the caller gave, as an array of one. It is inclusive."""
+        bound = np.array([self.key_at(at)], object)
+        return self.reach(instants, bound, length - at.later, inclusive=True, given=True)
 
     def texts(self, keys: Array) -> list[str]:
         """The times as the caller would write them."""
         return [str(key) for key in keys]
 
-    def places(self, keys: Array) -> tuple[Floats, str | None]:
-        """Where the times lie on the axis of a plot, and the time dtype that those places count."""
+    def places(self, keys: Array) -> tuple[Floats, TimeKind | None]:
+        """Where the times lie on the axis of a plot, and their kind if that is in nanoseconds."""
         return keys.astype(np.float64), None
 
     def _not_an_instant(self, at: At, held: str, wanted: str) -> Exception:
@@ -94,7 +104,7 @@ class Scale:
 
 
 @dataclass(frozen=True)
-class Levels(Scale):
+class OrderedLevels(TimeScale):
     """Ordered categories. A key is a position among them."""
 
     levels: list[Any]
@@ -109,17 +119,8 @@ class Levels(Scale):
 
 
 @dataclass(frozen=True)
-class Ticks(Scale):
-    """Times whose keys count the `ticks` of a numpy dtype, all equally long."""
-
-    ticks: str
-
-    @property
-    def tick(self) -> Fraction:
-        """In nanoseconds."""
-        tick = nanoseconds_per_tick(self.ticks)
-        assert tick
-        return tick
+class _Nanoseconds(TimeScale):
+    """Times, whose keys count nanoseconds."""
 
     def check_length(self, argument: str, length: Length) -> None:
         if length.number:
@@ -128,12 +129,9 @@ class Ticks(Scale):
                 f"{argument}='7d'. To count steps instead, split by a column that numbers them."
             )
 
-    def places(self, keys: Array) -> tuple[Floats, str | None]:
-        return keys.astype(np.float64), self.ticks
-
 
 @dataclass(frozen=True)
-class Durations(Ticks):
+class Durations(_Nanoseconds):
     """The time since some start, or since midnight. A day is 24 hours."""
 
     def check_length(self, argument: str, length: Length) -> None:
@@ -144,33 +142,45 @@ class Durations(Ticks):
                 f"{argument} in days, and not in months or years."
             )
 
-    def key_at(self, at: At) -> Fraction:
+    def key_at(self, at: At) -> int:
         written = as_duration("at", at.time) if isinstance(at.time, str) else None
         if written is not None and not written.months:
-            return (written.days * DAY + written.nanoseconds) / self.tick
-        nanoseconds = _nanoseconds(at.time, "timedelta64[us]")
+            return written.days * DAY + written.nanoseconds
+        nanoseconds = _nanoseconds(at.time, "duration")
         if nanoseconds is None:
             raise self._not_an_instant(at, "durations", "a timedelta, or text such as at='30d'")
-        return nanoseconds / self.tick
+        return nanoseconds
 
-    def reach(self, instants: Array, ends: Array, length: Length, *, inclusive: bool) -> Integers:
-        distance = (length.days * DAY + length.nanoseconds) / self.tick
-        return earliest_within(instants, ends, distance, inclusive=inclusive)
+    def reach(
+        self,
+        instants: Array,
+        bounds: Array,
+        length: Length,
+        *,
+        inclusive: bool,
+        given: bool = False,
+    ) -> Integers:
+        distance = Fraction(length.days * DAY + length.nanoseconds)
+        return earliest_within(instants, bounds, distance, inclusive=inclusive)
 
     def texts(self, keys: Array) -> list[str]:
-        microseconds = [int(Fraction(key) * self.tick / 1000) for key in keys.tolist()]
-        return [str(dt.timedelta(microseconds=each)) for each in microseconds]
+        return [
+            str(dt.timedelta(microseconds=int(Fraction(key, MICROSECOND)))) for key in keys.tolist()
+        ]
+
+    def places(self, keys: Array) -> tuple[Floats, TimeKind | None]:
+        return keys.astype(np.float64), "duration"
 
 
 @dataclass(frozen=True)
-class Moments(Ticks):
+class Moments(_Nanoseconds):
     """Dates and datetimes. Keys count from 1970, in UTC if there is a `zone`."""
 
     zone: dt.tzinfo | None = None
 
-    def key_at(self, at: At) -> Fraction:
+    def key_at(self, at: At) -> int:
         time, beyond = _parse_moment(at.time) if isinstance(at.time, str) else (at.time, 0)
-        nanoseconds = _nanoseconds(time, "datetime64[us]")
+        nanoseconds = _nanoseconds(time, "moment")
         if nanoseconds is None:
             wanted = "a date, or text such as at='2025-01-31' or at='2025-01-31 18:00'"
             raise self._not_an_instant(at, "dates", wanted)
@@ -183,33 +193,37 @@ class Moments(Ticks):
                 f"at={brief(at.time)} has a time zone, and column {brief(self.name)} has none. "
                 "Leave the zone out."
             )
-        return (nanoseconds + beyond) / self.tick
+        return nanoseconds + beyond
 
-    def reach(self, instants: Array, ends: Array, length: Length, *, inclusive: bool) -> Integers:
+    def reach(
+        self,
+        instants: Array,
+        bounds: Array,
+        length: Length,
+        *,
+        inclusive: bool,
+        given: bool = False,
+    ) -> Integers:
         only_months = length.months and not (length.days or length.nanoseconds)
         # Three instants are enough to rule most tables out.
-        if (
-            only_months
-            and ends.dtype != object
-            and all(map(self._are_monthly, (instants[:3], instants)))
-        ):
+        if only_months and not given and all(map(self._are_monthly, (instants[:3], instants))):
             months, last = (
-                self._days(keys).astype("M8[M]").view(np.int64) for keys in (instants, ends)
+                self._days(keys).astype("M8[M]").view(np.int64) for keys in (instants, bounds)
             )
             return earliest_within(months, last, Fraction(length.months), inclusive=inclusive)
         # A part that stops at a month's last day, and leaves out the instant that it reaches back
         # to, should be whole months: three months up to 30 June come after 31 March.
-        seconds_back = self._seconds_back(ends, length, keep_month_end=not inclusive)
-        found = np.empty(len(ends), np.int64)
+        seconds_back = self._seconds_back(bounds, length, keep_month_end=not inclusive)
+        found = np.empty(len(bounds), np.int64)
         # Months and days come in only a few lengths.
         for seconds in np.unique(seconds_back).tolist():
             alike = seconds_back == seconds
-            distance = (seconds * SECOND + length.nanoseconds) / self.tick
-            found[alike] = earliest_within(instants, ends[alike], distance, inclusive=inclusive)
+            distance = Fraction(seconds * SECOND + length.nanoseconds)
+            found[alike] = earliest_within(instants, bounds[alike], distance, inclusive=inclusive)
         return found
 
     def _days(self, keys: Array) -> Array:
-        return calendar.to_local(self._seconds(keys), self.zone).astype("M8[s]").astype("M8[D]")
+        return calendar.to_local(_seconds(keys), self.zone).astype("M8[s]").astype("M8[D]")
 
     def _are_monthly(self, instants: Array) -> bool:
         """Whether each stands for its month, as the last working days do, whose dates wander."""
@@ -218,26 +232,20 @@ class Moments(Ticks):
         within_a_week = np.ptp((days - months).view(np.int64)) < 7
         return bool(within_a_week and (months[1:] != months[:-1]).all())
 
-    def _seconds_back(self, ends: Array, length: Length, *, keep_month_end: bool) -> Integers:
-        """How long the months and days of `length` are, just before each of `ends`."""
+    def _seconds_back(self, bounds: Array, length: Length, *, keep_month_end: bool) -> Integers:
+        """How long the months and days of `length` are, just before each of `bounds`."""
         if not (length.months or length.days):
-            return np.zeros(len(ends), np.int64)
-        utc = self._seconds(ends)
+            return np.zeros(len(bounds), np.int64)
+        utc = _seconds(bounds)
         local = calendar.to_local(utc, self.zone)
         earlier = calendar.go_back(local, length.months, length.days, keep_month_end=keep_month_end)
         return utc - calendar.to_utc(earlier, self.zone)
 
-    def _seconds(self, keys: Array) -> Integers:
-        """Whole seconds since 1970, rounded down."""
-        per_tick = self.tick / SECOND
-        wide = keys if keys.dtype == object else keys.astype(np.int64)
-        return (wide * per_tick.numerator // per_tick.denominator).astype(np.int64)
-
     def texts(self, keys: Array) -> list[str]:
         """In the column's zone, and all with as many digits as any of them needs."""
-        local = calendar.to_local(self._seconds(keys), self.zone)
+        local = calendar.to_local(_seconds(keys), self.zone)
         texts = [text.replace("T", " ") for text in local.astype("datetime64[s]").astype(str)]
-        nanoseconds = [int(Fraction(key) * self.tick % SECOND) for key in keys.tolist()]
+        nanoseconds = [key % SECOND for key in keys.tolist()]
         if any(nanoseconds):
             digits = max(len(f"{each:09}".rstrip("0")) for each in nanoseconds)
             decimals = [f"{each:09}"[:digits] for each in nanoseconds]
@@ -247,20 +255,20 @@ class Moments(Ticks):
                 return [text.removesuffix(zeros) for text in texts]
         return texts
 
-    def places(self, keys: Array) -> tuple[Floats, str | None]:
-        utc = self._seconds(keys)
+    def places(self, keys: Array) -> tuple[Floats, TimeKind | None]:
+        utc = _seconds(keys)
         ahead = calendar.to_local(utc, self.zone) - utc
-        return keys.astype(np.float64) + ahead * float(SECOND / self.tick), self.ticks
+        return keys.astype(np.float64) + ahead * float(SECOND), "moment"
 
 
 @dataclass(frozen=True)
-class Periods(Scale):
-    """pandas periods, or numpy's months or years. Keys are their ordinals.
+class Periods(TimeScale):
+    """pandas periods. Keys are their ordinals.
 
     A plain number counts periods. A duration is measured between their first moments.
     """
 
-    #: A pandas `PeriodDtype`, or else the name of a numpy dtype.
+    #: A pandas `PeriodDtype`.
     dtype: Any
 
     def check(self, timing: Timing) -> None:
@@ -275,10 +283,6 @@ class Periods(Scale):
         """Either kind of length will do."""
 
     def key_at(self, at: At) -> int:
-        if isinstance(self.dtype, str):
-            day = math.ceil(Moments(self.name, "datetime64[D]").key_at(at))
-            # This follows the period that holds the day before.
-            return int(np.datetime64(day - 1, "D").astype(self.dtype).astype(np.int64)) + 1
         from dfsplit._frames.periods import first_period_from
 
         key = first_period_from(at.time, self.dtype)
@@ -286,33 +290,39 @@ class Periods(Scale):
             raise self._not_an_instant(at, "periods", "a period, a date, or text such as '2025-01'")
         return key
 
-    def reach(self, instants: Array, ends: Array, length: Length, *, inclusive: bool) -> Integers:
+    def reach(
+        self,
+        instants: Array,
+        bounds: Array,
+        length: Length,
+        *,
+        inclusive: bool,
+        given: bool = False,
+    ) -> Integers:
         if not length.is_duration:
-            keys_in_a_period = 1 if isinstance(self.dtype, str) else self.dtype.freq.n
-            return super().reach(instants, ends, length * keys_in_a_period, inclusive=inclusive)
-        starts, end_keys = self._starts(instants), self._starts(ends).view(np.int64)
-        if ends.dtype == object:
-            end_keys = end_keys.astype(object)
-        moments = Moments(self.name, str(starts.dtype))
-        return moments.reach(starts.view(np.int64), end_keys, length, inclusive=inclusive)
+            return super().reach(instants, bounds, length * self.dtype.freq.n, inclusive=inclusive)
+        instants, bounds = self._starts(instants), self._starts(bounds)
+        # Only as Python's integers may the bounds lie apart from the instants.
+        bounds = bounds.astype(object) if given else bounds
+        return Moments(self.name).reach(instants, bounds, length, inclusive=inclusive, given=given)
 
     def _starts(self, keys: Array) -> Array:
-        if isinstance(self.dtype, str):
-            return keys.astype(np.int64).astype(self.dtype).astype("datetime64[D]")
         from dfsplit._frames.periods import period_starts
 
-        return period_starts(keys, self.dtype)
+        return time_column(period_starts(keys, self.dtype), None).keys
 
     def texts(self, keys: Array) -> list[str]:
-        if isinstance(self.dtype, str):
-            return super().texts(keys.astype(np.int64).astype(self.dtype))
         from dfsplit._frames.periods import period_text
 
         return [period_text(key, self.dtype) for key in keys.tolist()]
 
-    def places(self, keys: Array) -> tuple[Floats, str | None]:
-        starts = self._starts(keys)
-        return starts.view(np.int64).astype(np.float64), str(starts.dtype)
+    def places(self, keys: Array) -> tuple[Floats, TimeKind | None]:
+        return self._starts(keys).astype(np.float64), "moment"
+
+
+def _seconds(nanoseconds: Array) -> Integers:
+    """Rounded down."""
+    return (nanoseconds // SECOND).astype(np.int64)
 
 
 def _parse_moment(text: str) -> tuple[dt.datetime | np.datetime64 | None, int]:
@@ -332,18 +342,18 @@ def _parse_moment(text: str) -> tuple[dt.datetime | np.datetime64 | None, int]:
         return None, 0
 
 
-def _nanoseconds(time: object, ticks: str) -> int | None:
-    """One value, read as a cell of a column is. None unless that gives a time in these `ticks`."""
+def _nanoseconds(time: object, kind: TimeKind) -> int | None:
+    """One value, read as a cell of a column is. None unless that gives a time of this `kind`."""
     cell = read_objects(np.fromiter([time], object, 1))
-    if not isinstance(cell, Numbers) or cell.ticks != ticks:
+    if not isinstance(cell, Numbers) or cell.time_kind != kind:
         return None
-    return int(cell.keys.item() * NANOSECONDS_PER_MICROSECOND)
+    return int(cell.keys.item())
 
 
 def read_times(column: Column, name: Hashable) -> Numbers:
     """The column as numbers that can be ordered, with none missing."""
     if isinstance(column, Categorical) and column.ordered:
-        column = Numbers(column.codes, column.is_missing())
+        column = as_numbers(column)
     if isinstance(column, Categorical) and (kind := apparent_type(column)):
         raise TypeError(
             f"Column {brief(name)} holds text that looks like {kind}. Convert it first."
@@ -361,20 +371,13 @@ def read_times(column: Column, name: Hashable) -> Numbers:
     return column
 
 
-def read_scale(column: Column, name: Hashable) -> Scale:
+def read_scale(column: Column, name: Hashable) -> TimeScale:
     """The scale of a column that `read_times` accepts."""
     if isinstance(column, Categorical):
-        return Levels(name, column.levels)
+        return OrderedLevels(name, column.levels)
     assert isinstance(column, Numbers)
     if column.periods is not None:
         return Periods(name, column.periods)
-    if not column.ticks:
-        return Scale(name)
-    are_dates = column.ticks.startswith("datetime")
-    if nanoseconds_per_tick(column.ticks) is None:
-        # Months and years differ in length.
-        return Periods(name, column.ticks) if are_dates else Scale(name)
-    if not are_dates:
-        return Durations(name, column.ticks)
-    zone = None if column.zone is None else calendar.read_zone(column.zone)
-    return Moments(name, column.ticks, zone)
+    if column.time_kind == "moment":
+        return Moments(name, None if column.zone is None else calendar.read_zone(column.zone))
+    return Durations(name) if column.time_kind else TimeScale(name)

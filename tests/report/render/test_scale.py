@@ -1,5 +1,6 @@
 import pytest
 
+from dfsplit._frames.times import DAY, SECOND
 from dfsplit._report.render.scale import Scale
 
 
@@ -10,11 +11,11 @@ from dfsplit._report.render.scale import Scale
         (Scale(1), 2024, "2024"),
         (Scale(1), 20240, "20,240"),
         (Scale(1e-9), 2.5e-8, "2.5e-08"),
-        (Scale(1, "timedelta64[h]"), 48, "48 h"),
-        (Scale(1, "timedelta64[h]"), 72, "3 d"),
-        (Scale(1, "datetime64[D]"), 1, "1970-01-02"),
-        (Scale(60, "datetime64[s]"), 3660, "1970-01-01 01:01"),
-        (Scale(1, "datetime64[s]"), 3661, "1970-01-01 01:01:01"),
+        (Scale(1, "duration"), 2 * DAY, "48 h"),
+        (Scale(1, "duration"), 3 * DAY, "3 d"),
+        (Scale(DAY, "moment"), DAY, "1970-01-02"),
+        (Scale(60 * SECOND, "moment"), 3660 * SECOND, "1970-01-01 01:01"),
+        (Scale(SECOND, "moment"), 3661 * SECOND, "1970-01-01 01:01:01"),
     ],
 )
 def test_values_are_written_as_finely_as_they_differ(scale, value, text):

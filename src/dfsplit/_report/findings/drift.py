@@ -4,6 +4,7 @@ import numpy as np
 
 from dfsplit._encoding.variables import Variable, variables_at
 from dfsplit._frames.columns import Flat, Numbers
+from dfsplit._frames.times import SECOND, TimeKind
 from dfsplit._frames.widened import with_index
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Floats
@@ -65,7 +66,9 @@ def clock_columns(evidence: Evidence) -> set[int]:
         by_time = np.argsort(time.values[ranks.rows], kind="stable")
         times = time.values[ranks.rows][by_time]
         for variable, scores in zip(ranks.variables, ranks.scores, strict=True):
-            if not variable.path and _only_tells_time(variable, scores[by_time], times, time.ticks):
+            if not variable.path and _only_tells_time(
+                variable, scores[by_time], times, time.time_kind
+            ):
                 clocks.add(variable.position)
     return clocks - set(evidence.roles.target)
 
@@ -73,7 +76,7 @@ def clock_columns(evidence: Evidence) -> set[int]:
 def _holds_moments(column: Flat) -> bool:
     if not isinstance(column, Numbers) or column.kind != "time":
         return False
-    return column.ticks is None or not column.ticks.startswith("timedelta")
+    return column.time_kind != "duration"
 
 
 def _parts_are_mixed(time: Numbers, evidence: Evidence) -> bool:
@@ -110,7 +113,7 @@ def _dependence_along(time: Variable, evidence: Evidence) -> Finding | None:
         variable = ranks.variables[index]
         if not (drifts[index] or follows[index]):
             continue
-        if _only_tells_time(variable, scores[index], times, sampled.ticks):
+        if _only_tells_time(variable, scores[index], times, sampled.time_kind):
             continue
         how = "drifts" if drifts[index] else "follows itself from row to row"
         return Finding.of(
@@ -121,20 +124,22 @@ def _dependence_along(time: Variable, evidence: Evidence) -> Finding | None:
     return None
 
 
-def _only_tells_time(variable: Variable, scores: Floats, times: Array, ticks: str | None) -> bool:
+def _only_tells_time(
+    variable: Variable, scores: Floats, times: Array, time_kind: TimeKind | None
+) -> bool:
     """Whether a variable is only the time again: another date, a running number, or the month.
 
     `scores` are its ranks at the sorted `times`.
     """
     if _holds_moments(variable.column):
         return True
-    steps = np.diff(scores)[np.diff(times) > 0]
+    steps = np.diff(scores)[times[1:] > times[:-1]]
     if (steps >= 0).all() or (steps <= 0).all():
         return True
-    if not ticks or ticks.startswith("timedelta"):
+    if time_kind != "moment":
         return False
     needed = FEW_VALUES_SHARE if len(np.unique(scores)) <= FEW_VALUES else CALENDAR_SHARE
-    for field in _calendar_fields(times.astype(np.int64).astype(ticks)):
+    for field in _calendar_fields((times // SECOND).astype(np.int64).astype("datetime64[s]")):
         _, codes = np.unique(field, return_inverse=True)
         (share,), _ = variance_between(scores[None], codes)
         if share > needed:

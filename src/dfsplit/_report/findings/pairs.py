@@ -41,8 +41,8 @@ _SIDE = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE,
 )
-#: Names that are ids only as a pair: the two ends of an edge.
-_ENDS = ({"source", "target"}, {"src", "dst"}, {"from", "to"}, {"winner", "loser"})
+#: Names that are ids only as a pair: the two nodes of an edge.
+_LINK_NAMES = ({"source", "target"}, {"src", "dst"}, {"from", "to"}, {"winner", "loser"})
 
 
 @dataclass(frozen=True)
@@ -113,8 +113,8 @@ def _may_be_numbered(variable: Variable, evidence: Evidence) -> bool:
     if variable.position in evidence.roles.groups + evidence.roles.disjoint:
         return True
     name = str(variable.name)
-    is_end = any(name.lower() in ends for ends in _ENDS)
-    return is_end or is_named_like_id(name) or is_named_like_id(_without_side(name))
+    is_link = any(name.lower() in names for names in _LINK_NAMES)
+    return is_link or is_named_like_id(name) or is_named_like_id(_without_side(name))
 
 
 def _without_side(name: Hashable) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 
 from dfsplit._encoding.texts import LENGTH
 from dfsplit._frames.columns import Numbers
+from dfsplit._frames.times import as_numpy_time
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Floats32, Integers, Mask
 from dfsplit._report.findings.evidence import Evidence, Finding, Findings
@@ -103,7 +104,7 @@ def _describe(evidence: Evidence, coordinate: int, canonical_row: int, share: fl
     assert isinstance(column, Numbers)
     position = int(encoded.order[canonical_row])
     part, value = evidence.names[evidence.assignment[position]], column.values[position]
-    shown = value.astype(np.int64).astype(column.ticks) if column.ticks else f"{value:.6g}"
+    shown = as_numpy_time(value, column.time_kind) if column.time_kind else f"{value:.6g}"
     name = brief(variable.title)
     when = "" if evidence.roles.target else " if that column is the target"
     text = (

@@ -52,14 +52,14 @@ def random_distance(below: Integers) -> float:
     which is why it is simulated and not taken from Kolmogorov's distribution.
     """
     evenly_spaced = np.arange(1, MOST_CELLS + 1) * below[-1] // MOST_CELLS
-    cell_ends = below[np.searchsorted(below, evenly_spaced)]
+    cell_bounds = below[np.searchsorted(below, evenly_spaced)]
     # Many columns have the same cells. An array cannot be the key of a cache, but its bytes can.
-    return _simulate_distance(cell_ends.astype(np.int64).tobytes())
+    return _simulate_distance(cell_bounds.astype(np.int64).tobytes())
 
 
 @lru_cache(64)
-def _simulate_distance(cell_ends: bytes) -> float:
-    below = np.unique(np.frombuffer(cell_ends, np.int64))
+def _simulate_distance(cell_bounds: bytes) -> float:
+    below = np.unique(np.frombuffer(cell_bounds, np.int64))
     differences = random_differences(np.diff(below, prepend=0) / below[-1])
     distances = np.abs(differences.cumsum(axis=1)).max(axis=1)
     return float(distances.mean())

@@ -243,7 +243,7 @@ def compare_variables(
         if isinstance(column, Categorical):
             return compare(None, count_levels(column, assignment, len(sizes), None), sizes, judged)
         assert isinstance(whole, NumberSummary)
-        numbers = describe(tally(column, whole, assignment, len(sizes)), whole, column.ticks)
+        numbers = describe(tally(column, whole, assignment, len(sizes)), whole, column.time_kind)
         levels = None
         if variable.categorical:
             # An ordinal variable, whose column holds the scores of its levels.

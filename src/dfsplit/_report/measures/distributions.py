@@ -8,6 +8,7 @@ import numpy as np
 from dfsplit._encoding.summary import NumberSummary
 from dfsplit._encoding.variables import NARROW
 from dfsplit._frames.columns import Categorical, level_order
+from dfsplit._frames.times import TimeKind
 from dfsplit._numeric.arrays import Array, Floats, Integers
 from dfsplit._numeric.counting import tabulate
 
@@ -51,8 +52,7 @@ class NumberParts:
     """
 
     whole: NumberSummary
-    #: For a time, its dtype.
-    ticks: str | None
+    time_kind: TimeKind | None
     #: The number of distinct values in the whole table.
     distinct: int
     #: The rows that have a value.
@@ -77,7 +77,7 @@ class NumberParts:
         Statistics and pictures are measured from it.
         """
         low, high = self.whole.low, self.whole.high
-        if self.ticks or not isinstance(low, int):
+        if self.time_kind or not isinstance(low, int):
             return 0
         return low if high - low < NARROW * abs(low) else 0
 

@@ -9,13 +9,14 @@ import numpy as np
 from dfsplit._encoding.roles import Roles
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import Categorical, Numbers, as_categorical, level_text
+from dfsplit._frames.columns import Numbers, as_categorical, as_numbers, level_text
+from dfsplit._frames.times import DAY, TimeKind
 from dfsplit._numeric.arrays import Floats, Integers
-from dfsplit._numeric.counting import ends_by_key, tabulate
+from dfsplit._numeric.counting import extremes_by_key, tabulate
 from dfsplit._report.measures.columns import Comparison
 from dfsplit._report.measures.distributions import NumberParts
 
-#: A histogram has about the root of the smallest part's rows as bins, within these ends. Fewer
+#: A histogram has about the root of the smallest part's rows as bins, within these bounds. Fewer
 #: bins hide the shape, and more are too narrow in a small picture.
 FEWEST_BINS, MOST_BINS = 8, 20
 #: The most levels or distinct values that are drawn as bars. More leave no room for their names.
@@ -46,8 +47,8 @@ class Picture:
     missing: Floats
     edges: Floats | None = None
     names: list[str] = field(default_factory=list)
-    #: The time dtype whose ticks the edges count.
-    ticks: str | None = None
+    #: Given if the edges count nanoseconds.
+    time_kind: TimeKind | None = None
     #: The values at which the bins were meant to start and stop.
     span: tuple[float, float] = (0, 0)
     #: The least and the greatest value, where they lie far beyond the edges.
@@ -140,10 +141,14 @@ def picture_numbers(
     high = float(numbers.whole.high - numbers.origin)
     values = np.clip(column.values.astype(np.float64), low, high)
     start, stop = _without_far_tails(values, weights, low, high)
-    edges = _bin_edges(values, start, stop, int(sizes.min()))
+    # Dates are binned as whole numbers of days.
+    unit = DAY if numbers.time_kind and not (values % DAY).any() else 1
+    edges = unit * _bin_edges(values / unit, start / unit, stop / unit, int(sizes.min()))
     shares, missing = shares_in(_bin_of(values, edges), len(edges) - 1)
     beyond = (low if low < edges[0] else None, high if high > edges[-1] else None)
-    return Picture(shares, missing, edges, ticks=numbers.ticks, span=(start, stop), beyond=beyond)
+    return Picture(
+        shares, missing, edges, time_kind=numbers.time_kind, span=(start, stop), beyond=beyond
+    )
 
 
 def _without_far_tails(
@@ -186,9 +191,9 @@ def _bin_of(values: Floats, edges: Floats) -> Integers:
 class Timeline:
     """The rows of a split by time."""
 
-    #: The name and the dtype of the column of times.
+    #: The name and the kind of the column of times.
     name: str
-    ticks: str | None
+    time_kind: TimeKind | None
     edges: Floats
     #: Shaped (parts, bins).
     counts: Integers
@@ -198,20 +203,17 @@ class Timeline:
 
 def timeline_of(table: Table, assignment: Integers, roles: Roles) -> Timeline:
     """`roles` must name a column of times."""
-    column = table.column(roles.time[0])
-    if isinstance(column, Categorical):
-        column = Numbers(column.codes)
-    assert isinstance(column, Numbers)
+    column = as_numbers(table.column(roles.time[0]))
     times = column.values.astype(np.float64)
     finite = times[np.isfinite(times)]
     low, high = finite.min(), finite.max()
     parts = int(assignment.max()) + 1
-    spans = ends_by_key(assignment, times, parts)
+    spans = extremes_by_key(assignment, times, parts)
 
     edges = time_edges(low, high, len(np.unique(times)))
     counts = tabulate(assignment, _bin_of(times, edges), (parts, len(edges) - 1))
     name = str(table.names[roles.time[0]])
-    return Timeline(name, column.ticks, edges, counts, np.clip(spans, low, high))
+    return Timeline(name, column.time_kind, edges, counts, np.clip(spans, low, high))
 
 
 def time_edges(low: float, high: float, distinct: int) -> Floats:

@@ -90,13 +90,16 @@ def _of_numbers(numbers: NumberParts) -> list[Statistic]:
         pairs = zip(values, present, strict=True)
         return [value if rows >= fewest else None for value, rows in pairs]
 
-    def ends(ranges: Sequence[Sequence[float]], end: int) -> list[float]:
-        return [both[end] - numbers.origin for both in ranges]
+    def extremes(ranges: Sequence[Sequence[float]], side: int) -> list[float]:
+        return [both[side] - numbers.origin for both in ranges]
 
     means = [in_own_units(mean) for mean in numbers.means]
     sds = [sd(squares, rows) for squares, rows in zip(numbers.squares, present, strict=True)]
-    lows, highs = ends(numbers.ranges, 0), ends(numbers.ranges, 1)
-    random_lows, random_highs = ends(numbers.random_ranges, 0), ends(numbers.random_ranges, 1)
+    lows, highs = extremes(numbers.ranges, 0), extremes(numbers.ranges, 1)
+    random_lows, random_highs = (
+        extremes(numbers.random_ranges, 0),
+        extremes(numbers.random_ranges, 1),
+    )
 
     whole_mean, whole_sd = in_own_units(whole.mean), sd(whole.squares, whole.present)
     mean_noise = _noise(present, whole_sd)

@@ -12,6 +12,7 @@ import numpy as np
 
 from dfsplit._encoding.summary import NumberSummary, to_unit
 from dfsplit._frames.columns import Numbers
+from dfsplit._frames.times import TimeKind
 from dfsplit._numeric.arrays import Array, Floats, Integers
 from dfsplit._report.measures.chance import extreme_rank, random_distance
 from dfsplit._report.measures.distributions import NumberParts
@@ -31,20 +32,20 @@ class Entries(NamedTuple):
     def take(self, places: Integers) -> "Entries":
         return Entries(*(array[places] for array in self))
 
-    def ends(self, n_parts: int) -> Integers:
+    def first_and_last(self, n_parts: int) -> Integers:
         """The places of each part's first and last entry, shaped (parts, 2). Any if it has none."""
-        places, ends = np.arange(len(self.parts)), np.zeros((2, n_parts), np.intp)
+        places, found = np.arange(len(self.parts)), np.zeros((2, n_parts), np.intp)
         # Of several places that are written to one part, the last stays.
-        ends[0, self.parts[::-1]] = places[::-1]
-        ends[1, self.parts] = places
-        return ends.T
+        found[0, self.parts[::-1]] = places[::-1]
+        found[1, self.parts] = places
+        return found.T
 
 
 @dataclass(frozen=True)
 class Tally:
     #: All the rows that have a value.
     entries: Entries
-    #: Rows that are never rounded: EXTREMES or more at each end of the table, and the parts' ends.
+    #: Rows that are never rounded: EXTREMES or more at each end of the table, and the parts' own.
     extremes: Entries
     #: By part, as in `NumberParts`.
     present: Integers
@@ -89,7 +90,7 @@ def add(tallies: Sequence[Tally], cuts: Array) -> Tally:
     extremes = _joined([each.extremes for each in tallies])
     if len(extremes.values) > 2 * EXTREMES:
         is_kept = np.zeros(len(extremes.values), bool)
-        is_kept[:EXTREMES] = is_kept[-EXTREMES:] = is_kept[extremes.ends(n_parts)] = True
+        is_kept[:EXTREMES] = is_kept[-EXTREMES:] = is_kept[extremes.first_and_last(n_parts)] = True
         extremes = extremes.take(np.flatnonzero(is_kept))
     return Tally(entries, extremes, present, means, squares.sum(axis=0), fourth_powers)
 
@@ -99,7 +100,7 @@ def _joined(pieces: Sequence[Entries]) -> Entries:
     return joined.take(np.argsort(joined.values, kind="stable"))
 
 
-def describe(tally: Tally, whole: NumberSummary, ticks: str | None) -> NumberParts:
+def describe(tally: Tally, whole: NumberSummary, time_kind: TimeKind | None) -> NumberParts:
     """The tally must have a row."""
     values, parts, rows = tally.entries
     present, total = tally.present.tolist(), int(tally.present.sum())
@@ -121,12 +122,12 @@ def describe(tally: Tally, whole: NumberSummary, ticks: str | None) -> NumberPar
     variance = (tally.squares + tally.present * np.square(tally.means - whole.mean)).sum() / total
     return NumberParts(
         whole=whole,
-        ticks=ticks,
+        time_kind=time_kind,
         distinct=len(steps),
         present=present,
         means=tally.means.tolist(),
         squares=tally.squares.tolist(),
-        ranges=extremes[tally.extremes.ends(len(present))].tolist(),
+        ranges=extremes[tally.extremes.first_and_last(len(present))].tolist(),
         random_ranges=extremes[[[rank, -1 - rank] for rank in lacked]].tolist(),
         distances=distances,
         random_distance=random_distance(in_table),

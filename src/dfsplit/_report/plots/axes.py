@@ -11,8 +11,8 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from dfsplit._frames.times import DAY, TimeKind
 from dfsplit._numeric.arrays import Floats
-from dfsplit._report.measures.ticks import SECONDS_PER_DAY, counts_moments, seconds_per_tick
 from dfsplit._report.render.scale import Scale
 
 
@@ -61,26 +61,24 @@ class Ruler:
         return np.clip(values, -LARGEST_VALUE, LARGEST_VALUE) * self.factor + self.offset
 
 
-def mark_axis(axis: Axis, values: Floats, ticks: str | None, marks: int) -> Ruler:
-    """Give an axis about so many tick `marks` for these values. `ticks` is their time dtype."""
-    if not ticks:
+def mark_axis(axis: Axis, values: Floats, time_kind: TimeKind | None, marks: int) -> Ruler:
+    """Give an axis about so many tick `marks` for these values."""
+    if not time_kind:
         axis.set_major_locator(MaxNLocator(marks))
         return Ruler()
 
     finite = Ruler().place(values[np.isfinite(values)])
     low, high = (finite.min(), finite.max()) if len(finite) else (0, 0)
-    days_per_tick = seconds_per_tick(ticks) / SECONDS_PER_DAY
-    fits_calendar = low * days_per_tick > FIRST_DAY and high * days_per_tick < LAST_DAY
-    if counts_moments(ticks) and fits_calendar:
+    if time_kind == "moment" and low / DAY > FIRST_DAY and high / DAY < LAST_DAY:
         locator = AutoDateLocator(minticks=2, maxticks=marks + 2)  # type: ignore[no-untyped-call]
         axis.set_major_locator(locator)
         axis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
         # matplotlib counts days from an epoch that its user can change.
         start_of_1970 = date2num(np.datetime64("1970-01-01"))  # type: ignore[no-untyped-call]
-        return Ruler(days_per_tick, start_of_1970)
+        return Ruler(1 / DAY, start_of_1970)
 
     # Lengths of time and far dates are written out in full, so fewer of them fit.
-    scale = Scale((high - low) / 20, ticks)
+    scale = Scale((high - low) / 20, time_kind)
     axis.set_major_locator(MaxNLocator(max(2, marks - 2)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: scale.value(value)))
     return Ruler()

@@ -69,7 +69,7 @@ def marginal(axes: Axes, summary: Summary, column: ComparedColumn) -> None:
         _level_bars(axes, picture, colours)
     else:
         _histogram(axes, picture, colours)
-        _mark_clipped_ends(axes, picture, scale_of(column.comparison))
+        _mark_clipped_tails(axes, picture, scale_of(column.comparison))
         if picture.missing.any():
             _missing_bars(axes, picture, colours)
     title = marked_title(column, LONGEST_TITLE)
@@ -87,9 +87,9 @@ def _weight(column: ComparedColumn) -> str:
 
 def rows_along_time(axes: Axes, summary: Summary, timeline: Timeline) -> None:
     """The parts' rows, stacked, with a line at each cut and a shade over each gap."""
-    ruler = mark_axis(axes.xaxis, timeline.edges, timeline.ticks, marks=6)
+    ruler = mark_axis(axes.xaxis, timeline.edges, timeline.time_kind, marks=6)
     edges = ruler.place(timeline.edges)
-    starts, ends = ruler.place(timeline.spans).T
+    starts, stops = ruler.place(timeline.spans).T
     tops = timeline.counts.cumsum(axis=0)
     bottoms = tops - timeline.counts
     has_gaps = summary.names[-1] == NO_PART
@@ -100,7 +100,7 @@ def rows_along_time(axes: Axes, summary: Summary, timeline: Timeline) -> None:
             continue
         axes.axvline(starts[part], color=plt.rcParams["text.color"], linewidth=1, linestyle="--")
         if has_gaps:
-            axes.axvspan(ends[part - 1], starts[part], color=GREY, alpha=0.2, linewidth=0)
+            axes.axvspan(stops[part - 1], starts[part], color=GREY, alpha=0.2, linewidth=0)
     title = printable(describe_timeline(summary, timeline), LONGEST_TIMELINE_TITLE)
     axes.set_title(title.replace("; ", "\n"), fontsize=SMALL_FONT, loc="right", **PLAIN)
     axes.set_xlabel(shortened(timeline.name, LONGEST_NAME), **PLAIN)
@@ -147,7 +147,7 @@ def _level_bars(axes: Axes, picture: Picture, colours: list[str]) -> None:
 def _histogram(axes: Axes, picture: Picture, colours: list[str]) -> None:
     """The first part is filled, and the others are outlines on top of it."""
     assert picture.edges is not None
-    edges = mark_axis(axes.xaxis, picture.edges, picture.ticks, marks=3).place(picture.edges)
+    edges = mark_axis(axes.xaxis, picture.edges, picture.time_kind, marks=3).place(picture.edges)
     axes.stairs(picture.shares[0], edges, color=colours[0], fill=True, alpha=0.45)
     for part in range(1, len(colours)):
         axes.stairs(picture.shares[part], edges, color=colours[part], linewidth=1.6)
@@ -158,7 +158,7 @@ def _histogram(axes: Axes, picture: Picture, colours: list[str]) -> None:
     _mark_percentages(axes.yaxis, largest)
 
 
-def _mark_clipped_ends(axes: Axes, picture: Picture, scale: Scale) -> None:
+def _mark_clipped_tails(axes: Axes, picture: Picture, scale: Scale) -> None:
     """An arrow at each end that rows lie beyond, and a note of how far they go."""
     least, greatest = picture.beyond
     notes = []

@@ -78,7 +78,7 @@ def _place_column(axis: Axis, column: ComparedColumn, rng: np.random.Generator) 
 
 def _place_numbers(axis: Axis, column: Numbers, numbers: NumberParts) -> Floats:
     values = np.where(column.is_missing(), np.nan, numbers.from_origin(column.values))
-    return mark_axis(axis, values, column.ticks, marks=6).place(values)
+    return mark_axis(axis, values, column.time_kind, marks=6).place(values)
 
 
 def _place_levels(

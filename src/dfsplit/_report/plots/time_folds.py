@@ -52,7 +52,7 @@ def _mark_times(axes: Axes, spans: FoldSpans) -> Floats:
     finite = spans.places[np.isfinite(spans.places)]
     places = spans.places.clip(finite.min(), finite.max()) if len(finite) else np.sign(spans.places)
     if not spans.are_levels:
-        return mark_axis(axes.xaxis, places.ravel(), spans.ticks, MARKS).place(places)
+        return mark_axis(axes.xaxis, places.ravel(), spans.time_kind, MARKS).place(places)
     distinct, first = np.unique(places, return_index=True)
     step = math.ceil(len(distinct) / MARKS)
     names = [shortened(text, LONGEST_LEVEL) for text in spans.texts.ravel()[first[::step]]]
