@@ -7,7 +7,8 @@
    `ids` tells row numbers from measurements, and `texts` free text from ids.
 3. `encoder` fits one of the `coders` to each summary, and applies them. `contrasts` has the
    codings of levels, and `record` tells the user what was done.
-4. `order` sorts the rows by the random numbers of `row_hashes`.
+4. `order` sorts the rows by the random numbers of `row_hashes`, whose one hash of a row's values
+   also serves `ids`, `coincidences` and the shuffles of partitions.
 
 Beside that way, `strata`, `tags` and `classes` read the columns to stratify by, `groups` those that
 hold rows together, `copies` finds rows that are copies, `coincidences` tells whether chance

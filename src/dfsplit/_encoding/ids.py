@@ -61,11 +61,11 @@ def sample_ids(variable: Variable) -> tuple[int, ...] | None:
         return None
     if not (is_named_like_id(variable.name) or is_named_like_row_number(variable.name)):
         return None
-    present = np.flatnonzero(~column.is_missing())
+    present = ~column.is_missing()
     values = column.values[present]
     if values.dtype.kind == "f" and (values != np.floor(values)).any():
         return None
-    return _lowest(hash_rows([variable.take(present)], len(present)))
+    return _lowest(hash_rows([variable], len(present))[present])
 
 
 def merge_samples(samples: Sequence[tuple[int, ...] | None]) -> tuple[int, ...] | None:

@@ -14,8 +14,8 @@ from dfsplit._encoding.row_hashes import draw_numbers, hash_rows, tell_apart
 from dfsplit._encoding.variables import Variable
 from dfsplit._frames.columns import Categorical, Flat, level_order
 from dfsplit._numeric.arrays import Array, Integers, Keys, Mask
-from dfsplit._numeric.hashing import mix, sort_hashes
-from dfsplit._numeric.workers import CHUNK, ONE_THREAD, Workers, chunks
+from dfsplit._numeric.hashing import hash_cells_by_row, hash_columns, mix, sort_hashes
+from dfsplit._numeric.workers import ONE_THREAD, Workers, chunks
 
 
 @dataclass(frozen=True)
@@ -83,8 +83,8 @@ def order_rows(identity: Identity, rows: int, seed: int, workers: Workers) -> Ro
 
 def _tied_places(differs: Mask) -> Integers:
     """The places in runs of two rows or more. `differs` marks the start of each run."""
-    ends_run = np.append(differs[1:], True)
-    return np.flatnonzero(~(differs & ends_run))
+    is_last = np.append(differs[1:], True)
+    return np.flatnonzero(~(differs & is_last))
 
 
 def _hash_key(key: Sequence[Variable], order: Integers) -> Keys:
@@ -94,54 +94,6 @@ def _hash_key(key: Sequence[Variable], order: Integers) -> Keys:
         # The keys (1, 2) and (2, 1) hash alike, until the names of their columns count.
         named = hash_rows(key, len(order), named=True)[order]
         tell_apart(hashes, order, named.view(np.int64), key)
-    return hashes
-
-
-def _chunks_of_rows(cells: Sequence[Array]) -> list[slice]:
-    width = sum(matrix.shape[1] for matrix in cells)
-    return chunks(len(cells[0]), CHUNK // max(1, width))
-
-
-def _mixed(cells: Sequence[Array], rows: slice) -> Keys:
-    """The hashes of some rows' cells, in matrices that stand side by side."""
-    return mix(np.hstack([matrix[rows] for matrix in cells]))
-
-
-def hash_columns(
-    cells: Sequence[Array], titles: Sequence[str], sample: Integers | slice = slice(None)
-) -> Keys:
-    """A different hash for each column of unsigned matrices that stand side by side.
-
-    They do not depend on the order of the rows or of the columns. If the rows of the `sample` tell
-    all the columns apart, no others are read.
-    """
-    sampled = [matrix[sample] for matrix in cells]
-    hashes = _hash_cells_by_column(sampled, np.broadcast_to(np.uint64(1), len(sampled[0])))
-    if len(np.unique(hashes)) == len(hashes):
-        return hashes
-
-    # Columns with the same values there may differ in other rows, or in the rows that hold them.
-    hashes = _hash_cells_by_column(cells, _hash_cells_by_row(cells, hashes))
-    # Those that are still alike differ only in name.
-    order = np.lexsort((np.array(titles), hashes))
-    in_order = hashes[order]
-    rank_in_tie = np.arange(len(order)) - np.searchsorted(in_order, in_order)
-    hashes[order] = mix(in_order + rank_in_tie.astype(np.uint64))
-    return hashes
-
-
-def _hash_cells_by_column(cells: Sequence[Array], row_weights: Keys) -> Keys:
-    """Sums of uint64 wrap around without rounding, so their order does not matter."""
-    sums = [row_weights[rows] @ _mixed(cells, rows) for rows in _chunks_of_rows(cells)]
-    return mix(np.sum(sums, axis=0))
-
-
-def _hash_cells_by_row(cells: Sequence[Array], column_hashes: Keys) -> Keys:
-    # A product with an odd number loses no bits.
-    odd_weights = column_hashes | np.uint64(1)
-    hashes = np.empty(len(cells[0]), np.uint64)
-    for rows in _chunks_of_rows(cells):
-        hashes[rows] = mix(_mixed(cells, rows) @ odd_weights)
     return hashes
 
 
@@ -173,7 +125,7 @@ def break_ties(order: Integers, differs: Mask, variables: Sequence[Variable]) ->
     for column, variable in enumerate(varying):
         ranks[:, column] = _ranks(variable.column.take(rows))
     column_hashes = hash_columns([ranks], [variable.title.strip() for variable in varying])
-    hashes = _hash_cells_by_row([ranks], column_hashes)
+    hashes = hash_cells_by_row([ranks], column_hashes)
     by_hash = np.lexsort((hashes, runs))
     order[places] = rows[by_hash]
     differs[places[1:]] |= np.diff(hashes[by_hash]) != 0

@@ -1,13 +1,15 @@
 """A hash of each row's values, which is the same in every library and after edits to other rows."""
 
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
-from dfsplit._encoding.variables import Variable
+from dfsplit._encoding.variables import Variable, variables_at
+from dfsplit._frames.base import Table
 from dfsplit._frames.columns import Categorical, Flat, Numbers, is_blank, level_text
-from dfsplit._frames.exact import in_unit
 from dfsplit._frames.objects import without_categories
 from dfsplit._numeric.arrays import Array, Integers, Keys
 from dfsplit._numeric.hashing import mix, sort_hashes
@@ -35,6 +37,37 @@ def hash_rows(
     return hashes
 
 
+def hash_groups(table: Table, positions: Sequence[int]) -> Keys:
+    """Hashes that agree wherever these columns do, also in partitions that hold other dtypes."""
+    hashes = np.zeros(table.n_rows, np.uint64)
+    for variable in variables_at(table, positions):
+        for column in _by_type(variable.column):
+            # A missing value adds nothing, as another partition may lack that field or type.
+            present = np.flatnonzero(~column.is_missing())
+            hashes[present] += hash_rows(
+                [replace(variable, column=column.take(present))], len(present)
+            )
+    return hashes
+
+
+def _by_type(column: Flat) -> Iterator[Flat]:
+    """A column for each type of level, as in a partition that holds only that type."""
+    if isinstance(column, Numbers):
+        yield _as_floats(column)
+        return
+    for kind in set(map(type, column.levels)):
+        is_own = np.array([*(type(level) is kind for level in column.levels), False])
+        codes = np.where(is_own, np.cumsum(is_own) - 1, -1)[column.codes]
+        own = Categorical(codes, list(compress(column.levels, is_own)))
+        plain = without_categories(own)
+        yield _as_floats(plain) if isinstance(plain, Numbers) else own
+
+
+def _as_floats(column: Numbers) -> Numbers:
+    """A partition that has a float holds large integers rounded, so the others must round too."""
+    return column if column.time_kind else replace(column, values=column.values.astype(np.float64))
+
+
 def _hash_text(text: str) -> int:
     return zlib.crc32(text.encode("utf-8", "surrogatepass"))
 
@@ -59,15 +92,9 @@ def _cell_reader(column: Flat) -> Callable[[slice], Array]:
 
 
 def _cells_of_numbers(column: Numbers) -> Array:
-    cells = _microseconds(column) if column.ticks else _numbers(column.values)
+    cells = column.microseconds().view(np.uint64) if column.time_kind else _numbers(column.values)
     cells[column.is_missing()] = MISSING
     return cells
-
-
-def _microseconds(times: Numbers) -> Keys:
-    """In one unit, so that a time hashes alike whichever unit its library chose."""
-    ticks = str(times.ticks)
-    return times.values.astype(np.int64).view(ticks).astype(in_unit(ticks, "us")).view(np.uint64)
 
 
 def _numbers(values: Array) -> Array:

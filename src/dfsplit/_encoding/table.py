@@ -7,13 +7,14 @@ import numpy as np
 
 from dfsplit._encoding.encoder import Encoder, check_width, fit
 from dfsplit._encoding.ids import is_named_like_row_number
-from dfsplit._encoding.order import Identity, changes, hash_columns, order_rows
+from dfsplit._encoding.order import Identity, changes, order_rows
 from dfsplit._encoding.settings import Settings
 from dfsplit._encoding.summary import summarize_variable
 from dfsplit._encoding.texts import is_length, with_lengths
 from dfsplit._encoding.variables import Key, Variable, keep_spread, read_variables, variables_at
 from dfsplit._frames.base import Table
 from dfsplit._numeric.arrays import Integers, Keys, Mask
+from dfsplit._numeric.hashing import hash_columns
 from dfsplit._numeric.points import Points
 from dfsplit._numeric.workers import ONE_THREAD, Workers
 
