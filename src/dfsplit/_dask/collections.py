@@ -10,9 +10,10 @@ import dask.dataframe as dd
 import numpy as np
 
 from dfsplit._dask.graph import Assigned, Delayed, Partition, for_each, whole
+from dfsplit._encoding.row_hashes import hash_groups
 from dfsplit._frames.base import Frame
 from dfsplit._frames.pandas import PandasFrame, boxed, index_keys, row_keys
-from dfsplit._frames.partitions import Casts, cast, key_hashes
+from dfsplit._frames.partitions import Casts, cast
 from dfsplit._numeric.arrays import Integers, Keys
 
 #: Index values that one task compares. More need more memory, and fewer need more tasks.
@@ -37,6 +38,11 @@ class _Directory:
     casts: Casts
 
 
+def _group_hashes(partition: Partition, positions: Sequence[int]) -> Any:
+    frame = PandasFrame(partition)
+    return frame.series("hash", hash_groups(frame, positions))
+
+
 def shuffled_by(
     partitions: Sequence[Delayed], meta: Any, positions: Sequence[int], pieces: int
 ) -> Any:
@@ -46,7 +52,7 @@ def shuffled_by(
     """
     with dask.config.set(_OBJECTS_STAY):
         data = dd.from_delayed(list(partitions), meta, verify_meta=False)
-        hashes = data.map_partitions(key_hashes, positions, meta=key_hashes(meta, positions))
+        hashes = data.map_partitions(_group_hashes, positions, meta=_group_hashes(meta, positions))
         return data.shuffle(hashes, npartitions=pieces, shuffle_method="tasks")
 
 

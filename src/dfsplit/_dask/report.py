@@ -192,7 +192,7 @@ def _compare(
     key, column, summary = variable.key, variable.column, layout.encoder.summaries[variable.key]
     numbers = levels = None
     if isinstance(column, Numbers) and isinstance(summary, NumberSummary):
-        numbers = tallies.describe(tally.numbers[key], summary, column.ticks)
+        numbers = tallies.describe(tally.numbers[key], summary, column.time_kind)
     if key in tally.levels:
         counts, listed = tally.levels[key], layout.levels[key]
         scores = np.arange(len(listed), dtype=np.float64) if variable.categorical else None
@@ -213,13 +213,13 @@ def _picture(compared: ComparedColumn, tally: TableTally) -> Picture:
 
 def _timeline(layout: Layout, sample: _Sample, tally: TableTally, spans: Floats) -> Timeline:
     position = layout.roles.time[0]
-    ticks = None
+    time_kind = None
     for variable in sample.variables:
         if variable.key[0] == position and isinstance(variable.column, Numbers):
-            ticks = variable.column.ticks
+            time_kind = variable.column.time_kind
     name = str(layout.encoder.record.columns[position].name)
     assert layout.time_edges is not None
-    return Timeline(name, ticks, layout.time_edges, np.asarray(tally.timeline), spans)
+    return Timeline(name, time_kind, layout.time_edges, np.asarray(tally.timeline), spans)
 
 
 def _listed_levels(variable: Variable, whole: NumberSummary | LevelSummary) -> list[Any] | None:

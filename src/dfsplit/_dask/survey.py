@@ -93,11 +93,11 @@ def find_casts(partitions: Sequence[Delayed], names: Sequence[Hashable], roles: 
     holdings_by_column = zip(*compute_each(_holdings, partitions, differing), strict=True)
     for position, holdings in zip(differing, holdings_by_column, strict=True):
         kinds = sorted({holding.what for holding in holdings if holding.what})
-        has_times = any(holding.ends and holding.ends.kind == "time" for holding in holdings)
+        has_times = any(holding.are_times for holding in holdings)
         if len(kinds) == 1 and (dtype := common_dtype(holdings)) is not None:
             casts[position] = dtype
         elif len(kinds) > 1 and has_times and _is_read(position, roles):
-            # Times are read as their ticks, which would pass for numbers.
+            # Times are read as nanoseconds, which would pass for numbers.
             raise TypeError(
                 f"Column {brief(names[position])} holds {kinds[0]} in some partitions and "
                 f"{kinds[1]} in others. Give it one dtype with `astype`."

@@ -20,7 +20,7 @@ from dfsplit._frames.exact import as_exact, join_exactly
 from dfsplit._frames.objects import common_zone
 from dfsplit._frames.pandas import PandasFrame
 from dfsplit._numeric.arrays import Array, Floats, Integers
-from dfsplit._numeric.counting import ends_by_key
+from dfsplit._numeric.counting import extremes_by_key
 from dfsplit._request.timing import TimeRequest
 from dfsplit._route.outcome import Overview
 from dfsplit._time.assignment import assign_cells, no_rows
@@ -30,7 +30,7 @@ from dfsplit._time.cuts import Cut, cut, first_after_train
 from dfsplit._time.explanations import Explanation
 from dfsplit._time.purging import EarlyCuts, Stretches, known_ranks, purge, recount
 from dfsplit._time.route import check_dtypes, check_sizes, cut_table, time_position
-from dfsplit._time.scale import Moments, Scale, read_scale, read_times
+from dfsplit._time.scale import Moments, TimeScale, read_scale, read_times
 
 #: New edges that each partition offers in a round. More take fewer rounds, with longer messages.
 EDGES = 512
@@ -97,7 +97,7 @@ def cut_partitions(
     return assigned, explanation.overview()
 
 
-def _extremes_and_scale(partition: Partition, roles: Roles) -> tuple[Array, Scale]:
+def _extremes_and_scale(partition: Partition, roles: Roles) -> tuple[Array, TimeScale]:
     column, name = _time_column(PandasFrame(partition), roles)
     if isinstance(column, Numbers | Categorical) and column.is_missing().any():
         # A count or a position would be that of this partition alone.
@@ -109,7 +109,7 @@ def _extremes_and_scale(partition: Partition, roles: Roles) -> tuple[Array, Scal
     return times[[times.argmin(), times.argmax()]], read_scale(column, name)
 
 
-def _common_scale(scales: Sequence[Scale]) -> Scale:
+def _common_scale(scales: Sequence[TimeScale]) -> TimeScale:
     """The partitions have one dtype by now, but objects may still differ in their zone."""
     if not isinstance(scales[0], Moments):
         return scales[0]
@@ -118,7 +118,7 @@ def _common_scale(scales: Sequence[Scale]) -> Scale:
 
 
 def _cut_each_partition(
-    partitions: Sequence[Delayed], clock: Clock, scale: Scale, request: TimeRequest
+    partitions: Sequence[Delayed], clock: Clock, scale: TimeScale, request: TimeRequest
 ) -> tuple[Sequence[Delayed], CutCounts]:
     cuts = dask.persist(*for_each(_cut_whole_series, partitions, clock, scale, request))
     pieces = [counted for counted in dask.compute(*(each[1] for each in cuts)) if counted]
@@ -126,7 +126,7 @@ def _cut_each_partition(
 
 
 def _cut_whole_series(
-    partition: Partition, clock: Clock, scale: Scale, request: TimeRequest
+    partition: Partition, clock: Clock, scale: TimeScale, request: TimeRequest
 ) -> tuple[Assigned, CutCounts | None]:
     frame = PandasFrame(partition)
     if not frame.n_rows:
@@ -139,7 +139,7 @@ def _cut_as_one_series(
     partitions: Sequence[Delayed],
     filled: Sequence[Delayed],
     clock: Clock,
-    scale: Scale,
+    scale: TimeScale,
     request: TimeRequest,
 ) -> tuple[Sequence[Delayed], CutCounts]:
     sorted_times = dask.persist(*for_each(_sorted_times, filled, clock))
@@ -163,7 +163,7 @@ def _purge(
     clock: Clock,
     instants: Array,
     cuts: Integers,
-    scale: Scale,
+    scale: TimeScale,
     request: TimeRequest,
 ) -> tuple[Assigned, Stretches | None]:
     """Each group has been shuffled into one partition."""
@@ -198,7 +198,7 @@ def measure_parts(assigned: Sequence[Delayed], view: View, roles: Roles) -> tupl
     """
     shown, rows, spans = _joined(compute_each(_stretches_shown, assigned, view, roles))
     sizes = np.bincount(shown, rows).astype(np.int64)
-    return sizes, ends_by_key(np.repeat(shown, 2), spans.ravel(), len(sizes))
+    return sizes, extremes_by_key(np.repeat(shown, 2), spans.ravel(), len(sizes))
 
 
 def _stretches_shown(assigned: Assigned, view: View, roles: Roles) -> Stretches | None:
@@ -221,7 +221,7 @@ class Bins:
 
 
 def _find_cut(
-    sorted_times: Sequence[Delayed], scale: Scale, request: TimeRequest
+    sorted_times: Sequence[Delayed], scale: TimeScale, request: TimeRequest
 ) -> tuple[Cells, Cut]:
     """A cell for each bin, and their cut. `sorted_times` has those of each partition with rows.
 

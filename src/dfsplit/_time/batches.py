@@ -57,7 +57,7 @@ class BatchCut:
         return assignment
 
     def bounds(self, empty: Table, part: int) -> tuple[int | None, int | None]:
-        """The stored integer from which a part's times run, and one that they lie before.
+        """The integer key from which a part's times run, and one that they lie before.
 
         Either is None if there is none. With these, a scan can skip most of the other rows.
         """

@@ -15,7 +15,7 @@ from dfsplit._request.sizes import auto_share, rows_for
 from dfsplit._request.timing import At, Extent, TimeRequest, Timing
 from dfsplit._solver.problem import TRAIN
 from dfsplit._time.cells import Cells
-from dfsplit._time.scale import Scale
+from dfsplit._time.scale import TimeScale
 
 #: Among the parts of folds, which are each fold's train and then its test.
 TRAINS, TESTS = slice(0, None, 2), slice(1, None, 2)
@@ -31,7 +31,7 @@ class Cut:
     asked: Integers
 
 
-def cut(cells: Cells, scale: Scale, request: TimeRequest) -> Cut:
+def cut(cells: Cells, scale: TimeScale, request: TimeRequest) -> Cut:
     cutter = _Cutter(cells, scale, request.timing)
     are_folds = request.sizes.are_folds
     parts = cutter.folds(len(request.sizes.names)) if are_folds else cutter.holdout()
@@ -46,7 +46,7 @@ def cut(cells: Cells, scale: Scale, request: TimeRequest) -> Cut:
 @dataclass(frozen=True)
 class _Cutter:
     cells: Cells
-    scale: Scale
+    scale: TimeScale
     timing: Timing
 
     def holdout(self) -> Cut:

@@ -12,7 +12,7 @@ from dfsplit._solver.problem import TRAIN
 from dfsplit._time.counts import CutCounts
 from dfsplit._time.cuts import TESTS, TRAINS, held_out
 from dfsplit._time.fold_spans import FoldsOverview, FoldSpans
-from dfsplit._time.scale import Levels, Scale
+from dfsplit._time.scale import OrderedLevels, TimeScale
 
 #: A part that misses its size by more than a row and this share has missed it by much. A lower
 #: share would warn of most tables that have only days or months as their times.
@@ -24,7 +24,7 @@ class Explanation:
     """Reads the counts of a whole table, whether that is in memory or in partitions."""
 
     counts: CutCounts
-    scale: Scale
+    scale: TimeScale
     request: TimeRequest
 
     def check(self) -> None:
@@ -206,14 +206,14 @@ class Explanation:
 
     def _fold_spans(self) -> FoldSpans:
         times = self.counts.spans.ravel()
-        places, ticks = self.scale.places(times)
+        places, time_kind = self.scale.places(times)
         return FoldSpans(
             name=str(self.scale.name),
             n_rows=self.counts.n_rows,
             rows=self.counts.rows.reshape(-1, 2),
             texts=np.array(self.scale.texts(times), object).reshape(-1, 2, 2),
             places=places.reshape(-1, 2, 2),
-            ticks=ticks,
-            are_levels=isinstance(self.scale, Levels),
+            time_kind=time_kind,
+            are_levels=isinstance(self.scale, OrderedLevels),
             remarks=self._remarks(),
         )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from dfsplit._frames.times import TimeKind
 from dfsplit._messages import brief, count
 from dfsplit._numeric.arrays import Array, Floats, Integers
 from dfsplit._route.outcome import Overview
@@ -18,10 +19,10 @@ class FoldSpans:
     #: The rows of each fold's train and test, shaped (folds, 2).
     rows: Integers
     #: The first and the last time of each of those parts, shaped (folds, 2, 2): in words, and as
-    #: places on an axis that counts the `ticks` of a time dtype, or else plain numbers.
+    #: places on an axis, which counts nanoseconds if there is a `time_kind`.
     texts: Array
     places: Floats
-    ticks: str | None
+    time_kind: TimeKind | None
     #: Whether the places only number ordered categories, and so mean nothing to a reader.
     are_levels: bool
     #: Lines on all the folds together.

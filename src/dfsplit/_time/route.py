@@ -20,7 +20,7 @@ from dfsplit._time.counts import CutCounts, add, count_cut
 from dfsplit._time.cuts import cut, first_after_train
 from dfsplit._time.explanations import Explanation
 from dfsplit._time.purging import EarlyCuts, Stretches, known_ranks, purge, read_known, recount
-from dfsplit._time.scale import Scale, read_scale, read_times
+from dfsplit._time.scale import TimeScale, read_scale, read_times
 
 #: Series are cut a block at a time, with about this many parts or folds among them. Larger blocks
 #: take fewer steps, and outgrow the processor's cache.
@@ -45,7 +45,7 @@ def split_by_time(frame: Table, request: TimeRequest) -> Outcome:
 
 
 def cut_table(
-    table: Table, roles: Roles, times: Array, scale: Scale, request: TimeRequest
+    table: Table, roles: Roles, times: Array, scale: TimeScale, request: TimeRequest
 ) -> tuple[Integers, CutCounts]:
     """The assignment of a table that has rows, or of a partition that holds whole series."""
     series = _series_ids(table, roles.per) if roles.per else None

@@ -6,17 +6,11 @@ from typing import Literal
 
 import numpy as np
 
+from dfsplit._frames.times import SECOND, SECONDS_PER_DAY, TimeKind, as_moment
 from dfsplit._report.measures.columns import Comparison
-from dfsplit._report.measures.ticks import (
-    DAYS_PER_YEAR,
-    SECONDS_PER_DAY,
-    as_moment,
-    counts_moments,
-    seconds_per_tick,
-)
 
 _SECONDS_PER_UNIT = {
-    "y": DAYS_PER_YEAR * SECONDS_PER_DAY,
+    "y": 365.2425 * SECONDS_PER_DAY,
     "d": SECONDS_PER_DAY,
     "h": 3600,
     "min": 60,
@@ -41,25 +35,25 @@ class Scale:
     """Writes values of one variable, finely enough to show differences of `resolution`."""
 
     resolution: float
-    #: For a time, its dtype.
-    ticks: str | None = None
+    #: Given if the values count nanoseconds.
+    time_kind: TimeKind | None = None
 
     def value(self, value: float) -> str:
         """A place on the scale, such as a mean."""
-        if self.ticks and counts_moments(self.ticks):
-            return _moment(value, self.ticks, self.resolution)
+        if self.time_kind == "moment":
+            return _moment(value, self.resolution)
         return self.length(value)
 
     def length(self, value: float, digits: int = 4) -> str:
         """A distance on the scale, such as a standard deviation. `digits` applies to times."""
-        if self.ticks:
-            return _duration(value * seconds_per_tick(self.ticks), digits)
+        if self.time_kind:
+            return _duration(value / SECOND, digits)
         return _number(value, self.resolution)
 
     def end(self, value: float) -> str:
         """A value that occurs, such as a minimum, and so needs no trailing zeros."""
         text = self.value(value)
-        if self.ticks or "." not in text or "e" in text:
+        if self.time_kind or "." not in text or "e" in text:
             return text
         return text.rstrip("0").rstrip(".")
 
@@ -74,7 +68,7 @@ def scale_of(comparison: Comparison) -> Scale:
     half_range = (whole.high - origin) / 2 - (whole.low - origin) / 2
     half_sd = half_range * math.sqrt(whole.squares / whole.present)
     steps = max(FEWEST_STEPS_PER_SD / 2, math.sqrt(whole.present))
-    return Scale(half_sd / steps, comparison.numbers.ticks)
+    return Scale(half_sd / steps, comparison.numbers.time_kind)
 
 
 def _number(value: float, resolution: float) -> str:
@@ -104,9 +98,9 @@ def _duration(seconds: float, digits: int) -> str:
     return f"{rounded:,g} {unit}"
 
 
-def _moment(value: float, ticks: str, resolution: float) -> str:
-    unit = _finest_unit(resolution * seconds_per_tick(ticks))
-    return str(np.datetime_as_string(as_moment(value, ticks), unit)).replace("T", " ")
+def _moment(value: float, resolution: float) -> str:
+    unit = _finest_unit(resolution / SECOND)
+    return str(np.datetime_as_string(as_moment(value), unit)).replace("T", " ")
 
 
 def _finest_unit(seconds: float) -> Literal["D", "m", "s", "auto"]:

@@ -7,7 +7,6 @@ from dfsplit._encoding.roles import GROUP_IDS
 from dfsplit._messages import brief, count, listing, percent
 from dfsplit._parts import NO_PART
 from dfsplit._report.measures.columns import is_clear, unlike_the_unlabelled
-from dfsplit._report.measures.ticks import counts_moments
 from dfsplit._report.parts import real_parts
 from dfsplit._report.render.wording import DECIMALS, significant
 from dfsplit._report.summary import Summary
@@ -138,7 +137,7 @@ def _is_by_time(summary: Summary) -> bool:
         numbers = column.comparison.numbers
         # The KS distance is 1 if all of a part's values lie on one side of all the others.
         is_apart = math.isclose(column.comparison.measures.get("ks_distance", 0), 1)
-        if is_apart and numbers and numbers.ticks and counts_moments(numbers.ticks):
+        if is_apart and numbers and numbers.time_kind == "moment":
             last = max(real_parts(summary.names), key=numbers.means.__getitem__)
             if summary.names[last].lower() != "train":
                 return True

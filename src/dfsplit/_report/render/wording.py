@@ -140,7 +140,7 @@ def describe_timeline(summary: Summary, timeline: Timeline) -> str:
     last_part_length = np.ptp(timeline.spans[-1])
     if last_part_length:
         shortest = min(shortest, last_part_length)
-    scale = Scale(shortest / 4, timeline.ticks)
+    scale = Scale(shortest / 4, timeline.time_kind)
     spans = []
     for part in real_parts(summary.names):
         first, last = timeline.spans[part].tolist()
