@@ -18,7 +18,8 @@ To measure, in `measuring`:
 - `intervals` goes from the influences to an interval, and `inference` keeps it within what the
   metric allows.
 - `score` and `scores` are the results, and `subgroups` divides the rows for them.
-- `tables` makes frames, and `display` text and HTML.
+- `tables` makes frames, `display` text and HTML, and `plots` figures.
 
-Of dfsplit, this imports `_encoding`, `_frames`, `_messages`, `_numeric`, `_report` and `_solver`.
+It may import `_display`, `_encoding`, `_frames`, `_given_splits`, `_messages`, `_numeric` and
+`_solver`.
 """

@@ -3,8 +3,8 @@
 import textwrap
 from collections.abc import Hashable, Iterable
 
-from dfsplit._report.render.markup import tag
-from dfsplit._report.render.wording import printable
+from dfsplit._display.markup import tag
+from dfsplit._display.text import aligned, printable
 from dfsplit._score.score import Score, written
 
 #: In characters. A longer name of a model is cut short where it is shown.
@@ -27,12 +27,7 @@ def cells_of(score: Score, width: float) -> list[str]:
 
 def as_text(rows: list[list[str]], note: str, names: int = 1) -> str:
     """The first so many columns hold `names`, and the others figures."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for row in rows:
-        left = map(str.ljust, row[:names], widths)
-        lines.append("  ".join([*left, *map(str.rjust, row[names:], widths[names:])]).rstrip())
-    return "\n".join([*lines, *textwrap.wrap(note, width=80)])
+    return "\n".join([*aligned(rows, names), *textwrap.wrap(note, width=80)])
 
 
 def as_html(rows: list[list[str]], note: str, names: int = 1, caption: str = "") -> str:

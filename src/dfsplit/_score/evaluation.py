@@ -118,7 +118,7 @@ class Evaluation:
     def plot(self) -> "Figure":
         """Draw the usual metrics of each model, with their intervals."""
         # matplotlib is optional and slow to import, so it waits for the first plot.
-        from dfsplit._report.plots.scores import draw_metrics
+        from dfsplit._score.plots import draw_metrics
 
         panels = {
             scores[0][1]._title: {shown(model): (s.value, s.low, s.high) for model, s in scores}

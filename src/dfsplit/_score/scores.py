@@ -98,7 +98,7 @@ class Scores(Mapping[Any, Score]):
     def plot(self) -> "Figure":
         """Draw each score, and each distance from the best, with their intervals."""
         # matplotlib is optional and slow to import, so it waits for the first plot.
-        from dfsplit._report.plots.scores import draw
+        from dfsplit._score.plots import draw
 
         metric, level = self._inference.metric, percent(self._inference.level)
         better = {True: " (higher is better)", False: " (lower is better)", None: ""}

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from dfsplit._frames.base import Frame
+from dfsplit._given_splits import read_distinct_labels, read_parts
 from dfsplit._messages import brief, count, listing, suggest
-from dfsplit._report.given_splits import read_distinct_labels, read_parts
 from dfsplit._score.design import Design, Fits, Units, find_label, fits_of
 
 #: What `train` is for folds.

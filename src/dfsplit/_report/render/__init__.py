@@ -1,4 +1,4 @@
-"""A summary as text (`text.py`) and as HTML (`html.py`, with `sparklines.py` and `markup.py`).
+"""A summary as text (`text.py`) and as HTML (`html.py`, with `sparklines.py`).
 
 The rest is what those two and the plots share: `verdict.py`, `wording.py`, `colours.py`, `scale.py`
 for values in a column's own units, and `grid.py` for its statistics.

@@ -1,12 +1,9 @@
 """The colour of each part, and the parts that are shown where there are too many."""
 
+from dfsplit._display.colours import BLUE, GREEN, GREY, ORANGE, PALETTE
 from dfsplit._report.parts import NO_PART
 from dfsplit._report.summary import Summary
 
-#: After Okabe and Ito, "Color Universal Design". It stays distinct under colour blindness.
-PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8a7a20")
-BLUE, ORANGE, GREEN = PALETTE[:3]
-GREY, ALERT = "#8c8c8c", "#d55e00"
 MOST_PARTS = len(PALETTE)
 #: A bar that was cut short is faint, so that the figures on it can be read.
 CUT_OPACITY = 0.25

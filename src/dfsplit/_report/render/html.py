@@ -1,11 +1,12 @@
 """A report as HTML, with no scripts and nothing to fetch."""
 
+from dfsplit._display.markup import Markup, tag
+from dfsplit._display.text import printable
 from dfsplit._messages import count
 from dfsplit._report.measures.columns import Comparison
 from dfsplit._report.render import sparklines, wording
 from dfsplit._report.render.colours import MOST_PARTS, colour, shown_parts
 from dfsplit._report.render.grid import MARKED, grid
-from dfsplit._report.render.markup import Markup, tag
 from dfsplit._report.render.scale import scale_of
 from dfsplit._report.render.verdict import verdict_of
 from dfsplit._report.summary import MOST_PICTURED, ColumnSummary, ComparedColumn, Summary
@@ -161,21 +162,21 @@ def _statistics(summary: Summary, comparison: Comparison) -> Markup:
     statistics, omitted = grid(comparison)
     headings = [tag("th")]
     for statistic in statistics:
-        short_heading = wording.printable(statistic.heading, LONGEST_LEVEL)
+        short_heading = printable(statistic.heading, LONGEST_LEVEL)
         headings.append(tag("th", short_heading, class_="quiet", title=statistic.heading))
     if omitted:
         headings.append(tag("th", f"+{count(omitted, 'level')}", class_="quiet"))
     rows = [tag("tr", *headings)]
 
     for part in shown_parts(summary, comparison.part):
-        name = wording.printable(summary.names[part], LONGEST_NAME)
+        name = printable(summary.names[part], LONGEST_NAME)
         cells = [tag("td", _colour_key(summary, part), name, class_="left")]
         for statistic in statistics:
             shading = "marked" if statistic.marked[part] else ""
             cells.append(tag("td", statistic.texts[part], class_=shading))
         rows.append(tag("tr", *cells))
 
-    worst_name = wording.printable(summary.names[comparison.part], LONGEST_NAME)
+    worst_name = printable(summary.names[comparison.part], LONGEST_NAME)
     cells = [tag("td", f"random {worst_name}", class_="left")]
     cells += [tag("td", statistic.random) for statistic in statistics]
     rows.append(tag("tr", *cells, class_="quiet"))

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dfsplit._display.markup import Markup, tag
+from dfsplit._display.text import printable, shortened
 from dfsplit._numeric.arrays import Floats
 from dfsplit._report.measures.pictures import SHORTEST_BAR, Picture, Timeline
 from dfsplit._report.render.colours import CUT_OPACITY, colour, shown_parts
-from dfsplit._report.render.markup import Markup, tag
 from dfsplit._report.render.scale import Scale
-from dfsplit._report.render.wording import describe_timeline, printable, shortened, written_shares
+from dfsplit._report.render.wording import describe_timeline, written_shares
 from dfsplit._report.summary import Summary
 
 WIDTH, HEIGHT, CAPTION_HEIGHT = 250, 44, 13

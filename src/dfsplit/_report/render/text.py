@@ -1,8 +1,8 @@
 """A report for the terminal. Each section is a list of lines, which may be empty."""
 
 import textwrap
-from collections.abc import Sequence
 
+from dfsplit._display.text import LONGEST_PARAGRAPH, aligned, printable
 from dfsplit._messages import count
 from dfsplit._report.render import wording
 from dfsplit._report.render.colours import shown_parts
@@ -10,8 +10,8 @@ from dfsplit._report.render.grid import grid
 from dfsplit._report.render.verdict import verdict_of
 from dfsplit._report.summary import ColumnSummary, ComparedColumn, Summary
 
-#: In characters: a line, a cell of a table, and the name of a column and of a level.
-WIDTH, LONGEST_CELL, LONGEST_NAME, LONGEST_LEVEL = 100, 50, 40, 20
+#: In characters: a line, and the name of a column and of a level.
+WIDTH, LONGEST_NAME, LONGEST_LEVEL = 100, 40, 20
 #: How much each section lists, so that a report stays within a few screens.
 MOST_FINDINGS, MOST_STATISTICS, MOST_DISTANCES, MOST_LEFT_OUT = 12, 5, 30, 12
 
@@ -58,14 +58,14 @@ def _statistics(summary: Summary) -> list[str]:
 def _statistics_of(column: ComparedColumn, summary: Summary) -> list[str]:
     statistics, omitted = grid(column.comparison)
     worst = column.comparison.part
-    headings = [wording.printable(statistic.heading, LONGEST_LEVEL) for statistic in statistics]
+    headings = [printable(statistic.heading, LONGEST_LEVEL) for statistic in statistics]
     rows = [[_title(column), *headings]]
     for part in shown_parts(summary, worst):
         texts = [statistic.texts[part] for statistic in statistics]
         rows.append([f"  {summary.names[part]}", *texts])
     by_chance = [statistic.random for statistic in statistics]
     rows.append([f"  random {summary.names[worst]}", *by_chance])
-    lines = _aligned(rows, left_aligned=1)
+    lines = aligned(rows, left_aligned=1)
     if omitted:
         lines[0] += f"  and {count(omitted, 'more level')}"
     if note := wording.origin_note(column):
@@ -93,8 +93,8 @@ def _distances(summary: Summary) -> list[str]:
             row.append(" ".join(figures).strip())
         rows.append(row)
 
-    lines = [f"Distances: {wording.printable(wording.what_is_compared(summary))}."]
-    lines += _aligned(rows, left_aligned=len(leading))
+    lines = [f"Distances: {printable(wording.what_is_compared(summary))}."]
+    lines += aligned(rows, left_aligned=len(leading))
     if len(columns) > MOST_DISTANCES:
         lines.append(f"... and {len(columns) - MOST_DISTANCES:,} more: see .table")
     return [*lines, _wrap(wording.LEGEND)]
@@ -113,24 +113,10 @@ def _left_out(summary: Summary) -> list[str]:
 def _wrap(text: str, bullet: str = "") -> str:
     # Words stay whole, so that the code in a finding can be copied.
     return textwrap.fill(
-        wording.printable(text, wording.LONGEST_PARAGRAPH),
+        printable(text, LONGEST_PARAGRAPH),
         WIDTH,
         initial_indent=bullet,
         subsequent_indent=" " * len(bullet),
         break_long_words=False,
         break_on_hyphens=False,
     )
-
-
-def _aligned(rows: Sequence[Sequence[str]], left_aligned: int) -> list[str]:
-    """A table whose first `left_aligned` columns are flush left, and the others flush right."""
-    rows = [[wording.printable(cell, LONGEST_CELL) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for row in rows:
-        padded = [
-            cell.ljust(widths[index]) if index < left_aligned else cell.rjust(widths[index])
-            for index, cell in enumerate(row)
-        ]
-        lines.append("  ".join(padded).rstrip())
-    return lines

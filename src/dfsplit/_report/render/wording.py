@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from dfsplit._display.text import printable, shortened
 from dfsplit._messages import percent
 from dfsplit._numeric.arrays import Floats
 from dfsplit._report.measures.columns import MEASURES, SHARE_DIFFERENCES, Comparison
@@ -23,8 +24,6 @@ LEGEND = (
     "In brackets: a typical random split. Mean differences are in standard deviations; "
     "level and missing differences are between shares of rows, for the level that differs most."
 )
-#: The characters after which a paragraph, such as a finding, is cut.
-LONGEST_PARAGRAPH = 3000
 #: Energies are shown to this many decimals at most. Anything smaller is rounding error.
 DECIMALS = 6
 
@@ -32,22 +31,6 @@ DECIMALS = 6
 def significant(value: float, digits: int = 3) -> str:
     """Rounded to a few digits, and never in exponent form."""
     return np.format_float_positional(round(value, DECIMALS), digits, fractional=False, trim="-")
-
-
-def printable(text: str, most: int = 1000) -> str:
-    """Users' text on one line of at most `most` characters, with control characters escaped."""
-    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[: most + 1])
-    return text if len(text) <= most else text[: most - 1] + "…"
-
-
-def shortened(text: str, most: int) -> str:
-    """The same with the cut in the middle, as long names often differ only at their ends."""
-    text = printable(text)
-    if len(text) <= most:
-        return text
-    head = most // 2
-    tail = most - head - 1
-    return f"{text[:head]}…{text[-tail:]}"
 
 
 def marked_title(column: ColumnSummary, most: int) -> str:

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from dfsplit._report.plots.axes import PLAIN, new_figure, tidy
-from dfsplit._report.render.colours import BLUE, GREY, ORANGE
+from dfsplit._display.colours import BLUE, GREY, ORANGE
+from dfsplit._display.figures import PLAIN, new_figure, tidy
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 #: A value, and the two ends of its interval.
 Score = tuple[float, float, float]
@@ -16,7 +19,7 @@ Score = tuple[float, float, float]
 
 def draw(
     names: Sequence[str], scores: Sequence[Score], from_best: Sequence[Score], title: str, best: str
-) -> Figure:
+) -> "Figure":
     """The models come best first, and `from_best` has all but that one. `best` is its title."""
     figure = new_figure(9 if from_best else 5.5, 1.4 + 0.35 * len(names))
     left, *others = figure.subplots(1, 2 if from_best else 1, sharey=True, squeeze=False)[0]
@@ -35,7 +38,7 @@ def draw(
 
 def draw_metrics(
     names: Sequence[str], panels: Mapping[str, Mapping[str, Score]], title: str
-) -> Figure:
+) -> "Figure":
     """A panel for each metric, with the score of each model that has one."""
     columns = 3 if len(panels) <= 3 else 4
     rows = math.ceil(len(panels) / columns)
@@ -55,7 +58,7 @@ def draw_metrics(
     return figure
 
 
-def _points(axes: Axes, scores: Sequence[Score], colours: Sequence[str], first: int) -> None:
+def _points(axes: "Axes", scores: Sequence[Score], colours: Sequence[str], first: int) -> None:
     for place, ((value, low, high), colour) in enumerate(zip(scores, colours, strict=True), first):
         if np.isfinite([low, high]).all():
             axes.plot([low, high], [place, place], color=colour, linewidth=2)

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from dfsplit._report.render.wording import LONGEST_PARAGRAPH, printable
+from dfsplit._display.text import LONGEST_PARAGRAPH, printable
 
 
 class Markup(str):
