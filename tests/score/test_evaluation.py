@@ -169,6 +169,28 @@ def test_a_subgroup_of_one_row_or_class_gets_missing_values_and_spoils_no_other(
     assert is_missing.tolist() == [3, 0, 3, 2, 0, 0]
 
 
+def test_rows_counts_only_the_folds_that_a_figure_rests_on(build):
+    fold = np.arange(ROWS) % 4
+    is_small = (np.arange(ROWS) < 80) & ((FRAUD == "ok") | (fold < 2))
+    table = build(CLASSES | {"small": is_small})
+    result = dfsplit.evaluate(table, fold, -X[:, 0], target="y")
+    _, auc = in_pandas(result.table("auc", by="small")).itertuples()
+    used = [is_small & (fold == each) for each in (0, 1)]
+    expected = np.mean([metrics.roc_auc_score(FRAUD[rows], -X[rows, 0]) for rows in used])
+    assert (auc.value, auc.rows) == pytest.approx((expected, np.sum(used)))
+
+    small = build({"y": FRAUD[is_small], "p": 1 / (1 + np.exp(X[is_small, 0]))})
+    alone = dfsplit.evaluate(small, fold[is_small], small["p"], target="y")
+    assert values(alone.table(["auc", "brier"]), "rows").tolist() == [auc.rows, is_small.sum()]
+
+
+def test_models_whose_long_names_are_alike_each_keep_their_own_score_in_the_plot():
+    models = {f"{'long ' * 9}{shift}{' name' * 9}": Y + shift for shift in (1, 2)}
+    figure = dfsplit.evaluate(pd.DataFrame(NUMBERS), None, models, target="y").plot()
+    points = [line.get_xydata()[0] for line in figure.axes[0].lines if line.get_marker() == "o"]
+    np.testing.assert_allclose(points, [[1, 0], [2, 1]])
+
+
 def test_a_subgroups_interval_rests_on_its_groups():
     table = pd.DataFrame(NUMBERS).assign(id=range(ROWS))
     copied = table.loc[table.index.repeat(5)].reset_index(drop=True)

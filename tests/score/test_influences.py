@@ -9,7 +9,7 @@ from sklearn import metrics as theirs
 from dfsplit._frames.columns import Numbers
 from dfsplit._score.choice import read_metric
 from dfsplit._score.measuring import measure
-from dfsplit._score.responses import Output, gather
+from dfsplit._score.responses import FitOutput, gather
 from dfsplit._score.truth import read_truth
 
 ROWS = 400
@@ -64,7 +64,9 @@ def measurer(metric, classes):
     """A function from some rows of the example, and their units, to what is measured."""
     y, predicted = example(classes)
     truth = read_truth("y", "'y'", Numbers(y), None, is_nominal=False)
-    responses = gather("", [Output({"probabilities" if classes else "numbers": predicted})], truth)
+    responses = gather(
+        "", [FitOutput({"probabilities" if classes else "numbers": predicted})], truth
+    )
     metric = read_metric(metric, truth)
     return lambda rows, units: measure(metric, responses, rows, units, len(rows))
 

@@ -1,8 +1,9 @@
 """What a score means is declared, or follows scikit-learn. Nothing is guessed."""
 
+import copy
 import subprocess
 import sys
-from functools import partial
+from functools import partial, wraps
 
 import joblib
 import numpy as np
@@ -48,7 +49,16 @@ def fitted(model, y):
     return model.fit(X[~TESTED], y[~TESTED])
 
 
-@pytest.mark.parametrize("metric", ["f1", "average_precision", metrics.f1_score, "jaccard"])
+@pytest.mark.parametrize(
+    "metric",
+    [
+        "f1",
+        "average_precision",
+        metrics.f1_score,
+        "jaccard",
+        partial(metrics.f1_score, labels=[1, 2]),
+    ],
+)
 def test_the_positive_class_is_asked_for_and_named(frame, metric):
     for y, positive in (FRAUD, "fraud"), (np.where(Y > 2, 1, 2), 1):
         with pytest.raises(ValueError, match=r"which class is positive.*pos_label="):
@@ -90,6 +100,35 @@ def test_a_function_with_a_classifier_is_told_make_scorer_whatever_its_parameter
             dfsplit.evaluate(table, TESTED, model, target="y").score(function)
     scorer = metrics.make_scorer(by_one_name, response_method="predict_proba")
     assert score(table, model, metric=scorer).value == pytest.approx(score(table, model).value)
+
+
+@pytest.mark.parametrize("name", ["f1_score", "r2_score", "log_loss", "mean_absolute_error"])
+def test_a_function_is_not_taken_for_scikit_learns_of_the_same_name(frame, name):
+    def cost(y, p):
+        return np.mean(50 * (y != p))
+
+    result = dfsplit.evaluate(frame(y=FRAUD), None, FRAUD[::-1], target="y")
+    expected = result.score(cost), result.score(metrics.make_scorer(cost))
+    assert expected[0].value == pytest.approx(cost(FRAUD, FRAUD[::-1]))
+    namesake = wraps(getattr(metrics, name))(cost)
+    # scikit-learn would read a positive class off the signature of the wrapped function.
+    del namesake.__wrapped__
+    assert (result.score(namesake), result.score(metrics.make_scorer(namesake))) == expected
+
+
+def test_a_scorer_of_a_partial_is_that_of_its_function_and_keywords(frame):
+    result = dfsplit.evaluate(frame(y=FRAUD), TESTED, SVC(), target="y", pos_label="fraud")
+    found = result.score(metrics.make_scorer(partial(metrics.fbeta_score, beta=2)))
+    predicted = fitted(SVC(), FRAUD).predict(X[TESTED])
+    expected = metrics.fbeta_score(FRAUD[TESTED], predicted, beta=2, pos_label="fraud")
+    assert found.value == pytest.approx(expected)
+    assert repr(found) == repr(result.score(metrics.make_scorer(metrics.fbeta_score, beta=2)))
+
+
+def test_a_scorer_that_asks_for_what_the_model_lacks_is_told_so(frame):
+    scorer = metrics.make_scorer(lambda y, p: p.mean(), response_method="predict_proba")
+    with pytest.raises(ValueError, match="the model has no `predict_proba`"):
+        score(frame(y=FRAUD), SVC(), metric=scorer)
 
 
 def test_a_function_gets_given_predictions_as_they_are(frame):
@@ -227,13 +266,22 @@ class CopiesItsList(LogisticRegression):
 
     def __init__(self, columns=()):
         super().__init__()
-        self.columns = list(columns)
+        self.columns = copy.deepcopy(columns)
 
 
-def test_models_that_bend_scikit_learns_rules_work(frame):
+@pytest.mark.parametrize("wrap", [lambda model: model, make_pipeline], ids=["alone", "pipeline"])
+def test_a_model_that_clone_refuses_is_refused_as_in_cross_val_score(frame, wrap):
+    with pytest.raises(RuntimeError, match="Cannot clone"):
+        cross_val_score(wrap(CopiesItsList(["a"])), X, FRAUD)
+    with pytest.raises(RuntimeError, match="modifies parameter columns") as caught:
+        score(frame(y=FRAUD), wrap(CopiesItsList(["a"])))
+    assert "give it as a tuple" in caught.value.__notes__[0]
+    assert score(frame(y=FRAUD), wrap(CopiesItsList(("a",)))).value > 0.9
+
+
+def test_a_stack_is_a_model_though_it_has_no_predict_until_it_is_fitted(frame):
     stack = StackingClassifier([("a", LogisticRegression())], cv=2)
-    for model in CopiesItsList(["a"]), stack:
-        assert score(frame(y=FRAUD), model).value > 0.9
+    assert score(frame(y=FRAUD), stack).value > 0.9
 
 
 def test_classes_as_floats_do_not_pass_for_probabilities(frame):

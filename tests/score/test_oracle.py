@@ -142,7 +142,7 @@ def theirs(name, positive, model, x, y):
         scorer._kwargs.setdefault("pos_label", positive)
     with warnings.catch_warnings(action="ignore"):
         try:
-            value = scorer(model, x, y) * (-1 if name.startswith("neg_") else 1)
+            value = scorer(model, x, y) * scorer._sign
         except (ValueError, TypeError, AttributeError):
             return np.nan
     return value if np.isfinite(value) else np.nan

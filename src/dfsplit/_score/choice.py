@@ -2,21 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
 from dfsplit._messages import brief, nearest, suggest
 from dfsplit._score.metrics import METRICS, OF_POSITIVE_CLASS, SKLEARN_NAMES, Metric, built_in
 from dfsplit._score.record import Record
-from dfsplit._score.replication import Function
+from dfsplit._score.replication import Function, sklearn_name, title_of, unwrapped
 from dfsplit._score.truth import Truth
 
 
 def default_name(record: Record) -> str:
     if not record.are_classes:
         return "rmse"
-    # Floats that are all 0 or 1 may have been meant as probabilities. AUC then says what to give.
+    # Floats that are all 0 or 1 may have been meant as probabilities, so they get AUC's refusal.
     only_classes = all(
         {"decisions", "probabilities"}.isdisjoint(each.kinds)
         and (each.source == "classifier" or each.get(each.own).dtype.kind != "f")
@@ -66,19 +65,16 @@ def read_metric(given: Any, truth: Truth) -> Metric:
 
         return of_scorer(given, truth)
 
-    function = given.func if isinstance(given, partial) else given
-    name = getattr(function, "__name__", "<")
-    if (getattr(function, "__module__", None) or "").startswith("sklearn.metrics"):
+    function, _ = unwrapped(given)
+    if name := sklearn_name(function):
         if function is given and name in SKLEARN_NAMES:
             return replace(built_in(SKLEARN_NAMES[name], truth), pooled="never")
         from dfsplit._score.scorers import of_function
 
         if metric := of_function(given, truth):
             return metric
-    title = "score" if name.startswith("<") else name
-    return Function(
-        title=title, function=given, higher_is_better=None, by_class=truth.n_classes == 2
-    )
+    title, by_class = title_of(function), truth.n_classes == 2
+    return Function(title=title, function=given, higher_is_better=None, by_class=by_class)
 
 
 def _of_name(given: str, truth: Truth) -> Metric:

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Hashable, Iterable
 
 from dfsplit._display.markup import tag
-from dfsplit._display.text import aligned, printable
+from dfsplit._display.text import aligned, shortened
 from dfsplit._score.score import Score, written
 
 #: In characters. A longer name of a model is cut short where it is shown.
@@ -12,7 +12,7 @@ LONGEST_NAME = 40
 
 
 def shown(name: Hashable) -> str:
-    return printable(str(name), LONGEST_NAME)
+    return shortened(str(name), LONGEST_NAME)
 
 
 def narrowest(scores: Iterable[Score]) -> float:

@@ -16,7 +16,7 @@ from dfsplit._score.record import Task
 from dfsplit._score.replication import Function
 from dfsplit._score.score import Score
 from dfsplit._score.scores import Scores
-from dfsplit._score.subgroups import read_subgroups, score_subgroups
+from dfsplit._score.subgroups import table_by
 from dfsplit._score.tables import Line, Wanted, frame_of_lines, frame_of_predictions
 
 if TYPE_CHECKING:
@@ -25,16 +25,17 @@ if TYPE_CHECKING:
 
 def score(task: Task, metric: Any, level: float) -> Score | Scores:
     """As ``evaluate(...).score(...)``, but a metric that cannot work is refused before any fit."""
-    read_level(level)
+    level = read_level(level)
     if metric is None and task.has_classifier and task.truth.n_classes == 2:
         metric = "auc"
-    if metric is not None:
-        chosen = read_metric(metric, task.truth)
-        if isinstance(chosen, Function) and task.has_classifier:
-            raise chosen.refusal()
-        in_time = task.design.units.in_time
-        check_defined(chosen, task.truth.take(task.rows), task.fits, in_time=in_time)
-    return Evaluation(task, keep_models=False).score(metric, level=level)
+    if metric is None:
+        # The default depends on what the models predict.
+        return Evaluation(task, keep_models=False).score(level=level)
+    chosen = read_metric(metric, task.truth)
+    if isinstance(chosen, Function) and task.has_classifier:
+        raise chosen.refusal()
+    check_defined(chosen, task.truth.take(task.rows), task.fits, in_time=task.design.units.in_time)
+    return Evaluation(task, keep_models=False)._score(chosen, level)
 
 
 class Evaluation:
@@ -80,21 +81,16 @@ class Evaluation:
     def score(self, metric: Any = None, *, level: float = 0.95) -> Any:
         """A `Score`, or `Scores` for a dict of models. The arguments are those of `Split.score`."""
         record, level = self._record, read_level(level)
-        if metric is None:
-            metric = default_name(record)
-        chosen = self._checked(read_metric(metric, record.truth))
-        estimates = {model: estimate(record, chosen, model) for model in record.responses}
-        inference = inference_for(record, chosen, level, estimates)
-        if self._is_lone:
-            return inference.score(estimates[LONE])
-        return Scores(estimates, inference, self._frame)
+        chosen = read_metric(default_name(record) if metric is None else metric, record.truth)
+        return self._score(self._checked(chosen), level)
 
     def table(self, metrics: Any = None, *, by: Any = None, level: float = 0.95) -> Any:
         """Scores in a frame of the table's library, with a row for each subgroup, model and metric.
 
         Its columns are those of `by`, and ``model``, ``metric``, ``rows``, ``value``, ``low`` and
         ``high``. A figure that a subgroup is too small for, or that needs a class which it lacks,
-        is missing. With several models, the intervals allow for picking the best of them.
+        is missing. ``rows`` counts those that a figure rests on, which leaves out a fold in which
+        it is not defined. With several models, the intervals allow for picking the best of them.
 
         Parameters
         ----------
@@ -110,21 +106,23 @@ class Evaluation:
         record, level = self._record, read_level(level)
         chosen = self._usual() if metrics is None else self._named(metrics)
         if by is None:
-            return frame_of_lines(self._frame, [], self._lines(chosen, level))
-        subgroups = read_subgroups(self._frame, record, by)
-        lines = score_subgroups(record, subgroups, chosen, level)
-        return frame_of_lines(self._frame, subgroups.keys, lines)
+            return frame_of_lines(self._frame, self._lines(chosen, level))
+        return table_by(self._frame, record, by, chosen, level)
 
     def plot(self) -> "Figure":
         """Draw the usual metrics of each model, with their intervals."""
         # matplotlib is optional and slow to import, so it waits for the first plot.
         from dfsplit._score.plots import draw_metrics
 
-        panels = {
-            scores[0][1]._title: {shown(model): (s.value, s.low, s.high) for model, s in scores}
-            for scores in self._shown.values()
-        }
-        return draw_metrics(list(map(shown, self._models)), panels, self._title())
+        panels = {scores[0][1]._title: dict(scores) for scores in self._shown.values()}
+        return draw_metrics(list(self._models), panels, self._title())
+
+    def _score(self, metric: Metric, level: float) -> Score | Scores:
+        estimates = {model: estimate(self._record, metric, model) for model in self._models}
+        inference = inference_for(self._record, metric, level, estimates)
+        if self._is_lone:
+            return inference.score(estimates[LONE])
+        return Scores(estimates, inference, self._frame)
 
     def _checked(self, metric: Metric) -> Metric:
         record = self._record
@@ -157,7 +155,7 @@ class Evaluation:
             inference = inference_for(record, metric, level, estimates)
             for model, each in estimates.items():
                 found = inference.score(each, len(models))
-                lines.append(Line(0, model, name, len(record.rows), found))
+                lines.append(Line(model, name, len(record.rows) - each.left_out, found))
         return lines
 
     @cached_property

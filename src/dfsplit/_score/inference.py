@@ -13,7 +13,7 @@ from dfsplit._score.score import Score
 #: Each row also helps to fit the models of the other folds, which its own loss does not reveal.
 REFITTING, REFITTING_OF_TWO = 1.15, 1.5
 #: A subgroup of few rows or groups often lacks the large errors that decide its true score. So the
-#: variance of an unbounded metric is raised by a share: this over their number, at most 1.
+#: variance of an unbounded metric is multiplied by 1 + FEW_UNITS / units, and at most doubled.
 FEW_UNITS = 10
 
 Interval = tuple[float, float]
@@ -27,7 +27,7 @@ def read_level(level: object) -> float:
 
 @dataclass(frozen=True)
 class Inference:
-    """The intervals of so many `models`, or of all their pairs, hold at once (Bonferroni)."""
+    """With several `models`, intervals are widened so that all hold at once (Bonferroni)."""
 
     metric: Metric
     level: float
@@ -79,7 +79,7 @@ class Inference:
     def _range(self, value: float) -> Interval:
         """An argument such as ``normalize=False`` takes a function out of its usual range."""
         least, most = self.metric.least, self.metric.most
-        # Rounding takes a perfect score a little past its end.
+        # Rounding takes a perfect score a little out of range.
         if least - 1e-9 <= value <= most + 1e-9:
             return min(least, value), max(most, value)
         return -math.inf, math.inf
@@ -142,7 +142,7 @@ class Inference:
 
 
 def _step(start: float, reach: float, bound: float, value: float) -> float:
-    """An end of an interval. Towards a finite `bound` it is taken on a log scale, so short of it.
+    """A limit of an interval. Towards a finite `bound` it is on a log scale, so short of it.
 
     Away from the bound, a log scale would let one wild row multiply an error by forty.
     """

@@ -26,11 +26,11 @@ from dfsplit._numeric.arrays import Floats
 FURTHEST_BY_CHANCE = 3.5
 #: The degrees of freedom that are lost in fitting a stand-in to the tested rows.
 SPENT_ON_STAND_IN = 2
-#: A sample shows lighter tails than its population has, and so too many degrees of freedom: by
-#: about the first figure. The second is the fewest that are taken.
+#: A sample shows lighter tails than its population has, and so too many degrees of freedom.
+#: `OPTIMISM` of them are taken off, down to `LEAST_FREEDOM`.
 OPTIMISM, LEAST_FREEDOM = 2, 1.5
-#: It is worth saying if so many units give so few degrees of freedom, which widen a 95% interval
-#: by two fifths.
+#: A score says why its interval is wide if `MANY_UNITS` give under `LITTLE_FREEDOM` degrees of
+#: freedom, which widens a 95% interval by two fifths.
 MANY_UNITS, LITTLE_FREEDOM = 30, 4
 
 
@@ -61,6 +61,8 @@ class Estimate:
     pooling: float = 0
     #: The number of folds whose own scores are averaged, if they are.
     folds: int = 0
+    #: The number of rows in the other folds, in which the metric is not defined.
+    left_out: int = 0
 
     def __sub__(self, other: "Estimate") -> "Estimate":
         stand_in = None
@@ -83,7 +85,7 @@ class Sampling:
     carried_by: int = 0
 
     def reach(self, level: float, *, skewed: bool) -> tuple[float, float]:
-        """From the centre to the low end and to the high end.
+        """From the centre to the lower and to the upper limit.
 
         With `skewed`, the interval reaches further on the side of the largest contributions.
         """
@@ -147,6 +149,6 @@ def _unbiased(contributions: Floats, fitted: int) -> Floats:
 def unseen_share(units: int, level: float) -> float:
     """The largest share of a population that so many units may all miss by chance.
 
-    It is the end of Clopper and Pearson's interval for no events, and about 3.7 / units at 95%.
+    It is Clopper and Pearson's upper limit for no events, and about 3.7 / units at 95%.
     """
     return 1 - ((1 - level) / 2) ** (1 / units)

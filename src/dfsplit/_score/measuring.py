@@ -77,50 +77,57 @@ def estimate_of(
     record: Record, metric: Metric, responses: Responses, entries: Integers, units: Integers
 ) -> Estimate:
     """Of some of the entries, in their order, which have these units."""
-    fits, strata = record.fits[entries], metric.strata(responses, entries)
-    if not averages_folds(metric, fits, in_time=record.units.in_time):
-        if not metric.is_defined(responses.truth, entries):
-            raise Undefined
-        measured = measure(metric, responses, entries, units, len(entries))
-        return Estimate(measured, _units_that_count(units, strata))
+    if averages_folds(metric, record.fits[entries], in_time=record.units.in_time):
+        return _mean_of_folds(record, metric, responses, entries, units)
+    if not metric.is_defined(responses.truth, entries):
+        raise Undefined
+    measured = measure(metric, responses, entries, units, len(entries))
+    return Estimate(measured, _units_that_count(units, metric.strata(responses, entries)))
 
-    blocks, folds = _blocks(metric, units), folds_of(fits)
-    values, scored, by_entry = [], [], np.zeros(len(entries))
-    undefined = Undefined()
-    for fold in folds:
-        try:
-            if not metric.is_defined(responses.truth, entries[fold]):
-                continue
-            size = fold.stop - fold.start
-            value, influences = metric.influences(responses, entries[fold], blocks[fold], size)
-        except Undefined as error:
-            undefined = error
-            continue
-        by_entry[fold] = (influences - influences.sum() / size) / size
-        values.append(value)
-        scored.append(fold)
-    if not values:
-        raise undefined
+
+def _mean_of_folds(
+    record: Record, metric: Metric, responses: Responses, entries: Integers, units: Integers
+) -> Estimate:
+    blocks, folds = _blocks(metric, units), folds_of(record.fits[entries])
+    scored = _score_folds(metric, responses, entries, blocks, folds)
+    mean = sum(value for _, value, _ in scored) / len(scored)
 
     # The influences sum to 0 within each fold, so they miss how the folds' scores differ. Each
     # fold's distance from the mean is shared out among its rows. If a fold is one group or period,
     # that distance is its whole contribution.
-    mean, is_scored = sum(values) / len(values), np.zeros(len(entries), bool)
-    for value, fold in zip(values, scored, strict=True):
-        by_entry[fold] += (value - mean) * _shares(fold, strata)
+    strata = metric.strata(responses, entries)
+    by_entry, is_scored = np.zeros(len(entries)), np.zeros(len(entries), bool)
+    for fold, value, influences in scored:
+        within = (influences - influences.mean()) / len(influences)
+        by_entry[fold] = within + (value - mean) * _shares(fold, strata)
         is_scored[fold] = True
-    measured = Measured(mean, np.bincount(blocks, by_entry) / len(values))
+    measured = Measured(mean, np.bincount(blocks, by_entry) / len(scored))
 
-    pooling = 0.0
+    kept, pooled = entries[is_scored], mean
     if record.is_sample and units.max() + 1 > len(folds):
+        one_block, rows_of_fold = np.zeros(len(kept), np.intp), len(kept) / len(scored)
         with warnings.catch_warnings(action="ignore"):
-            kept = entries[is_scored]
-            pooled, _ = metric.influences(
-                responses, kept, np.zeros(len(kept), np.intp), len(kept) / len(values)
-            )
-        pooling = pooled - mean
-    strata = np.where(is_scored, 0 if strata is None else strata, -1)
-    return Estimate(measured, _units_that_count(units, strata), None, pooling, len(values))
+            pooled, _ = metric.influences(responses, kept, one_block, rows_of_fold)
+    counted = _units_that_count(units, np.where(is_scored, 0 if strata is None else strata, -1))
+    left_out = len(entries) - len(kept)
+    return Estimate(measured, counted, pooling=pooled - mean, folds=len(scored), left_out=left_out)
+
+
+def _score_folds(
+    metric: Metric, responses: Responses, entries: Integers, blocks: Integers, folds: list[slice]
+) -> list[tuple[slice, float, Floats]]:
+    """Each fold in which the metric is defined, with its score and its rows' influences."""
+    scored, undefined = [], Undefined()
+    for fold in folds:
+        rows = entries[fold]
+        try:
+            if metric.is_defined(responses.truth, rows):
+                scored.append((fold, *metric.influences(responses, rows, blocks[fold], len(rows))))
+        except Undefined as error:
+            undefined = error
+    if not scored:
+        raise undefined
+    return scored
 
 
 def _blocks(metric: Metric, units: Integers) -> Integers:

@@ -14,7 +14,7 @@ from dfsplit._frames.columns import Numbers
 from dfsplit._messages import brief, listing
 from dfsplit._numeric.arrays import Array, Integers, Mask
 from dfsplit._score.inputs import Inputs
-from dfsplit._score.responses import Kind, Output, by_class, read_output
+from dfsplit._score.responses import FitOutput, Kind, by_class, read_output
 from dfsplit._score.truth import Truth
 
 #: The name of a model that was given alone.
@@ -74,9 +74,12 @@ def _fresh_copy(model: Any) -> Any:
 
     try:
         return clone(model)
-    except RuntimeError:
-        # CatBoost copies a list among its parameters, which `clone` takes for a change.
-        return type(model)(**clone(model.get_params(deep=False), safe=False))
+    except RuntimeError as error:
+        error.add_note(
+            "Each fit gets a copy from scikit-learn's `clone`, as in `cross_val_score`. If that "
+            "parameter is a list, such as CatBoost's cat_features, give it as a tuple."
+        )
+        raise
 
 
 def _settings(model: Any) -> dict[str, Any]:
@@ -113,7 +116,7 @@ class Fitter:
     groups: Integers | None
     keeps_models: bool
 
-    def run(self, who: str, model: Any, train: Mask, test: Mask) -> tuple[Output, Any]:
+    def run(self, who: str, model: Any, train: Mask, test: Mask) -> tuple[FitOutput, Any]:
         """The output for the `test` rows whose target is known, and the fitted copy or None."""
         if not is_estimator(model):
             given = model(self.frame.filter(train), self.frame.filter(test))
@@ -128,12 +131,14 @@ class Fitter:
             raise
         return output, model if self.keeps_models else None
 
-    def read(self, who: str, given: object, test: Mask) -> Output:
+    def read(self, who: str, given: object, test: Mask) -> FitOutput:
         # One column will do to show the rows' number and index.
         tested = adapt_in_memory(self.frame.with_only([0]).filter(test))
         return read_output(who, given, tested, self.truth.known[test], self.truth)
 
-    def _fit_and_predict(self, who: str, model: Any, x: Frame, train: Mask, test: Mask) -> Output:
+    def _fit_and_predict(
+        self, who: str, model: Any, x: Frame, train: Mask, test: Mask
+    ) -> FitOutput:
         y, tested = self.truth.labels(train), x.filter(test)
         # XGBoost refuses classes that are not numbered from 0, or of which train lacks one.
         gets_numbers = any(map(_is_xgboost_classifier, _pieces(model)))
@@ -146,7 +151,7 @@ class Fitter:
         output = self.read(who, labels[predicted] if gets_numbers else predicted, test)
         if not is_classifier(model):
             is_regressor = predicted.dtype.kind == "f" and output.by_kind.keys() == {"numbers"}
-            return Output(
+            return FitOutput(
                 output.by_kind, "regressor" if is_regressor and self.truth.is_numeric else "given"
             )
 
@@ -154,7 +159,7 @@ class Fitter:
         classes = labels if gets_numbers else _classes_of(model)
         positions = self.truth.positions_of((np.unique(y) if classes is None else classes).tolist())
         scores = _scores(who, model, tested, positions, self.truth.n_classes)
-        return Output(output.by_kind | scores, "classifier")
+        return FitOutput(output.by_kind | scores, "classifier")
 
     def _explain(self, who: str, error: Exception) -> list[str]:
         """Notes for an error, if what the model was given may have caused it."""
@@ -208,7 +213,8 @@ def _asks_for_groups(splitter: Any) -> bool:
 def _scores(who: str, model: Any, x: Any, classes: Integers, n_classes: int) -> dict[Kind, Array]:
     """A classifier's probabilities and decisions. `classes` are those of its columns."""
     methods: dict[Kind, str] = {"probabilities": "predict_proba", "decisions": "decision_function"}
-    # A support vector machine may give a column for each pair of classes, and three have three.
+    # A support vector machine may give a column for each pair of classes. The shape does not show
+    # that, as three classes also make three pairs.
     settings = _settings(getattr(model, "best_estimator_", model))
     shapes = [value for name, value in settings.items() if name.endswith("decision_function_shape")]
     if "ovo" in shapes and len(classes) > 2:

@@ -18,7 +18,7 @@ from dfsplit._numeric.progress import showing_progress, working
 from dfsplit._score.design import Design, Units
 from dfsplit._score.inputs import default_inputs, named_inputs, only
 from dfsplit._score.models import Fitter, is_classifier, is_estimator, is_fitted_here, read_models
-from dfsplit._score.responses import Output, Responses, as_table, gather
+from dfsplit._score.responses import FitOutput, Responses, as_table, gather
 from dfsplit._score.stand_in import QuickPredictions, predict_quickly
 from dfsplit._score.truth import Truth, read_truth
 
@@ -144,7 +144,7 @@ class Task:
         )
         return record, fitted
 
-    def _read_given(self, fitter: Fitter, who: str, given: object) -> Output:
+    def _read_given(self, fitter: Fitter, who: str, given: object) -> FitOutput:
         """Predictions come in the table's order, once for each row however many fits test it."""
         is_tested: Mask = np.zeros(self.frame.n_rows, bool)
         is_tested[self._tested] = True
@@ -152,7 +152,7 @@ class Task:
         output = fitter.read(who, given, is_tested)
         return replace(output, by_kind={k: each[places] for k, each in output.by_kind.items()})
 
-    def _run(self, fitter: Fitter, jobs: list[tuple[Hashable, int]]) -> list[tuple[Output, Any]]:
+    def _run(self, fitter: Fitter, jobs: list[tuple[Hashable, int]]) -> list[tuple[FitOutput, Any]]:
         if not jobs:
             return []
         # scikit-learn's wrapper of joblib takes the caller's `set_config` to the workers.

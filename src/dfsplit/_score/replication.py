@@ -7,10 +7,12 @@ jackknife, it also works for a metric with jumps, such as a median.
 """
 
 import math
+import sys
 import warnings
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -106,3 +108,22 @@ class Function(Replicated):
             "`make_scorer(function, response_method='predict_proba')`. Add "
             "`greater_is_better=False` for a loss."
         )
+
+
+def unwrapped(function: Any) -> tuple[Any, dict[str, Any]]:
+    """The function within a `partial`, and the keywords that it gets."""
+    if isinstance(function, partial):
+        return function.func, dict(function.keywords)
+    return function, {}
+
+
+def title_of(function: object) -> str:
+    name = getattr(function, "__name__", "")
+    return name if name.isidentifier() else "score"
+
+
+def sklearn_name(function: object) -> str:
+    """Empty unless this is a function of `sklearn.metrics` itself, and no namesake or wrapper."""
+    module, name = getattr(function, "__module__", None) or "", title_of(function)
+    is_original = getattr(sys.modules.get(module), name, None) is function
+    return name if is_original and module.startswith("sklearn.metrics") else ""

@@ -31,7 +31,7 @@ PREFIX = "probability_"
 
 
 @dataclass(frozen=True)
-class Output:
+class FitOutput:
     """What one fit gave."""
 
     by_kind: dict[Kind, Array]
@@ -103,7 +103,7 @@ def _not_among_classes(truth: Truth) -> str:
     )
 
 
-def read_output(who: str, given: Any, tested: Table, known: Mask, truth: Truth) -> Output:
+def read_output(who: str, given: Any, tested: Table, known: Mask, truth: Truth) -> FitOutput:
     """The predictions for the `known` of the `tested` rows. Errors begin with `who`."""
     table = as_table(who, given)
     if table.n_rows != tested.n_rows:
@@ -124,7 +124,7 @@ def read_output(who: str, given: Any, tested: Table, known: Mask, truth: Truth) 
         # A number is no name: pandas calls a column 0 if it has none.
         name = table.names[0]
         at = _classes_of_columns([name], truth)[0] if isinstance(name, str) else -1
-        return Output({"numbers": values}, named=None if at < 0 else int(at))
+        return FitOutput({"numbers": values}, named=None if at < 0 else int(at))
     numbers = [each.values for each in columns if isinstance(each, Numbers)]
     if truth.classes is None or (len(columns) > 1 and len(numbers) < len(columns)):
         raise ValueError(f"{who}: the predictions must be one number for each tested row.")
@@ -132,7 +132,7 @@ def read_output(who: str, given: Any, tested: Table, known: Mask, truth: Truth) 
         positions = truth.positions_of(column.levels)[column.codes]
         if (positions < 0).any():
             raise ValueError(f"{who}: {_not_among_classes(truth)}")
-        return Output({"classes": positions})
+        return FitOutput({"classes": positions})
     return _read_matrix(who, np.column_stack(numbers), table.names, truth)
 
 
@@ -171,7 +171,7 @@ def _classes_of_columns(names: Sequence[Hashable], truth: Truth) -> Integers:
     return truth.positions_of(plain)
 
 
-def _read_matrix(who: str, matrix: Array, names: Sequence[Hashable], truth: Truth) -> Output:
+def _read_matrix(who: str, matrix: Array, names: Sequence[Hashable], truth: Truth) -> FitOutput:
     assert truth.classes is not None
     matrix = matrix if matrix.dtype.kind == "f" else matrix.astype(np.float64)
     sum_to_one = matrix.min() >= 0 and np.abs(matrix.sum(axis=1) - 1).max() <= ROUNDING
@@ -194,7 +194,7 @@ def _read_matrix(who: str, matrix: Array, names: Sequence[Hashable], truth: Trut
             "`.to_numpy()` if they are in that order."
         )
     kind: Kind = "probabilities" if sum_to_one else "decisions"
-    return Output({kind: by_class(matrix, positions, truth.n_classes, 0)})
+    return FitOutput({kind: by_class(matrix, positions, truth.n_classes, 0)})
 
 
 def by_class(matrix: Floats, positions: Integers, n_classes: int, otherwise: float) -> Floats:
@@ -204,7 +204,7 @@ def by_class(matrix: Floats, positions: Integers, n_classes: int, otherwise: flo
     return whole
 
 
-def gather(who: str, outputs: Sequence[Output], truth: Truth) -> Responses:
+def gather(who: str, outputs: Sequence[FitOutput], truth: Truth) -> Responses:
     """The outputs of one fit after another, with the kinds that follow from them."""
     first = outputs[0]
     shared = [kind for kind in first.by_kind if all(kind in each.by_kind for each in outputs)]

@@ -31,9 +31,9 @@ class Score:
     value: float
     """The metric of the tested rows, as scikit-learn computes it."""
     low: float
-    """The interval's lower end. Where none can be given, the ends are those of the metric."""
+    """The interval's lower limit. Where there is no interval, the limits are the metric's range."""
     high: float
-    """The interval's upper end."""
+    """The interval's upper limit."""
     estimate: float
     """The best guess of the true score, on which the interval is centred.
 
@@ -50,8 +50,8 @@ class Score:
     _remarks: tuple[str, ...] = field(compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The figures as plain values, ready for `json.dumps`. An end with no bound is None."""
-        low, high = (end if math.isfinite(end) else None for end in (self.low, self.high))
+        """The figures as plain values, ready for `json.dumps`. An infinite limit is None."""
+        low, high = (each if math.isfinite(each) else None for each in (self.low, self.high))
         return {
             "metric": self._title,
             "value": self.value,

@@ -7,9 +7,7 @@ predicted. So scikit-learn itself chooses the response, and the column of the po
 import math
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +17,7 @@ from sklearn.utils.metaestimators import available_if
 
 from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._score.metrics import RANKS
-from dfsplit._score.replication import Replicated
+from dfsplit._score.replication import Replicated, sklearn_name, title_of, unwrapped
 from dfsplit._score.responses import Kind, Responses
 from dfsplit._score.truth import Truth
 
@@ -29,7 +27,7 @@ _METHODS: dict[Kind, str] = {
     "probabilities": "predict_proba",
     "decisions": "decision_function",
 }
-#: scikit-learn's functions, by a pattern for their names: what they take, their best score and
+#: scikit-learn's own functions, by a pattern for their names: what they take, their best score and
 #: their worst. The first pattern that fits is taken.
 _FUNCTIONS: dict[str, tuple[tuple[Kind, ...], float, float]] = {
     "d2_(log_loss|brier)_score": (("probabilities",), 1, -math.inf),
@@ -49,8 +47,8 @@ _FUNCTIONS: dict[str, tuple[tuple[Kind, ...], float, float]] = {
 _OF_POSITIVE_CLASS = "(f1|fbeta|jaccard|.*precision|recall)_score|.*_likelihood_ratio"
 
 
-def _describe(function: str) -> tuple[tuple[Kind, ...], float, float] | None:
-    return next((each for name, each in _FUNCTIONS.items() if re.fullmatch(name, function)), None)
+def _describe(name: str) -> tuple[tuple[Kind, ...], float, float] | None:
+    return next((each for names, each in _FUNCTIONS.items() if re.fullmatch(names, name)), None)
 
 
 class _Replay(BaseEstimator):  # type: ignore[misc]
@@ -94,9 +92,7 @@ class _ReplayedClassifier(ClassifierMixin, _Replay):  # type: ignore[misc]
 class Scorer(Replicated):
     scorer: Callable[[Any, Any, Any], Any]
     #: Whether two classes are replayed as 0 and 1, the positive one as 1.
-    numbers_classes: bool = False
-    #: -1 undoes the sign that a scorer gives to a loss.
-    sign: int = 1
+    as_zero_and_one: bool = False
 
     def is_defined(self, truth: Truth, rows: Integers) -> bool:
         """R² and its like compare a model with a constant, which is perfect if the target is."""
@@ -117,20 +113,13 @@ class Scorer(Replicated):
         else:
             replay = self._classifier(responses, rows)
             y = replay.labels[responses.truth.values[rows]]
-        try:
-            return self.sign * self.scorer(replay, rows[:, None], y)
-        except AttributeError as error:
-            # scikit-learn blames the replay for a method that the model lacks.
-            for kind in RANKS:
-                if _METHODS[kind] in str(error):
-                    responses.first([kind], self.title)
-            raise
+        return self.scorer(replay, rows[:, None], y)
 
     def _classifier(self, responses: Responses, rows: Integers) -> _ReplayedClassifier:
         truth, replay = responses.truth, _ReplayedClassifier(responses, self.title)
         assert truth.classes is not None
         replay.labels, replay.columns = truth.classes, np.arange(truth.n_classes)
-        if self.numbers_classes:
+        if self.as_zero_and_one:
             replay.labels = replay.columns = np.array([1, 0] if truth.positive == 0 else [0, 1])
         elif truth.n_classes > 2 and "probabilities" in responses.kinds:
             # Drop a class that neither this fit nor these rows have: scikit-learn would refuse it.
@@ -139,66 +128,67 @@ class Scorer(Replicated):
         return replay
 
 
+def of_scorer(scorer: Any, truth: Truth) -> Scorer:
+    """Its score is taken as it is, so higher is better."""
+    if not hasattr(scorer, "_score_func"):
+        # `check_scoring` makes one that only calls the estimator's `score`.
+        by_class = truth.n_classes == 2
+        return Scorer(title="score", scorer=scorer, higher_is_better=True, by_class=by_class)
+    # scikit-learn has no public way to read what `make_scorer` was given.
+    function, keywords = unwrapped(scorer._score_func)
+    keywords |= scorer._kwargs
+    methods = np.atleast_1d(scorer._response_method).tolist()
+    is_negated = scorer._sign < 0
+
+    metric = Scorer(
+        title=("neg_" if is_negated else "") + title_of(function),
+        scorer=scorer,
+        higher_is_better=True,
+        takes=tuple(kind for kind in RANKS if _METHODS[kind] in methods),
+        by_class=truth.n_classes == 2,
+    )
+    if metric.takes:
+        truth.check_classes(metric.title)
+    name = sklearn_name(function)
+    if not (known := _describe(name)):
+        return metric
+
+    takes, best, worst = known
+    least, most = sorted([-best, -worst] if is_negated else [best, worst])
+    metric = replace(metric, least=least, most=most)
+    # A scorer may ask for another response than its function is meant for.
+    if takes == ("numbers",) and not metric.takes:
+        truth.check_numbers(metric.title)
+        return replace(metric, takes=takes, by_class=False)
+    truth.check_classes(metric.title)
+    average = keywords.get("average", "binary")
+    metric = replace(metric, takes=metric.takes or ("classes",))
+    if truth.n_classes > 2:
+        return replace(metric, by_class=average == "macro")
+    if keywords.get("pos_label") is not None:
+        return metric
+    averages = average != "binary" and metric.takes == ("classes",)
+    if re.fullmatch(_OF_POSITIVE_CLASS, name) and not averages:
+        truth.check_positive(metric.title)
+        return replace(metric, positive=truth.positive, as_zero_and_one=True)
+    return replace(metric, as_zero_and_one="labels" not in keywords)
+
+
 def of_name(name: str, truth: Truth) -> Scorer:
     """A loss is positive, as it is under the names of the built-in metrics."""
-    metric = replace(of_scorer(get_scorer(name), truth), title=name)
-    return _as_loss(metric, name.removeprefix("neg_")) if name.startswith("neg_") else metric
+    named = get_scorer(name)
+    scorer = make_scorer(named._score_func, response_method=named._response_method, **named._kwargs)
+    title = name.removeprefix("neg_")
+    return replace(of_scorer(scorer, truth), title=title, higher_is_better=named._sign > 0)
 
 
 def of_function(given: Callable[..., Any], truth: Truth) -> Scorer | None:
     """One of scikit-learn's functions, or a `partial` of one. None if it has no known meaning."""
-    function, keywords = (given.func, given.keywords) if isinstance(given, partial) else (given, {})
-    if not (known := _describe(function.__name__)):
+    function, keywords = unwrapped(given)
+    if not (known := _describe(sklearn_name(function))):
         return None
     takes, best, worst = known
     if "multi_class" in keywords:
         takes = ("probabilities",)
-    methods = [_METHODS[kind] for kind in takes]
-    scorer = make_scorer(
-        function, response_method=methods, greater_is_better=best > worst, **keywords
-    )
-    metric = of_scorer(scorer, truth)
-    return metric if best > worst else _as_loss(metric, function.__name__)
-
-
-def _as_loss(metric: Scorer, title: str) -> Scorer:
-    least, most = -metric.most, -metric.least
-    return replace(metric, title=title, sign=-1, higher_is_better=False, least=least, most=most)
-
-
-def of_scorer(scorer: Any, truth: Truth) -> Scorer:
-    """Its score is taken as it is, so higher is better. Its repr tells the title and the range."""
-    text = ""
-    # A scorer's repr may ask its function for a name, which a `partial` lacks.
-    with suppress(AttributeError):
-        text = repr(scorer)
-    named = re.match(r"make_scorer\((\w+),", text)
-    function = named[1] if named else "score"
-    is_negated = "greater_is_better=False" in text
-    title = f"neg_{function}" if is_negated else function
-    metric = Scorer(
-        title=title,
-        scorer=scorer,
-        higher_is_better=True,
-        by_class=truth.n_classes == 2 or "average=macro" in text,
-    )
-    if not (known := _describe(function)):
-        return metric
-
-    takes, best, worst = known
-    # A scorer may ask for another response than its function is meant for.
-    asked = tuple(kind for kind in RANKS if _METHODS[kind] in text)
-    takes = asked or (takes if takes == ("numbers",) else ("classes",))
-    least, most = sorted([-best, -worst] if is_negated else [best, worst])
-    metric = replace(metric, takes=takes, least=least, most=most)
-    if takes == ("numbers",):
-        truth.check_numbers(title)
-        return replace(metric, by_class=False)
-    truth.check_classes(title)
-    if truth.n_classes > 2 or re.search("labels=|pos_label=(?!None)", text):
-        return metric
-    averages = re.search("average=(?!binary)", text) and takes == ("classes",)
-    if re.fullmatch(_OF_POSITIVE_CLASS, function) and not averages:
-        truth.check_positive(title)
-        metric = replace(metric, positive=truth.positive)
-    return replace(metric, numbers_classes=True)
+    scorer = make_scorer(function, response_method=[_METHODS[kind] for kind in takes], **keywords)
+    return replace(of_scorer(scorer, truth), higher_is_better=best > worst)

@@ -83,7 +83,7 @@ class Scores(Mapping[Any, Score]):
         return self._table
 
     def to_dict(self) -> dict[str, Any]:
-        """The scores as plain values, ready for `json.dumps`. An end with no bound is None."""
+        """The scores as plain values, ready for `json.dumps`. An infinite limit is None."""
         return {
             "metric": self._inference.metric.title,
             "higher_is_better": self._inference.metric.higher_is_better,
@@ -103,13 +103,7 @@ class Scores(Mapping[Any, Score]):
         metric, level = self._inference.metric, percent(self._inference.level)
         better = {True: " (higher is better)", False: " (lower is better)", None: ""}
         title = f"{metric.title}{better[metric.higher_is_better]}, with its {level} interval"
-        return draw(
-            list(map(shown, self._ranked)),
-            [(each.value, each.low, each.high) for each in self._ranked.values()],
-            [(each.value, each.low, each.high) for each in self._from_first.values()],
-            title,
-            self._first,
-        )
+        return draw(self._ranked, self._from_first, title, self._first)
 
     @property
     def _first(self) -> str:

@@ -1,6 +1,6 @@
 """Makes the frames that an `Evaluation` hands out, in the library of the caller's table."""
 
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,23 +27,18 @@ class Wanted(NamedTuple):
 class Line(NamedTuple):
     """One row of `Evaluation.table`."""
 
-    subgroup: int
     model: Hashable
     metric: str
+    #: Those that the score rests on.
     rows: int
     #: None where the metric is not defined.
     score: Score | None
 
 
-class Key(NamedTuple):
-    """A column of ``by``."""
-
-    name: Hashable
-    #: From the numbers of some subgroups to their values.
-    take: Callable[[list[int]], Any]
-
-
-def frame_of_lines(frame: Frame, keys: Sequence[Key], lines: Sequence[Line]) -> Any:
+def frame_of_lines(
+    frame: Frame, lines: Sequence[Line], keys: Sequence[tuple[Hashable, Any]] = ()
+) -> Any:
+    """`keys` are the columns of ``by``: each one's name, and its value in each line."""
     figures = np.full((3, len(lines)), np.nan)
     for at, score in enumerate(line.score for line in lines):
         if score and score._lacking:
@@ -56,10 +51,9 @@ def frame_of_lines(frame: Frame, keys: Sequence[Key], lines: Sequence[Line]) -> 
         "rows": np.array([line.rows for line in lines]),
         **dict(zip(["value", "low", "high"], figures, strict=True)),
     }
-    subgroups = [line.subgroup for line in lines]
     by: dict[str, Any] = {}
-    for key in keys:
-        by[_apart(key.name, by | own)] = key.take(subgroups)
+    for name, values in keys:
+        by[_apart(name, by | own)] = values
     return frame.table(by | own)
 
 
