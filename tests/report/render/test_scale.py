@@ -22,4 +22,8 @@ def test_values_are_written_as_finely_as_they_differ(scale, value, text):
 
 
 def test_an_end_drops_only_the_zeros_after_the_point():
-    assert [Scale(0.01).end(100), Scale(1).end(100), Scale(1).end(1e20)] == ["100", "100", "1e+20"]
+    assert [Scale(0.01).extreme(100), Scale(1).extreme(100), Scale(1).extreme(1e20)] == [
+        "100",
+        "100",
+        "1e+20",
+    ]

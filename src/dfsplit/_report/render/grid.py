@@ -85,7 +85,7 @@ def _range_column(least: Statistic, greatest: Statistic, scale: Scale, worst: in
     def write(low: float | None, high: float | None) -> str:
         if low is None or high is None:
             return ""
-        return f"{scale.end(low)} to {scale.end(high)}"
+        return f"{scale.extreme(low)} to {scale.extreme(high)}"
 
     texts = [write(low, high) for low, high in zip(least.values, greatest.values, strict=True)]
     return GridColumn(

@@ -56,7 +56,7 @@ class Scale:
             return _duration(value * seconds_per_tick(self.ticks), digits)
         return _number(value, self.resolution)
 
-    def end(self, value: float) -> str:
+    def extreme(self, value: float) -> str:
         """A value that occurs, such as a minimum, and so needs no trailing zeros."""
         text = self.value(value)
         if self.ticks or "." not in text or "e" in text:
@@ -69,7 +69,7 @@ def scale_of(comparison: Comparison) -> Scale:
     if not comparison.numbers:
         return Scale(1)
     whole = comparison.numbers.whole
-    # The ends are halved before the subtraction, which could otherwise overflow.
+    # The extremes are halved before the subtraction, which could otherwise overflow.
     origin = comparison.numbers.origin
     half_range = (whole.high - origin) / 2 - (whole.low - origin) / 2
     half_sd = half_range * math.sqrt(whole.squares / whole.present)

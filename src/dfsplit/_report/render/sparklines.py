@@ -41,7 +41,7 @@ def distribution(summary: Summary, picture: Picture, scale: Scale, worst: int) -
     tops = FLOOR - shares / (shares.max() or 1) * TALLEST
     has_missing = picture.missing.any()
     room = WIDTH - MISSING_WIDTH - MISSING_MARGIN if has_missing else WIDTH
-    low, high = _ends(picture, scale)
+    low, high = _captions(picture, scale)
     letters = int(room / 2 / LETTER_WIDTH)
     shapes = _histograms(tops[:, :-1], colours, np.linspace(0, room, len(picture.edges)))
     shapes.append(_caption(printable(low, letters), 0, "start"))
@@ -129,9 +129,9 @@ def _histograms(tops: Floats, colours: Sequence[str], edges: Floats) -> list[Mar
     return shapes
 
 
-def _ends(picture: Picture, scale: Scale) -> tuple[str, str]:
-    """The ends of a histogram, marked where rows lie beyond."""
-    low, high = map(scale.end, picture.span)
+def _captions(picture: Picture, scale: Scale) -> tuple[str, str]:
+    """The least and the greatest value of a histogram, marked where rows lie beyond."""
+    low, high = map(scale.extreme, picture.span)
     least, greatest = picture.beyond
     if least is not None:
         low = f"≤ {low}"

@@ -118,7 +118,7 @@ def percentages(observed: float, random: float) -> tuple[str, str]:
 
 def describe_timeline(summary: Summary, timeline: Timeline) -> str:
     """The first and the last time of each part."""
-    # Times are written finely enough to tell the bins apart, and the ends of the last part.
+    # Times are written finely enough to tell apart the bins, and the last part's first and last.
     shortest = timeline.edges[1] - timeline.edges[0]
     last_part_length = np.ptp(timeline.spans[-1])
     if last_part_length:
@@ -127,5 +127,5 @@ def describe_timeline(summary: Summary, timeline: Timeline) -> str:
     spans = []
     for part in real_parts(summary.names):
         first, last = timeline.spans[part].tolist()
-        spans.append(f"{summary.names[part]} {scale.end(first)} to {scale.end(last)}")
+        spans.append(f"{summary.names[part]} {scale.extreme(first)} to {scale.extreme(last)}")
     return f"{timeline.name}: {'; '.join(spans)}"
