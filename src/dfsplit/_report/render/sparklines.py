@@ -8,12 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dfsplit._display.markup import Markup, tag
+from dfsplit._display.text import printable, shortened
 from dfsplit._numeric.arrays import Floats
 from dfsplit._report.measures.pictures import SHORTEST_BAR, Picture, Timeline
 from dfsplit._report.render.colours import CUT_OPACITY, colour, shown_parts
-from dfsplit._report.render.markup import Markup, tag
 from dfsplit._report.render.scale import Scale
-from dfsplit._report.render.wording import describe_timeline, printable, shortened, written_shares
+from dfsplit._report.render.wording import describe_timeline, written_shares
 from dfsplit._report.summary import Summary
 
 WIDTH, HEIGHT, CAPTION_HEIGHT = 250, 44, 13
@@ -40,7 +41,7 @@ def distribution(summary: Summary, picture: Picture, scale: Scale, worst: int) -
     tops = FLOOR - shares / (shares.max() or 1) * TALLEST
     has_missing = picture.missing.any()
     room = WIDTH - MISSING_WIDTH - MISSING_MARGIN if has_missing else WIDTH
-    low, high = _ends(picture, scale)
+    low, high = _captions(picture, scale)
     letters = int(room / 2 / LETTER_WIDTH)
     shapes = _histograms(tops[:, :-1], colours, np.linspace(0, room, len(picture.edges)))
     shapes.append(_caption(printable(low, letters), 0, "start"))
@@ -128,9 +129,9 @@ def _histograms(tops: Floats, colours: Sequence[str], edges: Floats) -> list[Mar
     return shapes
 
 
-def _ends(picture: Picture, scale: Scale) -> tuple[str, str]:
-    """The ends of a histogram, marked where rows lie beyond."""
-    low, high = map(scale.end, picture.span)
+def _captions(picture: Picture, scale: Scale) -> tuple[str, str]:
+    """The least and the greatest value of a histogram, marked where rows lie beyond."""
+    low, high = map(scale.extreme, picture.span)
     least, greatest = picture.beyond
     if least is not None:
         low = f"≤ {low}"
