@@ -16,7 +16,7 @@ from dfsplit._solver import tuning
 from dfsplit._solver.objective import build as objective
 from dfsplit._solver.objective import losses, scoring
 from dfsplit._solver.objective.models import quick_models
-from dfsplit._solver.objective.models.study import Study
+from dfsplit._solver.objective.models.dataset import Dataset
 
 #: The constants were chosen on these tables, none of which is in `benchmarks.agreement`.
 TABLES = {
@@ -80,7 +80,7 @@ def variants(targeted):
             scoring, "losses_of", lambda *arguments: [losses.squared_error]
         )
         found["whitening of classes' losses"] = patch.object(tuning, "LOSS_RIDGE", 1e3)
-    found["effects of levels"] = patch.object(Study, "many_levels", [])
+    found["effects of levels"] = patch.object(Dataset, "many_levels", [])
     found["pair sums"] = patch.object(objective, "Pairs", lambda *arguments: None)
     return found
 

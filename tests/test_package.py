@@ -74,7 +74,7 @@ def siblings_imported(package, member):
 
 BASE = {"_encoding", "_frames", "_messages", "_numeric", "_parts"}
 BELOW_ROUTE = {"_classic", "_request", "_solver", *BASE}
-BELOW_API = {"_report", "_route", "_score", "_time", *BELOW_ROUTE}
+BELOW_API = {"_given_splits", "_report", "_route", "_score", "_time", *BELOW_ROUTE}
 #: For each member of the package, the others that it may import.
 MAY_IMPORT = {
     "_messages": set(),
@@ -84,11 +84,13 @@ MAY_IMPORT = {
     "_frames": {"_messages", "_numeric"},
     "_encoding": BASE,
     "_parts": {"_messages", "_numeric"},
-    "_report": {"_time", *BASE},
+    "_display": set(),
+    "_given_splits": BASE,
+    "_report": {"_display", "_time", *BASE},
     "_request": {"_classic", "_solver", *BASE},
     "_route": BELOW_ROUTE,
     "_time": {"_route", *BELOW_ROUTE},
-    "_score": {"_report", "_solver", *BASE},
+    "_score": {"_display", "_given_splits", "_solver", *BASE},
     "_api": BELOW_API,
     "_dask": {"_api", *BELOW_API},
     "__init__": {"model_selection", "_api", *BELOW_API},

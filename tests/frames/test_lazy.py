@@ -135,13 +135,13 @@ def test_a_part_is_not_made_on_a_thread_of_polars_pool(engine, monkeypatch):
 
     Once in some hundreds of queries that is another part, which then waits for the first for ever.
     """
-    names, assign = [], methods.assign
+    names, assign = [], methods.assignments
 
     def noting(*arguments, **options):
         names.append(Path(f"/proc/self/task/{threading.get_native_id()}/comm").read_text())
         return assign(*arguments, **options)
 
-    monkeypatch.setattr(methods, "assign", noting)
+    monkeypatch.setattr(methods, "assignments", noting)
     folds = pl.LazyFrame({"x": range(60)}).split.folds(6)
     pl.concat([fold.test for fold in folds]).collect(engine=engine)
     (name,) = names
@@ -235,7 +235,7 @@ def test_ctrl_c_is_raised_once(query):
             time.sleep(0.2)
             return first(*arguments, **options)
 
-        first, methods.assign = methods.assign, assign
+        first, methods.assignments = methods.assignments, assign
         lazy = pl.LazyFrame(np.random.default_rng(0).normal(size=(50_000, 3)))
         try:
             {query}.collect(engine="in-memory")

@@ -100,5 +100,5 @@ def test_a_few_copies_are_listed_but_are_not_the_thing_to_do():
 def test_the_verdict_names_what_it_could_not_check():
     table = PLAIN.assign(blob=[b"x"] * 2000)
     assert "Checked: 3 columns, copies, entities, wild rows, new levels." in headline(table.split())
-    assert "Not checked: the target, drift, the balance of 'blob'." in headline(table.split())
+    assert "Not checked: rare classes, drift, the balance of 'blob'." in headline(table.split())
     assert "drift, entities, wild rows" in headline(PLAIN[:30].split()).partition("Not checked")[2]

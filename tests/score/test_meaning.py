@@ -270,13 +270,22 @@ class CopiesItsList(LogisticRegression):
 
 
 @pytest.mark.parametrize("wrap", [lambda model: model, make_pipeline], ids=["alone", "pipeline"])
-def test_a_model_that_clone_refuses_is_refused_as_in_cross_val_score(frame, wrap):
-    with pytest.raises(RuntimeError, match="Cannot clone"):
-        cross_val_score(wrap(CopiesItsList(["a"])), X, FRAUD)
-    with pytest.raises(RuntimeError, match="modifies parameter columns") as caught:
-        score(frame(y=FRAUD), wrap(CopiesItsList(["a"])))
-    assert "give it as a tuple" in caught.value.__notes__[0]
-    assert score(frame(y=FRAUD), wrap(CopiesItsList(("a",)))).value > 0.9
+def test_a_model_that_clone_refuses_is_scored_unless_it_is_fitted(frame, wrap):
+    model = wrap(CopiesItsList(["a"]))
+    assert score(frame(y=FRAUD), model).value > 0.9
+    with pytest.raises(ValueError, match="keeps its fit"):
+        score(frame(y=FRAUD), model.fit(X, FRAUD))
+
+
+def test_a_positive_class_that_a_scorer_would_ignore_is_refused(frame):
+    def auc(y, probability, pos_label="fraud"):
+        return metrics.roc_auc_score(y == pos_label, probability)
+
+    scored = partial(score, frame(y=FRAUD), LogisticRegression(), pos_label="fraud")
+    with pytest.raises(ValueError, match=r"make_scorer\(..., pos_label='fraud'\)"):
+        scored(metric=metrics.make_scorer(auc, response_method="predict_proba"))
+    told = metrics.make_scorer(auc, response_method="predict_proba", pos_label="fraud")
+    assert scored(metric=told).value == pytest.approx(scored(metric="auc").value)
 
 
 def test_a_stack_is_a_model_though_it_has_no_predict_until_it_is_fitted(frame):

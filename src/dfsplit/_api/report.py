@@ -64,8 +64,8 @@ def report(
     True
     """
     # The report is loaded on first use, which keeps `import dfsplit` quick.
+    from dfsplit._given_splits import part_names, read_labels, read_parts
     from dfsplit._report.findings.schemas import differences
-    from dfsplit._report.given_splits import part_names, read_labels, read_parts
     from dfsplit._report.judging import judge
     from dfsplit._report.report import Report
 

@@ -69,6 +69,11 @@ class Roles:
         alone = [[position] for position in self.disjoint if position not in listed]
         return sorted(self.inner_lists + alone)
 
+    @property
+    def no_inputs(self) -> set[int]:
+        """The columns that can tell the target, and that a new row would not come with."""
+        return {*self.target, *self.groups, *self.keep, *self.known_at}
+
     def widen(self, table: Table) -> Table:
         """The table, then `index` and then `beside`, so that every position can be read."""
         return with_columns(with_index(table, self.index), self.beside)

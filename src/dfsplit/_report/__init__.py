@@ -2,8 +2,7 @@
 
 `judging.py` shows the whole route. It takes numbers from `measures/` and sentences from
 `findings/`, and puts them in the `Summary` of `summary.py`. The public `Report` of `report.py`
-hands that to `render/`, `plots/` or `records.py`. `given_splits.py` reads a split that another
-tool made, and `parts.py` says which parts are looked at.
+hands that to `render/`, `plots/` or `records.py`. `parts.py` says which parts are looked at.
 
-It may import `_encoding`, `_frames`, `_numeric` and `_messages`.
+It may import `_display`, `_encoding`, `_frames`, `_numeric` and `_messages`.
 """

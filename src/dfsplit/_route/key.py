@@ -11,6 +11,7 @@ from dfsplit._frames.base import Frame, Table
 from dfsplit._frames.key_hash import NO_KEY, key_numbers
 from dfsplit._messages import count, warn
 from dfsplit._numeric.arrays import Floats, Integers
+from dfsplit._numeric.progress import showing_progress
 from dfsplit._request.by_key import KeyRequest
 from dfsplit._route.outcome import Outcome, Overview
 
@@ -19,7 +20,8 @@ def split_by_key(frame: Table, request: KeyRequest) -> Outcome:
     """The route of a table in memory. It may have any number of rows, even none."""
     roles = read_roles(frame, request.roles, request.coding, lenient=True)
     _check_some_key(roles.key)
-    numbers = key_numbers(roles.widen(frame), roles.key, request.seed)
+    with showing_progress(request.progress):
+        numbers = key_numbers(roles.widen(frame), roles.key, request.seed)
     assignment = _parts_of(numbers, request)
 
     if keyless := np.count_nonzero(numbers == NO_KEY):

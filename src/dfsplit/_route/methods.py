@@ -18,7 +18,7 @@ from dfsplit._numeric.workers import Workers
 from dfsplit._request.balanced import BalancedRequest
 from dfsplit._solver.energy.blocks import Energy
 from dfsplit._solver.objective.build import build_objective
-from dfsplit._solver.objective.models.study import Target
+from dfsplit._solver.objective.models.dataset import Target
 from dfsplit._solver.problem import TRAIN, Problem
 from dfsplit._solver.search.balance import Balance
 from dfsplit._solver.search.counts import Counts

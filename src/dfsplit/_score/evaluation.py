@@ -185,7 +185,7 @@ class Evaluation:
                 remarks |= dict.fromkeys(each._remarks)
         notes = [f"The scores are {', '.join(remarks)}."] if remarks else []
         if len(self._models) > 1:
-            notes.append("To see which model is better, call `.score(metric)`.")
+            notes.append("To see which model is better, call .score(metric).")
         note = " ".join(notes)
         if self._is_lone:
             return [[row[0], *row[2:]] for row in rows], note, 1

@@ -37,12 +37,12 @@ def named_inputs(frame: Frame, given: Any, target: int) -> Inputs:
 
 
 def default_inputs(frame: Frame, roles: Roles, target: int, *, is_fitted: bool) -> Inputs:
-    """All the columns but those that can tell the target, and that a new row would not come with.
+    """All the columns but `Roles.no_inputs` and ids.
 
     Unless an estimator `is_fitted` on them, only the stand-in gets them, and it skips ids itself.
     """
     others = [at for at in range(len(frame.names)) if at != target and at not in roles.keep]
-    withheld = {*roles.target, *roles.groups, *roles.known_at}
+    withheld = roles.no_inputs
     if not is_fitted:
         return Inputs([at for at in others if at not in withheld], [])
     settings = only(roles.settings, [at for at in others if at not in withheld], len(frame.names))

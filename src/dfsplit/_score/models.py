@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,18 +69,14 @@ def read_models(models: object) -> dict[Hashable, tuple[str, Any]]:
 
 
 def _fresh_copy(model: Any) -> Any:
-    if not hasattr(model, "get_params"):
-        return copy.deepcopy(model)
-    from sklearn.base import clone
+    """`_check_forgets` refuses a model whose fit this would keep."""
+    if hasattr(model, "get_params"):
+        from sklearn.base import clone
 
-    try:
-        return clone(model)
-    except RuntimeError as error:
-        error.add_note(
-            "Each fit gets a copy from scikit-learn's `clone`, as in `cross_val_score`. If that "
-            "parameter is a list, such as CatBoost's cat_features, give it as a tuple."
-        )
-        raise
+        # It refuses CatBoost with a list among its parameters, such as `cat_features`.
+        with suppress(RuntimeError):
+            return clone(model)
+    return copy.deepcopy(model)
 
 
 def _settings(model: Any) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.metrics import get_scorer, make_scorer
 from sklearn.utils.metaestimators import available_if
 
+from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._score.metrics import RANKS
 from dfsplit._score.replication import Replicated, sklearn_name, title_of, unwrapped
@@ -151,6 +152,8 @@ def of_scorer(scorer: Any, truth: Truth) -> Scorer:
         truth.check_classes(metric.title)
     name = sklearn_name(function)
     if not (known := _describe(name)):
+        if metric.takes and truth.n_classes == 2 and truth.positive == 0:
+            _check_positive_class(metric.title, keywords, truth)
         return metric
 
     takes, best, worst = known
@@ -172,6 +175,18 @@ def of_scorer(scorer: Any, truth: Truth) -> Scorer:
         truth.check_positive(metric.title)
         return replace(metric, positive=truth.positive, as_zero_and_one=True)
     return replace(metric, as_zero_and_one="labels" not in keywords)
+
+
+def _check_positive_class(title: str, keywords: dict[str, Any], truth: Truth) -> None:
+    """scikit-learn hands a function the later class's column, unless its scorer says otherwise."""
+    assert truth.classes is not None
+    earlier, later = truth.classes.tolist()
+    if "pos_label" not in keywords:
+        raise ValueError(
+            f"pos_label={brief(earlier)} does not reach {title}, whose scorer would give it the "
+            f"predictions for {brief(later)}. Let the function take pos_label, and pass "
+            f"`make_scorer(..., pos_label={brief(earlier)})`."
+        )
 
 
 def of_name(name: str, truth: Truth) -> Scorer:

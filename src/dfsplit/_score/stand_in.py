@@ -20,8 +20,8 @@ from dfsplit._score.responses import Kind, Responses
 from dfsplit._score.truth import Truth
 from dfsplit._solver.objective.budget import classes_of_target
 from dfsplit._solver.objective.models import quick_models
+from dfsplit._solver.objective.models.dataset import Dataset, dataset_of
 from dfsplit._solver.objective.models.fits import Fit
-from dfsplit._solver.objective.models.study import Study, study_of
 
 #: A stand-in's probabilities keep this far from 0 and 1, where log loss has no bound.
 LEAST_PROBABILITY = 0.01
@@ -133,14 +133,14 @@ def predict_quickly(
         responses = (y[:, None] - y.mean()) / (y.std() or 1)
     groups = None if groups is None else groups[shuffled]
     share = float(tested[rows].mean())
-    study = study_of(points, Points.dense(responses), as_classes, groups, share, folds=False)
+    dataset = dataset_of(points, Points.dense(responses), as_classes, groups, share, folds=False)
 
     models: list[quick_models.QuickModel] = [quick_models.linear, quick_models.hinges]
-    if study.budget.close_rows == study.rows:
+    if dataset.budget.close_rows == dataset.rows:
         models += [quick_models.neighbours, quick_models.forest]
     rng = np.random.default_rng(0)
-    fits = [model(study, rng, workers) for model in models]
-    values = np.stack([_for_all_rows(fit, study) for fit in fits if fit])
+    fits = [model(dataset, rng, workers) for model in models]
+    values = np.stack([_for_all_rows(fit, dataset) for fit in fits if fit])
 
     place_of_row = np.empty(len(rows), np.intp)
     place_of_row[shuffled] = np.arange(len(shuffled))
@@ -153,12 +153,12 @@ def predict_quickly(
     )
 
 
-def _for_all_rows(fit: Fit, study: Study) -> Floats32:
+def _for_all_rows(fit: Fit, dataset: Dataset) -> Floats32:
     """Shaped (rows, responses)."""
-    values = np.empty((study.rows, study.responses.width), np.float32)
+    values = np.empty((dataset.rows, dataset.responses.width), np.float32)
     held_out = fit.held_out.shape[1]
-    if fit.predict and held_out < study.rows:
-        for chunk in study.inputs.chunks():
-            values[chunk] = fit.predict(study.inputs.coordinates(chunk)).T
+    if fit.predict and held_out < dataset.rows:
+        for chunk in dataset.inputs.chunks():
+            values[chunk] = fit.predict(dataset.inputs.coordinates(chunk)).T
     values[:held_out] = fit.held_out.T
     return values

@@ -23,7 +23,7 @@ FAIR_CHANCE_WEIGHT, FAIR_CHANCE_WEIGHT_OF_CLASSES = 0.5, 0.25
 
 # The features of rows.
 
-#: Landmarks for each row and for each coordinate, whichever gives fewer, within the two ends. More
+#: Landmarks for each row and for each coordinate, whichever gives fewer, between these limits. More
 #: lower the energy distance, take longer and flatter forests more.
 LANDMARKS_PER_ROW, LANDMARKS_PER_COORDINATE = 0.12, 32
 FEWEST_LANDMARKS, MOST_LANDMARKS = 32, 192
@@ -65,7 +65,7 @@ POOL_CELLS = 1_700_000
 ROWS_FOR_HALVING = 1_000_000
 #: A pair sum takes about as long in a round as this many features.
 CELLS_PER_PAIR_SUM = 12
-#: Items of each part whose swaps are all compared: the square root of the rows, within these ends.
+#: Items of each part whose swaps are all compared: the root of the rows, between these limits.
 #: More make more swaps in a round, and so move more rows from where chance put them.
 FEWEST_CANDIDATES, MOST_CANDIDATES = 64, 128
 #: A sweep fails if it gains less than this share, and so many failures in a row end the search.
@@ -87,7 +87,7 @@ ROWS_WORTH_A_POOL = 1000
 
 # The exchange, for method="energy".
 
-#: Blocks hold this many rows a coordinate, within the two ends. Larger ones lower the energy, in
+#: Blocks hold this many rows a coordinate, between these limits. Larger ones lower the energy, in
 #: time that grows with their size.
 BLOCK_PER_COORDINATE, SMALLEST_BLOCK, LARGEST_BLOCK = 80, 300, 800
 #: Pairs of rows in all the blocks of a small table, and in any one block: its memory.

@@ -29,8 +29,8 @@ class Cells:
     @classmethod
     def of_one_series(cls, instants: Array, rows: Integers) -> "Cells":
         """From the sorted, distinct `instants`, and the `rows` that each has."""
-        ends = np.array([0, len(instants)])
-        return cls(instants, np.arange(len(instants)), _running(rows), ends[:1], ends[1:])
+        bounds = np.array([0, len(instants)])
+        return cls(instants, np.arange(len(instants)), _running(rows), bounds[:1], bounds[1:])
 
     def blocks(self, n_series: int) -> Iterator["Cells"]:
         """The cells in runs of so many series, each numbered as a table of its own would be."""

@@ -167,15 +167,15 @@ class _Cutter:
         start = np.maximum(self.cells.nearest(rows_before), self.cells.starts + earlier)
         return np.maximum(np.minimum(start, stop - 1), self.cells.starts)
 
-    def _reach(self, ends: Integers, length: Length, *, inclusive: bool) -> Integers:
-        """The first position of each series within `length` before the cell at `ends`."""
+    def _reach(self, origins: Integers, length: Length, *, inclusive: bool) -> Integers:
+        """The first position of each series within `length` before the cell at `origins`."""
         if not length:
-            return ends
+            return origins
         instants = self.cells.instants
         # Series often end at the same instant, which then needs only one search.
-        ranks, place = np.unique(self.cells.ranks(ends).ravel(), return_inverse=True)
+        ranks, place = np.unique(self.cells.ranks(origins).ravel(), return_inverse=True)
         reached = self.scale.reach(instants, instants[ranks], length, inclusive=inclusive)
-        return self.cells.positions(reached[place].reshape(ends.shape))
+        return self.cells.positions(reached[place].reshape(origins.shape))
 
     def _before_instant(self, at: At, length: Length) -> Integers:
         """The first position of each series that is at most `length` before a given instant."""
@@ -220,7 +220,7 @@ def _in_order(positions: Integers) -> Integers:
 def _with_short_series_in_train(parts: Cut, cells: Cells) -> Cut:
     """A series that cannot fill every part goes to train whole."""
     is_short = (parts.starts == parts.stops).any(axis=0)
-    starts, stops = (np.where(is_short, cells.stops, ends) for ends in (parts.starts, parts.stops))
+    starts, stops = (np.where(is_short, cells.stops, each) for each in (parts.starts, parts.stops))
     starts[TRAIN] = cells.starts
     return Cut(starts, stops, np.where(is_short, 0, parts.asked))
 

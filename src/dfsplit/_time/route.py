@@ -12,6 +12,7 @@ from dfsplit._frames.widened import RememberingTable
 from dfsplit._messages import brief
 from dfsplit._numeric.arrays import Array, Integers
 from dfsplit._numeric.counting import distinct
+from dfsplit._numeric.progress import showing_progress
 from dfsplit._request.timing import TimeRequest
 from dfsplit._route.outcome import Outcome
 from dfsplit._time.assignment import assign_cells
@@ -37,7 +38,8 @@ def split_by_time(frame: Table, request: TimeRequest) -> Outcome:
     scale.check(request.timing)
     check_sizes(request, table.n_rows)
 
-    assignment, counts = cut_table(table, roles, times, scale, request)
+    with showing_progress(request.progress):
+        assignment, counts = cut_table(table, roles, times, scale, request)
     explanation = Explanation(counts, scale, request)
     explanation.check()
     overview = explanation.overview()

@@ -76,7 +76,8 @@ def test_plot_errors(arguments, message):
 
 def test_a_missing_matplotlib_gives_the_install_hint(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
-    for name in [name for name in sys.modules if name.startswith("dfsplit._report.plots")]:
+    plotting = ("dfsplit._report.plots", "dfsplit._display.figures")
+    for name in [name for name in sys.modules if name.startswith(plotting)]:
         monkeypatch.delitem(sys.modules, name)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         dfsplit.support(skewed(20, 2)).plot()

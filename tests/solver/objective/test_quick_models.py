@@ -14,11 +14,11 @@ from dfsplit._solver import tuning
 from dfsplit._solver.objective import budget, losses
 from dfsplit._solver.objective.models import forest, neighbours, quick_models
 from dfsplit._solver.objective.models.bases import Hinges
+from dfsplit._solver.objective.models.dataset import Target, dataset_of_target
 from dfsplit._solver.objective.models.ridge import fit_ridge
-from dfsplit._solver.objective.models.study import Target, study_of_target
 from dfsplit._solver.objective.pairs import LowRankWeights
 from tests import naive
-from tests.solver.objective.studies import fit, study_of
+from tests.solver.objective.datasets import dataset_of, fit
 from tests.tables import skewed
 
 ROWS = 150
@@ -35,21 +35,21 @@ def ridge_without(left_out, row, column=0):
 
 @pytest.mark.parametrize(("target", "column"), [(True, 0), (False, 0), (False, 3)])
 def test_a_linear_prediction_is_that_of_a_fit_without_the_row(target, column):
-    found = fit(quick_models.linear, study_of(Z, target)).held_out[column]
+    found = fit(quick_models.linear, dataset_of(Z, target)).held_out[column]
     expected = [ridge_without([row], row, column) for row in range(30)]
     np.testing.assert_allclose(found[:30], expected, atol=0.02)
 
 
 def test_with_groups_it_is_that_of_a_fit_without_the_group():
-    found = fit(quick_models.linear, study_of(Z, groups=GROUPS)).held_out[0, :30]
+    found = fit(quick_models.linear, dataset_of(Z, groups=GROUPS)).held_out[0, :30]
     expected = [ridge_without(EVERY_ROW[GROUPS[row] == GROUPS], row) for row in range(30)]
-    by_row = fit(quick_models.linear, study_of(Z)).held_out[0, :30]
+    by_row = fit(quick_models.linear, dataset_of(Z)).held_out[0, :30]
     assert np.abs(found - expected).mean() < 0.25 * np.abs(by_row - expected).mean()
 
 
 @pytest.mark.parametrize(("target", "column"), [(True, 0), (False, 3)])
 def test_the_hat_gives_the_change_when_a_second_row_is_left_out(target, column):
-    linear = fit(quick_models.linear, study_of(Z, target))
+    linear = fit(quick_models.linear, dataset_of(Z, target))
     hat, residuals = linear.leans_on, Z[:, column] - linear.held_out[column]
     found = -(hat.terms @ hat.own.remove(hat.terms[:1], column)[0] * residuals)[1:40]
     alone = ridge_without([0], 0, column)
@@ -59,10 +59,10 @@ def test_the_hat_gives_the_change_when_a_second_row_is_left_out(target, column):
 
 @pytest.mark.parametrize(("target", "column"), [(True, 0), (False, 0), (False, 3)])
 def test_a_hinge_prediction_is_that_of_a_fit_without_the_row_or_its_own_column(target, column):
-    study = study_of(Z, target)
-    basis = Hinges(study.inputs, 3, 10, np.random.default_rng(0))
-    found = fit_ridge(study, basis, 5 / ROWS, 1, ROWS).held_out[column]
-    terms = basis.terms(study.inputs.coordinates(slice(None)))
+    dataset = dataset_of(Z, target)
+    basis = Hinges(dataset.inputs, 3, 10, np.random.default_rng(0))
+    found = fit_ridge(dataset, basis, 5 / ROWS, 1, ROWS).held_out[column]
+    terms = basis.terms(dataset.inputs.coordinates(slice(None)))
     x = naive.standardize((terms if target else terms[~basis.holds[column]]).T)
     for row in range(20):
         model = Ridge(5).fit(np.delete(x, row, axis=0), np.delete(Z[:, column], row))
@@ -76,7 +76,7 @@ def test_a_logistic_prediction_and_its_changes_are_those_of_fits_without_the_row
         kept = ~np.isin(EVERY_ROW, left_out)
         return LogisticRegression(tol=1e-8).fit(X[kept], y[kept]).predict_proba(X[[row]])[0, 1]
 
-    logistic = fit(quick_models.logistic, study_of(np.c_[y, X]))
+    logistic = fit(quick_models.logistic, dataset_of(np.c_[y, X]))
     (found,), hat = logistic.held_out, logistic.leans_on
     np.testing.assert_allclose(found[:20], [without([row], row) for row in range(20)], atol=0.02)
     changes = -(hat.gains[0] * hat.terms @ hat.terms[0] * (y - found))[1:30]
@@ -87,7 +87,7 @@ def test_a_logistic_prediction_and_its_changes_are_those_of_fits_without_the_row
 def test_hinges_follow_an_interaction_that_a_linear_model_misses():
     x = np.random.default_rng(0).normal(size=(4000, 3))
     z = naive.standardize(np.c_[x, x[:, 0] * x[:, 1]]).astype(np.float32)
-    predicted = fit(quick_models.hinges, study_of(z, target=False)).predict(z.T)
+    predicted = fit(quick_models.hinges, dataset_of(z, target=False)).predict(z.T)
     assert (z[:, 3] - predicted[3]).std() < 0.75
 
 
@@ -104,11 +104,11 @@ def test_hinge_predictions_do_not_depend_on_the_order_of_the_sums():
 @pytest.mark.parametrize("share", [0.2, 0.5])
 def test_the_mean_of_neighbours_and_its_changes_are_those_over_random_splits(share):
     order = cdist(X, X).argsort()[:, 1:].T
-    study = study_of(Z, share=share)
-    nearest = fit(neighbours.find_neighbours, study)
+    dataset = dataset_of(Z, share=share)
+    nearest = fit(neighbours.find_neighbours, dataset)
     (listed,) = nearest
-    (means,) = neighbours.mean_of_neighbours(study, nearest)
-    partners = neighbours.partners_among_neighbours(study, nearest)
+    (means,) = neighbours.mean_of_neighbours(dataset, nearest)
+    partners = neighbours.partners_among_neighbours(dataset, nearest)
     held_out = np.random.default_rng(0).random((6000, ROWS - 1)) < share
     for row in range(5):
         refits = np.array([Y[order[~out, row][:5]].mean() for out in held_out])
@@ -173,8 +173,8 @@ EVERY_MODEL = pytest.mark.parametrize(
 
 def correlation(model, x, y, groups=None):
     """Between a model's predictions and what it predicts."""
-    study = study_of(naive.standardize(np.c_[y, x]), groups=groups)
-    return np.corrcoef(fit(model, study).held_out[0], y)[0, 1]
+    dataset = dataset_of(naive.standardize(np.c_[y, x]), groups=groups)
+    return np.corrcoef(fit(model, dataset).held_out[0], y)[0, 1]
 
 
 @EVERY_MODEL
@@ -211,9 +211,9 @@ def test_the_losses_of_classes_follow_auc_and_accuracy():
 def test_classes_become_responses_of_0_and_1(classes, expected):
     codes = (EVERY_ROW % classes).astype(np.uint8)[:, None]
     points = Points(X, codes, (np.eye(classes, dtype=np.float32),), np.ones(5))
-    study = study_of_target(points, Target(np.arange(5) == 4, EVERY_ROW >= 0), None, 0.2, False)
-    found = study.responses.coordinates(slice(None))
-    assert study.are_classes
+    dataset = dataset_of_target(points, Target(np.arange(5) == 4, EVERY_ROW >= 0), None, 0.2, False)
+    found = dataset.responses.coordinates(slice(None))
+    assert dataset.are_classes
     assert len(found) == expected
     assert set(found.ravel()) == {0, 1}
     assert all(np.ptp(y[codes[:, 0] == 1]) == 0 for y in found)
@@ -235,21 +235,21 @@ def with_marks_without(left_out, row):
 @pytest.mark.parametrize("target", [True, False])
 @pytest.mark.parametrize("groups", [None, EVERY_ROW % 50])
 def test_many_levels_predict_as_a_mark_for_each_does_without_the_row_or_group(target, groups):
-    found = fit(quick_models.linear, study_of(WITH_LEVELS, target, groups)).held_out[0, :30]
+    found = fit(quick_models.linear, dataset_of(WITH_LEVELS, target, groups)).held_out[0, :30]
     owners = EVERY_ROW if groups is None else groups
     expected = [with_marks_without(EVERY_ROW[owners[row] == owners], row) for row in range(30)]
     assert np.abs(found - expected).mean() < 0.2 * np.abs(BY_LEVEL[:30, 0] - expected).mean()
 
 
 def test_a_rows_neighbours_are_those_that_a_mark_for_each_level_gives():
-    (found,) = fit(neighbours.find_neighbours, study_of(WITH_LEVELS))
+    (found,) = fit(neighbours.find_neighbours, dataset_of(WITH_LEVELS))
     x = np.c_[X, 4 * MARKS]
     assert np.mean(cdist(x, x).argsort()[:, 1 : len(found) + 1] == found.T) > 0.9
 
 
 def test_a_row_leans_on_the_others_of_its_level():
-    study = study_of(WITH_LEVELS)
-    linear = fit(quick_models.linear, study)
+    dataset = dataset_of(WITH_LEVELS)
+    linear = fit(quick_models.linear, dataset)
     residuals = BY_LEVEL.T.astype("f4") - linear.held_out
     # With a slope for the first row only, the links are the changes in its residual.
     slopes = 1.0 * (EVERY_ROW[None] == 0)

@@ -14,7 +14,7 @@ from dfsplit._solver.problem import FREE, Problem
 from dfsplit._solver.search.balance import Balance
 from dfsplit._solver.search.pair_sums import PairSums
 from tests import naive
-from tests.solver.objective.studies import fit, study_of
+from tests.solver.objective.datasets import dataset_of, fit
 from tests.tables import skewed
 
 ROWS = 240
@@ -30,8 +30,8 @@ def build(sizes, group_size=1, folds=False):
     problem = Problem(
         np.array(sizes), 0 * EVERY_ROW, np.full(ROWS, FREE), None, groups, folds=folds
     )
-    study = study_of(POINTS, target=False, groups=groups)
-    hat = fit(quick_models.linear, study).leans_on
+    dataset = dataset_of(POINTS, target=False, groups=groups)
+    hat = fit(quick_models.linear, dataset).leans_on
     slopes, residuals = rng.normal(size=(2, 1, ROWS)).astype(np.float32)
     low_rank = slopes.T * (hat.terms @ hat.own.remove(hat.terms, 2).T) * residuals
 

@@ -31,7 +31,7 @@ CHECKS: list[tuple[str, Callable[[Evidence], Findings]]] = [
     ("", groups.divided_groups),
     ("", groups.oversized_groups),
     ("", giveaways.columns_that_give_the_target_away),
-    ("the target", targets.rare_class),
+    ("rare classes", targets.rare_class),
     ("", targets.shifted_target),
     ("copies", copies.exact_copies),
     ("", copies.near_copies),

@@ -41,7 +41,7 @@ def columns_that_give_the_target_away(evidence: Evidence) -> list[Finding]:
     if not roles.target or not evidence.can_show_patterns:
         return []
     # A model is given the columns that are not balanced too, but not these.
-    no_inputs = {*roles.target, *roles.groups, *roles.keep, *roles.time, *roles.known_at}
+    no_inputs = roles.no_inputs.union(roles.time)
     inputs = [
         position
         for position, name in enumerate(table.names[: len(table.names) - len(roles.beside)])

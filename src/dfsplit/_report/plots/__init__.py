@@ -6,9 +6,5 @@ they share. Sizes of text and marks are in points, and those of figures in inche
 Of the report, it imports only `summary.py`, `render/`, `measures/` and `parts.py`.
 """
 
-try:
-    import matplotlib.pyplot  # noqa: F401
-except ImportError as error:
-    raise ImportError(
-        "Plots need matplotlib, which is dfsplit's `plot` extra: pip install matplotlib"
-    ) from error
+# This comes first, as it says how to install matplotlib.
+import dfsplit._display.figures  # noqa: F401

@@ -8,14 +8,15 @@ from typing import Any
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.patches import Patch
 
+from dfsplit._display.figures import PLAIN, SMALL_FONT, new_figure
+from dfsplit._display.text import printable, shortened
 from dfsplit._encoding.settings import ColumnFinder
 from dfsplit._messages import brief, count
 from dfsplit._report.plots import panels
-from dfsplit._report.plots.axes import LONGEST_LEVEL, PLAIN, SMALL_FONT, new_figure
+from dfsplit._report.plots.axes import LONGEST_LEVEL
 from dfsplit._report.plots.scatter import scatter
 from dfsplit._report.render.colours import MOST_PARTS, colour
 from dfsplit._report.render.verdict import verdict_of
-from dfsplit._report.render.wording import printable, shortened
 from dfsplit._report.summary import ComparedColumn, Summary
 
 #: The worst columns that are drawn when none are chosen. With more, a figure outgrows the screen.

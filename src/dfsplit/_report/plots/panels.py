@@ -9,25 +9,19 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from dfsplit._display.colours import ALERT, GREY
+from dfsplit._display.figures import PLAIN, SMALL_FONT, tidy
+from dfsplit._display.text import printable, shortened
 from dfsplit._numeric.arrays import Floats
 from dfsplit._parts import NO_PART
 from dfsplit._report.measures.pictures import SHORTEST_BAR, Picture, Timeline
-from dfsplit._report.plots.axes import (
-    LONGEST_LEVEL,
-    LONGEST_NAME,
-    PLAIN,
-    SMALL_FONT,
-    mark_axis,
-    tidy,
-)
-from dfsplit._report.render.colours import ALERT, CUT_OPACITY, GREY, MOST_PARTS, colour
+from dfsplit._report.plots.axes import LONGEST_LEVEL, LONGEST_NAME, mark_axis
+from dfsplit._report.render.colours import CUT_OPACITY, MOST_PARTS, colour
 from dfsplit._report.render.scale import Scale, scale_of
 from dfsplit._report.render.wording import (
     describe_timeline,
     marked_title,
     origin_note,
-    printable,
-    shortened,
     written_shares,
 )
 from dfsplit._report.summary import ComparedColumn, Summary
@@ -164,10 +158,10 @@ def _mark_clipped_tails(axes: Axes, picture: Picture, scale: Scale) -> None:
     notes = []
     if least is not None:
         axes.plot(0, 0, "<", color=ALERT, transform=axes.transAxes, clip_on=False)
-        notes.append(f"down to {scale.end(least)}")
+        notes.append(f"down to {scale.extreme(least)}")
     if greatest is not None:
         axes.plot(1, 0, ">", color=ALERT, transform=axes.transAxes, clip_on=False)
-        notes.append(f"up to {scale.end(greatest)}")
+        notes.append(f"up to {scale.extreme(greatest)}")
     if notes:
         axes.set_xlabel(f"clipped: rows go {', '.join(notes)}", fontsize=SMALL_FONT, color=ALERT)
 

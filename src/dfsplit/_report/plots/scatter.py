@@ -7,13 +7,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 
+from dfsplit._display.figures import PLAIN, SMALL_FONT, tidy
+from dfsplit._display.text import shortened
 from dfsplit._frames.columns import Categorical, Numbers, level_order, level_text
 from dfsplit._messages import count
 from dfsplit._numeric.arrays import Array, Floats, Floats32
 from dfsplit._report.measures.distributions import NumberParts
-from dfsplit._report.plots.axes import LONGEST_NAME, PLAIN, SMALL_FONT, mark_axis, tidy
+from dfsplit._report.plots.axes import LONGEST_NAME, mark_axis
 from dfsplit._report.render.colours import MOST_PARTS, colour
-from dfsplit._report.render.wording import marked_title, origin_note, shortened
+from dfsplit._report.render.wording import marked_title, origin_note
 from dfsplit._report.summary import ComparedColumn, Summary
 
 #: The levels that are named along an axis, and the characters of each. More would overlap.

@@ -7,18 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from dfsplit._display.colours import BLUE, ORANGE
+from dfsplit._display.figures import PLAIN, SMALL_FONT, new_figure, tidy
+from dfsplit._display.text import shortened
 from dfsplit._numeric.arrays import Floats
-from dfsplit._report.plots.axes import (
-    LONGEST_LEVEL,
-    LONGEST_NAME,
-    PLAIN,
-    SMALL_FONT,
-    mark_axis,
-    new_figure,
-    tidy,
-)
-from dfsplit._report.render.colours import BLUE, ORANGE
-from dfsplit._report.render.wording import shortened
+from dfsplit._report.plots.axes import LONGEST_LEVEL, LONGEST_NAME, mark_axis
 from dfsplit._time.fold_spans import FoldSpans
 
 #: Of more folds than this, only some are named, and the rows of the figure get thinner.

@@ -1,7 +1,7 @@
 """The colour of each part, and the parts that are shown where there are too many."""
 
-from dfsplit._parts import NO_PART
 from dfsplit._display.colours import BLUE, GREEN, GREY, ORANGE, PALETTE
+from dfsplit._parts import NO_PART
 from dfsplit._report.summary import Summary
 
 MOST_PARTS = len(PALETTE)

@@ -7,6 +7,6 @@ The search sees only the two kinds of term in terms.py.
 - Pair terms: pairs.py has how much two rows lean on each other.
 
 The losses and the pair terms come from one pipeline. models/ predicts each response, losses.py
-judges the predictions, and scoring.py turns the two into terms. budget.py says how much of a table
+judges the predictions, and model.py turns the two into terms. budget.py says how much of a table
 gets that work. Of the solver, this folder imports only `problem` and `tuning`.
 """

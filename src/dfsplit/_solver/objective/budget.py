@@ -30,14 +30,14 @@ LINEAR_CELLS, CELLS_PER_RESPONSE = 3_000_000, 5
 TAPER = 3
 #: A sample of fewer rows is not worth a model.
 SMALLEST_SAMPLE = 100
-#: The forest has so many trees for each coordinate, within the two ends. It has fewer where trees
+#: The forest has so many trees for each coordinate, between these limits. It has fewer where trees
 #: times rows would pass the last figure.
 TREES_PER_COORDINATE, FEWEST_TREES, MOST_TREES, TREES_TIMES_ROWS = 12, 12, 100, 100_000
 #: Classes get this many times that last figure. AUC follows small differences in probability.
 MORE_FOR_CLASSES = 2
 #: Pairs of rows that one search for neighbours may compare, and that all searches together may.
 PAIRS_IN_A_SEARCH, PAIRS_IN_ALL_SEARCHES = 6_000_000, 32_000_000
-#: With a target, a search may compare so many more if all the rows are studied closely.
+#: With a target, a search may compare so many more if all the rows are `close_rows`.
 CLOSE_PAIRS = 18_000_000
 #: Neighbours are sought within blocks of at least this many rows.
 SMALLEST_BLOCK = 128
@@ -49,7 +49,7 @@ class Budget:
 
     #: The rows that regressions are fitted on. They predict all the others too.
     fitted_rows: int
-    #: The rows that are studied closely: they get the forest, the plain neighbours and pair
+    #: The rows that are modelled closely: they get the forest, the plain neighbours and pair
     #: terms, and a regression leaves each of them out of its own prediction.
     close_rows: int
     #: The same for the linear model, whose pair terms are the cheapest.

@@ -15,11 +15,11 @@ from dfsplit._solver import tuning
 from dfsplit._solver.objective.features import Features
 from dfsplit._solver.objective.landmarks import Landmarks
 from dfsplit._solver.objective.marginals import Marginals
+from dfsplit._solver.objective.model_terms import ModelTerms
+from dfsplit._solver.objective.models.dataset import Target, dataset_of_columns, dataset_of_target
 from dfsplit._solver.objective.models.quick_models import fit_quick_models
-from dfsplit._solver.objective.models.study import Target, study_of_columns, study_of_target
 from dfsplit._solver.objective.pairs import Pairs
 from dfsplit._solver.objective.row_losses import RowLosses
-from dfsplit._solver.objective.scoring import Scoring
 from dfsplit._solver.objective.terms import RowTerm
 from dfsplit._solver.problem import Problem
 
@@ -87,16 +87,16 @@ def _terms_of_models(
     tested_alone = problem.folds or problem.nested
     held_out_share = float(problem.shares[-1] if tested_alone else 1 - problem.shares[0])
     known = target.known
-    study = study_of_target(points, target, problem.groups, held_out_share, problem.folds)
-    if study is None:
+    dataset = dataset_of_target(points, target, problem.groups, held_out_share, problem.folds)
+    if dataset is None:
         known = np.ones(problem.rows, bool)
-        study = study_of_columns(points, problem.groups, held_out_share, problem.folds)
-    if study is None:
+        dataset = dataset_of_columns(points, problem.groups, held_out_share, problem.folds)
+    if dataset is None:
         return None, None
 
-    scorings = [Scoring(fit, study) for fit in fit_quick_models(study, rng, workers)]
-    losses = RowLosses(study, scorings, known)
-    pair_terms = [scoring.pair_terms for scoring in scorings if scoring.pair_terms]
+    models = [ModelTerms(fit, dataset) for fit in fit_quick_models(dataset, rng, workers)]
+    losses = RowLosses(dataset, models, known)
+    pair_terms = [model.pair_terms for model in models if model.pair_terms]
     # Parts that should differ from the table have no mean over random splits to be held at.
     if not pair_terms or problem.mixture is not None or problem.parts > tuning.MOST_PARTS_FOR_PAIRS:
         return losses, None

@@ -70,8 +70,8 @@ class Marginals:
         counts = np.bincount(cells.ravel(), minlength=(self._offsets[-1] + 1) * count)
         before = counts.reshape(-1, count).cumsum(axis=0)
         starts = self._offsets[self._variables] + self._first
-        ends = starts + self._span + 1
-        return (before[ends] - before[starts]).T.astype(np.float32)
+        stops = starts + self._span + 1
+        return (before[stops] - before[starts]).T.astype(np.float32)
 
     def finish(self, raw: Reals) -> Reals:
         return raw * self._scales

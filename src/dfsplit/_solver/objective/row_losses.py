@@ -12,8 +12,8 @@ from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask, Reals
 from dfsplit._numeric.counting import stable_order
 from dfsplit._numeric.exact import product, round_by_length, sum_by_owner, whitener
 from dfsplit._solver import tuning
-from dfsplit._solver.objective.models.study import SAMPLE, Study
-from dfsplit._solver.objective.scoring import Scoring
+from dfsplit._solver.objective.model_terms import ModelTerms
+from dfsplit._solver.objective.models.dataset import SAMPLE, Dataset
 
 #: A loss that varies less than this holds only rounding error, which must not be magnified.
 LEAST_SPREAD = 1e-4
@@ -37,13 +37,13 @@ class RowLosses:
     the table takes note of every row.
     """
 
-    def __init__(self, study: Study, scorings: Sequence[Scoring], known: Mask) -> None:
-        """`known` marks the rows of the table that the study holds. The others count as average."""
-        self._study, self._scorings, self._table_rows = study, scorings, len(known)
-        self.are_classes = study.are_classes
-        self.width = sum(scoring.width for scoring in scorings)
+    def __init__(self, dataset: Dataset, models: Sequence[ModelTerms], known: Mask) -> None:
+        """`known` marks the table's rows that the dataset holds. The others count as average."""
+        self._dataset, self._models, self._table_rows = dataset, models, len(known)
+        self.are_classes = dataset.are_classes
+        self.width = sum(model.width for model in models)
         self._known = known
-        #: For each row that is known, its row in the study.
+        #: For each row that is known, its row in the dataset.
         self._places = None if known.all() else np.maximum(np.cumsum(known) - 1, 0)
         self._notes_by_first_row: dict[int, _Notes] = {}
         #: None until the first pass has ended.
@@ -52,10 +52,10 @@ class RowLosses:
 
     def _measure(self, rows: Integers) -> Floats32:
         """The raw losses, shaped (losses, rows)."""
-        study = self._study
+        dataset = self._dataset
         places = rows if self._places is None else self._places[rows]
-        coordinates, y = study.inputs.coordinates(places), study.responses.coordinates(places)
-        losses = np.vstack([each.row_losses(places, coordinates, y) for each in self._scorings])
+        coordinates, y = dataset.inputs.coordinates(places), dataset.responses.coordinates(places)
+        losses = np.vstack([each.row_losses(places, coordinates, y) for each in self._models])
         if self._places is not None:
             losses[:, ~self._known[rows]] = 0
         return losses
@@ -97,15 +97,15 @@ class RowLosses:
         moments = [(notes.sums, notes.squares) for notes in self._notes()]
         means, squares = np.sum(moments, axis=0) / self._table_rows
         spreads = np.sqrt(np.maximum(squares - means**2, 0)) + LEAST_SPREAD
-        study = self._study
-        weights = study.responses.weights[study.responses.variables[study.scores]]
+        dataset = self._dataset
+        weights = dataset.responses.weights[dataset.responses.variables[dataset.scores]]
         weights = np.resize(weights, self.width)
         return (weights / np.sqrt(np.square(weights).sum()) / spreads).astype(np.float32)
 
     def finish(self, raw: Reals) -> Reals:
         if self._scales is None:
             self._scales = self._find_scales()
-            self._whiten = self._find_whitening(self._scales) if self._study.are_classes else None
+            self._whiten = self._find_whitening(self._scales) if self._dataset.are_classes else None
         scaled = raw * self._scales
         return scaled if self._whiten is None else round_by_length(scaled) @ self._whiten
 

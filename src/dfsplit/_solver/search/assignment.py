@@ -160,8 +160,8 @@ def _trade(ledger: _Ledger, groups: Integers, parts: Integers, rng: np.random.Ge
     matrix = counts.matrix.tocsc()
 
     # These are kept up to date, so that a trade need only look at its own two parts.
-    ends = np.cumsum(np.bincount(assignment[groups], minlength=len(ledger.held)))
-    members = np.split(groups[stable_order(assignment[groups])], ends[:-1])
+    stops = np.cumsum(np.bincount(assignment[groups], minlength=len(ledger.held)))
+    members = np.split(groups[stable_order(assignment[groups])], stops[:-1])
     errors = np.array([ledger.errors(part) for part in parts])
     largest_errors = errors.max(axis=1)
 

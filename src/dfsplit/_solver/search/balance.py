@@ -161,7 +161,7 @@ class Balance:
         counts: Counts | None,
         pairs: PairSums | None,
     ) -> Pool:
-        ends = np.cumsum(np.bincount(assignment[items], minlength=problem.parts))
+        stops = np.cumsum(np.bincount(assignment[items], minlength=problem.parts))
         if pairs:
             pairs.follow(items)
         counted = counts.vectors(items) if counts else vectors[:, :0]
@@ -169,11 +169,11 @@ class Balance:
         strata = None
         if problem.groups is not None and counts:
             spare = SPARE_PLACES * counts.open
-            places = np.repeat(ends, spare)
+            places = np.repeat(stops, spare)
             items = np.insert(items, places, EMPTY)
             vectors = np.insert(vectors, places, 0, axis=0)
             counted = np.insert(counted, places, 0, axis=0)
-            ends += np.cumsum(spare)
+            stops += np.cumsum(spare)
         elif len(problem.stratum_sizes) > 1:
             strata = np.unique(problem.strata[items], return_inverse=True)[1]
 
@@ -181,7 +181,7 @@ class Balance:
         to_meet = Term(counted, counts.imbalances(assignment)) if counts else None
         if counts and to_meet and problem.groups is None:
             balance.tolerance, to_meet.tolerance = np.zeros(vectors.shape[1]), counts.rounding
-        starts = np.r_[0, ends]
+        starts = np.r_[0, stops]
         return Pool(items, starts, balance, to_meet, pairs, strata, assignment, problem.sizes)
 
 

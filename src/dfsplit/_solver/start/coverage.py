@@ -148,10 +148,10 @@ def _swap_into_other_folds(
     for pool in (movers, np.flatnonzero(pinned == FREE), np.flatnonzero(free)):
         pool = pool[stable_order(strata[pool])]
         starts = np.searchsorted(strata[pool], strata[movers], side="left")
-        ends = np.searchsorted(strata[pool], strata[movers], side="right")
+        stops = np.searchsorted(strata[pool], strata[movers], side="right")
         for _ in range(PARTNER_DRAWS):
-            waiting = np.flatnonzero((partners == NO_ROW) & (ends > starts))
-            drawn = pool[rng.integers(starts[waiting], ends[waiting])]
+            waiting = np.flatnonzero((partners == NO_ROW) & (stops > starts))
+            drawn = pool[rng.integers(starts[waiting], stops[waiting])]
             suits = assignment[drawn] != assignment[movers[waiting]]
             partners[waiting[suits]] = drawn[suits]
 

@@ -19,7 +19,7 @@ from dfsplit._numeric.workers import Workers
 
 #: The fewest rows of the bag in a leaf. Fewer are more like a forest, and more like boosting.
 SMALLEST_LEAF = 2
-#: Each node tries a third of the coordinates, within these two ends. More take longer.
+#: Each node tries a third of the coordinates, between these limits. More take longer.
 FEWEST_TRIED, MOST_TRIED = 2, 8
 #: A node whose coordinates allow no cut tries others, up to this many times.
 ATTEMPTS = 3

@@ -31,15 +31,15 @@ def random_points(levels: int) -> Floats32:
 
 
 @dataclass(frozen=True)
-class Levels:
+class LevelEffects:
     """One column's level in each row."""
 
     codes: Integers
     #: A level's mean is shrunk as if it had so many more rows of 0.
     penalty: float
 
-    def first(self, rows: int) -> "Levels":
-        return Levels(self.codes[:rows], self.penalty)
+    def first(self, rows: int) -> "LevelEffects":
+        return LevelEffects(self.codes[:rows], self.penalty)
 
     @cached_property
     def _sizes(self) -> Integers:

@@ -8,9 +8,9 @@ import numpy as np
 
 from dfsplit._numeric.arrays import Floats
 from dfsplit._numeric.exact import product, to_integers, whitener
+from dfsplit._solver.objective.models.dataset import Dataset
 from dfsplit._solver.objective.models.fits import Fit, Hat, OwnDirections
 from dfsplit._solver.objective.models.ridge import LARGEST_LEVERAGE, TERM_BITS
-from dfsplit._solver.objective.models.study import Study
 
 #: More come nearer to the optimum where the classes are nearly separate, and take longer.
 NEWTON_STEPS = 5
@@ -18,12 +18,12 @@ NEWTON_STEPS = 5
 SQUARINGS, LARGEST_LOG_ODDS = 10, 20
 
 
-def fit_logistic(study: Study) -> Fit:
+def fit_logistic(dataset: Dataset) -> Fit:
     """For one response of 0 and 1. Each row is left out of its own prediction."""
-    x = np.ones((study.rows, study.inputs.width + 1))
-    x[:, :-1] = study.inputs.take(slice(None)) / study.inputs.weights[study.inputs.variables]
-    (y,) = study.responses.coordinates(slice(None))
-    coefficients, log_odds = np.zeros(x.shape[1]), np.zeros(study.rows)
+    x = np.ones((dataset.rows, dataset.inputs.width + 1))
+    x[:, :-1] = dataset.inputs.take(slice(None)) / dataset.inputs.weights[dataset.inputs.variables]
+    (y,) = dataset.responses.coordinates(slice(None))
+    coefficients, log_odds = np.zeros(x.shape[1]), np.zeros(dataset.rows)
     for _ in range(NEWTON_STEPS):
         p = _probabilities(log_odds)
         whiten = whitener(product(x.T * (p * (1 - p)), x), 1)

@@ -9,8 +9,8 @@ from dfsplit._numeric.arrays import Floats32, Integers
 from dfsplit._numeric.neighbours import k_nearest
 from dfsplit._numeric.partition import partition
 from dfsplit._numeric.workers import Workers
+from dfsplit._solver.objective.models.dataset import FEW_LEVELS, Dataset
 from dfsplit._solver.objective.models.fits import Partners
-from dfsplit._solver.objective.models.study import FEW_LEVELS, Study
 
 #: The neighbours that a prediction is the mean of. It is scikit-learn's default.
 K = 5
@@ -18,21 +18,21 @@ K = 5
 LARGEST_SHARE = 0.7
 
 
-def find_neighbours(study: Study, rng: np.random.Generator, workers: Workers) -> list[Integers]:
+def find_neighbours(dataset: Dataset, rng: np.random.Generator, workers: Workers) -> list[Integers]:
     """For each response, each row's nearest rows, shaped (neighbours, rows), the nearest first."""
-    inputs, share = study.inputs, min(study.share, LARGEST_SHARE)
-    if study.has_target:
+    inputs, share = dataset.inputs, min(dataset.share, LARGEST_SHARE)
+    if dataset.has_target:
         views = [np.ones(inputs.width, bool)]
-        view_of_response: Integers = np.zeros(study.responses.width, int)
+        view_of_response: Integers = np.zeros(dataset.responses.width, int)
     else:
         # A model that predicts a variable cannot choose its neighbours by that variable.
         views = [inputs.variables != variable for variable in range(len(inputs.widths))]
-        view_of_response = study.responses.variables
+        view_of_response = dataset.responses.variables
     # So many nearly always include K that are in train.
     count = math.ceil((K + 1.5 * math.sqrt(K * share)) / (1 - share))
-    blocks = partition(inputs, study.budget.block_rows, rng, workers)
+    blocks = partition(inputs, dataset.budget.block_rows, rng, workers)
     many = [at for at, table in enumerate(inputs.tables) if len(table) > FEW_LEVELS]
-    by_view = k_nearest(inputs, blocks, views, count, study.groups, workers, equidistant=many)
+    by_view = k_nearest(inputs, blocks, views, count, dataset.groups, workers, equidistant=many)
     return [by_view[view] for view in view_of_response]
 
 
@@ -44,12 +44,12 @@ def _chance(present: int, among: int, share: float) -> float:
     return round(math.comb(among, present) * (1 - share) ** present * share ** (among - present), 9)
 
 
-def mean_of_neighbours(study: Study, nearest: list[Integers]) -> Floats32:
+def mean_of_neighbours(dataset: Dataset, nearest: list[Integers]) -> Floats32:
     """The mean prediction over random splits, shaped (responses, rows)."""
-    share, ranks = min(study.share, LARGEST_SHARE), range(len(nearest[0]))
+    share, ranks = min(dataset.share, LARGEST_SHARE), range(len(nearest[0]))
     # A neighbour is used if fewer than K nearer ones are in train.
     weights = [sum(_chance(present, rank, share) for present in range(K)) for rank in ranks]
-    y = study.responses.coordinates(slice(None))
+    y = dataset.responses.coordinates(slice(None))
     predictions = np.zeros_like(y)
     for response, neighbours in enumerate(nearest):
         for rows, weight in zip(neighbours, weights, strict=True):
@@ -57,10 +57,10 @@ def mean_of_neighbours(study: Study, nearest: list[Integers]) -> Floats32:
     return predictions
 
 
-def partners_among_neighbours(study: Study, nearest: list[Integers]) -> Partners:
+def partners_among_neighbours(dataset: Dataset, nearest: list[Integers]) -> Partners:
     """How that mean differs between the splits that hold a neighbour out and those that do not."""
-    share, rows = min(study.share, LARGEST_SHARE), np.stack(nearest, axis=1)
-    y = study.responses.coordinates(slice(None))
+    share, rows = min(dataset.share, LARGEST_SHARE), np.stack(nearest, axis=1)
+    y = dataset.responses.coordinates(slice(None))
     values = np.take_along_axis(y[None], rows, axis=2)
     # The last neighbour only ever takes the place of another.
     changes = np.zeros_like(values[:-1])

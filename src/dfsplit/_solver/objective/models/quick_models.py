@@ -1,6 +1,6 @@
 """Quick models that stand in for the user's. To add one, write its function and list it below.
 
-Each returns a `Fit`, or None if the study's budget has no rows for it.
+Each returns a `Fit`, or None if the dataset's budget has no rows for it.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from dfsplit._numeric.arrays import Floats32
 from dfsplit._numeric.workers import Workers
 from dfsplit._solver import tuning
 from dfsplit._solver.objective.models.bases import Hinges, Linear
+from dfsplit._solver.objective.models.dataset import SAMPLE, Dataset, bearing
 from dfsplit._solver.objective.models.fits import Fit, Partners
 from dfsplit._solver.objective.models.forest import grow_forest
 from dfsplit._solver.objective.models.logistic import fit_logistic
@@ -21,9 +22,8 @@ from dfsplit._solver.objective.models.neighbours import (
     partners_among_neighbours,
 )
 from dfsplit._solver.objective.models.ridge import fit_ridge
-from dfsplit._solver.objective.models.study import SAMPLE, Study, bearing
 
-QuickModel = Callable[[Study, np.random.Generator, Workers], Fit | None]
+QuickModel = Callable[[Dataset, np.random.Generator, Workers], Fit | None]
 
 #: The share of a train part that a bootstrap sample holds: 1 - 1/e.
 BOOTSTRAP_SHARE = 0.63
@@ -35,9 +35,9 @@ MIXTURES = 10
 HEAVIEST_PARTNER = 0.8
 
 
-def mean(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
+def mean(dataset: Dataset, rng: np.random.Generator, workers: Workers) -> Fit:
     """Each response's mean. R² and its like compare a model with this one."""
-    means = study.responses.coordinates(slice(SAMPLE)).mean(axis=1, keepdims=True)
+    means = dataset.responses.coordinates(slice(SAMPLE)).mean(axis=1, keepdims=True)
 
     def predict(coordinates: Floats32) -> Floats32:
         return np.broadcast_to(means, (len(means), coordinates.shape[1]))
@@ -45,84 +45,88 @@ def mean(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
     return Fit(means[:, :0], None, predict)
 
 
-def linear(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
+def linear(dataset: Dataset, rng: np.random.Generator, workers: Workers) -> Fit:
     """Ridge regression, with scikit-learn's default penalty."""
     return fit_ridge(
-        study,
-        Linear(study.inputs),
-        1 / study.rows,
+        dataset,
+        Linear(dataset.inputs),
+        1 / dataset.rows,
         tuning.LINEAR_LEVEL_RIDGE,
-        study.budget.linear_rows,
+        dataset.budget.linear_rows,
     )
 
 
-def logistic(study: Study, rng: np.random.Generator, workers: Workers) -> Fit | None:
+def logistic(dataset: Dataset, rng: np.random.Generator, workers: Workers) -> Fit | None:
     """Logistic regression, for two classes."""
-    has_two_classes = study.are_classes and study.responses.width == 1
-    if not has_two_classes or study.groups is not None or study.budget.close_rows < study.rows:
+    has_two_classes = dataset.are_classes and dataset.responses.width == 1
+    if (
+        not has_two_classes
+        or dataset.groups is not None
+        or dataset.budget.close_rows < dataset.rows
+    ):
         return None
-    return fit_logistic(study)
+    return fit_logistic(dataset)
 
 
-def hinges(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
+def hinges(dataset: Dataset, rng: np.random.Generator, workers: Workers) -> Fit:
     """Ridge regression that bends in each number, and in mixtures of a few variables."""
-    knots = tuning.KNOTS if study.has_target else tuning.KNOTS_WITHOUT_TARGET
+    knots = tuning.KNOTS if dataset.has_target else tuning.KNOTS_WITHOUT_TARGET
     mixtures = min(
-        tuning.MIXTURES_PER_VARIABLE * len(study.inputs.widths),
-        study.rows // tuning.ROWS_PER_MIXTURE,
+        tuning.MIXTURES_PER_VARIABLE * len(dataset.inputs.widths),
+        dataset.rows // tuning.ROWS_PER_MIXTURE,
         tuning.MOST_MIXTURES,
     )
-    basis = Hinges(study.inputs, knots, mixtures, rng)
-    ridge = tuning.HINGE_RIDGE / study.budget.fitted_rows
+    basis = Hinges(dataset.inputs, knots, mixtures, rng)
+    ridge = tuning.HINGE_RIDGE / dataset.budget.fitted_rows
     # Among many rows for each term, one row has too little say to be worth leaving out.
-    has_say = study.groups is not None or study.rows < ROWS_PER_TERM * basis.holds.shape[1]
-    held_out_rows = study.budget.close_rows if has_say else 0
-    fit = fit_ridge(study, basis, ridge, tuning.HINGE_LEVEL_RIDGE, held_out_rows)
+    has_say = dataset.groups is not None or dataset.rows < ROWS_PER_TERM * basis.holds.shape[1]
+    held_out_rows = dataset.budget.close_rows if has_say else 0
+    fit = fit_ridge(dataset, basis, ridge, tuning.HINGE_LEVEL_RIDGE, held_out_rows)
     # Its pair terms would add nothing to those of the linear model and the forest.
     return replace(fit, leans_on=None)
 
 
-def neighbours(study: Study, rng: np.random.Generator, workers: Workers) -> Fit | None:
+def neighbours(dataset: Dataset, rng: np.random.Generator, workers: Workers) -> Fit | None:
     """The mean of the five nearest rows."""
-    if not study.budget.close_rows:
+    if not dataset.budget.close_rows:
         return None
-    study = study.first(study.budget.close_rows)
-    nearest = find_neighbours(study, rng, workers)
-    return Fit(mean_of_neighbours(study, nearest), partners_among_neighbours(study, nearest))
+    dataset = dataset.first(dataset.budget.close_rows)
+    nearest = find_neighbours(dataset, rng, workers)
+    return Fit(mean_of_neighbours(dataset, nearest), partners_among_neighbours(dataset, nearest))
 
 
-def weighted_neighbours(study: Study, rng: np.random.Generator, workers: Workers) -> Fit:
+def weighted_neighbours(dataset: Dataset, rng: np.random.Generator, workers: Workers) -> Fit:
     """The same with each coordinate weighted by its bearing on the target, and for every row.
 
     On a long table this is the one local model, and so stands in for forests and boosting.
     """
     # Sixteenths keep the coordinates on a grid.
-    weights = np.ceil(16 * np.sqrt(bearing(study.inputs, study.responses))) / 16
-    study = replace(study, inputs=study.inputs.scaled(weights.astype(np.float32)))
-    return Fit(mean_of_neighbours(study, find_neighbours(study, rng, workers)))
+    weights = np.ceil(16 * np.sqrt(bearing(dataset.inputs, dataset.responses))) / 16
+    dataset = replace(dataset, inputs=dataset.inputs.scaled(weights.astype(np.float32)))
+    return Fit(mean_of_neighbours(dataset, find_neighbours(dataset, rng, workers)))
 
 
-def forest(study: Study, rng: np.random.Generator, workers: Workers) -> Fit | None:
+def forest(dataset: Dataset, rng: np.random.Generator, workers: Workers) -> Fit | None:
     """A random forest."""
-    if not study.budget.close_rows:
+    if not dataset.budget.close_rows:
         return None
-    study = study.first(study.budget.close_rows)
-    y = study.responses.coordinates(slice(None))
-    items = study.rows if study.groups is None else int(study.groups.max()) + 1
-    bags = rng.random((study.budget.trees, items)) < BOOTSTRAP_SHARE * (1 - study.share)
-    if study.groups is not None:
-        bags = bags[:, study.groups]
+    dataset = dataset.first(dataset.budget.close_rows)
+    y = dataset.responses.coordinates(slice(None))
+    items = dataset.rows if dataset.groups is None else int(dataset.groups.max()) + 1
+    bags = rng.random((dataset.budget.trees, items)) < BOOTSTRAP_SHARE * (1 - dataset.share)
+    if dataset.groups is not None:
+        bags = bags[:, dataset.groups]
     goals = y
     if len(y) > 1:
         # A tree that sought one class of many would leave all the others in one leaf.
         signs = rng.choice(np.array([-1, 1], np.float32), (MIXTURES, len(y), 1))
         goals = np.array([(each * y).sum(axis=0) for each in signs])
-    grown = grow_forest(study.inputs.coordinates(slice(None)), goals, bags, rng, workers)
+    grown = grow_forest(dataset.inputs.coordinates(slice(None)), goals, bags, rng, workers)
     predictions = np.array([grown.predict(values) for values in y])
 
     rows, weights = grown.partners(tuning.FOREST_PARTNERS)
     # The weights are means over all bags. A partner that is known to be in train weighs more.
-    weights = np.minimum(weights / (1 - study.share), HEAVIEST_PARTNER)
+    weights = np.minimum(weights / (1 - dataset.share), HEAVIEST_PARTNER)
     # Without a row of weight w, the others share its weight.
     changes = (weights / (1 - weights))[:, None] * (predictions - y[:, rows].swapaxes(0, 1))
     return Fit(predictions, Partners(np.broadcast_to(rows[:, None], changes.shape), changes))
@@ -140,7 +144,7 @@ FOR_TARGET: tuple[QuickModel, ...] = (
 FOR_EACH_COLUMN: tuple[QuickModel, ...] = (mean, linear, hinges, neighbours)
 
 
-def fit_quick_models(study: Study, rng: np.random.Generator, workers: Workers) -> list[Fit]:
-    models = FOR_TARGET if study.has_target else FOR_EACH_COLUMN
-    fits = [model(study, rng, workers.part(1 / len(models))) for model in models]
+def fit_quick_models(dataset: Dataset, rng: np.random.Generator, workers: Workers) -> list[Fit]:
+    models = FOR_TARGET if dataset.has_target else FOR_EACH_COLUMN
+    fits = [model(dataset, rng, workers.part(1 / len(models))) for model in models]
     return [fit for fit in fits if fit]

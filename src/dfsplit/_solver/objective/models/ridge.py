@@ -12,9 +12,9 @@ from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
 from dfsplit._numeric.exact import orthonormalize, product, round_by_length, to_integers, whitener
 from dfsplit._numeric.workers import chunks
 from dfsplit._solver.objective.models.bases import BLOCK_ROWS, Hinges, Linear
+from dfsplit._solver.objective.models.dataset import Dataset
 from dfsplit._solver.objective.models.fits import Fit, Hat, OwnDirections
-from dfsplit._solver.objective.models.levels import Levels
-from dfsplit._solver.objective.models.study import Study
+from dfsplit._solver.objective.models.levels import LevelEffects
 
 #: A smaller penalty would be lost in the rounding of the terms.
 LEAST_RIDGE = 1e-4
@@ -27,7 +27,7 @@ TERM_BITS = 15
 
 
 def fit_ridge(
-    study: Study, basis: Linear | Hinges, ridge: float, level_ridge: float, held_out_rows: int
+    dataset: Dataset, basis: Linear | Hinges, ridge: float, level_ridge: float, held_out_rows: int
 ) -> Fit:
     """`ridge` is the penalty on the standardized terms, for each row. `level_ridge` is that on
     the effects of many levels, in rows.
@@ -35,28 +35,31 @@ def fit_ridge(
     Each of the first `held_out_rows` is left out of its own prediction. The other rows of the fit
     are too many for that to matter.
     """
-    rows = max(study.budget.fitted_rows, held_out_rows)
-    coordinates, y = study.inputs.coordinates(slice(rows)), study.responses.coordinates(slice(rows))
+    rows = max(dataset.budget.fitted_rows, held_out_rows)
+    coordinates, y = (
+        dataset.inputs.coordinates(slice(rows)),
+        dataset.responses.coordinates(slice(rows)),
+    )
     terms = basis.terms(coordinates)
     term_means, y_means = terms.mean(axis=1, keepdims=True), y.mean(axis=1, keepdims=True)
     terms, centred_y = terms - term_means, y - y_means
     # A constant term is given a spread of 1, and so stays 0.
     spreads = np.sqrt(np.square(terms).mean(axis=1), dtype=np.float64)
     spreads = np.where(spreads > 1e-4, spreads, 1)
-    many_levels = [Levels(codes, level_ridge) for codes in study.many_levels]
+    many_levels = [LevelEffects(codes, level_ridge) for codes in dataset.many_levels]
     for levels in (each.first(rows) for each in many_levels):
         terms, centred_y = levels.within(terms), levels.within(centred_y)
     covariance, with_y = _covariances(terms, centred_y)
 
     whiten = whitener(covariance / np.outer(spreads, spreads), max(ridge, LEAST_RIDGE))
 
-    holds = basis.holds[:0] if study.has_target else basis.holds
-    own = _own_directions(whiten, holds, study.responses.variables)
+    holds = basis.holds[:0] if dataset.has_target else basis.holds
+    own = _own_directions(whiten, holds, dataset.responses.variables)
     of_whitened = own.remove(product(with_y / spreads, whiten.T), slice(None))
     coefficients = product(of_whitened, whiten) / spreads
-    if not study.has_target:
+    if not dataset.has_target:
         # These are 0 already, but for rounding.
-        coefficients[holds[study.responses.variables]] = 0
+        coefficients[holds[dataset.responses.variables]] = 0
 
     from_terms = basis.predictor(coefficients)
     # The intercepts make up for the rounding of the coefficients too.
@@ -69,10 +72,10 @@ def fit_ridge(
     first = slice(held_out_rows)
     if many_levels:
         # A level's effect needs all its rows, so all are predicted now.
-        y, inputs = study.responses.coordinates(slice(None)), study.inputs
+        y, inputs = dataset.responses.coordinates(slice(None)), dataset.inputs
         residuals = y - np.hstack([predict(inputs.coordinates(each)) for each in inputs.chunks()])
         for levels in many_levels:
-            residuals -= levels.effects(residuals, study.groups)
+            residuals -= levels.effects(residuals, dataset.groups)
     elif not held_out_rows:
         return Fit(y[:, first], None, predict)
     else:
@@ -82,7 +85,7 @@ def fit_ridge(
     hat = None
     if held_out_rows:
         hat = _hat(terms[:, first] / spreads[:, None], whiten, own, rows)
-        groups = None if study.groups is None else study.groups[first]
+        groups = None if dataset.groups is None else dataset.groups[first]
         residuals[:, first] = _held_out_residuals(residuals[:, first], hat, groups)
         hat = replace(
             hat, levels=[(each.codes[first], each.weights[first]) for each in many_levels]
@@ -105,8 +108,8 @@ def _own_directions(whiten: Floats, holds: Mask, variable_of_response: Integers)
     """A fit has no part of term k if its whitened coefficients are at right angles to column k."""
     variables, terms = np.nonzero(holds)
     directions = np.asfortranarray(whiten[:, terms])
-    ends = np.cumsum(holds.sum(axis=1))
-    for of_one_variable in np.split(directions, ends[:-1], axis=1):
+    stops = np.cumsum(holds.sum(axis=1))
+    for of_one_variable in np.split(directions, stops[:-1], axis=1):
         orthonormalize(of_one_variable)
     return OwnDirections(directions, variable_of_response[:, None] == variables)
 

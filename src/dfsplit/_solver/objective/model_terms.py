@@ -9,8 +9,8 @@ import numpy as np
 
 from dfsplit._numeric.arrays import Floats32, Integers
 from dfsplit._solver.objective.losses import losses_of
+from dfsplit._solver.objective.models.dataset import SAMPLE, Dataset
 from dfsplit._solver.objective.models.fits import Fit, Hat, Partners
-from dfsplit._solver.objective.models.study import SAMPLE, Study
 from dfsplit._solver.objective.pairs import LowRankWeights, SparseWeights
 from dfsplit._solver.objective.terms import PairTerms
 
@@ -18,19 +18,19 @@ from dfsplit._solver.objective.terms import PairTerms
 SLOPE_STEP = 0.2
 
 
-class Scoring:
+class ModelTerms:
     """One model's terms: a row loss, and perhaps pair weights, for each loss and score."""
 
-    def __init__(self, fit: Fit, study: Study) -> None:
-        self._study, self._predict = study, fit.predict
-        y = study.responses.coordinates(slice(fit.held_out.shape[1]))
+    def __init__(self, fit: Fit, dataset: Dataset) -> None:
+        self._dataset, self._predict = dataset, fit.predict
+        y = dataset.responses.coordinates(slice(fit.held_out.shape[1]))
         sample = slice(SAMPLE)
         sample_y, sample_predictions = y[:, sample], fit.held_out[:, sample]
-        if fit.predict and y.shape[1] < min(SAMPLE, study.rows):
-            sample_y = study.responses.coordinates(sample)
-            sample_predictions = fit.predict(study.inputs.coordinates(sample))
-        self._losses = losses_of(study, sample_y, sample_predictions)
-        self.width = len(self._losses) * len(study.scores)
+        if fit.predict and y.shape[1] < min(SAMPLE, dataset.rows):
+            sample_y = dataset.responses.coordinates(sample)
+            sample_predictions = fit.predict(dataset.inputs.coordinates(sample))
+        self._losses = losses_of(dataset, sample_y, sample_predictions)
+        self.width = len(self._losses) * len(dataset.scores)
 
         #: The row losses of the first rows, shaped (terms, rows).
         self._first = self._own_losses(y, fit.held_out)
@@ -46,7 +46,7 @@ class Scoring:
         self._first -= self._means
 
     def row_losses(self, rows: Integers, coordinates: Floats32, y: Floats32) -> Floats32:
-        """Of these rows of the study, with their inputs and responses. Shaped (terms, rows)."""
+        """Of these rows of the dataset, with their inputs and responses. Shaped (terms, rows)."""
         early = np.flatnonzero(rows < self._first.shape[1])
         if len(early) == len(rows):
             return self._first.take(rows, axis=1)
@@ -60,11 +60,11 @@ class Scoring:
 
     def _own_losses(self, y: Floats32, predicted: Floats32) -> Floats32:
         """From predictions shaped (..., responses, rows) to losses shaped (..., terms, rows)."""
-        by_loss = [self._study.by_score(loss(y, predicted)) for loss in self._losses]
+        by_loss = [self._dataset.by_score(loss(y, predicted)) for loss in self._losses]
         return by_loss[0] if len(by_loss) == 1 else np.concatenate(by_loss, axis=-2)
 
     def _add_harm_by_hat(self, hat: Hat, y: Floats32, predictions: Floats32) -> PairTerms:
-        study, losses, first = self._study, self._losses, slice(len(hat.terms))
+        dataset, losses, first = self._dataset, self._losses, slice(len(hat.terms))
         y, predictions = y[:, first], predictions[:, first]
         residuals = y - predictions
         step = SLOPE_STEP * np.sqrt(np.square(residuals).mean(axis=1, keepdims=True)) + 1e-6
@@ -74,20 +74,20 @@ class Scoring:
             responses=np.tile(np.arange(len(y)), len(losses)),
             slopes=np.vstack([hat.gains * rise / (2 * step) for rise in rises]),
             residuals=np.tile(residuals, (len(losses), 1)),
-            starts=np.concatenate([study.scores + at * len(y) for at in range(len(losses))]),
+            starts=np.concatenate([dataset.scores + at * len(y) for at in range(len(losses))]),
         )
-        groups = None if study.groups is None else study.groups[: weights.rows]
+        groups = None if dataset.groups is None else dataset.groups[: weights.rows]
         harm_to_others = weights.harm() - weights.own(groups) / 2
-        self._first[:, first] += study.share * harm_to_others.T
+        self._first[:, first] += dataset.share * harm_to_others.T
         return weights
 
     def _add_harm_by_partners(
         self, partners: Partners, y: Floats32, predictions: Floats32
     ) -> PairTerms:
-        study, share = self._study, np.float32(self._study.share)
+        dataset, share = self._dataset, np.float32(self._dataset.share)
         count = predictions.shape[1]
         # Where a block has too few other groups, a row's partners include its own group.
-        items = np.arange(count) if study.groups is None else study.groups[:count]
+        items = np.arange(count) if dataset.groups is None else dataset.groups[:count]
         changes: Floats32 = np.where(items[partners.rows] != items, partners.changes, 0)
 
         # A prediction is a mean over splits, in a share of which the partner is held out.
@@ -99,7 +99,7 @@ class Scoring:
         self._first += (on_average - self._first).sum(axis=0)
 
         # The responses of one score have the same partners.
-        rows = partners.rows[:, np.tile(study.scores, len(self._losses))]
+        rows = partners.rows[:, np.tile(dataset.scores, len(self._losses))]
         for term, losses in enumerate(self._first):
             losses += share * np.bincount(rows[:, term].ravel(), weights[:, term].ravel(), count)
         return SparseWeights(rows, weights)

@@ -32,7 +32,7 @@ class Target:
 
 
 @dataclass(frozen=True)
-class Study:
+class Dataset:
     inputs: Points
     #: Each coordinate is one *response*: a standardized number, or 1 for a class and else 0.
     responses: Points
@@ -75,8 +75,8 @@ class Study:
         by_score = np.split(values, self.scores[1:], axis=-2)
         return np.stack([each.sum(axis=-2) for each in by_score], axis=-2)
 
-    def first(self, rows: int) -> "Study":
-        """The same study of its first rows."""
+    def first(self, rows: int) -> "Dataset":
+        """The same dataset of its first rows."""
         return replace(
             self,
             inputs=self.inputs.first(rows),
@@ -85,9 +85,9 @@ class Study:
         )
 
 
-def study_of_target(
+def dataset_of_target(
     points: Points, target: Target, groups: Integers | None, share: float, folds: bool
-) -> Study | None:
+) -> Dataset | None:
     """Of the rows whose target is known. None if there is nothing to predict, or nothing to use."""
     if not target.variables.any() or target.variables.all() or target.known.sum() < FEWEST_ROWS:
         return None
@@ -97,23 +97,23 @@ def study_of_target(
         return None
     inputs = points.select(np.flatnonzero(~target.variables), rows)
     groups = None if groups is None else groups[rows]
-    return study_of(inputs, responses, are_classes, groups, share, folds)
+    return dataset_of(inputs, responses, are_classes, groups, share, folds)
 
 
-def study_of(
+def dataset_of(
     inputs: Points,
     responses: Points,
     are_classes: bool,
     groups: Integers | None,
     share: float,
     folds: bool,
-) -> Study:
+) -> Dataset:
     """Of a target that has been made into responses."""
     inputs = _with_random_points(inputs)
     if inputs.width > budget.MOST_COORDINATES:
         by_variable = np.maximum.reduceat(bearing(inputs, responses), inputs.starts)
         inputs = inputs.select(_as_many_as_fit(inputs, np.argsort(-by_variable, kind="stable")))
-    return Study(
+    return Dataset(
         inputs=inputs,
         responses=responses,
         has_target=True,
@@ -131,9 +131,9 @@ def study_of(
     )
 
 
-def study_of_columns(
+def dataset_of_columns(
     points: Points, groups: Integers | None, share: float, folds: bool
-) -> Study | None:
+) -> Dataset | None:
     """None if there are no other columns to predict a column from."""
     if len(points.widths) == 1 or len(points) < FEWEST_ROWS:
         return None
@@ -149,7 +149,7 @@ def study_of_columns(
         for codes, table in zip(inputs.codes.T, inputs.tables, strict=True)
     ]
     responses = replace(inputs, tables=tuple(tables))
-    return Study(
+    return Dataset(
         inputs=inputs,
         responses=responses,
         has_target=False,

@@ -8,13 +8,13 @@ from sklearn.neighbors import KNeighborsRegressor
 
 from dfsplit._numeric.points import Points
 from dfsplit._solver.objective.losses import absolute_error, squared_error
+from dfsplit._solver.objective.model_terms import ModelTerms
 from dfsplit._solver.objective.models import quick_models
+from dfsplit._solver.objective.models.dataset import Target, dataset_of_target
 from dfsplit._solver.objective.models.quick_models import fit_quick_models
-from dfsplit._solver.objective.models.study import Target, study_of_target
 from dfsplit._solver.objective.row_losses import RowLosses
-from dfsplit._solver.objective.scoring import Scoring
 from tests import naive
-from tests.solver.objective.studies import Workers, fit, study_of
+from tests.solver.objective.datasets import Workers, dataset_of, fit
 from tests.tables import skewed
 
 ROWS, SHARE = 120, 0.4
@@ -30,24 +30,24 @@ REFITS = {
 }
 
 
-def row_losses(scoring, study, rows):
-    inputs, responses = study.inputs.coordinates(rows), study.responses.coordinates(rows)
-    return scoring.row_losses(rows, inputs, responses)
+def row_losses(model, dataset, rows):
+    inputs, responses = dataset.inputs.coordinates(rows), dataset.responses.coordinates(rows)
+    return model.row_losses(rows, inputs, responses)
 
 
 @pytest.mark.parametrize("name", REFITS)
 def test_own_losses_harm_and_pair_sums_each_foretell_their_share_of_a_real_score(name):
     rng = np.random.default_rng(1)
-    study = study_of(np.c_[Y, X], share=SHARE)
-    quick = fit(getattr(quick_models, name), study)
-    scoring = Scoring(quick, study)
-    weights = scoring.pair_terms
+    dataset = dataset_of(np.c_[Y, X], share=SHARE)
+    quick = fit(getattr(quick_models, name), dataset)
+    model = ModelTerms(quick, dataset)
+    weights = model.pair_terms
     tested = np.array([rng.permutation(ROWS) < SHARE * ROWS for _ in range(800)])
     errors = [REFITS[name].fit(X[~x], Y[~x]).predict(X[x]) - Y[x] for x in tested]
 
     for term, loss in enumerate([squared_error, absolute_error]):
         own = loss(Y, quick.held_out[0])
-        harm = row_losses(scoring, study, EVERY_ROW)[term] - own
+        harm = row_losses(model, dataset, EVERY_ROW)[term] - own
         links = [weights.links(EVERY_ROW, 1.0 * x, EVERY_ROW)[:, term] for x in tested]
         with_all = weights.links(EVERY_ROW, np.ones(ROWS), EVERY_ROW)[:, term]
         with_itself = weights.own(None)[:, term]
@@ -66,10 +66,10 @@ def test_own_losses_harm_and_pair_sums_each_foretell_their_share_of_a_real_score
         assert (slopes < 1 / (1 - SHARE) ** 2).all(), slopes
 
 
-def surveyed(study, known=None):
-    fits = fit_quick_models(study, np.random.default_rng(0), Workers())
-    known = np.ones(study.rows, bool) if known is None else known
-    losses = RowLosses(study, [Scoring(each, study) for each in fits], known)
+def surveyed(dataset, known=None):
+    fits = fit_quick_models(dataset, np.random.default_rng(0), Workers())
+    known = np.ones(dataset.rows, bool) if known is None else known
+    losses = RowLosses(dataset, [ModelTerms(each, dataset) for each in fits], known)
     for rows in np.array_split(np.arange(len(known)), 9):
         losses.sums(rows, rows % 3, 3)
     return losses
@@ -78,19 +78,21 @@ def surveyed(study, known=None):
 @pytest.mark.parametrize("target", [True, False])
 @pytest.mark.parametrize("close_rows", [0, 300, 900])
 def test_whatever_the_budget_the_losses_are_standardized_and_sum_alike(target, close_rows):
-    losses = surveyed(study_of(Z, target, close_rows=close_rows, linear_rows=close_rows))
+    losses = surveyed(dataset_of(Z, target, close_rows=close_rows, linear_rows=close_rows))
     rows, owners = np.arange(900), np.random.default_rng(0).choice([0, 1, 3], 900)
     raw = losses.sums(rows, None, 900)
     assert losses.finish(raw - raw.mean(axis=0)).var(axis=0).sum() == pytest.approx(1, abs=0.02)
     expected = np.eye(5)[owners].T @ raw
     np.testing.assert_allclose(losses.sums(rows, owners, 5), expected, atol=0.01)
-    unsurveyed = RowLosses(losses._study, losses._scorings, np.ones(900, bool))
+    unsurveyed = RowLosses(losses._dataset, losses._models, np.ones(900, bool))
     np.testing.assert_allclose(unsurveyed.sums(rows, owners, 5), expected, atol=0.01)
 
 
 def test_rows_beyond_the_budget_get_the_losses_of_the_fit_on_the_sample():
-    study = study_of(Z, fitted_rows=400, linear_rows=200)
-    found = row_losses(Scoring(fit(quick_models.linear, study), study), study, np.arange(400, 900))
+    dataset = dataset_of(Z, fitted_rows=400, linear_rows=200)
+    found = row_losses(
+        ModelTerms(fit(quick_models.linear, dataset), dataset), dataset, np.arange(400, 900)
+    )
     errors = Ridge().fit(Z[:400, 1:], Z[:400, 0]).predict(Z[400:, 1:]) - Z[400:, 0]
     assert np.corrcoef(found[0], errors**2)[0, 1] > 0.999
 
@@ -98,14 +100,14 @@ def test_rows_beyond_the_budget_get_the_losses_of_the_fit_on_the_sample():
 def test_a_wild_row_outside_the_sample_is_found():
     z = Z.copy()
     z[777, 2] = 40
-    study = study_of(z, target=False, fitted_rows=300, close_rows=0, linear_rows=0)
-    assert 777 in surveyed(study).wildest(20)
+    dataset = dataset_of(z, target=False, fitted_rows=300, close_rows=0, linear_rows=0)
+    assert 777 in surveyed(dataset).wildest(20)
 
 
 def test_a_row_without_a_target_counts_as_average():
     known = np.arange(900) % 3 > 0
-    study = study_of_target(Points.dense(Z), Target(np.arange(5) == 0, known), None, 0.2, False)
-    losses = surveyed(study, known)
+    dataset = dataset_of_target(Points.dense(Z), Target(np.arange(5) == 0, known), None, 0.2, False)
+    losses = surveyed(dataset, known)
     raw = losses.finish(losses.sums(np.arange(900), None, 900))
     assert not raw[~known].any()
     np.testing.assert_allclose(raw[known].mean(axis=0), 0, atol=0.03)
