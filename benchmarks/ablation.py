@@ -14,7 +14,7 @@ from benchmarks.agreement import Case
 from benchmarks.measures import heading, row
 from dfsplit._solver import tuning
 from dfsplit._solver.objective import build as objective
-from dfsplit._solver.objective import losses, scoring
+from dfsplit._solver.objective import losses, model_terms
 from dfsplit._solver.objective.models import quick_models
 from dfsplit._solver.objective.models.dataset import Dataset
 
@@ -77,7 +77,7 @@ def variants(targeted):
         found[model.__name__] = patch.object(quick_models, listing, others)
     if targeted:
         found["all losses but the squared"] = patch.object(
-            scoring, "losses_of", lambda *arguments: [losses.squared_error]
+            model_terms, "losses_of", lambda *arguments: [losses.squared_error]
         )
         found["whitening of classes' losses"] = patch.object(tuning, "LOSS_RIDGE", 1e3)
     found["effects of levels"] = patch.object(Dataset, "many_levels", [])

@@ -5,7 +5,6 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-import dask
 import dask.dataframe as dd
 import numpy as np
 from distributed import Client, LocalCluster, wait
@@ -121,13 +120,7 @@ def beyond_memory(limit):
 
 
 if __name__ == "__main__":
-    options = tables.arguments(
-        __doc__,
-        only={"choices": ["speed", "groups", "memory"]},
-        trim={"action": "store_true", "help": "leave Dask's workers to return memory at once"},
-    )
-    if not options.trim:
-        dask.config.set({"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None})
+    options = tables.arguments(__doc__, only={"choices": ["speed", "groups", "memory"]})
     if options.only in (None, "speed"):
         beside_one_machine(*((400_000, [0]) if options.quick else (4_000_000, [0, 1, 2])))
     if options.only in (None, "groups"):

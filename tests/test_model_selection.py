@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import lightgbm
 import numpy as np
 import pandas as pd
@@ -12,6 +14,7 @@ from sklearn.datasets import load_iris
 from sklearn.linear_model import LogisticRegression
 
 import dfsplit
+from dfsplit._route import methods
 from dfsplit._route.balanced import split_repeatedly
 from dfsplit.model_selection import SupportKFold, SupportShuffleSplit, train_test_split
 from tests import naive
@@ -386,6 +389,13 @@ def test_repeats_put_other_rows_together():
     first, second = repeats_of(SupportKFold(5, n_repeats=2), X, Y)
     # Two folds of 30 rows share 6 on average if they are unrelated.
     assert max(len(one & other) for one in first for other in second) < 20
+
+
+@pytest.mark.parametrize("cv", [SupportKFold(3, n_repeats=3), SupportShuffleSplit(4)], ids=repr)
+def test_repeats_share_one_objective(cv):
+    with patch.object(methods, "build_objective", wraps=methods.build_objective) as build:
+        tests = {frozenset(test) for _, test in cv.split(X + 0.125, Y)}
+    assert (build.call_count, len(tests)) == (1, cv.get_n_splits())
 
 
 def test_more_repeats_leave_the_earlier_ones_as_they_were():

@@ -1,51 +1,42 @@
-"""The setting that docs/dask.md gives for the workers' allocator takes effect."""
+"""Under the allocator's setting on Dask's workers, a job reuses freed memory, and then frees it."""
 
 import json
 import os
 import platform
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-MANUAL = (Path(__file__).parents[2] / "docs/dask.md").read_text("utf-8")
-SETTING = re.search(r"^dask\.config\.set\(.*MALLOC.*\)$", MANUAL, re.MULTILINE)[0]
 SCRIPT = """
-import json, os, resource
-import dask, numpy as np
-from distributed import Client, LocalCluster
+import json, resource
+from concurrent.futures import ThreadPoolExecutor
+import dask, dask.dataframe as dd, numpy as np, pandas as pd
+import dfsplit.dask
+from dfsplit._dask import balanced
 
-def probe():
-    before = resource.getrusage(resource.RUSAGE_THREAD).ru_minflt
-    for _ in range(200):
-        np.ones(1 << 17)
-    faults = resource.getrusage(resource.RUSAGE_THREAD).ru_minflt - before
-    return os.environ.get("MALLOC_TRIM_THRESHOLD_"), faults
+frame = dd.from_pandas(pd.DataFrame(np.random.default_rng(0).normal(size=(200_000, 4))), 1)
 
-if __name__ == "__main__":
-    {setting}
-    where = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0")
-    with LocalCluster(n_workers=1, threads_per_worker=1, **where) as local, Client(local) as client:
-        print(json.dumps(client.submit(probe).result()))
+def resident():
+    return int(open("/proc/self/statm").read().split()[1]) * resource.getpagesize() / 2**20
+
+def probe(megabytes):
+    balanced.JOB_MEGABYTES = megabytes
+    before, held = resource.getrusage(resource.RUSAGE_SELF).ru_minflt, resident()
+    frame.split()
+    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before, resident() - held
+
+with ThreadPoolExecutor(1) as thread, dask.config.set(scheduler="sync"):
+    print(json.dumps(list(thread.map(probe, [0, 0, balanced.JOB_MEGABYTES]))[1:]))
 """
-
-
-def on_a_worker(setting, folder):
-    """The worker's threshold, and its page faults over 200 temporary arrays."""
-    script = folder / "probe.py"
-    script.write_text(SCRIPT.format(setting=setting))
-    # A cluster that another test has started leaves its variables in this process.
-    fresh = {name: value for name, value in os.environ.items() if not name.startswith("MALLOC_")}
-    done = subprocess.run([sys.executable, script], capture_output=True, env=fresh, check=True)
-    return json.loads(done.stdout)
 
 
 @pytest.mark.slow
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
-def test_with_the_manuals_setting_a_worker_reuses_freed_memory(tmp_path):
-    default_threshold, default_faults = on_a_worker("pass", tmp_path)
-    threshold, faults = on_a_worker(SETTING, tmp_path)
-    assert (default_threshold, threshold) == ("65536", None)
-    assert 10 * faults < default_faults
+def test_a_job_reuses_freed_memory_and_hands_it_back():
+    environment = os.environ | {"MALLOC_TRIM_THRESHOLD_": "65536"}
+    command = [sys.executable, "-c", SCRIPT]
+    done = subprocess.run(command, capture_output=True, env=environment, check=True)
+    (faults_without, _), (faults, megabytes_kept) = json.loads(done.stdout)
+    assert 3 * faults < faults_without
+    assert megabytes_kept < 20

@@ -9,6 +9,7 @@ import numpy as np
 
 from dfsplit._dask.census import Census, census, common_strata, groups_and_fixed, recount, total
 from dfsplit._dask.graph import Assigned, Delayed, Partition, for_each, merged, whole
+from dfsplit._dask.heap import reusing_memory
 from dfsplit._dask.pilot import Pilot, draw, run_pilot, sample_rate
 from dfsplit._dask.plan import Job, cut_into_jobs, in_order, make_plan, share_levels
 from dfsplit._dask.survey import Survey
@@ -29,6 +30,10 @@ from dfsplit._route.cover import check_covered, with_cover
 from dfsplit._route.methods import assignments
 from dfsplit._route.shortfalls import check_sizes, warn_of_absent
 from dfsplit._solver.problem import FREE, TRAIN, Problem
+
+#: Room for the temporary arrays of a job of the largest size. With 64, some jobs take half as long
+#: again.
+JOB_MEGABYTES = 96
 
 
 def solve_partitions(
@@ -133,7 +138,8 @@ def solve_job(partitions: Sequence[Partition], job: Job, shared: Shared) -> list
         )
     assignment = np.zeros(sum(job.rows), smallest_dtype(len(shared.sizes) - 1))
     if len(assignment):
-        assignment[:] = _assign_rows(partitions, job, shared)
+        with reusing_memory(JOB_MEGABYTES):
+            assignment[:] = _assign_rows(partitions, job, shared)
     by_partition = np.split(assignment, np.cumsum(job.rows)[:-1])
     return list(zip(partitions, by_partition, strict=True))
 

@@ -184,9 +184,12 @@ def measurements(encoded: Encoded) -> Points | None:
     return None
 
 
-def close_rows(points: Points, copies: Integers, workers: Workers) -> Integers:
-    """The sets of rows that are `copies`, or far closer to each other than to those around them."""
+def close_rows(points: Points, copies: Integers, workers: Workers, one_in: int = 1) -> Integers:
+    """The sets of rows that are `copies`, or far closer to each other than to those around them.
+
+    With `one_in`, only a sample of the close rows is found.
+    """
     copies = renumber(copies)
     distinct = points.subset(first_of_each(copies))
-    first, second = near_copies(distinct, workers)
+    first, second = near_copies(distinct, workers, one_in)
     return components(first, second, len(distinct))[copies]

@@ -1,7 +1,7 @@
 """A whole table, encoded and put in canonical order."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -71,6 +71,8 @@ def encode(
     seed: int,
     encoder: Encoder | None = None,
     workers: Workers = ONE_THREAD,
+    *,
+    with_points: bool = True,
 ) -> Encoded:
     """Apply an encoder that was fitted to this frame, or else fit one now."""
     if encoder is None:
@@ -78,7 +80,8 @@ def encode(
     else:
         variables, _ = read_variables(frame, settings)
         variables = with_lengths([keep_spread(variable) for variable in variables])
-    return arrange(frame, settings, variables, encoder, seed, workers.part(0.75))
+    workers = workers.part(0.75)
+    return arrange(frame, settings, variables, encoder, seed, workers, with_points=with_points)
 
 
 def arrange(
@@ -88,14 +91,20 @@ def arrange(
     encoder: Encoder,
     seed: int,
     workers: Workers = ONE_THREAD,
+    *,
+    with_points: bool = True,
 ) -> Encoded:
-    """Apply a fitted encoder, and put the rows and coordinates in canonical order."""
+    """Apply a fitted encoder, and put the rows and coordinates in canonical order.
+
+    A random split needs only the order. Without points, they have no coordinates.
+    """
     # The rows are sorted before the matrix is made, so that the two do not need memory at once.
     coded = {key for key, coder in encoder.coders.items() if coder.width}
     identity = _identity(frame, settings, variables, coded)
     rows = order_rows(identity, frame.n_rows, seed, workers.part(0.5))
 
-    points, keys = encoder.apply(variables, frame.n_rows, workers.part(0.3))
+    applied = encoder if with_points else replace(encoder, coders={})
+    points, keys = applied.apply(variables, frame.n_rows, workers.part(0.3))
     columns = _order_columns(frame, points, keys, rows.order[:HASHED_ROWS])
     return Encoded(
         points=points.select(columns, rows.order, workers.part(0.2)),

@@ -66,12 +66,12 @@ def _read_sparse(series: Any) -> Column:
 
 
 def _read_text(series: Any) -> Column:
-    if getattr(series.dtype, "storage", "python") == "python":
-        cells = series.to_numpy(object, na_value="")
-        if "\0" in "".join(cells):
-            # pandas would take texts for equal that agree up to a NUL.
-            return read_objects(series.to_numpy(object))
     codes, levels = pd.factorize(series)
+    if getattr(series.dtype, "storage", "python") == "python":
+        cells = np.asarray(series, object)
+        if "\0" in "".join(cells[codes >= 0].tolist()):
+            # pandas has taken texts for equal that agree up to a NUL.
+            return read_objects(cells)
     return Categorical(codes, levels.tolist(), text=True)
 
 

@@ -21,7 +21,7 @@ from dfsplit._numeric.workers import Workers
 CACHED_PAIRS = 1 << 16
 #: The relative energy is exact up to this many rows, and this many multiplications. Its time
 #: grows with the square of the rows, and that of the estimate only with the rows.
-EXACT_ROWS, EXACT_PRODUCTS = 25_000, 5e10
+EXACT_ROWS, EXACT_PRODUCTS = 6000, 5e10
 #: The exact sums go by square tiles of the distance matrix. Wide rows get smaller tiles, which
 #: hold `TILE_CELLS` coordinates a side, to bound the memory.
 SMALLEST_TILE, LARGEST_TILE, TILE_CELLS = 64, 1024, 4 * CHUNK

@@ -23,6 +23,8 @@ Real = TypeVar("Real", bound=np.floating[Any])
 #: The longest vector for which every partial sum of |a|² + |b|² - 2ab is exact. Those sums reach
 #: (2 * radius)², which is 2**24 for float32 and 2**50 for float64.
 RADIUS = {np.float32: 2.0**11, np.float64: 2.0**24}
+#: By the bytes of a float, the root of the largest whole number that it holds with all below it.
+_EXACT_LENGTH = {4: 2.0**12, 8: 2.0**26}
 #: Keeps a unit above zero when all the values are zero.
 _TINY = 1e-20
 #: The same for `round_by_length`: the product of two units of 2**-60 is still a normal float32.
@@ -62,7 +64,7 @@ def to_integers(values: Reals, bits: int, axis: Axis = None) -> tuple[Reals, Rea
     ([2.0, -12.0], [0.125])
     """
     largest = np.abs(values).max(axis=axis, keepdims=True, initial=_TINY)
-    unit = np.ldexp(np.ones_like(largest), _exponent_above(largest) - bits)
+    unit = np.ldexp(values.dtype.type(1), _exponent_above(largest) - bits)
     return np.rint(values / unit), unit
 
 
@@ -72,15 +74,14 @@ def round_by_length(vectors: NDArray[Real], axis: int = -1) -> NDArray[Real]:
     It becomes a power of two times whole numbers whose squares sum to less than the dtype holds
     exactly. By Cauchy and Schwarz, no partial sum of a dot product is then any larger.
     """
-    exact_bits = np.finfo(vectors.dtype).nmant + 1
     # A Python float, which leaves float32 vectors in float32.
-    radius = 2.0 ** (exact_bits // 2) - float(_rounding_slack(vectors.shape[axis]))
+    radius = _EXACT_LENGTH[vectors.itemsize] - math.sqrt(vectors.shape[axis]) / 2
     squares = np.square(vectors)
-    lengths = np.sqrt(squares.sum(axis=axis, keepdims=True))
+    lengths = np.sqrt(np.add.reduce(squares, axis, keepdims=True))
 
     # Each vector's unit is the least power of two in which it is no longer than the radius.
     exponents = _exponent_above(lengths * (_LENGTH_MARGIN / radius))
-    units = np.ldexp(np.ones_like(lengths), np.maximum(exponents, _LEAST_EXPONENT))
+    units = np.ldexp(vectors.dtype.type(1), np.maximum(exponents, _LEAST_EXPONENT))
     # The squares have served, and their memory is quicker to write to than new memory.
     rounded = np.multiply(vectors, 1 / units, out=squares)
     np.rint(rounded, out=rounded)

@@ -41,7 +41,7 @@ class Report:
         """The energy distance from the whole table, over its mean for a random split.
 
         1 is a typical random split, and lower is better. With more than two parts it is the worst
-        part's. Above 25,000 rows it is an estimate. It is NaN if no column varies. A random split
+        part's. Above 6,000 rows it is an estimate. It is NaN if no column varies. A random split
         of whole groups has more than 1, and the printed report says how much.
         """
         return self._summary.relative_energy

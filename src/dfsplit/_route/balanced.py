@@ -144,8 +144,9 @@ def encode_table(
     table: Table, roles: Roles, request: BalancedRequest, workers: Workers = ONE_THREAD
 ) -> Encoded:
     """The coded matrix, in canonical order. Warns of columns that look misread."""
-    encoded = encode(table, roles.settings, request.seed, workers=workers)
-    if request.method == "random":
+    balances = request.method != "random"
+    encoded = encode(table, roles.settings, request.seed, workers=workers, with_points=balances)
+    if not balances:
         return encoded
     misread = []
     if not request.lenient:

@@ -139,7 +139,7 @@ def _features(
 ) -> list[Integers]:
     """What each part should share with the table."""
     blocks = [features.of_degrees(link_ids)]
-    if request.method != "random" and encoded.points.width:
+    if encoded.points.width:
         blocks.append(features.of_points(encoded.points, features.COLUMNS_VARIANCE, rng, workers))
     is_target = encoded.variables_of(roles.target)
     if is_target.any():

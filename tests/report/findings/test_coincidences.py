@@ -51,3 +51,16 @@ def test_an_id_does_not_hide_near_copies(make, width, noise):
 def test_copies_in_a_wide_table_of_flags_are_found():
     flags = np.random.default_rng(2).random((300, 60)) < 0.5
     assert "exact copy" in copies_found(np.vstack([flags, flags[:30]]))[0]
+
+
+@pytest.mark.parametrize(
+    ("tested", "in_one_region"), [(12_000, False), (12_000, True), (2500, True)]
+)
+def test_the_sample_of_a_long_table_does_not_hide_near_copies(tested, in_one_region):
+    values = np.random.default_rng(2).normal(size=(64_000, 5))
+    train = values[tested:]
+    copied = np.argsort(train[:, 0]) if in_one_region else np.arange(len(train))
+    values[: tested // 10] = train[copied[: tested // 10]] + 0.002
+    labels = np.where(np.arange(len(values)) < tested, "test", "train")
+    findings = dfsplit.report(pd.DataFrame(values), labels).findings
+    assert any("have a near copy" in finding for finding in findings)

@@ -17,12 +17,16 @@ from dfsplit._frames.columns import as_categorical
 from dfsplit._messages import brief, count, percent
 from dfsplit._numeric.arrays import Array, Integers, Mask
 from dfsplit._numeric.counting import combine, is_mixed
+from dfsplit._numeric.points import Points
 from dfsplit._report.findings.evidence import Evidence, Finding
 from dfsplit._report.measures.copies import ALL_FOLDS
 
 #: The share and the number of held-out rows with a near copy that make a finding. Lower ones
 #: catch smaller leaks, and also rows that are close by chance.
 NEAR_SHARE, FEWEST_NEAR = 0.07, 3
+#: A long table is first searched in a sample of so many rows, which holds at least so many held-out
+#: ones. Fewer would more often miss near copies that lie in one region.
+SCREENED_ROWS, SCREENED_HELD_OUT = 16_000, 1000
 #: Copies in a smaller share of the held-out rows cannot move a score by much.
 LEAST_SHARE = 0.01
 #: The columns that are tried beside the finest. Each takes another search for copies.
@@ -105,7 +109,7 @@ def _copied_contents(evidence: Evidence) -> list[Finding]:
 def _close_rows(evidence: Evidence) -> list[Finding]:
     """Rows whose measurements are far closer to each other than to those around them."""
     encoded, points = evidence.encoded, measurements(evidence.encoded)
-    if points is None:
+    if points is None or _sample_has_few(points, evidence):
         return []
     near_ids = close_rows(points, encoded.copies, evidence.workers)
     # Relatives may agree in all that was measured, but their names tell them apart.
@@ -123,6 +127,17 @@ def _close_rows(evidence: Evidence) -> list[Finding]:
             f"If near copies are one case measured twice, which flatters the score, {cure}.",
         )
     ]
+
+
+def _sample_has_few(points: Points, evidence: Evidence) -> bool:
+    """Whether a search of a sample finds under half of the near copies that make a finding."""
+    copies = evidence.encoded.copies
+    is_new = ~_have_copy(copies, evidence)
+    one_in = min(len(points) // SCREENED_ROWS, len(is_new) // SCREENED_HELD_OUT)
+    if one_in <= 1:
+        return False
+    leaks = _have_copy(close_rows(points, copies, evidence.workers, one_in), evidence) & is_new
+    return bool(one_in * leaks.mean() < NEAR_SHARE / 2)
 
 
 def _near_copies_are_chance(evidence: Evidence, near_ids: Integers) -> bool:

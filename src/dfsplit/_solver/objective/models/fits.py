@@ -9,7 +9,7 @@ from scipy import sparse
 
 from dfsplit._numeric.arrays import Floats, Floats32, Integers, Mask
 from dfsplit._numeric.counting import combine
-from dfsplit._numeric.exact import product, round_by_length
+from dfsplit._numeric.exact import round_by_length
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,11 @@ class OwnDirections:
     #: Marks those of each response, shaped (responses, directions).
     of_response: Mask
 
+    @cached_property
+    def _rounded(self) -> tuple[Floats, Floats]:
+        """The directions and their transpose, each as the right side of an exact product."""
+        return round_by_length(self.directions, axis=0), round_by_length(self.directions).T
+
     def remove(self, vectors: Floats, responses: Integers | slice | int) -> Floats:
         """Take out of each vector the directions of its response."""
         is_own = self.of_response[responses]
@@ -38,9 +43,9 @@ class OwnDirections:
         used = np.atleast_2d(is_own).any(axis=0)
         if not used.any():
             return vectors
-        directions = self.directions[:, used]
-        along = np.where(is_own[..., used], product(vectors, directions), 0)
-        return vectors - product(along, directions.T)
+        there, back = self._rounded
+        along = np.where(is_own[..., used], round_by_length(vectors) @ there[:, used], 0)
+        return vectors - round_by_length(along) @ back[used]
 
 
 @dataclass(frozen=True)
