@@ -77,7 +77,7 @@ def variants(targeted):
         found[model.__name__] = patch.object(quick_models, listing, others)
     if targeted:
         found["all losses but the squared"] = patch.object(
-            model_terms, "losses_of", lambda *arguments: [losses.squared_error]
+            model_terms, "losses_of", lambda *arguments: {losses.squared_error: 1}
         )
         found["whitening of classes' losses"] = patch.object(tuning, "LOSS_RIDGE", 1e3)
     found["effects of levels"] = patch.object(Dataset, "many_levels", [])

@@ -10,6 +10,8 @@ A constant that concerns only one step stands beside its user instead.
 MARGINAL_WEIGHT = 0.2
 #: The rows' losses. More brings test scores nearer to their mean over random splits.
 LOSS_WEIGHT = 1.2
+#: The factor on an absolute error, beside a squared one. Less favours RMSE and R² over MAE.
+ABSOLUTE_ERROR_FACTOR = 0.5
 #: The losses of classes are whitened, with a ridge of this share of their mean variance. Less evens
 #: out the differences between models better, and each model's own score worse.
 LOSS_RIDGE = 0.1

@@ -47,6 +47,8 @@ def find_spellings(summary: LevelSummary, rows: int) -> list[list[str | None]]:
 
 def _plain(text: str) -> str:
     """Without markup, quotes, odd spacing or a full stop after a word."""
+    if text.isascii() and text.isalnum():
+        return text
     text = unicodedata.normalize("NFKC", _MARKUP.sub("", html.unescape(text)))
     return _FULL_STOP.sub("", _WRAPPED.sub(r"\1", " ".join(text.split())))
 

@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dfsplit._numeric.arrays import Floats32, Mask, Reals
+from dfsplit._solver import tuning
 from dfsplit._solver.objective.models.dataset import Dataset
 
 Loss = Callable[[Floats32, Floats32], Floats32]
@@ -77,11 +78,11 @@ def _rank_curves(positive: Mask, predictions: Floats32) -> tuple[Reals, Reals, R
     return knots, (if_positive - mean_error) / share, (if_negative - mean_error) / (1 - share)
 
 
-def losses_of(dataset: Dataset, y: Floats32, predictions: Floats32) -> list[Loss]:
-    """The losses for one model, given a sample of its predictions."""
+def losses_of(dataset: Dataset, y: Floats32, predictions: Floats32) -> dict[Loss, float]:
+    """The losses for one model, given a sample of its predictions, and the factor on each."""
     if not dataset.has_target:
         # So many columns take turns that each gets one loss.
-        return [squared_error]
+        return {squared_error: 1}
     if dataset.are_classes:
-        return [squared_error, smooth_error, RankError(y, predictions)]
-    return [squared_error, absolute_error]
+        return {squared_error: 1, smooth_error: 1, RankError(y, predictions): 1}
+    return {squared_error: 1, absolute_error: tuning.ABSOLUTE_ERROR_FACTOR}

@@ -30,7 +30,9 @@ class ModelTerms:
             sample_y = dataset.responses.coordinates(sample)
             sample_predictions = fit.predict(dataset.inputs.coordinates(sample))
         self._losses = losses_of(dataset, sample_y, sample_predictions)
-        self.width = len(self._losses) * len(dataset.scores)
+        #: For each row loss, its factor in the objective.
+        self.factors = np.repeat(list(self._losses.values()), len(dataset.scores))
+        self.width = len(self.factors)
 
         #: The row losses of the first rows, shaped (terms, rows).
         self._first = self._own_losses(y, fit.held_out)

@@ -99,7 +99,7 @@ class RowLosses:
         spreads = np.sqrt(np.maximum(squares - means**2, 0)) + LEAST_SPREAD
         dataset = self._dataset
         weights = dataset.responses.weights[dataset.responses.variables[dataset.scores]]
-        weights = np.resize(weights, self.width)
+        weights = np.resize(weights, self.width) * np.hstack([m.factors for m in self._models])
         return (weights / np.sqrt(np.square(weights).sum()) / spreads).astype(np.float32)
 
     def finish(self, raw: Reals) -> Reals:

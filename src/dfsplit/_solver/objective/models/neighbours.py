@@ -61,7 +61,7 @@ def partners_among_neighbours(dataset: Dataset, nearest: list[Integers]) -> Part
     """How that mean differs between the splits that hold a neighbour out and those that do not."""
     share, rows = min(dataset.share, LARGEST_SHARE), np.stack(nearest, axis=1)
     y = dataset.responses.coordinates(slice(None))
-    values = np.take_along_axis(y[None], rows, axis=2)
+    values = np.stack([each.take(near) for each, near in zip(y, nearest, strict=True)], axis=1)
     # The last neighbour only ever takes the place of another.
     changes = np.zeros_like(values[:-1])
     # A neighbour that is held out gives way to a further one: the K-th of the others in train.

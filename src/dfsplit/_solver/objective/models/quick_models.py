@@ -95,11 +95,13 @@ def neighbours(dataset: Dataset, rng: np.random.Generator, workers: Workers) -> 
     return Fit(mean_of_neighbours(dataset, nearest), partners_among_neighbours(dataset, nearest))
 
 
-def weighted_neighbours(dataset: Dataset, rng: np.random.Generator, workers: Workers) -> Fit:
+def weighted_neighbours(dataset: Dataset, rng: np.random.Generator, workers: Workers) -> Fit | None:
     """The same with each coordinate weighted by its bearing on the target, and for every row.
 
-    On a long table this is the one local model, and so stands in for forests and boosting.
+    It stands in for the forest, on a table that is too long for all its rows to get that.
     """
+    if dataset.budget.close_rows == dataset.rows:
+        return None
     # Sixteenths keep the coordinates on a grid.
     weights = np.ceil(16 * np.sqrt(bearing(dataset.inputs, dataset.responses))) / 16
     dataset = replace(dataset, inputs=dataset.inputs.scaled(weights.astype(np.float32)))
