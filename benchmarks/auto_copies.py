@@ -1,19 +1,12 @@
 """Which of 200 Rdatasets tables `duplicates="auto"` splits otherwise than `"free"`.
 
-They are printed for someone to read. The test for copies was made with sets 0 to 10 in view. With
-`--time`, this gives what the test costs tables that it leaves alone.
+They are printed for someone to read. The test for copies was made with sets 0 to 10 in view.
 """
 
 import warnings
-from functools import partial
-
-import dask.dataframe as dd
-import numpy as np
 
 import dfsplit
-import dfsplit.dask
 from benchmarks import tables
-from benchmarks.measures import heading, row, timed
 from benchmarks.ordinary_findings import TABLES_IN_A_SET, tables_of_set
 
 
@@ -34,28 +27,10 @@ def list_changes(sets, size):
     print(f"{sum(changed)} of {len(changed)} tables are split otherwise")
 
 
-def compare_times(rows):
-    plain = tables.synthetic(rows, 10)
-    cases = {
-        "no copies, 1,000 rows": plain[:1000],
-        "no copies": plain,
-        "copies by chance": plain.iloc[:, :5].round(),
-        "no copies, on Dask": dd.from_pandas(plain, 8),
-    }
-    heading(f"{rows:,} rows", "auto, s", "free, s", "ratio")
-    for name, table in cases.items():
-        calls = [partial(table.split, duplicates=each) for each in ("auto", "free")]
-        auto, free = np.median([[timed(call)[1] for call in calls] for _ in range(7)], axis=0)
-        row(name, auto, free, auto / free)
-
-
 def main():
-    options = tables.arguments(__doc__, time={"action": "store_true"})
+    options = tables.arguments(__doc__)
     warnings.simplefilter("ignore", dfsplit.SplitWarning)
-    if options.time:
-        compare_times(5000 if options.quick else 500_000)
-    else:
-        list_changes(range(12, 16), 2 if options.quick else TABLES_IN_A_SET)
+    list_changes(range(12, 16), 2 if options.quick else TABLES_IN_A_SET)
 
 
 if __name__ == "__main__":

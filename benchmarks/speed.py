@@ -1,21 +1,16 @@
-"""Time, peak memory and relative energy beside Twinning, a random split and an earlier release.
+"""Time, peak memory and relative energy beside Twinning and a random split.
 
-dfsplit and scikit-learn are timed from frame to parts. Twinning is timed on a ready matrix. For the
-earlier release, give `--earlier FOLDER` after `pip install --no-deps --target FOLDER` of it.
+dfsplit and scikit-learn are timed from frame to parts. Twinning is timed on a ready matrix.
 """
 
-import sys
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
 from sklearn.model_selection import train_test_split
-from threadpoolctl import threadpool_limits
 
 import dfsplit
 from benchmarks import measures, tables
 from benchmarks.measures import heading, in_fresh_process, row
-from dfsplit._solver import tuning
 
 REPEATS = 7
 SHAPES = [(1_000, 9), (100_000, 2), (100_000, 9), (20_000, 30), (1_000_000, 9)]
@@ -39,51 +34,18 @@ def twin(z):
     return measures.by_twinning(z, 0, z)
 
 
-def earlier_seconds(build, folder):
-    """A fresh process starts with this one's path, and so imports dfsplit from `folder`."""
-    if not folder:
-        return ""
-    sys.path.insert(0, folder)
-    try:
-        return in_fresh_process(build, ours, REPEATS)[1]
-    finally:
-        sys.path.remove(folder)
-
-
-def beside_peers(cases, earlier):
+def beside_peers(cases):
     heading(
-        *("table", "dfsplit, s", "earlier release, s", "Twinning, s", "random, s"),
+        *("table", "dfsplit, s", "Twinning, s", "random, s"),
         *("times Twinning's speed", "energy: dfsplit", "Twinning", "MB: dfsplit", "Twinning"),
     )
     for name, build in cases.items():
         mask, seconds, peak = in_fresh_process(build, ours, REPEATS)
-        before = earlier_seconds(build, earlier)
         twins, twin_seconds, twin_peak = in_fresh_process(partial(coded, build), twin, REPEATS)
         random_seconds = in_fresh_process(build, at_random, REPEATS)[1]
         energies = measures.relative_energies(coded(build), [mask, twins])
-        times = seconds, before, twin_seconds, random_seconds, twin_seconds / seconds
+        times = seconds, twin_seconds, random_seconds, twin_seconds / seconds
         row(name, *times, *energies, round(peak), round(twin_peak))
-
-
-def bare_arithmetic(table, threads):
-    """Read the table once, and do only the sums that the objective needs.
-
-    Those are the distances to the landmarks, and the hinge regressions of each column.
-    """
-    values = table.to_numpy()
-    width = values.shape[1]
-    hinges = width * (1 + tuning.KNOTS_WITHOUT_TARGET + tuning.MIXTURES_PER_VARIABLE)
-    to_landmarks = np.ones((width, tuning.MOST_LANDMARKS), np.float32)
-    to_hinges = np.ones((width, hinges), np.float32)
-
-    def sums(start):
-        chunk = values[start : start + 4096].astype(np.float32)
-        distances = np.square(chunk) @ to_landmarks
-        residuals = chunk - np.maximum(chunk @ to_hinges, 0) @ to_hinges.T
-        return np.sqrt(distances, out=distances).sum(axis=0), np.square(residuals).sum(axis=0)
-
-    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
-        return len(list(pool.map(sums, range(0, len(values), 4096))))
 
 
 def by_threads(name, build):
@@ -93,7 +55,6 @@ def by_threads(name, build):
     runs = {
         "dfsplit": [partial(ours, n_jobs=count) for count in (1, 2)],
         "with `target`": [partial(ours, target="x0", n_jobs=count) for count in (1, 2)],
-        "the bare arithmetic": [partial(bare_arithmetic, threads=count) for count in (1, 2)],
     }
     for label, both in runs.items():
         turns = [[measures.timed(run, table)[1] for run in both] for _ in range(REPEATS)]
@@ -102,7 +63,7 @@ def by_threads(name, build):
 
 
 def main():
-    options = tables.arguments(__doc__, earlier={"help": "a folder that holds an earlier dfsplit"})
+    options = tables.arguments(__doc__)
     shapes = [(20_000, 9)] if options.quick else SHAPES
     cases = {
         f"{rows:,} x {width}": partial(tables.synthetic, rows, width) for rows, width in shapes
@@ -110,7 +71,7 @@ def main():
     largest = list(cases.items())[-1]
     if not options.quick:
         cases["flights, numeric"] = partial(tables.numeric_flights, options.data)
-    beside_peers(cases, options.earlier)
+    beside_peers(cases)
     by_threads(*largest)
 
 

@@ -1,5 +1,7 @@
 """The quick models' closed forms, against really fitting without the rows."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
@@ -174,6 +176,9 @@ EVERY_MODEL = pytest.mark.parametrize(
 def correlation(model, x, y, groups=None):
     """Between a model's predictions and what it predicts."""
     dataset = dataset_of(naive.standardize(np.c_[y, x]), groups=groups)
+    if model is quick_models.weighted_neighbours:
+        assert fit(model, dataset) is None
+        dataset = replace(dataset, budget=replace(dataset.budget, close_rows=0))
     return np.corrcoef(fit(model, dataset).held_out[0], y)[0, 1]
 
 
