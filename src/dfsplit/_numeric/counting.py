@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 #: A table with a slot for each possible key is quicker than a sort, until the keys are this many
 #: times as large as the entries are many.
 MOST_SLOTS = 4
+#: A larger whole number would not become a float.
+_BELOW_INFINITY = 10**308
 
 
 def smallest_dtype(largest: int) -> np.dtype[Any]:
@@ -130,9 +132,7 @@ def distinct(values: Array) -> tuple[Array, Integers]:
     [[100, 300, 700], [2, 0, 2, 1]]
     """
     if values.dtype == object:
-        # Python's numbers are slow to compare, so only the distinct ones are sorted.
-        place = {value: at for at, value in enumerate(sorted(set(values)))}
-        return np.array(list(place), object), np.fromiter(map(place.get, values), np.intp)
+        return _distinct_objects(values)
     if values.dtype.kind not in "iu" or not len(values):
         return np.unique(values, return_inverse=True)
     least, most = values.min(), values.max()
@@ -155,6 +155,17 @@ def distinct(values: Array) -> tuple[Array, Integers]:
     else:
         used, places = np.unique(steps, return_inverse=True)
     return (used * step + int(least)).astype(values.dtype), places
+
+
+def _distinct_objects(values: Array) -> tuple[Array, Integers]:
+    """Python's numbers are slow to compare. In order of their floats, they need few comparisons."""
+    order = np.argsort(values.clip(-_BELOW_INFINITY, _BELOW_INFINITY).astype(np.float64))
+    order = order[np.argsort(values[order], kind="stable")]
+    ordered = values[order]
+    is_new = np.append(True, ordered[1:] != ordered[:-1])[: len(values)]
+    places = np.empty(len(values), np.intp)
+    places[order] = np.cumsum(is_new) - 1
+    return ordered[is_new], places
 
 
 def _by_packed_sort(steps: Integers) -> tuple[Integers, Integers]:

@@ -70,8 +70,10 @@ def known_ranks(
         before_cuts = np.concatenate(given)
     else:
         # Joining them first gives both a dtype in which neither is rounded.
-        known_times, instants = np.split(join_exactly([known_times, instants]), [len(known_times)])
-        before_cuts = np.append(np.searchsorted(known_times, instants), len(known_times))
+        # Their ranks are quicker to search than Python's integers.
+        _, in_both = distinct(join_exactly([known_times, instants]))
+        of_known, of_instants = np.split(in_both, [len(known_times)])
+        before_cuts = np.append(np.searchsorted(of_known, of_instants), len(known_times))
     return np.searchsorted(before_cuts, ranks, "right")
 
 
