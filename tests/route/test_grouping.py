@@ -88,3 +88,12 @@ def test_the_maximin_methods_keep_the_scans_of_a_sample_together(make, call):
     assert (mask == mask[0]).all()
     means = dict(zip("abc", scans.reshape(3, 40, 3).mean(axis=0).T, strict=True))
     assert mask[0].tolist() == values(call(make(means)).mask).tolist()
+
+
+@pytest.mark.parametrize("option", ["groups", "disjoint"])
+def test_an_id_that_is_both_a_number_and_text_is_refused(option):
+    table = pd.DataFrame({"x": range(40), "id": [*range(20), *map(str, range(20))]})
+    with pytest.raises(TypeError, match=r"both 0 and the text '0'.*astype\(str\)"):
+        dfsplit.support(table, **{option: "id"})
+    train, test = dfsplit.support(table.astype({"id": str}), **{option: "id"})
+    assert set(train["id"]).isdisjoint(test["id"])

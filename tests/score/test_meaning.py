@@ -11,6 +11,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import sklearn
+from scipy.stats import binomtest
 from sklearn import metrics
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.compose import make_column_transformer
@@ -505,3 +506,31 @@ def test_built_in_metrics_on_given_predictions_need_no_scikit_learn():
 def test_a_partly_missing_target_is_scored_quietly(frame):
     y = np.where(np.arange(ROWS) % 7, Y > 0, np.nan)
     assert "15 tested rows whose target is missing" in repr(score(frame(y=y), SVC()))
+
+
+@pytest.mark.parametrize(
+    "split_of",
+    [lambda lazy: lazy.split.random(key="x"), lambda lazy: lazy.split.by_time("x", at=80)],
+)
+def test_a_split_that_streams_cannot_match_given_predictions(split_of):
+    lazy = pl.LazyFrame({"x": range(100), "y": range(100)}).group_by("x").agg(pl.col("y").mean())
+    split = split_of(lazy)
+    with pytest.raises(ValueError, match="collect the table first"):
+        split.score({"given": split.test.collect()["y"]}, target="y")
+    assert split.score(lambda train, test: test["y"], target="y").value == 0
+    collected = split_of(lazy.collect())
+    assert collected.score(collected.test["y"], target="y").value == 0
+
+
+@pytest.mark.parametrize(("hits", "rows"), [(8, 9), (19, 20), (1, 6), (1, 21)])
+def test_one_hit_or_miss_gives_a_recall_the_binomial_interval(hits, rows):
+    table = pd.DataFrame({"y": np.arange(300) < rows})
+    score = dfsplit.score(table, None, np.arange(300) < hits, target="y", metric="recall")
+    exact = binomtest(hits, rows).proportion_ci()
+    assert (score.low, score.high) == pytest.approx((exact.low, exact.high))
+
+
+def test_mape_is_no_misspelling_of_mae():
+    table = pd.DataFrame({"y": [1.0, 2.0, 4.0, 5.0] * 10})
+    score = dfsplit.score(table, None, table["y"] * 1.1, target="y", metric="mape")
+    assert score.value == pytest.approx(0.1)

@@ -164,7 +164,8 @@ class RowCheck:
         if rows != self._n_rows:
             raise ValueError(
                 f"X has {count(rows, 'row')}, and these folds are of {self._n_rows:,}. Make them "
-                "from the same rows, or pass cv=dfsplit.model_selection.SupportKFold()."
+                "from the same rows, or pass cv=dfsplit.model_selection.SupportKFold(), or with "
+                "groups SupportGroupKFold()."
             )
         of_x: tuple[_Digest, ...] = ()
         if is_table(X) or (isinstance(X, np.ndarray) and X.ndim == 2):

@@ -24,6 +24,9 @@ FOREIGN_NAMES = {
         "step": "step_size stride",
         "metric": "scoring",
         "metrics": "scoring",
+        "Metrics go to score(), or to the score() or table() of what evaluate() returns.": (
+            "metric metrics"
+        ),
         "Give test_size instead, as in `df.split(0.2)`: train is what remains.": (
             "train_size prop train_frac train_fraction train_ratio"
         ),
@@ -37,8 +40,9 @@ FOREIGN_NAMES = {
         "The rows are drawn from the whole table, and keep its order. If they have a time, call "
         "`df.split.by_time('date', 0.2)`. To test the last rows, call "
         "`dfsplit.train_test_split(df, test_size=0.2, shuffle=False)`.": "shuffle",
-        "Name them on a table, as in `df.split(0.2, groups='id')`. A splitter gets them with the "
-        "rows, as in `dfsplit.SupportGroupKFold(5).split(X, y, groups)`.": "groups group",
+        "Name them on a table, as in `df.split(0.2, groups='id')`, or to by_time(). To cut each "
+        "series in time on its own, pass per=. A splitter gets them with "
+        "the rows, as in `dfsplit.SupportGroupKFold(5).split(X, y, groups)`.": "groups group",
         "No row is repeated. To draw with replacement, use sample().": "replace with_replacement",
         "It is the rows that are split, and they keep their order and index.": "ignore_index axis",
         "A number is stratified by its deciles. For other bins, pass them to stratify.": "breaks",

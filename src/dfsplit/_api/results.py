@@ -104,7 +104,7 @@ class _Result(ScoringMethods, Generic[FrameT_co]):
         if not isinstance(name, str):
             raise TypeError(f"name={brief(name)} must be text, such as 'part'.")
         replaced = {position for position, old in enumerate(run.names) if _is_called(old, name)}
-        if not replaced <= set(run.kept):
+        if not replaced <= set(run.label_columns):
             raise ValueError(
                 f"The table already has a column {name!r}. Choose another name, as in "
                 f"with_labels('part'), or pass keep={name!r} to extend the labels in it."

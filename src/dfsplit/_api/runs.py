@@ -29,9 +29,11 @@ class Run(ABC):
     request: Request
     #: The table's columns, and the positions of those that hold earlier labels.
     names: list[Hashable]
-    kept: Sequence[int] = ()
+    label_columns: Sequence[int] = ()
     #: When the rows will be read, in words. None once `overview` computes nothing.
     pending: str | None = None
+    #: Whether each part runs the source for itself, and so may have its rows in another order.
+    streams = False
 
     @abstractmethod
     def make(self, output: Output) -> Any:
@@ -96,7 +98,7 @@ class EagerRun(Run):
         # Parts are cut on demand, by when the caller may have edited the table.
         self._frame = frame.snapshot()
         self.names = frame.names
-        self.kept = self._outcome.roles.keep
+        self.label_columns = self._outcome.roles.keep
 
     def make(self, output: Output) -> Any:
         return output.make(self._frame, self._outcome.assignment)
@@ -133,7 +135,7 @@ class LazyRun(Run):
         self._empty = source.empty()
         self.names = self._empty.names
         self._roles = request.read_schema(self._empty)
-        self.kept = self._roles.keep
+        self.label_columns = self._roles.keep
         self.request = request.copy()
         self._lock = threading.Lock()
         self._done: EagerRun | None = None

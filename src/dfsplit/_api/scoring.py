@@ -139,8 +139,17 @@ class ScoringMethods:
     def _task(self, models: object, part: str, options: "Options") -> "Task":
         # Scoring is loaded on first use, which keeps `import dfsplit` quick.
         from dfsplit._score.design import Design, Units
+        from dfsplit._score.models import is_fitted_here, read_models
         from dfsplit._score.record import Task
 
+        if self._run.streams:
+            for who, model in read_models(models).values():
+                if not is_fitted_here(model):
+                    raise ValueError(
+                        f"{who}: this split streams, so its plan runs again for the score, and "
+                        "may give the rows in another order than the predictions have. Give a "
+                        "function `(train, test)` that predicts, or collect the table first."
+                    )
         frame, outcome = self._run.outcome()
         roles, groups, instants = outcome.roles, outcome.groups, None
         table = roles.widen(frame)

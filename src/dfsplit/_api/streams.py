@@ -39,6 +39,7 @@ def _as_step(
 class LazyKeyRun(Run):
     request: KeyRequest
     pending = STREAMS
+    streams = True
 
     def __init__(self, source: "LazyFrame", request: KeyRequest, route: Route) -> None:
         self._source, self._route = source, route
@@ -67,12 +68,12 @@ class LazyTimeRun(LazyRun):
     def __init__(self, source: "LazyFrame", request: TimeRequest, route: Route) -> None:
         super().__init__(source, request, route)
         check_dtypes(self._empty, self._roles, request)
-        self._streams = cuts_in_batches(self._roles, request)
-        if self._streams:
+        self.streams = cuts_in_batches(self._roles, request)
+        if self.streams:
             self.pending = STREAMS
 
     def make(self, output: Output) -> Any:
-        return self._cut_in_batches(output) if self._streams else super().make(output)
+        return self._cut_in_batches(output) if self.streams else super().make(output)
 
     def _cut_in_batches(self, output: Output) -> Any:
         cut, view = BatchCut(self._roles, self.request), output.view

@@ -60,7 +60,7 @@ class PartitionedRun(Run):
         self._roles = _read_roles(data, request)
         self.request = request
         self.names = self._empty.names
-        self.kept = self._roles.keep
+        self.label_columns = self._roles.keep
         self._check_schema()
 
         # The tasks run elsewhere, so the bar moves only from one pass to the next.

@@ -27,8 +27,8 @@ from dfsplit._time.assignment import assign_cells, no_rows
 from dfsplit._time.cells import Cells
 from dfsplit._time.counts import CutCounts, add, count_cut
 from dfsplit._time.cuts import Cut, cut, first_after_train
-from dfsplit._time.explanations import Explanation
 from dfsplit._time.purging import EarlyCuts, Stretches, known_ranks, purge, recount
+from dfsplit._time.review import CutReview
 from dfsplit._time.route import check_dtypes, check_sizes, cut_table, time_position
 from dfsplit._time.scale import Moments, TimeScale, read_scale, read_times
 
@@ -92,9 +92,9 @@ def cut_partitions(
         assigned, counted = _cut_each_partition(partitions, clock, scale, request)
     else:
         assigned, counted = _cut_as_one_series(partitions, filled, clock, scale, request)
-    explanation = Explanation(counted, scale, request)
-    explanation.check()
-    return assigned, explanation.overview()
+    review = CutReview(counted, scale, request)
+    review.check()
+    return assigned, review.overview()
 
 
 def _extremes_and_scale(partition: Partition, roles: Roles) -> tuple[Array, TimeScale]:

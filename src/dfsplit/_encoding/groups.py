@@ -1,14 +1,22 @@
 """Numbers the groups that the values of some columns put the rows in."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from dfsplit._frames.base import Table
-from dfsplit._frames.columns import Categorical, Column, Unusable, as_categorical, flatten, is_blank
+from dfsplit._frames.columns import (
+    Categorical,
+    Column,
+    Unusable,
+    as_categorical,
+    flatten,
+    is_blank,
+    level_text,
+)
 from dfsplit._frames.objects import without_categories
 from dfsplit._frames.stacked import concatenate
-from dfsplit._messages import listing
+from dfsplit._messages import brief, listing
 from dfsplit._numeric.arrays import Integers
 from dfsplit._numeric.counting import combine, renumber
 
@@ -19,7 +27,22 @@ def group_ids(table: Table, positions: Sequence[int], order: Integers | None = N
     A missing value is one more value. Only a row in which all are missing is a group of its own.
     """
     columns = [table.column(position) for position in positions]
+    for position, column in zip(positions, columns, strict=True):
+        _check_one_spelling(column, [table.names[position]])
     return _ids(columns, np.arange(table.n_rows) if order is None else order)
+
+
+def _check_one_spelling(column: Column, names: Sequence[Hashable]) -> None:
+    """Raise for ids such as 1 and "1". Taken for two groups, they could be in two parts."""
+    if not isinstance(column, Categorical) or len(set(map(type, column.levels))) < 2:
+        return
+    texts = texts_in(column)
+    for level in (column.levels[code] for code in column.used_codes().tolist()):
+        if not isinstance(level, str) and level_text(level) in texts:
+            raise TypeError(
+                f"The ids in {listing(names)} include both {brief(level)} and the text "
+                f"{brief(level_text(level))}. Give them one type, as with `astype(str)`."
+            )
 
 
 def _ids(columns: Sequence[Column], order: Integers) -> Integers:
@@ -48,6 +71,7 @@ def value_ids(table: Table, positions: Sequence[int], order: Integers) -> Intege
             f"disjoint takes {listing(table.names[position] for position in positions)} for the "
             "same kind of thing, but their values cannot be compared. Cast them to one dtype."
         )
+    _check_one_spelling(stacked, [table.names[position] for position in positions])
     # Row i of the column c is the entry c * n_rows + i of the stack.
     entries = order[:, None] + table.n_rows * np.arange(len(positions))
     return _ids([stacked], entries.ravel()).reshape(entries.shape)

@@ -11,6 +11,9 @@ from dfsplit._score.record import Record
 from dfsplit._score.replication import Function, sklearn_name, title_of, unwrapped
 from dfsplit._score.truth import Truth
 
+#: These would be taken for misspellings of other metrics.
+_ABBREVIATIONS = {"mape": "mean_absolute_percentage_error", "mse": "mean_squared_error"}
+
 
 def default_name(record: Record) -> str:
     if not record.are_classes:
@@ -78,7 +81,7 @@ def read_metric(given: Any, truth: Truth) -> Metric:
 
 
 def _of_name(given: str, truth: Truth) -> Metric:
-    name = SKLEARN_NAMES.get(given.lower(), given.lower())
+    name = (SKLEARN_NAMES | _ABBREVIATIONS).get(given.lower(), given.lower())
     if name in METRICS:
         return built_in(name, truth)
     theirs = []

@@ -74,7 +74,9 @@ class Evaluation:
         """A frame of the table's library, with a row for each model and tested row.
 
         It has ``row``, which is the position in the table, ``fold``, ``model``, the target under
-        its own name, ``prediction``, and ``probability_<class>`` where there are any.
+        its own name, ``prediction``, and ``probability_<class>`` where there are any. A lazy
+        plan may give its rows in another order each time, so collect it before the split to use
+        ``row``.
         """
         return frame_of_predictions(self._frame, self._record)
 

@@ -5,7 +5,13 @@ from dataclasses import dataclass
 from numbers import Real
 
 from dfsplit._messages import brief, count
-from dfsplit._score.intervals import Estimate, Sampling, sampling_of, unseen_share
+from dfsplit._score.intervals import (
+    Estimate,
+    Sampling,
+    binomial_interval,
+    sampling_of,
+    unseen_share,
+)
 from dfsplit._score.metrics import Metric
 from dfsplit._score.score import Score
 
@@ -42,8 +48,7 @@ class Inference:
     def score(self, estimate: Estimate, models: int = 1) -> Score:
         sampling = sampling_of(estimate)
         _, interval = self._intervals(estimate, sampling, self._level_of_each(models))
-        least, most = self._range(estimate.tested.value)
-        centre = min(max(sampling.centre, least), most)
+        centre = min(max(sampling.centre, interval[0]), interval[1])
         return self._result(estimate, sampling, centre, interval, self.metric.higher_is_better)
 
     def difference(self, first: Estimate, second: Estimate, models: int = 1) -> Score:
@@ -90,9 +95,8 @@ class Inference:
         """What the tested rows show, if anything; and that with room for rows they have missed."""
         value = estimate.tested.value
         least, most = self._range(value)
-        shown = None
+        shown, widening = None, REFITTING if self.over_folds else 1
         if sampling.error:
-            widening = REFITTING if self.over_folds else 1
             if self.of_subgroup and math.isinf(most - least):
                 widening *= 1 + min(FEW_UNITS / estimate.units, 1)
             down, up = (math.sqrt(widening) * each for each in sampling.reach(level, skewed=True))
@@ -108,6 +112,9 @@ class Inference:
             room = unseen_share(estimate.units, level) * (most - least)
             low, high = shown or (value, value)
             low, high = min(low, most - room), max(high, least + room)
+        if self.metric.is_proportion and self.noun == "row" and estimate.units > 1:
+            # One miss among hits looks like a heavy tail, but a proportion cannot have one.
+            least, most = binomial_interval(value, estimate.units / widening, level)
         return shown, (max(low, least), min(high, most))
 
     def _result(

@@ -146,6 +146,14 @@ def _unbiased(contributions: Floats, fitted: int) -> Floats:
     return contributions * math.sqrt(units / (units - fitted))
 
 
+def binomial_interval(share: float, trials: float, level: float) -> tuple[float, float]:
+    """Clopper and Pearson's, for a share of hits among independent trials."""
+    hits, misses, tail = share * trials, (1 - share) * trials, (1 - level) / 2
+    low = special.betaincinv(hits, misses + 1, tail) if hits else 0
+    high = special.betaincinv(hits + 1, misses, 1 - tail) if misses else 1
+    return float(low), float(high)
+
+
 def unseen_share(units: int, level: float) -> float:
     """The largest share of a population that so many units may all miss by chance.
 

@@ -59,6 +59,11 @@ class Metric(ABC):
         """False if the targets alone rule a score out."""
         return True
 
+    @property
+    def is_proportion(self) -> bool:
+        """Whether it is the share of hits among the rows that it rests on."""
+        return False
+
     def strata(self, responses: Responses, rows: Integers) -> Integers | None:
         """If the score rests on the fewest of some kinds of row: each row's kind, or -1."""
         if not self.by_class:
@@ -208,6 +213,11 @@ class BuiltIn(Metric):
             return True
         y = truth.values[rows] if self.positive is None else truth.values[rows] == self.positive
         return bool(y.min() < y.max())
+
+    @property
+    def is_proportion(self) -> bool:
+        of_one_class = self.positive is not None and self.formula in (precision, recall)
+        return of_one_class or self.formula is accuracy
 
     def strata(self, responses: Responses, rows: Integers) -> Integers | None:
         if self.positive is None or self.formula not in (precision, recall):

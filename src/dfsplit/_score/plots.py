@@ -58,7 +58,7 @@ def _points(
     """A row for each of the `names`. `without_zero` is the colour of an interval that lacks 0."""
     for name, score in scores.items():
         place, colour = names.index(name), BLUE if score.low <= 0 <= score.high else without_zero
-        if math.isfinite(score.high - score.low):
+        if not score._lacking:
             axes.plot([score.low, score.high], [place, place], color=colour, linewidth=2)
         axes.plot(score.value, place, "o", color=colour)
     axes.set_yticks(range(len(names)), list(map(shown, names)), **PLAIN)

@@ -114,8 +114,8 @@ def read_output(who: str, given: Any, tested: Table, known: Mask, truth: Truth) 
     if not tested.is_aligned(table):
         raise ValueError(
             f"{who}: the predictions have another index than the tested rows. Call "
-            "`.reindex(test.index)` on them to match rows by their labels, or `.to_numpy()` to "
-            "match them by position."
+            "`.reindex(test.index)` on them to match rows by their labels, or over folds "
+            "`.reindex(df.index)`. Only if they are in the table's order, call `.to_numpy()`."
         )
     columns = _read_columns(who, table, known)
     column = columns[0]

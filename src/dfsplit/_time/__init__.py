@@ -4,7 +4,7 @@ Each line imports only from those under it::
 
     batches.py       a holdout at given instants, one batch of a lazy frame at a time
     route.py         from a table to its assignment; start here
-    explanations.py  the errors, warnings and lines of the repr that a cut calls for
+    review.py        the errors, warnings and lines of the repr that a cut calls for
     fold_spans.py    where folds lie, for their repr and their plot
     purging.py       takes the rows that `known_at` and `groups` rule out from their parts
     counts.py        what a cut comes to, in figures that add up over partitions

@@ -19,6 +19,7 @@ from dfsplit._time.scale import read_scale, read_times
 def cuts_in_batches(roles: Roles, request: TimeRequest) -> bool:
     """Whether each row's own cells decide its part."""
     timing, options = request.timing, request.roles
+    # Values in place of a name cannot be matched with a batch. A schema has no column for them.
     has_values = (
         roles.beside or not roles.time or (options.known_at is not None and not roles.known_at)
     )

@@ -1,7 +1,7 @@
 """Where the parts of each series start and stop.
 
 Parts are cut from the last one backwards, so it is train that pays for the gaps. Nothing here
-raises: a part that cannot be cut is left empty, for `explanations.py` to explain.
+raises: a part that cannot be cut is left empty, for `review.py` to explain.
 """
 
 from collections.abc import Callable

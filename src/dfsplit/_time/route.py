@@ -19,8 +19,8 @@ from dfsplit._time.assignment import assign_cells
 from dfsplit._time.cells import sort_into_cells
 from dfsplit._time.counts import CutCounts, add, count_cut
 from dfsplit._time.cuts import cut, first_after_train
-from dfsplit._time.explanations import Explanation
 from dfsplit._time.purging import EarlyCuts, Stretches, known_ranks, purge, read_known, recount
+from dfsplit._time.review import CutReview
 from dfsplit._time.scale import TimeScale, read_scale, read_times
 
 #: Series are cut a block at a time, with about this many parts or folds among them. Larger blocks
@@ -40,9 +40,9 @@ def split_by_time(frame: Table, request: TimeRequest) -> Outcome:
 
     with showing_progress(request.progress):
         assignment, counts = cut_table(table, roles, times, scale, request)
-    explanation = Explanation(counts, scale, request)
-    explanation.check()
-    overview = explanation.overview()
+    review = CutReview(counts, scale, request)
+    review.check()
+    overview = review.overview()
     return Outcome(assignment, overview, roles, group_columns=roles.groups, is_sample=False)
 
 

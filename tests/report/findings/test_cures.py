@@ -136,7 +136,7 @@ def test_a_row_in_no_part_divides_no_group():
 def test_the_cure_for_stored_labels_that_leak_drops_them(data):
     stored = data.split.random(0.2).with_labels("part")
     (finding,) = findings(stored.split(0.2, keep="part"))
-    option = re.search(r"split with (\S+) in place of keep", finding)[1]
+    option = re.search(r"split with (\S+), and drop keep", finding)[1]
     with pytest.raises(ValueError, match="keep has rows in different parts"):
         eval(f"df.split(0.2, keep='part', {option})", {"df": stored})
     assert findings(eval(f"df.split(0.2, {option})", {"df": stored})) == []

@@ -58,7 +58,7 @@ class Outline:
         takes_them = self.method in (None, "balanced", "energy") and not name_call
         cure = f"split with {options}" if takes_them else f"split with `df.split({options})`"
         # Rows that keep their labels keep the fault too.
-        return f"{cure} in place of keep" if self.roles.keep else cure
+        return f"{cure}, and drop keep if its labels have this fault" if self.roles.keep else cure
 
 
 @dataclass(frozen=True)

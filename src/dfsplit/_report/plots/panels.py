@@ -40,7 +40,7 @@ def balance(axes: Axes, columns: Sequence[ComparedColumn]) -> None:
     observed, random = np.array(differences).T
     rows, ink = np.arange(len(columns)), plt.rcParams["text.color"]
     axes.hlines(rows, observed, random, color=GREY, linewidth=1, alpha=0.6)
-    axes.scatter(random, rows, marker="|", s=90, color=GREY, label="a typical random split")
+    axes.scatter(random, rows, marker="|", s=90, color=GREY, label="a random split of rows")
     axes.scatter(observed, rows, s=28, color=ink, zorder=3, clip_on=False, label="this split")
     _list_downwards(axes, [marked_title(column, LONGEST_NAME) for column in columns])
     for name, column in zip(axes.get_yticklabels(), columns, strict=True):

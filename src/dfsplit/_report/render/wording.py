@@ -21,7 +21,7 @@ HEADINGS = {
     "missing_gap": "missing diff.",
 }
 LEGEND = (
-    "In brackets: a typical random split. Mean differences are in standard deviations; "
+    "In brackets: a typical random split of rows. Mean differences are in standard deviations; "
     "level and missing differences are between shares of rows, for the level that differs most."
 )
 #: Energies are shown to this many decimals at most. Anything smaller is rounding error.

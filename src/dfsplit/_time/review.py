@@ -20,7 +20,7 @@ TOLERANCE = 0.25
 
 
 @dataclass(frozen=True)
-class Explanation:
+class CutReview:
     """Reads the counts of a whole table, whether that is in memory or in partitions."""
 
     counts: CutCounts
