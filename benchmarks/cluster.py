@@ -122,7 +122,7 @@ def beyond_memory(limit):
 if __name__ == "__main__":
     options = tables.arguments(__doc__, only={"choices": ["speed", "groups", "memory"]})
     if options.only in (None, "speed"):
-        beside_one_machine(*((400_000, [0]) if options.quick else (4_000_000, [0, 1, 2])))
+        beside_one_machine(*((400_000, [0]) if options.quick else (4_000_000, range(5))))
     if options.only in (None, "groups"):
         many_groups(100_000 if options.quick else 10_000_000)
     if options.only in (None, "memory") and not options.quick:
