@@ -26,7 +26,7 @@ from dfsplit._encoding.record import ColumnEncoding, Encoding
 from dfsplit._frames import register as _register
 from dfsplit._messages import SplitWarning
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "ColumnEncoding",
