@@ -13,7 +13,7 @@ import numpy as np
 
 #: glibc takes a block from its heap if it is under 128 KiB.
 BLOCK_BYTES = 96 << 10
-#: The blocks in a hole. Larger arrays tend to live long, and would only take the others' room.
+#: The blocks in a hole, which make 12 MB. Larger holes would fill up with long-lived arrays.
 HOLE_BLOCKS = 128
 
 
@@ -21,5 +21,6 @@ HOLE_BLOCKS = 128
 def reusing_memory(megabytes: int) -> Iterator[None]:
     """Within it, the calling thread keeps about so much freed memory for its next arrays."""
     blocks = [np.empty(BLOCK_BYTES, np.uint8) for _ in range((megabytes << 20) // BLOCK_BYTES)]
+    # Dropping the others makes the holes. The last block stays, so that the heap cannot shrink.
     blocks = blocks[::-HOLE_BLOCKS]
     yield

@@ -96,7 +96,7 @@ def arrange(
 ) -> Encoded:
     """Apply a fitted encoder, and put the rows and coordinates in canonical order.
 
-    A random split needs only the order. Without points, they have no coordinates.
+    With `with_points=False` the matrix has no coordinates, as a random split needs only the order.
     """
     # The rows are sorted before the matrix is made, so that the two do not need memory at once.
     coded = {key for key, coder in encoder.coders.items() if coder.width}

@@ -162,7 +162,8 @@ def _distinct_objects(values: Array) -> tuple[Array, Integers]:
     order = np.argsort(values.clip(-_BELOW_INFINITY, _BELOW_INFINITY).astype(np.float64))
     order = order[np.argsort(values[order], kind="stable")]
     ordered = values[order]
-    is_new = np.append(True, ordered[1:] != ordered[:-1])[: len(values)]
+    is_new = np.ones(len(values), bool)
+    is_new[1:] = ordered[1:] != ordered[:-1]
     places = np.empty(len(values), np.intp)
     places[order] = np.cumsum(is_new) - 1
     return ordered[is_new], places

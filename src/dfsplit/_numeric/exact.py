@@ -23,7 +23,7 @@ Real = TypeVar("Real", bound=np.floating[Any])
 #: The longest vector for which every partial sum of |a|² + |b|² - 2ab is exact. Those sums reach
 #: (2 * radius)², which is 2**24 for float32 and 2**50 for float64.
 RADIUS = {np.float32: 2.0**11, np.float64: 2.0**24}
-#: By the bytes of a float, the root of the largest whole number that it holds with all below it.
+#: By a float's size in bytes: the longest vector of whole numbers whose squared length is exact.
 _EXACT_LENGTH = {4: 2.0**12, 8: 2.0**26}
 #: Keeps a unit above zero when all the values are zero.
 _TINY = 1e-20
@@ -75,7 +75,7 @@ def round_by_length(vectors: NDArray[Real], axis: int = -1) -> NDArray[Real]:
     exactly. By Cauchy and Schwarz, no partial sum of a dot product is then any larger.
     """
     # A Python float, which leaves float32 vectors in float32.
-    radius = _EXACT_LENGTH[vectors.itemsize] - math.sqrt(vectors.shape[axis]) / 2
+    radius = _EXACT_LENGTH[vectors.itemsize] - float(_rounding_slack(vectors.shape[axis]))
     squares = np.square(vectors)
     lengths = np.sqrt(np.add.reduce(squares, axis, keepdims=True))
 

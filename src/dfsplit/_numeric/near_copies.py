@@ -36,15 +36,17 @@ ONE_BLOCK = 4096
 def near_copies(points: Points, workers: Workers, one_in: int = 1) -> Integers:
     """Pairs of rows, shaped (2, pairs). Identical rows should have been dropped but for one.
 
-    With `one_in`, only so few of one cut's blocks are searched, evenly spread over the table.
+    With `one_in=10`, say, the table is cut only once, and every tenth block is searched.
     """
     rows = len(points)
     if rows <= 2 * FAR or not points.width:
         return np.zeros((2, 0), np.int64)
 
     tasks = []
-    block_sizes = BLOCKS if rows > ONE_BLOCK else (rows,)
-    for size in block_sizes if one_in == 1 else block_sizes[:1]:
+    block_sizes: tuple[int, ...] = BLOCKS if rows > ONE_BLOCK else (rows,)
+    if one_in > 1:
+        block_sizes = block_sizes[:1]
+    for size in block_sizes:
         blocks = np.sort(partition(points, size, np.random.default_rng(0), workers)[::one_in])
         tasks += np.array_split(blocks, min(len(blocks), blocks.size // ONE_BLOCK + 1))
     by_task = workers.map(lambda blocks: _candidates(points, blocks), tasks)

@@ -95,7 +95,8 @@ class Inference:
         """What the tested rows show, if anything; and that with room for rows they have missed."""
         value = estimate.tested.value
         least, most = self._range(value)
-        shown, widening = None, REFITTING if self.over_folds else 1
+        widening = REFITTING if self.over_folds else 1
+        shown = None
         if sampling.error:
             if self.of_subgroup and math.isinf(most - least):
                 widening *= 1 + min(FEW_UNITS / estimate.units, 1)

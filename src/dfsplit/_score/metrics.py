@@ -216,11 +216,15 @@ class BuiltIn(Metric):
 
     @property
     def is_proportion(self) -> bool:
-        of_one_class = self.positive is not None and self.formula in (precision, recall)
-        return of_one_class or self.formula is accuracy
+        return self._is_precision_or_recall or self.formula is accuracy
+
+    @property
+    def _is_precision_or_recall(self) -> bool:
+        """Of the positive class, and not their mean over all classes."""
+        return self.positive is not None and self.formula in (precision, recall)
 
     def strata(self, responses: Responses, rows: Integers) -> Integers | None:
-        if self.positive is None or self.formula not in (precision, recall):
+        if not self._is_precision_or_recall:
             return super().strata(responses, rows)
         counted = responses.get("classes") if self.formula is precision else responses.truth.values
         return np.where(counted[rows] == self.positive, 0, -1)
